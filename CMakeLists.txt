@@ -1,0 +1,40 @@
+cmake_minimum_required(VERSION 3.22)
+project(gridbrace VERSION 0.1.0 LANGUAGES C CXX)
+
+option(GRIDBRACE_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(GRIDBRACE_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+# -O3 compiles slower and gains nothing outside the power flow, which asks for it itself.
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+
+add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers
+                    $<$<BOOL:${GRIDBRACE_WERROR}>:-Werror>)
+
+# The build tree is laid out as an installed one, so the program finds its files the same way.
+set(GRIDBRACE_PLUGIN_DIR lib/gridbrace/plugins)
+set(GRIDBRACE_DATA_DIR share/gridbrace)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${GRIDBRACE_DATA_DIR})
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/configs ${PROJECT_BINARY_DIR}/${GRIDBRACE_DATA_DIR}/configs
+     SYMBOLIC)
+
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(Threads REQUIRED)
+
+add_subdirectory(sdk)
+add_subdirectory(framework)
+add_subdirectory(plugins)
+if(GRIDBRACE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,22 @@
+/// Reads a case file into a resolved, validated Case.
+#pragma once
+
+#include <gridbrace/case.hpp>
+#include <string>
+#include <vector>
+
+#include "config/document.hpp"
+
+namespace gridbrace {
+
+struct LoadedCase {
+  Case data;
+  std::vector<std::string> step_times;  ///< each step's start, as `inspect` prints it
+};
+
+/// The paths of `overrides` start inside the case ("generators.DG1.max_mw"). `named_at` is blamed
+/// if the file is missing. Throws InputError.
+[[nodiscard]] LoadedCase read_case(const std::string& path, const std::vector<Override>& overrides,
+                                   InputFiles& files, const Location& named_at = {});
+
+}  // namespace gridbrace

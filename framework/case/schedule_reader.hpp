@@ -1,0 +1,18 @@
+/// Reads a schedule from CSV.
+#pragma once
+
+#include <gridbrace/case.hpp>
+#include <string>
+#include <vector>
+
+#include "support/input_files.hpp"
+
+namespace gridbrace {
+
+/// The schedule as gridbrace::Layout lays it out. Only the `.on` and `.mw` columns of generators
+/// and storages are read; storage levels and grid power are left 0. Limits are the audit's
+/// business and not checked here. Throws InputError.
+[[nodiscard]] std::vector<double> read_schedule(const std::string& path, const Case& grid_case,
+                                                InputFiles& files);
+
+}  // namespace gridbrace

@@ -1,0 +1,34 @@
+/// Loading YAML documents: `format`, `extends` and overrides from the command line.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "config/node.hpp"
+#include "support/input_files.hpp"
+
+namespace gridbrace {
+
+/// Parses YAML text. Its first line is at `origin`, and its paths are relative to `directory`.
+[[nodiscard]] Node parse_yaml(std::string_view text, const Location& origin,
+                              const std::string& directory);
+
+/// Reads a file of the given format ("gridbrace-case/1") and merges it over what it `extends`:
+/// maps key by key, lists replaced, a null key removed. The result has no `extends` key.
+/// `named_at` is blamed if the file is missing.
+[[nodiscard]] Node load_document(const std::string& path, std::string_view format,
+                                 InputFiles& files, const Location& named_at = {});
+
+/// One `--set PATH=VALUE`.
+struct Override {
+  std::string path;  ///< dotted; a number picks an item of a list
+  Node value;
+};
+
+/// Parses "PATH=VALUE". VALUE is YAML, with paths relative to the working directory.
+[[nodiscard]] Override parse_override(std::string_view assignment);
+
+/// Replaces the value at the override's path, creating maps on the way; null removes the key.
+void apply_override(Node& root, const Override& change);
+
+}  // namespace gridbrace

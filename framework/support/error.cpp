@@ -1,0 +1,68 @@
+#include "support/error.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <numeric>
+
+namespace gridbrace {
+namespace {
+
+std::string compose(const Location& where, std::string_view cause, std::string_view remedy) {
+  std::string message = where.file.empty() ? "" : where.text() + ": ";
+  message += cause;
+  if (!remedy.empty()) {
+    message += '\n';
+    message += remedy;
+  }
+  return message;
+}
+
+size_t edit_distance(std::string_view a, std::string_view b) {
+  const auto lower = [](char letter) { return std::tolower(static_cast<unsigned char>(letter)); };
+  std::vector<size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    size_t diagonal = row[0]++;
+    for (size_t j = 1; j <= b.size(); ++j) {
+      const size_t replaced = diagonal + (lower(letter) == lower(b[j - 1]) ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string Location::text() const { return line > 0 ? file + ":" + std::to_string(line) : file; }
+
+InputError::InputError(const Location& where, std::string_view cause, std::string_view remedy)
+    : std::runtime_error(compose(where, cause, remedy)) {}
+
+PluginError::PluginError(const Location& where, std::string_view cause, std::string_view remedy)
+    : std::runtime_error(compose(where, cause, remedy)) {}
+
+std::string suggest(std::string_view given, const std::vector<std::string>& known) {
+  if (known.empty()) {
+    return "Remove it: none is expected here.";
+  }
+  const auto distance = [given](const std::string& name) {
+    // A name that only lacks its unit ("cost" for "cost_per_mwh") is a near miss.
+    const bool abbreviates = given.size() >= 3 && name.starts_with(given);
+    return std::min(edit_distance(given, name),
+                    abbreviates ? size_t{2} : name.size() + given.size());
+  };
+  const auto nearest = std::min_element(
+      known.begin(), known.end(), [&](auto& a, auto& b) { return distance(a) < distance(b); });
+  if (distance(*nearest) <= std::max<size_t>(2, given.size() / 2)) {
+    return "Did you mean \"" + *nearest + "\"?";
+  }
+  constexpr size_t most_listed = 30;
+  std::string list = "Use one of: " + known.front();
+  for (size_t i = 1; i < std::min(known.size(), most_listed); ++i) {
+    list += ", " + known[i];
+  }
+  return list + (known.size() > most_listed ? ", ..." : ".");
+}
+
+}  // namespace gridbrace

@@ -1,0 +1,15 @@
+#include "support/hash.hpp"
+
+#include <fmt/core.h>
+#include <xxhash.h>
+
+namespace gridbrace {
+
+std::string content_hash(std::string_view bytes) {
+  const XXH128_hash_t hash = XXH3_128bits(bytes.data(), bytes.size());
+  return fmt::format("{:016x}{:016x}", hash.high64, hash.low64);
+}
+
+uint64_t quick_hash(std::string_view bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
+
+}  // namespace gridbrace

@@ -1,0 +1,206 @@
+/// A resolved case: defaults filled in, buses as indices, every series one value per step.
+/// Each `fields` list names the struct's entries in a gb_table.
+#pragma once
+
+#include <gridbrace/network.hpp>
+
+#include <string>
+#include <vector>
+
+namespace gridbrace {
+
+using Series = std::vector<double>;
+
+/// Stands for an absent max_starts.
+inline constexpr int unlimited_starts = -1;
+
+/// The connection to the main grid.
+struct Grid {
+  int bus = 0;
+  double voltage_pu = 1;
+  double max_buy_mw = 0;
+  double max_sell_mw = 0;
+  Series buy_price;  ///< per MWh
+  Series sell_price;
+
+  static void fields(auto&& field) {
+    field("bus", &Grid::bus);
+    field("voltage_pu", &Grid::voltage_pu);
+    field("max_buy_mw", &Grid::max_buy_mw);
+    field("max_sell_mw", &Grid::max_sell_mw);
+    field("buy_price", &Grid::buy_price);
+    field("sell_price", &Grid::sell_price);
+  }
+};
+
+/// Buses whose nominal P and Q follow one profile. A bus in no group keeps its nominal load.
+struct LoadGroup {
+  std::string name;
+  std::vector<int> buses;
+  Series profile;
+
+  static void fields(auto&& field) {
+    field("name", &LoadGroup::name);
+    field("buses", &LoadGroup::buses);
+    field("profile", &LoadGroup::profile);
+  }
+};
+
+/// In all units, droop_pu (rising) and droop_share are the points of the Q(U) curve: a share of
+/// full reactive power over voltage, linear between the points and flat outside.
+struct Generator {
+  std::string name;
+  int bus = 0;
+  double min_mw = 0;
+  double max_mw = 0;
+  double cost_per_mwh = 0;
+  double rating_mva = 0;
+  double max_mvar = 0;
+  double droop_mw_per_hz = 0;
+  std::vector<double> droop_pu;
+  std::vector<double> droop_share;
+  bool initially_on = false;
+  Series min_output_mw;  ///< eq. 12: above 0 it forces the unit on; 0 by default
+  Series max_output_mw;  ///< max_mw by default
+  int min_starts = 0;
+  int max_starts = unlimited_starts;
+
+  static void fields(auto&& field) {
+    field("name", &Generator::name);
+    field("bus", &Generator::bus);
+    field("min_mw", &Generator::min_mw);
+    field("max_mw", &Generator::max_mw);
+    field("cost_per_mwh", &Generator::cost_per_mwh);
+    field("rating_mva", &Generator::rating_mva);
+    field("max_mvar", &Generator::max_mvar);
+    field("droop_mw_per_hz", &Generator::droop_mw_per_hz);
+    field("droop_pu", &Generator::droop_pu);
+    field("droop_share", &Generator::droop_share);
+    field("initially_on", &Generator::initially_on);
+    field("min_output_mw", &Generator::min_output_mw);
+    field("max_output_mw", &Generator::max_output_mw);
+    field("min_starts", &Generator::min_starts);
+    field("max_starts", &Generator::max_starts);
+  }
+};
+
+struct Storage {
+  std::string name;
+  int bus = 0;
+  double max_charge_mw = 0;
+  double max_discharge_mw = 0;
+  double rating_mva = 0;
+  double capacity_mwh = 0;  ///< usable energy
+  double efficiency = 1;    ///< applies on charging
+  double initial_mwh = 0;
+  double final_mwh = 0;
+  std::vector<double> droop_pu;
+  std::vector<double> droop_share;
+  bool initially_charging = false;
+  int min_starts = 0;  ///< of charging
+  int max_starts = unlimited_starts;
+
+  static void fields(auto&& field) {
+    field("name", &Storage::name);
+    field("bus", &Storage::bus);
+    field("max_charge_mw", &Storage::max_charge_mw);
+    field("max_discharge_mw", &Storage::max_discharge_mw);
+    field("rating_mva", &Storage::rating_mva);
+    field("capacity_mwh", &Storage::capacity_mwh);
+    field("efficiency", &Storage::efficiency);
+    field("initial_mwh", &Storage::initial_mwh);
+    field("final_mwh", &Storage::final_mwh);
+    field("droop_pu", &Storage::droop_pu);
+    field("droop_share", &Storage::droop_share);
+    field("initially_charging", &Storage::initially_charging);
+    field("min_starts", &Storage::min_starts);
+    field("max_starts", &Storage::max_starts);
+  }
+};
+
+struct Renewable {
+  std::string name;
+  int bus = 0;
+  double rating_mva = 0;
+  Series output_mw;  ///< the forecast: peak power times profile
+  std::vector<double> droop_pu;
+  std::vector<double> droop_share;
+
+  static void fields(auto&& field) {
+    field("name", &Renewable::name);
+    field("bus", &Renewable::bus);
+    field("rating_mva", &Renewable::rating_mva);
+    field("output_mw", &Renewable::output_mw);
+    field("droop_pu", &Renewable::droop_pu);
+    field("droop_share", &Renewable::droop_share);
+  }
+};
+
+/// A forecast error, as factors on all loads (P and Q) and all renewables.
+struct Deviation {
+  std::string name;
+  double load = 1;
+  double renewables = 1;
+
+  static void fields(auto&& field) {
+    field("name", &Deviation::name);
+    field("load", &Deviation::load);
+    field("renewables", &Deviation::renewables);
+  }
+};
+
+struct Outage {
+  std::string name;
+  bool grid = false;          ///< the main grid is lost
+  std::vector<int> branches;  ///< indices of the branches that open
+
+  static void fields(auto&& field) {
+    field("name", &Outage::name);
+    field("grid", &Outage::grid);
+    field("branches", &Outage::branches);
+  }
+};
+
+struct Case {
+  std::string name;
+  std::string currency;
+  int steps = 0;
+  double step_hours = 1;
+  double min_voltage_pu = 0.95;
+  double max_voltage_pu = 1.05;
+  Series load_mw;         ///< forecast of all loads together
+  Series renewables_mw;   ///< forecast of all renewables together
+  Series min_reserve_mw;  ///< eq. 18; empty for no bound
+  Series max_reserve_mw;
+  Network network;
+  Grid grid;
+  std::vector<LoadGroup> loads;
+  std::vector<Generator> generators;
+  std::vector<Storage> storages;
+  std::vector<Renewable> renewables;
+  std::vector<Deviation> deviations;  ///< every deviation meets every outage
+  std::vector<Outage> outages;
+
+  static void fields(auto&& field) {
+    field("name", &Case::name);
+    field("currency", &Case::currency);
+    field("steps", &Case::steps);
+    field("step_hours", &Case::step_hours);
+    field("min_voltage_pu", &Case::min_voltage_pu);
+    field("max_voltage_pu", &Case::max_voltage_pu);
+    field("load_mw", &Case::load_mw);
+    field("renewables_mw", &Case::renewables_mw);
+    field("min_reserve_mw", &Case::min_reserve_mw);
+    field("max_reserve_mw", &Case::max_reserve_mw);
+  }
+  static void groups(auto&& group) {
+    group("loads", &Case::loads);
+    group("generators", &Case::generators);
+    group("storages", &Case::storages);
+    group("renewables", &Case::renewables);
+    group("deviations", &Case::deviations);
+    group("outages", &Case::outages);
+  }
+};
+
+}  // namespace gridbrace

@@ -1,0 +1,92 @@
+/// Where each quantity sits in a point, and batches of points.
+#pragma once
+
+#include <gridbrace/plugin.h>
+
+#include <gridbrace/case.hpp>
+#include <span>
+#include <vector>
+
+namespace gridbrace {
+
+/// Column numbers within one step's point. A schedule is `steps` points in a row.
+struct Layout {
+  size_t generators = 0;
+  size_t storages = 0;
+  size_t steps = 0;
+  size_t width = 0;
+
+  Layout() = default;
+  explicit Layout(const Case& grid_case)
+      : generators(grid_case.generators.size()),
+        storages(grid_case.storages.size()),
+        steps(static_cast<size_t>(grid_case.steps)),
+        width(grid_mw() + 1) {}
+
+  [[nodiscard]] static size_t generator_on(size_t generator) { return generator; }
+  [[nodiscard]] size_t generator_mw(size_t generator) const { return generators + generator; }
+  [[nodiscard]] size_t storage_mw(size_t storage) const { return 2 * generators + storage; }
+  [[nodiscard]] size_t storage_mwh(size_t storage) const { return storage_mw(storage) + storages; }
+  [[nodiscard]] size_t grid_mw() const { return 2 * (generators + storages); }
+
+  /// The point of one step within a schedule.
+  [[nodiscard]] auto step(auto& schedule, size_t index) const {
+    return std::span(schedule).subspan(index * width, width);
+  }
+};
+
+/// A borrowed batch of single steps or of whole schedules.
+class Points {
+ public:
+  explicit Points(const gb_points& points) : points_(points) {}
+
+  [[nodiscard]] size_t size() const { return points_.count; }
+  [[nodiscard]] size_t width() const { return points_.width; }
+  /// GB_NO_STEP for a whole schedule.
+  [[nodiscard]] int step(size_t index) const {
+    return points_.steps != nullptr ? points_.steps[index] : GB_NO_STEP;
+  }
+  [[nodiscard]] std::span<const double> operator[](size_t index) const {
+    return {points_.values + index * points_.width, points_.width};
+  }
+  [[nodiscard]] const gb_points& raw() const { return points_; }
+
+ private:
+  gb_points points_;
+};
+
+/// A batch under construction. It holds single steps or schedules, never both.
+class Batch {
+ public:
+  void add_schedule(std::span<const double> schedule) {
+    values_.insert(values_.end(), schedule.begin(), schedule.end());
+    width_ = schedule.size();
+    starts_.push_back(constraints_.size());
+  }
+  void add_step(int step, std::span<const double> point) {
+    steps_.push_back(step);
+    add_schedule(point);
+  }
+  /// Asks for a constraint's gradient at the point added last.
+  void select(int32_t constraint) {
+    constraints_.push_back(constraint);
+    ++starts_.back();
+  }
+
+  [[nodiscard]] size_t size() const { return starts_.size() - 1; }
+  [[nodiscard]] bool empty() const { return size() == 0; }
+  [[nodiscard]] Points points() const {
+    return Points({sizeof(gb_points), size(), width_, steps_.empty() ? nullptr : steps_.data(),
+                   values_.data()});
+  }
+  [[nodiscard]] gb_selection selection() const { return {starts_.data(), constraints_.data()}; }
+
+ private:
+  size_t width_ = 0;
+  std::vector<int32_t> steps_;
+  std::vector<double> values_;
+  std::vector<size_t> starts_{0};
+  std::vector<int32_t> constraints_;
+};
+
+}  // namespace gridbrace

@@ -1,0 +1,67 @@
+/// A learner in C++. Besides what setup.hpp asks for, the class has
+///   void observe(const gb_sample& sample);
+///   sdk::Lesson learn(const gb_round& round);
+/// and one source file exports it:
+///   const gb_plugin* gridbrace_plugin() { return sdk::learner_plugin<MyLearner>(); }
+#pragma once
+
+#include <gridbrace/setup.hpp>
+
+namespace gridbrace::sdk {
+
+/// See gb_lesson. Rows of `model` name features by index, and new columns as add_column returns.
+struct Lesson {
+  int32_t effect;
+  Model model;
+  std::string assumption;
+  std::string rules;
+
+  Lesson(const Setup& setup, int32_t lesson_effect) : effect(lesson_effect) {
+    model.first_column = static_cast<int32_t>(setup.features().size());
+  }
+};
+
+namespace detail {
+
+/// A learner with the storage that its C answers point into.
+template <class Learner>
+struct LearnerHolder {
+  Learner learner;
+  Lesson lesson;
+  gb_model model{};
+
+  explicit LearnerHolder(const Setup& setup) : learner(setup), lesson(setup, GB_LESSON_UNCHANGED) {}
+
+  static gb_status observe(void* self, const gb_sample* const* samples, size_t count,
+                           gb_error* error) {
+    return guarded(error, [&] {
+      for (const gb_sample* sample : std::span(samples, count)) {
+        static_cast<LearnerHolder*>(self)->learner.observe(*sample);
+      }
+    });
+  }
+
+  static gb_status learn(void* self, const gb_round* round, gb_lesson* out, gb_error* error) {
+    return guarded(error, [&] {
+      auto& holder = *static_cast<LearnerHolder*>(self);
+      holder.lesson = holder.learner.learn(*round);
+      const Lesson& lesson = holder.lesson;
+      holder.model = lesson.model.raw();
+      out->effect = lesson.effect;
+      out->model = &holder.model;
+      out->assumption = lesson.assumption.empty() ? nullptr : lesson.assumption.c_str();
+      out->rules = lesson.rules.empty() ? nullptr : lesson.rules.c_str();
+    });
+  }
+};
+
+}  // namespace detail
+
+template <class Learner>
+const gb_plugin* learner_plugin() {
+  using Holder = detail::LearnerHolder<Learner>;
+  static const gb_learner_vtable vtable{sizeof vtable, &Holder::observe, &Holder::learn};
+  return detail::describe<Learner, Holder>(GB_KIND_LEARNER, &vtable);
+}
+
+}  // namespace gridbrace::sdk

@@ -1,0 +1,152 @@
+/// An oracle in C++. Besides what setup.hpp asks for, the class has
+///   sdk::OracleInfo describe();
+///   void evaluate(const Points& points, std::span<double> values);  // a row per point
+/// and any of these, each of which offers the extension of that name in plugin.h:
+///   void gradients(const Points& points, const gb_selection& selection, std::span<double> rows);
+///   Table grid_state(int step, std::span<const double> point);
+///   std::vector<std::string> obstacles();
+///   static bool plain_flow(const Network&, std::span<double> vm_pu, std::span<double> va_deg);
+/// One source file exports it:
+///   const gb_plugin* gridbrace_plugin() { return sdk::oracle_plugin<MyOracle>(); }
+#pragma once
+
+#include <gridbrace/setup.hpp>
+#include <string_view>
+
+namespace gridbrace::sdk {
+
+/// See gb_constraint.
+struct Constraint {
+  std::string kind;
+  std::string element;
+  std::string scenario = {};
+  int32_t step = GB_NO_STEP;
+  uint32_t flags = 0;
+};
+
+/// See gb_oracle_info.
+struct OracleInfo {
+  uint32_t flags = 0;
+  std::vector<Constraint> constraints = {};
+  std::vector<uint8_t> reads_column = {};  ///< empty means all
+  double seconds_per_point = 1e-3;
+};
+
+namespace detail {
+
+/// An oracle with the storage that its C answers point into.
+template <class Oracle>
+struct OracleHolder {
+  Oracle oracle;
+  OracleInfo info;
+  size_t point_width;
+  std::vector<gb_constraint> constraints;
+  Table state;
+  std::string obstacle_lines;
+
+  explicit OracleHolder(const Setup& setup)
+      : oracle(setup), info(oracle.describe()), point_width(setup.raw().point_width) {
+    if (!info.reads_column.empty() && info.reads_column.size() != point_width) {
+      throw std::logic_error("reads_column does not have one flag per column of a point");
+    }
+    for (const Constraint& constraint : info.constraints) {
+      constraints.push_back({constraint.kind.c_str(), constraint.element.c_str(),
+                             constraint.scenario.c_str(), constraint.step, constraint.flags});
+    }
+  }
+
+  static OracleHolder& of(void* self) { return *static_cast<OracleHolder*>(self); }
+
+  static gb_status describe(void* self, gb_oracle_info* out, gb_error* /*error*/) {
+    const OracleHolder& holder = of(self);
+    out->flags = holder.info.flags;
+    out->constraint_count = holder.constraints.size();
+    out->constraints = holder.constraints.data();
+    out->reads_column =
+        holder.info.reads_column.empty() ? nullptr : holder.info.reads_column.data();
+    out->seconds_per_point = holder.info.seconds_per_point;
+    return GB_OK;
+  }
+
+  static gb_status evaluate(void* self, const gb_points* points, double* values, gb_error* error) {
+    return guarded(error, [&] {
+      of(self).oracle.evaluate(Points(*points),
+                               {values, points->count * of(self).constraints.size()});
+    });
+  }
+
+  static gb_status gradients(void* self, const gb_points* points, const gb_selection* selection,
+                             double* rows, gb_error* error) {
+    return guarded(error, [&] {
+      of(self).oracle.gradients(Points(*points), *selection,
+                                {rows, selection->starts[points->count] * points->width});
+    });
+  }
+
+  static gb_status grid_state(void* self, int32_t step, const double* point, const gb_table** out,
+                              gb_error* error) {
+    return guarded(error, [&] {
+      of(self).state = of(self).oracle.grid_state(step, {point, of(self).point_width});
+      *out = of(self).state.raw();
+    });
+  }
+
+  static gb_status obstacles(void* self, const char** lines, gb_error* error) {
+    return guarded(error, [&] {
+      std::string& text = of(self).obstacle_lines;
+      text.clear();
+      for (const std::string& line : of(self).oracle.obstacles()) {
+        text += line + "\n";
+      }
+      *lines = text.c_str();
+    });
+  }
+
+  static gb_status plain_flow(const gb_table* table, double* vm_pu, double* va_deg,
+                              int32_t* converged, gb_error* error) {
+    return guarded(error, [&] {
+      const Network network = network_from(table);
+      const size_t buses = network.buses.size();
+      *converged = Oracle::plain_flow(network, {vm_pu, buses}, {va_deg, buses}) ? 1 : 0;
+    });
+  }
+
+  static const void* find_extension([[maybe_unused]] const char* id) {
+    if constexpr (requires { &Oracle::gradients; }) {
+      static const gb_gradients_extension table{sizeof table, &gradients};
+      if (std::string_view(id) == GB_EXTENSION_GRADIENTS) {
+        return &table;
+      }
+    }
+    if constexpr (requires { &Oracle::grid_state; }) {
+      static const gb_grid_state_extension table{sizeof table, &grid_state};
+      if (std::string_view(id) == GB_EXTENSION_GRID_STATE) {
+        return &table;
+      }
+    }
+    if constexpr (requires { &Oracle::obstacles; }) {
+      static const gb_obstacles_extension table{sizeof table, &obstacles};
+      if (std::string_view(id) == GB_EXTENSION_OBSTACLES) {
+        return &table;
+      }
+    }
+    if constexpr (requires { &Oracle::plain_flow; }) {
+      static const gb_plain_flow_extension table{sizeof table, &plain_flow};
+      if (std::string_view(id) == GB_EXTENSION_PLAIN_FLOW) {
+        return &table;
+      }
+    }
+    return nullptr;
+  }
+};
+
+}  // namespace detail
+
+template <class Oracle>
+const gb_plugin* oracle_plugin() {
+  using Holder = detail::OracleHolder<Oracle>;
+  static const gb_oracle_vtable vtable{sizeof vtable, &Holder::describe, &Holder::evaluate};
+  return detail::describe<Oracle, Holder>(GB_KIND_ORACLE, &vtable, &Holder::find_extension);
+}
+
+}  // namespace gridbrace::sdk

@@ -1,0 +1,47 @@
+#include <doctest/doctest.h>
+
+#include <gridbrace/learner.hpp>
+#include <gridbrace/milp.hpp>
+#include <gridbrace/oracle.hpp>
+#include <gridbrace/sampler.hpp>
+
+using namespace gridbrace;
+
+TEST_CASE("a case survives the trip through a table") {
+  Case original;
+  original.name = "trip";
+  original.steps = 2;
+  original.grid.buy_price = {10, 20};
+  original.network.sources = {{.name = "slack", .control = SourceControl::reference}};
+  original.generators = {{.name = "A", .bus = 3, .droop_pu = {0.9, 1.1}},
+                         {.name = "B", .initially_on = true}};
+  original.outages = {{.name = "none"}, {.name = "both", .grid = true, .branches = {4, 7}}};
+
+  Table table = to_table(original);
+  const Case copy = case_from(table.raw());
+  CHECK(copy.name == "trip");
+  CHECK(copy.grid.buy_price == Series{10, 20});
+  CHECK(copy.network.sources.at(0).control == SourceControl::reference);
+  CHECK(copy.generators.at(0).droop_pu == std::vector{0.9, 1.1});
+  CHECK(copy.generators.at(1).droop_pu.empty());
+  CHECK(copy.generators.at(1).initially_on);
+  CHECK(copy.outages.at(1).branches == std::vector{4, 7});
+  CHECK(copy.storages.empty());
+  CHECK(TableView(table.raw()).numbers("generators.bus")[0] == 3);
+}
+
+TEST_CASE("a row merges the terms of one column and drops those that cancel") {
+  Model model;
+  model.add_at_most({{2, 1.0}, {0, 3.0}, {2, -1.0}, {0, 1.0}}, 5);
+  CHECK(model.row_columns == std::vector{0});
+  CHECK(model.row_coefficients == std::vector{4.0});
+}
+
+TEST_CASE("exceptions keep their kind and message across the boundary") {
+  const auto cross = [](auto thrown) {
+    sdk::checked([&](gb_error* error) { return sdk::guarded(error, [&] { throw thrown; }); });
+  };
+  CHECK_THROWS_WITH_AS(cross(sdk::BadInput("mend it")), "mend it", sdk::BadInput);
+  CHECK_THROWS_WITH_AS(cross(std::logic_error("broken")), "broken", std::runtime_error);
+  CHECK_THROWS_AS(cross(sdk::Stop{}), sdk::Stop);
+}
