@@ -1,0 +1,212 @@
+#include "backend.hpp"
+
+#include <cmath>
+
+namespace gridbrace::backend {
+namespace {
+
+constexpr double feasibility_tolerance = 1e-6;
+constexpr double rounding_tolerance = 1e-9;
+
+void require(bool condition, const char* what, int32_t index, const char* fault) {
+  if (!condition) {
+    throw std::invalid_argument(std::string("the MILP is malformed: ") + what + " " +
+                                std::to_string(index) + " " + fault);
+  }
+}
+
+/// Solvers abort, or answer nonsense, on what this rejects.
+void require_well_formed(const gb_model& model) {
+  for (int32_t j = 0; j < model.column_count; ++j) {
+    require(std::isfinite(model.costs[j]), "column", j, "has a cost that is not finite");
+    require(!std::isnan(model.column_lower[j]) && !std::isnan(model.column_upper[j]), "column", j,
+            "has a bound that is not a number");
+  }
+  std::vector<int32_t> last_row(static_cast<size_t>(model.column_count), -1);
+  for (int32_t i = 0; i < model.row_count; ++i) {
+    require(!std::isnan(model.row_lower[i]) && !std::isnan(model.row_upper[i]), "row", i,
+            "has a bound that is not a number");
+    for (int32_t k = model.row_starts[i]; k < model.row_starts[i + 1]; ++k) {
+      const int32_t j = model.row_columns[k];
+      require(j >= 0 && j < model.column_count, "row", i, "names a column that does not exist");
+      require(last_row[j] != i, "row", i, "names a column twice");
+      require(std::isfinite(model.row_coefficients[k]), "row", i,
+              "has a coefficient that is not finite");
+      last_row[j] = i;
+    }
+  }
+}
+
+/// Bounds that no longer cross by a rounding error.
+struct Ranges {
+  std::vector<double> lower;
+  std::vector<double> upper;
+  bool satisfiable = true;
+
+  Ranges(int32_t count, const double* lowest, const double* highest, const uint8_t* is_integer)
+      : lower(lowest, lowest + count), upper(highest, highest + count) {
+    for (int32_t i = 0; i < count; ++i) {
+      if (is_integer != nullptr && is_integer[i] != 0) {
+        lower[i] = std::ceil(lower[i] - rounding_tolerance);
+        upper[i] = std::floor(upper[i] + rounding_tolerance);
+      }
+      satisfiable = satisfiable && lower[i] <= upper[i] + rounding_tolerance &&
+                    lower[i] != infinity && upper[i] != -infinity;
+      upper[i] = std::max(lower[i], upper[i]);
+    }
+  }
+};
+
+void snap_to_columns(const gb_model& model, std::vector<double>& values) {
+  for (int32_t j = 0; j < model.column_count; ++j) {
+    const double value = model.column_is_integer[j] != 0 ? std::round(values[j]) : values[j];
+    values[j] = std::clamp(value, model.column_lower[j], model.column_upper[j]) + 0.0;
+  }
+}
+
+std::vector<double> usable_start(const gb_model& model, std::span<const double> start) {
+  if (start.empty()) {
+    return {};
+  }
+  std::vector<double> values(start.begin(), start.end());
+  snap_to_columns(model, values);
+  const bool close = std::equal(start.begin(), start.end(), values.begin(), [](double a, double b) {
+    return std::abs(a - b) <= feasibility_tolerance;
+  });
+  if (!close || violation_of(model, values) > feasibility_tolerance) {
+    values.clear();
+  }
+  return values;
+}
+
+Solution infeasible() { return {.outcome = GB_MILP_INFEASIBLE, .bound = infinity}; }
+
+}  // namespace
+
+double Task::seconds_left() const {
+  if (max_seconds == infinity) {
+    return infinity;
+  }
+  const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - began;
+  return max_seconds - spent.count();
+}
+
+Backend::Backend(const sdk::Setup& setup)
+    : setup_(setup),
+      relative_gap_(setup.options().number("gap")),
+      max_nodes_(setup.options().integer("max_nodes")),
+      max_seconds_(setup.options().number("max_seconds")) {}
+
+std::vector<gb_option> Backend::with_limit_options(std::vector<gb_option> own) {
+  own.insert(own.begin(),
+             {sdk::number_option("gap", "1e-6", 0, 1,
+                                 "Relative gap at which a solve ends, unless its caller sets one."),
+              sdk::integer_option("max_nodes", "20000", 1, 2e9,
+                                  "Branch-and-bound nodes that one solve may visit."),
+              sdk::number_option("max_seconds", "0", 0, 1e9,
+                                 "Time that one solve may take; 0 for no limit. A run that meets "
+                                 "this limit is not repeatable.")});
+  return own;
+}
+
+Solution Backend::solve(const gb_model& model, const Limits& limits) {
+  require_well_formed(model);
+  const Ranges columns(model.column_count, model.column_lower, model.column_upper,
+                       model.column_is_integer);
+  const Ranges rows(model.row_count, model.row_lower, model.row_upper, nullptr);
+  if (!columns.satisfiable || !rows.satisfiable) {
+    return infeasible();
+  }
+  Task task{.setup = setup_, .model = model};
+  task.model.column_lower = columns.lower.data();
+  task.model.column_upper = columns.upper.data();
+  task.model.row_lower = rows.lower.data();
+  task.model.row_upper = rows.upper.data();
+  task.has_integers =
+      std::any_of(model.column_is_integer, model.column_is_integer + model.column_count,
+                  [](uint8_t flag) { return flag != 0; });
+  task.relative_gap = limits.relative_gap < 0 ? relative_gap_ : limits.relative_gap;
+  task.max_nodes =
+      limits.max_nodes < 0 ? max_nodes_ : std::clamp<int64_t>(limits.max_nodes, 1, max_nodes_);
+  task.max_seconds = std::min(limits.max_seconds, max_seconds_ > 0 ? max_seconds_ : infinity);
+  task.start = usable_start(task.model, limits.start);
+  return settle(task);
+}
+
+Solution Backend::settle(const Task& task) {
+  const gb_model& model = task.model;
+  if (model.column_count == 0) {
+    if (violation_of(model, {}) > rounding_tolerance) {
+      return infeasible();
+    }
+    return {.outcome = GB_MILP_OPTIMAL, .objective = model.cost_offset, .bound = model.cost_offset};
+  }
+
+  Solution result = task.interrupted() ? Solution{} : search(task);
+  if (result.outcome == GB_MILP_UNBOUNDED) {
+    // An unbounded relaxation makes the model unbounded only if it has a solution at all.
+    const std::vector<double> no_costs(static_cast<size_t>(model.column_count));
+    Task any_solution = task;
+    any_solution.model.costs = no_costs.data();
+    const Solution witness = search(any_solution);
+    if (witness.outcome == GB_MILP_INFEASIBLE) {
+      return infeasible();
+    }
+    return {.outcome = witness.found() ? GB_MILP_UNBOUNDED : GB_MILP_UNDECIDED};
+  }
+
+  if (result.found()) {
+    snap_to_columns(model, result.values);
+  }
+  result.objective = result.found() ? objective_of(model, result.values) : infinity;
+  if (!task.start.empty() && result.outcome != GB_MILP_OPTIMAL &&
+      objective_of(model, task.start) < result.objective) {
+    if (result.outcome == GB_MILP_INFEASIBLE) {
+      result.bound = -infinity;  // the start refutes that proof
+    }
+    result.outcome = GB_MILP_FEASIBLE;
+    result.values = task.start;
+    result.objective = objective_of(model, task.start);
+  }
+  if (result.outcome == GB_MILP_INFEASIBLE) {
+    result.bound = infinity;
+  }
+  result.bound = std::min(result.bound, result.objective);
+  if (result.found() && within_gap(result.objective, result.bound, task.relative_gap)) {
+    result.outcome = GB_MILP_OPTIMAL;
+  }
+  return result;
+}
+
+double objective_of(const gb_model& model, std::span<const double> values) {
+  double sum = model.cost_offset;
+  for (int32_t j = 0; j < model.column_count; ++j) {
+    sum += model.costs[j] * values[j];
+  }
+  return sum;
+}
+
+double violation_of(const gb_model& model, std::span<const double> values) {
+  double worst = 0;
+  for (int32_t j = 0; j < model.column_count; ++j) {
+    if (!std::isfinite(values[j])) {
+      return infinity;
+    }
+    worst = std::max({worst, model.column_lower[j] - values[j], values[j] - model.column_upper[j]});
+  }
+  for (int32_t i = 0; i < model.row_count; ++i) {
+    double activity = 0;
+    for (int32_t k = model.row_starts[i]; k < model.row_starts[i + 1]; ++k) {
+      activity += model.row_coefficients[k] * values[model.row_columns[k]];
+    }
+    worst = std::max({worst, model.row_lower[i] - activity, activity - model.row_upper[i]});
+  }
+  return worst;
+}
+
+bool within_gap(double objective, double bound, double relative_gap) {
+  return std::isfinite(objective) &&
+         objective - bound <= relative_gap * std::abs(objective) + rounding_tolerance;
+}
+
+}  // namespace gridbrace::backend

@@ -1,0 +1,273 @@
+#include "attempt.hpp"
+
+#include <glpk.h>
+
+#include <array>
+#include <climits>
+#include <cmath>
+#include <csetjmp>
+
+namespace gridbrace::glpk {
+namespace {
+
+/// The simplex has no callback, so it runs in slices, between which a cancellation is seen.
+constexpr int iterations_per_slice = 2000;
+/// GLPK can repeat a warning of numerical instability for ever.
+constexpr int most_warnings_per_node = 200;
+/// Rounding a binary by GLPK's default of 1e-5 would break a big-M row by more than GB_TOLERANCE.
+constexpr double integer_tolerance = 1e-8;
+
+int bound_type(double lower, double upper) {
+  if (lower == -infinity) {
+    return upper == infinity ? GLP_FR : GLP_UP;
+  }
+  if (upper == infinity) {
+    return GLP_LO;
+  }
+  return lower == upper ? GLP_FX : GLP_DB;
+}
+
+/// GLPK leaves a fatal error only by longjmp. No function between run() and the library may
+/// therefore own an object with a destructor: all such state is in members. Arrays count from 1.
+class Session {
+ public:
+  Session(const backend::Task& task, const Settings& settings)
+      : task_(task),
+        model_(task.model),
+        settings_(settings),
+        indices_(static_cast<size_t>(model_.column_count) + 1),
+        numbers_(indices_.size()) {
+    solution_.values.resize(static_cast<size_t>(model_.column_count));
+  }
+
+  Attempt run() {
+    if (setjmp(escape_) == 0) {
+      glp_term_hook(&on_text, this);
+      glp_error_hook(&on_fatal_error, this);
+      solve();
+      glp_delete_prob(problem_);
+      glp_error_hook(nullptr, nullptr);
+      glp_term_hook(nullptr, nullptr);
+    } else {
+      glp_free_env();  // frees the problem and the hooks too
+      failure_ = last_words_.data();
+    }
+    return {std::move(solution_), failure_};
+  }
+
+ private:
+  static void on_fatal_error(void* self) { std::longjmp(static_cast<Session*>(self)->escape_, 1); }
+
+  static int on_text(void* self, const char* text) {
+    auto& session = *static_cast<Session*>(self);
+    if (std::strncmp(text, "Error detected", 14) != 0) {
+      std::snprintf(session.last_words_.data(), session.last_words_.size(), "%.*s",
+                    static_cast<int>(std::strcspn(text, "\n")), text);
+    }
+    if (std::strncmp(text, "Warning", 7) == 0 && ++session.warnings_ > most_warnings_per_node) {
+      on_fatal_error(self);
+    }
+    return 1;  // keeps the text off standard output
+  }
+
+  void solve() {
+    load();
+    const int status = solve_relaxation();
+    if (status == GLP_NOFEAS) {
+      solution_.outcome = GB_MILP_INFEASIBLE;
+    } else if (status == GLP_UNBND) {
+      solution_.outcome = GB_MILP_UNBOUNDED;
+    } else if (status == GLP_OPT) {
+      solution_.bound = glp_get_obj_val(problem_);
+      if (task_.has_integers) {
+        branch_and_cut();
+      } else {
+        read_linear_solution();
+      }
+    }
+  }
+
+  void load() {
+    problem_ = glp_create_prob();
+    glp_set_obj_coef(problem_, 0, model_.cost_offset);
+    glp_add_cols(problem_, model_.column_count);
+    for (int j = 0; j < model_.column_count; ++j) {
+      const double lower = model_.column_lower[j];
+      const double upper = model_.column_upper[j];
+      glp_set_col_bnds(problem_, j + 1, bound_type(lower, upper), lower, upper);
+      glp_set_obj_coef(problem_, j + 1, model_.costs[j]);
+      if (model_.column_is_integer[j] != 0) {
+        glp_set_col_kind(problem_, j + 1, GLP_IV);
+      }
+      if (model_.costs[j] < 0 && upper != infinity) {
+        glp_set_col_stat(problem_, j + 1, GLP_NU);  // spares the dual simplex its first phase
+      }
+    }
+    if (model_.row_count > 0) {
+      glp_add_rows(problem_, model_.row_count);
+    }
+    for (int i = 0; i < model_.row_count; ++i) {
+      load_row(i);
+    }
+    if (settings_.cautious) {
+      glp_scale_prob(problem_, GLP_SF_AUTO);
+      glp_adv_basis(problem_, 0);
+    }
+  }
+
+  void load_row(int i) {
+    const double lower = model_.row_lower[i];
+    const double upper = model_.row_upper[i];
+    glp_set_row_bnds(problem_, i + 1, bound_type(lower, upper), lower, upper);
+    int length = 0;
+    double largest = 0;
+    for (int k = model_.row_starts[i]; k < model_.row_starts[i + 1]; ++k) {
+      ++length;
+      indices_[length] = model_.row_columns[k] + 1;
+      numbers_[length] = model_.row_coefficients[k];
+      largest = std::max(largest, std::abs(numbers_[length]));
+    }
+    glp_set_mat_row(problem_, i + 1, length, indices_.data(), numbers_.data());
+    // GLPK's own scaling takes longer than a small solve. A power of two changes no digit.
+    if (std::isnormal(largest) && (largest < 0.5 || largest > 1024)) {
+      glp_set_rii(problem_, i + 1, std::ldexp(1.0, -std::ilogb(largest)));
+    }
+  }
+
+  /// Returns GLPK's status, which is GLP_UNDEF after an interruption or a failure.
+  int solve_relaxation() {
+    glp_smcp parameters;
+    glp_init_smcp(&parameters);
+    parameters.msg_lev = GLP_MSG_ERR;
+    parameters.it_lim = iterations_per_slice;
+    if (!settings_.cautious) {
+      parameters.meth = GLP_DUALP;
+      parameters.r_test = GLP_RT_FLIP;
+    }
+    const int64_t most_slices =
+        10 + 100 * (int64_t{model_.row_count} + model_.column_count) / iterations_per_slice;
+    for (int64_t slice = 0; slice < most_slices; ++slice) {
+      const int code = glp_simplex(problem_, &parameters);
+      const int status = glp_get_status(problem_);
+      if (code == 0 && (status == GLP_OPT || status == GLP_NOFEAS || status == GLP_UNBND)) {
+        return status;
+      }
+      if (code == 0) {
+        parameters.meth = GLP_PRIMAL;  // only it tells unbounded from infeasible
+        parameters.r_test = GLP_RT_HAR;
+      } else if (code != GLP_EITLIM) {
+        break;
+      }
+      if (task_.interrupted()) {
+        return GLP_UNDEF;
+      }
+    }
+    failure_ = "the simplex method does not converge";
+    return GLP_UNDEF;
+  }
+
+  void read_linear_solution() {
+    solution_.outcome = GB_MILP_OPTIMAL;
+    for (int j = 0; j < model_.column_count; ++j) {
+      solution_.values[j] = glp_get_col_prim(problem_, j + 1);
+    }
+    solution_.row_duals.resize(static_cast<size_t>(model_.row_count));
+    for (int i = 0; i < model_.row_count; ++i) {
+      solution_.row_duals[i] = glp_get_row_dual(problem_, i + 1);
+    }
+  }
+
+  [[nodiscard]] int uses_cut(const char* name) const {
+    const auto& cuts = settings_.cuts;
+    const bool listed = std::find(cuts.begin(), cuts.end(), name) != cuts.end();
+    return listed && !settings_.cautious ? GLP_ON : GLP_OFF;
+  }
+
+  void branch_and_cut() {
+    glp_iocp parameters;
+    glp_init_iocp(&parameters);
+    parameters.msg_lev = GLP_MSG_ERR;
+    parameters.tol_int = integer_tolerance;
+    parameters.gmi_cuts = uses_cut("gomory");
+    parameters.mir_cuts = uses_cut("mir");
+    parameters.cov_cuts = uses_cut("cover");
+    parameters.clq_cuts = uses_cut("clique");
+    parameters.br_tech = settings_.branching == "pseudocost"        ? GLP_BR_PCH
+                         : settings_.branching == "driebeck_tomlin" ? GLP_BR_DTH
+                         : settings_.branching == "most_fractional" ? GLP_BR_MFV
+                                                                    : GLP_BR_FFV;
+    parameters.bt_tech = settings_.node_order == "best_bound"        ? GLP_BT_BLB
+                         : settings_.node_order == "best_projection" ? GLP_BT_BPH
+                                                                     : GLP_BT_DFS;
+    parameters.tm_lim =
+        static_cast<int>(std::clamp(1000 * task_.seconds_left(), 1.0, double{INT_MAX}));
+    parameters.cb_func = [](glp_tree* tree, void* self) {
+      static_cast<Session*>(self)->on_search_event(tree);
+    };
+    parameters.cb_info = this;
+
+    const int code = glp_intopt(problem_, &parameters);
+    keep_incumbent();
+    if (code == 0) {
+      solution_.outcome = solution_.found() ? GB_MILP_OPTIMAL : GB_MILP_INFEASIBLE;
+      solution_.bound = solution_.objective;
+    } else if (code != GLP_ESTOP && code != GLP_ETMLIM) {
+      failure_ = "the simplex method fails at a node of the search";
+    }
+  }
+
+  void on_search_event(glp_tree* tree) {
+    const int reason = glp_ios_reason(tree);
+    if (reason == GLP_IHEUR && !start_offered_ && !task_.start.empty()) {
+      start_offered_ = true;
+      std::copy(task_.start.begin(), task_.start.end(), numbers_.begin() + 1);
+      glp_ios_heur_sol(tree, numbers_.data());
+    }
+    if (reason != GLP_ISELECT && reason != GLP_ICUTGEN) {
+      return;
+    }
+    keep_incumbent();
+    solution_.bound = std::max(solution_.bound, glp_ios_node_bound(tree, glp_ios_best_node(tree)));
+    if (backend::within_gap(solution_.objective, solution_.bound, task_.relative_gap) ||
+        (reason == GLP_ISELECT && solution_.nodes >= task_.max_nodes) || task_.interrupted()) {
+      glp_ios_terminate(tree);
+    } else if (reason == GLP_ISELECT) {
+      ++solution_.nodes;
+      warnings_ = 0;
+    }
+  }
+
+  /// Copies each new incumbent out at once, so that a later fatal error does not lose it.
+  void keep_incumbent() {
+    const int status = glp_mip_status(problem_);
+    if ((status == GLP_FEAS || status == GLP_OPT) &&
+        glp_mip_obj_val(problem_) < solution_.objective) {
+      solution_.outcome = GB_MILP_FEASIBLE;
+      solution_.objective = glp_mip_obj_val(problem_);
+      for (int j = 0; j < model_.column_count; ++j) {
+        solution_.values[j] = glp_mip_col_val(problem_, j + 1);
+      }
+    }
+  }
+
+  const backend::Task& task_;
+  const gb_model& model_;
+  const Settings& settings_;
+  std::vector<int> indices_;
+  std::vector<double> numbers_;
+  glp_prob* problem_ = nullptr;
+  Solution solution_;
+  bool start_offered_ = false;
+  int warnings_ = 0;
+  const char* failure_ = "";
+  std::array<char, 256> last_words_{"a fatal error"};
+  std::jmp_buf escape_{};
+};
+
+}  // namespace
+
+Attempt attempt(const backend::Task& task, const Settings& settings) {
+  return Session(task, settings).run();
+}
+
+}  // namespace gridbrace::glpk
