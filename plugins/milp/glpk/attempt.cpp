@@ -6,6 +6,7 @@
 #include <climits>
 #include <cmath>
 #include <csetjmp>
+#include <cstring>
 
 namespace gridbrace::glpk {
 namespace {
