@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "support/error.hpp"
@@ -25,6 +26,16 @@ class InputFiles {
  private:
   std::vector<Record> records_;
 };
+
+/// UTF-8 with or without a mark, UTF-16, UTF-32 or Windows-1252 as UTF-8 with "\n" line ends.
+/// Throws InputError at `where` for bytes that are not text.
+[[nodiscard]] std::string decode_text(std::string bytes, const Location& where);
+
+/// Absolute and normalised. A relative path starts at `directory`, or else the working directory.
+[[nodiscard]] std::string absolute_path(const std::string& path, const std::string& directory = "");
+
+/// The absolute path of the folder that holds a file.
+[[nodiscard]] std::string folder_of(const std::string& path);
 
 /// A path as messages show it: relative if it lies below the working directory.
 [[nodiscard]] std::string display_path(const std::string& path);

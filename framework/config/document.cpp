@@ -1,0 +1,184 @@
+#include "config/document.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <map>
+
+#include "support/input_limits.hpp"
+#include "support/log.hpp"
+#include "support/text.hpp"
+
+namespace gridbrace {
+namespace {
+
+bool is_null(const Node& node) { return node.type == Node::Type::null; }
+
+void merge(Node& base, Node change) {
+  if (!change.is_map()) {
+    base = std::move(change);
+    return;
+  }
+  if (!base.is_map()) {
+    base = Node{.type = Node::Type::map, .directory = change.directory};
+  }
+  base.key = change.key;
+  base.where = change.where;
+  std::map<std::string, size_t> inherited;
+  for (size_t i = 0; i < base.children.size(); ++i) {
+    inherited[base.children[i].key] = i;
+  }
+  for (Node& entry : change.children) {
+    if (const auto found = inherited.find(entry.key); found != inherited.end()) {
+      merge(base.children[found->second], std::move(entry));
+    } else if (is_null(entry)) {
+      log(LogLevel::warning,
+          fmt::format("{}: {} has no value and removes nothing, so it is ignored. An empty map is "
+                      "written {{}}.",
+                      entry.where.text(), in_quotes(entry.key)));
+    } else {
+      merge(base.children.emplace_back(), std::move(entry));
+    }
+  }
+  std::erase_if(base.children, is_null);
+}
+
+void check_format(const Node& root, std::string_view format) {
+  const Node* stated = root.find("format");
+  if (stated != nullptr && stated->as_text() != format) {
+    throw InputError(stated->where,
+                     fmt::format("the format is {}, but \"{}\" is needed here.",
+                                 in_quotes(stated->scalar), format),
+                     "Name a file of that format, or correct this line.");
+  }
+}
+
+/// `chain` holds the files that extend this one.
+Node load_chain(const std::string& path, std::string_view format, InputFiles& files,
+                const Location& named_at, std::vector<std::string>& chain) {
+  if (std::find(chain.begin(), chain.end(), path) != chain.end()) {
+    std::string cycle;
+    for (const std::string& link : chain) {
+      cycle += display_path(link) + " -> ";
+    }
+    throw InputError(named_at, "\"extends\" runs in a cycle: " + cycle + display_path(path) + ".",
+                     "Remove one of these \"extends\" keys.");
+  }
+  if (chain.size() > input_limits::extends_depth) {
+    throw InputError(named_at,
+                     fmt::format("\"extends\" goes deeper than the limit of {} files.",
+                                 input_limits::extends_depth),
+                     "Join some of the files.");
+  }
+  chain.push_back(path);
+  Node root = parse_yaml(files.read(path, named_at), {display_path(path), 1}, folder_of(path));
+  if (!root.is_map()) {
+    throw InputError(root.where,
+                     is_null(root) ? "the file is empty." : "the file is not a YAML map of keys.",
+                     fmt::format("Name a file that starts with \"format: {}\".", format));
+  }
+  check_format(root, format);
+  Node merged;
+  if (const Node* parent = root.find("extends")) {
+    merged = load_chain(parent->as_path(), format, files, parent->where, chain);
+  }
+  std::erase_if(root.children, [](const Node& entry) { return entry.key == "extends"; });
+  merged.directory = root.directory;
+  merge(merged, std::move(root));
+  return merged;
+}
+
+Node& list_item(Node& list, std::string_view name, const Location& where) {
+  size_t index = 0;
+  const auto [stop, error] = std::from_chars(name.begin(), name.end(), index);
+  if (error != std::errc() || stop != name.end() || index >= list.children.size()) {
+    throw InputError(where,
+                     fmt::format("{} is a list of {} items, and has no item {}.",
+                                 in_quotes(list.key), list.children.size(), in_quotes(name)),
+                     "Pick an item by its number, from 0, or set the whole list.");
+  }
+  return list.children[index];
+}
+
+/// The entry that a dotted path starts with. A key may itself hold dots, so the longest wins.
+Node* leading_entry(Node& map, std::string_view path) {
+  Node* best = nullptr;
+  for (Node& entry : map.children) {
+    const bool leads = path == entry.key || path.starts_with(entry.key + ".");
+    if (leads && (best == nullptr || entry.key.size() > best->key.size())) {
+      best = &entry;
+    }
+  }
+  return best;
+}
+
+void set_at(Node& parent, std::string_view path, const Node& value) {
+  std::string_view name = path.substr(0, path.find('.'));
+  if (parent.is_scalar()) {
+    throw InputError(value.where,
+                     fmt::format("{} is the single value {}, and has no key {}.",
+                                 in_quotes(parent.key), in_quotes(parent.scalar), in_quotes(name)),
+                     "Set it as a whole, to a map such as {key: value}.");
+  }
+  Node* child = nullptr;
+  if (parent.is_list()) {
+    child = &list_item(parent, name, value.where);
+  } else if (child = leading_entry(parent, path); child != nullptr) {
+    name = path.substr(0, child->key.size());
+  } else if (is_null(value)) {
+    return;
+  } else {
+    parent.type = Node::Type::map;
+    child = &parent.children.emplace_back(
+        Node{.key = std::string(name), .where = value.where, .directory = value.directory});
+  }
+  if (name.size() < path.size()) {
+    set_at(*child, path.substr(name.size() + 1), value);
+  } else if (is_null(value)) {
+    parent.children.erase(parent.children.begin() + (child - parent.children.data()));
+  } else {
+    std::string key = std::move(child->key);
+    *child = value;
+    child->key = std::move(key);
+  }
+}
+
+}  // namespace
+
+Node load_document(const std::string& path, std::string_view format, InputFiles& files,
+                   const Location& named_at) {
+  std::vector<std::string> chain;
+  Node root = load_chain(absolute_path(path), format, files, named_at, chain);
+  if (root.find("format") == nullptr) {
+    throw InputError(root.where, "the key \"format\" is missing.",
+                     fmt::format("Start the file with \"format: {}\".", format));
+  }
+  return root;
+}
+
+Override parse_override(std::string_view assignment) {
+  const Location where{"--set " + std::string(assignment)};
+  const size_t equals = assignment.find('=');
+  const std::string_view path = trimmed(assignment.substr(0, equals));
+  if (equals == std::string_view::npos || path.empty() || path.starts_with('.') ||
+      path.ends_with('.') || path.find("..") != std::string_view::npos ||
+      trimmed(assignment.substr(equals + 1)).empty()) {
+    throw InputError(where, "this is not of the form PATH=VALUE.",
+                     "Write it like stop.max_iterations=20. The value null removes a key.");
+  }
+  return {std::string(path), parse_yaml(assignment.substr(equals + 1), where, absolute_path("."))};
+}
+
+void apply_override(Node& root, const Override& change) {
+  if (static_cast<size_t>(std::count(change.path.begin(), change.path.end(), '.')) >=
+      input_limits::nesting) {
+    throw InputError(
+        change.value.where,
+        fmt::format("the path is deeper than the limit of {} levels.", input_limits::nesting),
+        "Shorten it.");
+  }
+  set_at(root, change.path, change.value);
+}
+
+}  // namespace gridbrace

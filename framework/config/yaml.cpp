@@ -1,0 +1,206 @@
+/// Builds Nodes from yaml-cpp's events. Its own tree would let duplicate keys pass and aliases
+/// multiply without bound.
+#include <fmt/core.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/mark.h>
+#include <yaml-cpp/parser.h>
+
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <sstream>
+
+#include "config/document.hpp"
+#include "support/input_limits.hpp"
+#include "support/text.hpp"
+
+namespace gridbrace {
+namespace {
+
+Location locate(const Location& origin, const YAML::Mark& mark) {
+  // A flag such as --set has no lines.
+  const bool has_lines = origin.line > 0 || !origin.file.starts_with("--");
+  return {origin.file, has_lines ? std::max(origin.line, 1) + std::max(mark.line, 0) : 0};
+}
+
+class TreeBuilder : public YAML::EventHandler {
+ public:
+  TreeBuilder(const Location& origin, const std::string& directory)
+      : origin_(origin), directory_(directory) {
+    root_ = make(Node::Type::null, YAML::Mark());
+  }
+
+  Node take() { return std::move(root_); }
+
+  void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
+  void OnDocumentEnd() override {}
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    add(make(Node::Type::null, mark), anchor);
+  }
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                const std::string& value) override {
+    Node node = make(Node::Type::scalar, mark);
+    node.scalar = value;
+    add(std::move(node), anchor);
+  }
+  void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    const auto found = anchored_.find(anchor);
+    if (found == anchored_.end()) {
+      throw InputError(locate(origin_, mark), "this alias refers to a value that contains it.",
+                       "Write the value out.");
+    }
+    charge_copy(found->second, open_.size(), locate(origin_, mark));
+    add(found->second, YAML::NullAnchor);
+  }
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
+    open(make(Node::Type::list, mark), anchor);
+  }
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
+    open(make(Node::Type::map, mark), anchor);
+  }
+  void OnSequenceEnd() override { close(); }
+  void OnMapEnd() override { close(); }
+
+ private:
+  struct Open {
+    Node node;
+    YAML::anchor_t anchor;
+    std::optional<Node> key;  ///< waiting for its value
+    std::map<std::string, int> key_lines;
+    std::vector<Node> merged;  ///< the maps named by "<<"
+  };
+
+  Node make(Node::Type type, const YAML::Mark& mark) {
+    Node node{.type = type, .where = locate(origin_, mark), .directory = directory_};
+    charge(open_.size(), 0, node.where);
+    return node;
+  }
+
+  void charge(size_t depth, size_t bytes, const Location& where) {
+    if (depth > input_limits::nesting) {
+      throw InputError(
+          where,
+          fmt::format("values nest deeper than the limit of {} levels.", input_limits::nesting),
+          "Look for brackets that are never closed.");
+    }
+    copied_bytes_ += bytes;
+    if (++values_ > input_limits::yaml_values || copied_bytes_ > input_limits::yaml_bytes) {
+      throw InputError(where,
+                       fmt::format("with its aliases written out, this file exceeds the limit of "
+                                   "{} values or {} MiB.",
+                                   input_limits::yaml_values, input_limits::yaml_bytes >> 20U),
+                       "Use fewer aliases, and keep long series in a CSV file.");
+    }
+  }
+
+  void charge_copy(const Node& node, size_t depth, const Location& where) {
+    charge(depth, node.key.size() + node.scalar.size(), where);
+    for (const Node& child : node.children) {
+      charge_copy(child, depth + 1, where);
+    }
+  }
+
+  void open(Node node, YAML::anchor_t anchor) { open_.push_back({std::move(node), anchor}); }
+
+  void close() {
+    Open done = std::move(open_.back());
+    open_.pop_back();
+    for (Node& source : done.merged) {
+      (void)source.as_map();
+      for (Node& entry : source.children) {
+        if (done.key_lines.emplace(entry.key, entry.where.line).second) {
+          done.node.children.push_back(std::move(entry));
+        }
+      }
+    }
+    add(std::move(done.node), done.anchor);
+  }
+
+  void add(Node node, YAML::anchor_t anchor) {
+    if (anchor != YAML::NullAnchor) {
+      charge_copy(node, 0, node.where);
+      anchored_[anchor] = node;
+    }
+    if (open_.empty()) {
+      root_ = std::move(node);
+    } else if (Open& parent = open_.back(); parent.node.is_list()) {
+      parent.node.children.push_back(std::move(node));
+    } else if (parent.key) {
+      add_value(parent, std::move(node));
+    } else {
+      add_key(parent, std::move(node));
+    }
+  }
+
+  static void add_key(Open& map, Node key) {
+    if (!key.is_scalar()) {
+      throw InputError(key.where, "a key must be a name, not a list, a map or null.",
+                       "Put the name in quotes, or remove a stray comma or bracket.");
+    }
+    const auto [first, is_new] = map.key_lines.emplace(key.scalar, key.where.line);
+    if (!is_new) {
+      throw InputError(key.where,
+                       fmt::format("duplicate key {}, first written on line {}.",
+                                   in_quotes(key.scalar), std::max(first->second, 1)),
+                       "Rename one of the two, or join them.");
+    }
+    map.key = std::move(key);
+  }
+
+  static void add_value(Open& map, Node value) {
+    value.key = std::move(map.key->scalar);
+    value.where = std::move(map.key->where);
+    map.key.reset();
+    if (value.key != "<<") {
+      map.node.children.push_back(std::move(value));
+    } else if (value.is_list()) {
+      map.merged = std::move(value.children);
+    } else {
+      map.merged.push_back(std::move(value));
+    }
+  }
+
+  const Location& origin_;
+  const std::string& directory_;
+  size_t values_ = 0;
+  size_t copied_bytes_ = 0;
+  std::vector<Open> open_;
+  std::map<YAML::anchor_t, Node> anchored_;
+  Node root_;
+};
+
+}  // namespace
+
+Node parse_yaml(std::string_view text, const Location& origin, const std::string& directory) {
+  if (text.size() > input_limits::yaml_bytes) {
+    throw InputError(
+        origin,
+        fmt::format("this YAML file exceeds the limit of {} MiB.", input_limits::yaml_bytes >> 20U),
+        "Keep long series in a CSV file.");
+  }
+  std::istringstream stream{std::string(text)};
+  try {
+    YAML::Parser parser(stream);
+    TreeBuilder first(origin, directory);
+    parser.HandleNextDocument(first);
+    TreeBuilder second(origin, directory);
+    parser.HandleNextDocument(second);
+    TreeBuilder third(origin, directory);
+    if (const Node extra = second.take();
+        extra.type != Node::Type::null || parser.HandleNextDocument(third)) {
+      throw InputError(extra.where, "more follows the end of the YAML document.",
+                       "Remove the \"---\" or the stray text, or split the file.");
+    }
+    return first.take();
+  } catch (const YAML::Exception& error) {
+    throw InputError(locate(origin, error.mark),
+                     fmt::format("this is not valid YAML: {}.", error.msg),
+                     "Check the indentation (spaces, no tabs), brackets and quotes here and just "
+                     "above.");
+  }
+}
+
+}  // namespace gridbrace

@@ -1,0 +1,34 @@
+/// The largest inputs that are read. Each lies far above real use, and going past one is refused
+/// at once with a message. docs/limits.md lists them.
+#pragma once
+
+#include <cstddef>
+
+namespace gridbrace::input_limits {
+
+inline constexpr size_t file_bytes = size_t{256} << 20U;
+/// Of one YAML file: in its text, and again in what its aliases copy.
+inline constexpr size_t yaml_bytes = size_t{16} << 20U;
+/// In one YAML file, counting the copies that aliases make.
+inline constexpr size_t yaml_values = 1'000'000;
+/// Of YAML, JSON, a dotted path and a MATLAB expression.
+inline constexpr size_t nesting = 64;
+inline constexpr size_t extends_depth = 32;
+
+/// Numbers that the statements of one MATPOWER file may read, compute or store.
+inline constexpr size_t matlab_values = 100'000'000;
+inline constexpr size_t buses = 200'000;
+inline constexpr size_t branches = 400'000;
+inline constexpr size_t csv_columns = 16'384;
+
+inline constexpr size_t steps = 1'000'000;
+/// Generators, storages, renewables and load groups together.
+inline constexpr size_t units = 10'000;
+/// Steps times units.
+inline constexpr size_t unit_steps = 50'000'000;
+/// Deviations times outages.
+inline constexpr size_t scenarios = 100'000;
+/// Of any power, energy, price or factor in a case.
+inline constexpr double magnitude = 1e12;
+
+}  // namespace gridbrace::input_limits
