@@ -1,0 +1,47 @@
+/// Schedules in the normalised variables of eq. 26 and 27, in which the paper's samplers move.
+#pragma once
+
+#include <gridbrace/setup.hpp>
+
+namespace gridbrace::paper {
+
+struct Variable {
+  int32_t role;  ///< GB_GENERATOR_ON, GB_GENERATOR_MW or GB_STORAGE_MWH
+  size_t asset;
+  size_t step;
+};
+
+/// A schedule in both forms.
+struct Candidate {
+  std::vector<double> values;  ///< one per variable, in [0, 1]
+  std::vector<double> schedule;
+};
+
+class Normalisation {
+ public:
+  explicit Normalisation(const sdk::Setup& setup);
+
+  /// In step order. What the case leaves no choice in is no variable: a storage's last level,
+  /// and the power of a generator whose minimum is its maximum.
+  [[nodiscard]] const std::vector<Variable>& variables() const { return variables_; }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+
+  [[nodiscard]] Candidate encode(const double* schedule) const;
+
+  /// The schedule nearest to `values` within the ranges of eq. 3 to 5. Whatever `values` shares
+  /// with `from` keeps every bit, so that the host finds those steps in its cache. The result's
+  /// levels are those reached, and a generator that is off remembers its power.
+  [[nodiscard]] Candidate move(const Candidate& from, std::vector<double> values) const;
+
+ private:
+  void follow_levels(size_t storage, const Candidate& from, Candidate& to) const;
+
+  Layout layout_;
+  Case case_;
+  std::vector<Variable> variables_;
+};
+
+/// Whether the host left out an oracle, so that the sample's violation levels may be too low.
+[[nodiscard]] bool partly_judged(const sdk::Setup& setup, const gb_sample& sample);
+
+}  // namespace gridbrace::paper

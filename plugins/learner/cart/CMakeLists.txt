@@ -1,0 +1,1 @@
+add_builtin_plugin(cart common_paper fmt::fmt)

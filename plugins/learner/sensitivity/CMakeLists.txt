@@ -1,0 +1,1 @@
+add_builtin_plugin(sensitivity common_paper)

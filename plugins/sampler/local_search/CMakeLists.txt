@@ -1,0 +1,1 @@
+add_builtin_plugin(local_search common_paper)

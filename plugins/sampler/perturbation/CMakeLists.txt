@@ -1,0 +1,1 @@
+add_builtin_plugin(perturbation common_paper)
