@@ -1,4 +1,5 @@
 find_package(Boost REQUIRED COMPONENTS filesystem)
+find_package(date REQUIRED)
 find_package(TBB REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_library(XXHASH_LIBRARY xxhash REQUIRED)
@@ -18,7 +19,7 @@ target_compile_definitions(gridbrace_framework PRIVATE
   GRIDBRACE_DATA_DIR="${GRIDBRACE_DATA_DIR}")
 target_link_libraries(gridbrace_framework
   PUBLIC gridbrace::sdk
-  PRIVATE Boost::filesystem fmt::fmt nlohmann_json::nlohmann_json TBB::tbb yaml-cpp
+  PRIVATE Boost::filesystem date::date-tz fmt::fmt nlohmann_json::nlohmann_json TBB::tbb yaml-cpp
           ${XXHASH_LIBRARY} ${CMAKE_DL_LIBS})
 
 if(cli_sources)

@@ -19,4 +19,7 @@ struct LoadedCase {
 [[nodiscard]] LoadedCase read_case(const std::string& path, const std::vector<Override>& overrides,
                                    InputFiles& files, const Location& named_at = {});
 
+/// The same for a document that is already parsed and merged.
+[[nodiscard]] LoadedCase resolve_case(const Node& root, InputFiles& files);
+
 }  // namespace gridbrace

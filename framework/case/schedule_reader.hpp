@@ -15,4 +15,8 @@ namespace gridbrace {
 [[nodiscard]] std::vector<double> read_schedule(const std::string& path, const Case& grid_case,
                                                 InputFiles& files);
 
+/// The same for decoded text, which messages call `file`.
+[[nodiscard]] std::vector<double> parse_schedule(std::string text, const std::string& file,
+                                                 const Case& grid_case);
+
 }  // namespace gridbrace

@@ -1,0 +1,135 @@
+#include "case/schedule_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <gridbrace/layout.hpp>
+#include <numeric>
+
+#include "series/cell_number.hpp"
+#include "support/input_limits.hpp"
+#include "support/log.hpp"
+#include "support/text.hpp"
+
+namespace gridbrace {
+namespace {
+
+/// The step of each row. A `step` column may count from 0 or 1, in any order.
+std::vector<size_t> steps_of_rows(const CsvTable& table) {
+  std::vector<size_t> steps(table.rows());
+  std::iota(steps.begin(), steps.end(), 0);
+  const auto column = table.find("step");
+  if (!column) {
+    return steps;
+  }
+  const NumberColumn numbers(table, *column);
+  const auto is_zero = [&](size_t row) { return numbers.at(row) == 0; };
+  const size_t first = std::any_of(steps.begin(), steps.end(), is_zero) ? 0 : 1;
+  std::vector<bool> seen(steps.size());
+  for (size_t row = 0; row < steps.size(); ++row) {
+    const double step = numbers.at(row) - static_cast<double>(first);
+    if (step != std::floor(step) || step < 0 || step >= static_cast<double>(steps.size()) ||
+        seen[static_cast<size_t>(step)]) {
+      throw InputError(table.where(row),
+                       fmt::format("step {} is repeated, or not one of {} to {}.", numbers.at(row),
+                                   first, first + steps.size() - 1),
+                       "Give each step exactly one row.");
+    }
+    steps[row] = static_cast<size_t>(step);
+    seen[steps[row]] = true;
+  }
+  return steps;
+}
+
+double read_switch(const CsvTable& table, const NumberColumn& numbers, size_t row, size_t column) {
+  const std::string word = lower_case(table.cell(row, column));
+  if (word == "true" || word == "wahr" || word == "false" || word == "falsch") {
+    return word.starts_with('f') ? 0 : 1;
+  }
+  constexpr double solver_noise = 1e-6;
+  const double value = numbers.at(row);
+  if (std::min(std::abs(value), std::abs(value - 1)) > solver_noise) {
+    throw InputError(table.where(row),
+                     fmt::format("column {} holds {}.", in_quotes(table.names()[column]), value),
+                     "Write 1 for a running generator and 0 for one that is off.");
+  }
+  return value > 0.5 ? 1 : 0;
+}
+
+double read_power(const CsvTable& table, const NumberColumn& numbers, size_t row, size_t column) {
+  const double value = numbers.at(row);
+  if (std::abs(value) > input_limits::magnitude) {
+    throw InputError(table.where(row),
+                     fmt::format("column {} holds {}, beyond the limit of {:g}.",
+                                 in_quotes(table.names()[column]), value, input_limits::magnitude),
+                     "Give the power in MW.");
+  }
+  return value;
+}
+
+/// A schedule for a case with more units would otherwise be audited without them, unnoticed.
+void warn_of_other_units(const CsvTable& table, const std::vector<bool>& used) {
+  for (size_t column = 0; column < used.size(); ++column) {
+    const std::string name = lower_case(table.names()[column]);
+    if (!used[column] && name.ends_with(".mw") && name != "grid.mw") {
+      log(LogLevel::warning,
+          fmt::format("{}: column {} is ignored: the case has no such generator or storage.",
+                      table.header().text(), in_quotes(table.names()[column])));
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<double> parse_schedule(std::string text, const std::string& file,
+                                   const Case& grid_case) {
+  const Layout layout(grid_case);
+  const CsvTable table(std::move(text), file,
+                       layout.generators > 0 ? grid_case.generators[0].name + ".on"
+                       : layout.storages > 0 ? grid_case.storages[0].name + ".mw"
+                                             : "step");
+  struct Wanted {
+    size_t column;
+    size_t position;
+    decltype(&read_power) read;
+  };
+  std::vector<Wanted> wanted;
+  const auto column = [&](const std::string& name) { return table.column(name, table.header()); };
+  for (size_t i = 0; i < layout.generators; ++i) {
+    const std::string& name = grid_case.generators[i].name;
+    wanted.push_back({column(name + ".on"), Layout::generator_on(i), read_switch});
+    wanted.push_back({column(name + ".mw"), layout.generator_mw(i), read_power});
+  }
+  for (size_t i = 0; i < layout.storages; ++i) {
+    wanted.push_back(
+        {column(grid_case.storages[i].name + ".mw"), layout.storage_mw(i), read_power});
+  }
+  if (table.rows() != layout.steps) {
+    throw InputError(
+        table.rows() > 0 ? table.where(std::min(table.rows() - 1, layout.steps)) : table.header(),
+        fmt::format("the schedule has {} rows, but the case has {} steps.", table.rows(),
+                    layout.steps),
+        "Give one row per step, or name the case that this schedule was made for.");
+  }
+  const std::vector<size_t> steps = steps_of_rows(table);
+  std::vector<double> schedule(layout.steps * layout.width);
+  std::vector<bool> used(table.names().size());
+  for (const Wanted& item : wanted) {
+    used[item.column] = true;
+    const NumberColumn numbers(table, item.column);
+    for (size_t row = 0; row < table.rows(); ++row) {
+      layout.step(schedule, steps[row])[item.position] =
+          item.read(table, numbers, row, item.column);
+    }
+  }
+  warn_of_other_units(table, used);
+  return schedule;
+}
+
+std::vector<double> read_schedule(const std::string& path, const Case& grid_case,
+                                  InputFiles& files) {
+  return parse_schedule(files.read(path), display_path(path), grid_case);
+}
+
+}  // namespace gridbrace

@@ -1,0 +1,160 @@
+#include "case/sections.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "support/text.hpp"
+
+namespace gridbrace {
+
+NetworkIndex::NetworkIndex(const Network& network, std::string file, Location named_at)
+    : network_(network),
+      file_(std::move(file)),
+      named_at_(std::move(named_at)),
+      branches_at_(network.buses.size()) {
+  for (const BusLabel& label : network.labels) {
+    bus_of_id_[label.id] = label.bus;
+  }
+  for (size_t i = 0; i < network.branches.size(); ++i) {
+    branches_at_[network.branches[i].from].push_back(static_cast<int>(i));
+    branches_at_[network.branches[i].to].push_back(static_cast<int>(i));
+  }
+}
+
+int NetworkIndex::bus(const Node& number, const std::string& owner) const {
+  const int64_t id = number.as_integer();
+  const auto found = bus_of_id_.find(id);
+  if (found != bus_of_id_.end() && found->second >= 0) {
+    return found->second;
+  }
+  const auto [lowest, highest] =
+      std::minmax_element(network_.labels.begin(), network_.labels.end(),
+                          [](const BusLabel& a, const BusLabel& b) { return a.id < b.id; });
+  const std::string fault = found != bus_of_id_.end() ? "has that bus out of service"
+                            : id > lowest->id && id < highest->id
+                                ? "has no bus of that number"
+                                : fmt::format("has buses {} to {}", lowest->id, highest->id);
+  throw InputError(number.where,
+                   fmt::format("{} names bus {}, but {} {}.", owner, id, file_, fault),
+                   fmt::format("Correct the bus, or point \"network\" ({}) at the right file.",
+                               named_at_.text()));
+}
+
+int NetworkIndex::branch_by_name(const Node& name, const std::string& owner) const {
+  std::vector<std::string> known;
+  for (const Branch& candidate : network_.branches) {
+    if (candidate.name == name.scalar) {
+      return static_cast<int>(known.size());
+    }
+    known.push_back(candidate.name);
+  }
+  throw InputError(name.where,
+                   fmt::format("{} names the line {}, which is not in {}.", owner,
+                               in_quotes(name.scalar), file_),
+                   parse_number(name.scalar) || known.empty()
+                       ? "Give each line as a pair of buses: lines: [[2, 3]]."
+                       : suggest(name.scalar, known));
+}
+
+int NetworkIndex::branch_by_ends(const Node& ends, const std::string& owner) const {
+  const std::vector<Node>& items = ends.as_list();
+  if (items.size() != 2 && items.size() != 3) {
+    throw InputError(ends.where, fmt::format("{} has a line of {} numbers.", owner, items.size()),
+                     "Write [from, to], or [from, to, 2] for the second of parallel lines.");
+  }
+  const int from = bus(items[0], owner);
+  const int to = bus(items[1], owner);
+  std::vector<int> parallel;
+  std::vector<int> live;
+  std::string neighbours;
+  for (const int index : branches_at_[from]) {
+    const Branch& candidate = network_.branches[index];
+    neighbours += (neighbours.empty() ? "" : ", ") + candidate.name;
+    if (candidate.from + candidate.to - from == to) {
+      parallel.push_back(index);
+      if (candidate.in_service) {
+        live.push_back(index);
+      }
+    }
+  }
+  const std::string pair = items[0].scalar + ", " + items[1].scalar;
+  if (parallel.empty()) {
+    throw InputError(ends.where,
+                     fmt::format("{} names the line [{}], but no line of {} joins these buses.",
+                                 owner, pair, file_),
+                     fmt::format("The lines at bus {} are: {}.", items[0].scalar,
+                                 neighbours.empty() ? "none" : neighbours));
+  }
+  if (items.size() == 3) {
+    return parallel[items[2].as_integer({1, static_cast<double>(parallel.size())}) - 1];
+  }
+  if (live.size() > 1) {
+    throw InputError(
+        ends.where,
+        fmt::format("{} names the line [{}], but {} parallel lines join these buses.", owner, pair,
+                    parallel.size()),
+        fmt::format("Write [{0}, 1] for the first in the file and [{0}, 2] for the second. List "
+                    "each one that fails.",
+                    pair));
+  }
+  return live.empty() ? parallel[0] : live[0];
+}
+
+int NetworkIndex::branch(const Node& line, const std::string& owner) const {
+  const int index = line.is_scalar() ? branch_by_name(line, owner) : branch_by_ends(line, owner);
+  if (!network_.branches[index].in_service) {
+    throw InputError(line.where,
+                     fmt::format("{} names the line {}, which is already out of service in {}.",
+                                 owner, network_.branches[index].name, file_),
+                     "Name a line that is in service.");
+  }
+  return index;
+}
+
+const std::vector<Node>& named_entries(const Node& parent, std::string_view key) {
+  static const std::vector<Node> none;
+  const Node* section = parent.find(key);
+  if (section == nullptr || (section->is_list() && section->children.empty())) {
+    return none;
+  }
+  for (const Node& entry : section->as_map()) {
+    const bool has_separator = std::any_of(entry.key.begin(), entry.key.end(), [](char letter) {
+      return letter == ',' || letter == ';' || letter == '"' || (letter >= 0 && letter < ' ');
+    });
+    if (entry.key.empty() || has_separator || trimmed(entry.key) != entry.key) {
+      throw InputError(entry.where,
+                       fmt::format("the name {} cannot be written to CSV.", in_quotes(entry.key)),
+                       "Choose one without commas, semicolons, quotes or blanks at its ends.");
+    }
+  }
+  return section->children;
+}
+
+void check_order(const Node& map, std::string_view lower_key, double lower,
+                 std::string_view upper_key, double upper, std::string_view detail) {
+  if (lower <= upper) {
+    return;
+  }
+  const Node* low = map.find(lower_key);
+  const Node* high = map.find(upper_key);
+  const Location& where = low != nullptr ? low->where : map.where;
+  const bool elsewhere = high != nullptr && high->where.text() != where.text();
+  throw InputError(
+      where,
+      fmt::format("in {}, \"{}\" ({}) is above \"{}\" ({}{}){}.", in_quotes(map.key), lower_key,
+                  lower, upper_key, upper, elsewhere ? ", from " + high->where.text() : "", detail),
+      "Lower the first, or raise the second.");
+}
+
+void check_order(const Node& map, std::string_view lower_key, const Series& lower,
+                 std::string_view upper_key, const Series& upper) {
+  for (size_t step = 0; step < std::min(lower.size(), upper.size()); ++step) {
+    if (lower[step] > upper[step]) {
+      check_order(map, lower_key, lower[step], upper_key, upper[step],
+                  fmt::format(" in step {}", step));
+    }
+  }
+}
+
+}  // namespace gridbrace

@@ -1,0 +1,201 @@
+#include "case/series_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "support/log.hpp"
+#include "support/text.hpp"
+
+namespace gridbrace {
+namespace {
+
+int64_t read_start(const Node& start, const TimeZone& zone) {
+  const auto stamp = parse_stamp(start.as_text(), DateOrder::day_first);
+  if (!stamp || stamp->end_s || stamp->depends_on_order) {
+    throw InputError(start.where,
+                     fmt::format("{} is not a clear date and time.", in_quotes(start.scalar)),
+                     "Write it like 2024-01-31 00:00.");
+  }
+  if (stamp->offset_s) {
+    return stamp->clock_s - *stamp->offset_s;
+  }
+  const auto moments = zone.moments(stamp->clock_s);
+  if (moments.skipped) {
+    throw InputError(start.where,
+                     fmt::format("{} does not exist in {}: the clock skips that hour.",
+                                 in_quotes(start.scalar), zone.name()),
+                     fmt::format("Start earlier, or at {}.", zone.text(moments.first_utc_s)));
+  }
+  if (moments.first_utc_s != moments.last_utc_s) {
+    throw InputError(start.where,
+                     fmt::format("{} occurs twice in {}.", in_quotes(start.scalar), zone.name()),
+                     fmt::format("Write {} or {}.", zone.text(moments.first_utc_s),
+                                 zone.text(moments.last_utc_s)));
+  }
+  return moments.first_utc_s;
+}
+
+Horizon read_horizon(const Node& node) {
+  node.allow_keys({"steps", "step_minutes", "start", "timezone"});
+  Horizon horizon;
+  horizon.steps = static_cast<size_t>(node.at("steps").as_integer({1, input_limits::steps}));
+  const Node& minutes = node.at("step_minutes");
+  constexpr double minutes_per_year = 366 * 24 * 60;
+  const double step_s = 60 * minutes.as_number({0, minutes_per_year});
+  horizon.step_s = std::llround(step_s);
+  if (horizon.step_s == 0 || std::abs(step_s - std::round(step_s)) > 1e-3) {
+    throw InputError(minutes.where, "a step must last a whole number of seconds, at least one.",
+                     "Set \"step_minutes\" to a value such as 15 or 60.");
+  }
+  if (const Node* zone = node.find("timezone")) {
+    horizon.zone = TimeZone(zone->as_text(), zone->where);
+  }
+  if (const Node* start = node.find("start")) {
+    horizon.start_utc_s = read_start(*start, horizon.zone);
+  }
+  return horizon;
+}
+
+/// Whether an optional key has the first of its two words; empty if it is absent.
+std::optional<bool> is_first_of(const Node& map, std::string_view key, const std::string& first,
+                                const std::string& second) {
+  const Node* node = map.find(key);
+  if (node != nullptr && node->as_text() != first && node->scalar != second) {
+    throw InputError(node->where, fmt::format("\"{}\" cannot be {}.", key, in_quotes(node->scalar)),
+                     fmt::format("Write {} or {}.", first, second));
+  }
+  return node != nullptr ? std::optional(node->scalar == first) : std::nullopt;
+}
+
+StampOptions read_stamp_options(const Node& series, const Horizon& horizon) {
+  StampOptions options{
+      .zone = horizon.zone, .column = series.text_or("time_column", ""), .named_at = series.where};
+  if (const Node* zone = series.find("timezone")) {
+    options.zone = TimeZone(zone->as_text(), zone->where);
+    options.zone_is_stated = true;
+  }
+  if (const auto day_first = is_first_of(series, "date_order", "day_first", "month_first")) {
+    options.order = *day_first ? DateOrder::day_first : DateOrder::month_first;
+  }
+  return options;
+}
+
+/// Also a faulty one, such as "1,5" or ".nan", which is then not looked for as a column.
+bool is_meant_as_number(const std::string& text) {
+  const size_t start = std::min(text.find_first_not_of("+-."), text.size());
+  const std::string word = lower_case(text.substr(start));
+  return word.empty() || word == "nan" || word == "inf" || word == "infinity" ||
+         (is_digit(word[0]) && word.find_first_not_of("0123456789+-.,e ") == std::string::npos);
+}
+
+}  // namespace
+
+SeriesReader::SeriesReader(const Node& root, InputFiles& files)
+    : files_(files), profiles_(root.find("profiles")), horizon_(read_horizon(root.at("horizon"))) {}
+
+std::vector<std::string> SeriesReader::step_times() const {
+  std::vector<std::string> times;
+  times.reserve(horizon_.steps);
+  for (size_t step = 0; step < horizon_.steps; ++step) {
+    const int64_t elapsed_s = static_cast<int64_t>(step) * horizon_.step_s;
+    times.push_back(
+        horizon_.start_utc_s
+            ? horizon_.zone.text(*horizon_.start_utc_s + elapsed_s)
+            : fmt::format("{:02}:{:02}{}", elapsed_s / seconds_per_hour, elapsed_s / 60 % 60,
+                          horizon_.step_s % 60 != 0 ? fmt::format(":{:02}", elapsed_s % 60) : ""));
+  }
+  return times;
+}
+
+const CsvTable& SeriesReader::table(const Node& file, const std::string& column) {
+  const std::string path = file.as_path();
+  if (!tables_.contains(path)) {
+    const CsvTable& added =
+        tables_.try_emplace(path, files_.read(path, file.where), display_path(path), column)
+            .first->second;
+    const auto spacing_s = horizon_.start_utc_s ? std::nullopt : first_spacing_s(added);
+    if (spacing_s && *spacing_s != horizon_.step_s) {
+      log(LogLevel::warning,
+          fmt::format("{}: rows {:g} minutes apart are taken as steps of {:g} minutes, in order. "
+                      "Set horizon.start to choose rows by time stamp.",
+                      added.where(1).text(), static_cast<double>(*spacing_s) / 60,
+                      static_cast<double>(horizon_.step_s) / 60));
+    }
+  }
+  return tables_.at(path);
+}
+
+const Timeline& SeriesReader::timeline(const CsvTable& table, const StampOptions& options) {
+  const std::string key = fmt::format("{}\n{}\n{}\n{}", table.file(), options.zone.name(),
+                                      options.column, options.order ? int(*options.order) : -1);
+  return timelines_.try_emplace(key, table, options, horizon_).first->second;
+}
+
+Series SeriesReader::read_column(const Node& series) {
+  series.allow_keys(
+      {"column", "file", "scale", "offset", "timezone", "time_column", "date_order", "decimal"});
+  const Node& column = series.at("column");
+  const Node* file = series.find("file") != nullptr ? series.find("file") : profiles_;
+  if (file == nullptr) {
+    throw InputError(
+        column.where,
+        fmt::format("{} names the column {}, but no file.", in_quotes(series.key),
+                    in_quotes(column.as_text())),
+        "Add \"profiles: FILE\" to the case or \"file\" to the series, or give numbers.");
+  }
+  const StampOptions options = read_stamp_options(series, horizon_);
+  const auto has_point = is_first_of(series, "decimal", "point", "comma");
+  const char decimal_mark = !has_point ? '\0' : *has_point ? '.' : ',';
+  const CsvTable& source = table(*file, column.as_text());
+  const NumberColumn numbers(source, source.column(column.scalar, column.where), decimal_mark);
+  Series values = horizon_.start_utc_s
+                      ? timeline(source, options).means(numbers)
+                      : rows_in_order(source, numbers, horizon_.steps, series.where);
+  const double scale = series.number_or("scale", 1);
+  const double offset = series.number_or("offset", 0);
+  for (double& value : values) {
+    value = value * scale + offset;
+  }
+  return values;
+}
+
+Series SeriesReader::read(const Node& series, Range range) {
+  Series values;
+  if (series.is_list()) {
+    if (series.children.size() != horizon_.steps) {
+      throw InputError(series.where,
+                       fmt::format("{} has {} values, but the horizon has {} steps.",
+                                   in_quotes(series.key), series.children.size(), horizon_.steps),
+                       "Give one value per step, or a single number for all.");
+    }
+    for (const Node& item : series.children) {
+      values.push_back(item.as_number(range));
+    }
+  } else if (series.is_map()) {
+    values = read_column(series);
+  } else if (is_meant_as_number(series.scalar)) {
+    values.assign(horizon_.steps, series.as_number(range));
+  } else {
+    Node long_form{Node::Type::map, series.key, "", {series}, series.where};
+    long_form.children[0].key = "column";
+    values = read_column(long_form);
+  }
+  for (size_t step = 0; step < values.size(); ++step) {
+    if (!(values[step] >= range.minimum && values[step] <= range.maximum)) {
+      throw InputError(
+          series.where,
+          fmt::format("{} is {} in step {}, outside {:g} to {:g}.", in_quotes(series.key),
+                      values[step], step, range.minimum, range.maximum),
+          "Correct the value, or the series' scale and offset.");
+    }
+  }
+  return values;
+}
+
+Series SeriesReader::read_or(const Node& map, std::string_view key, double fallback, Range range) {
+  const Node* series = map.find(key);
+  return series != nullptr ? read(*series, range) : Series(horizon_.steps, fallback);
+}
+
+}  // namespace gridbrace

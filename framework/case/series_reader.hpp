@@ -1,0 +1,48 @@
+/// Reads a case's horizon, and turns each of its series into one value per step.
+#pragma once
+
+#include <gridbrace/case.hpp>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "config/node.hpp"
+#include "series/timeline.hpp"
+#include "support/input_files.hpp"
+#include "support/input_limits.hpp"
+
+namespace gridbrace {
+
+inline constexpr Range any_amount{-input_limits::magnitude, input_limits::magnitude};
+inline constexpr Range non_negative{0, input_limits::magnitude};
+
+/// Parses each file once, however many series it holds. All of it throws InputError.
+class SeriesReader {
+ public:
+  /// Reads `horizon` and `profiles` of the case, which must outlive this.
+  SeriesReader(const Node& root, InputFiles& files);
+  SeriesReader(const SeriesReader&) = delete;
+  SeriesReader& operator=(const SeriesReader&) = delete;
+
+  [[nodiscard]] const Horizon& horizon() const { return horizon_; }
+  /// Each step's start: its local time, or without `horizon.start` the time since the first.
+  [[nodiscard]] std::vector<std::string> step_times() const;
+
+  [[nodiscard]] Series read(const Node& series, Range range = any_amount);
+  /// An optional key of a map.
+  [[nodiscard]] Series read_or(const Node& map, std::string_view key, double fallback,
+                               Range range = any_amount);
+
+ private:
+  Series read_column(const Node& series);
+  const CsvTable& table(const Node& file, const std::string& column);
+  const Timeline& timeline(const CsvTable& table, const StampOptions& options);
+
+  InputFiles& files_;
+  const Node* profiles_;
+  Horizon horizon_;
+  std::map<std::string, CsvTable> tables_;
+  std::map<std::string, Timeline> timelines_;
+};
+
+}  // namespace gridbrace

@@ -1,0 +1,44 @@
+/// What a network file holds, and the parser of each format.
+#pragma once
+
+#include <gridbrace/network.hpp>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace gridbrace {
+
+/// What the file says about a Source beyond what a flow needs.
+struct SourceDetails {
+  enum class Kind { external_grid, generator, static_generator, storage, equivalent };
+
+  Kind kind = Kind::generator;
+  int bus_id = 0;
+  std::optional<double> min_mw;
+  std::optional<double> max_mw;
+  std::optional<double> rating_mva;
+  std::optional<double> capacity_mwh;
+};
+
+struct NetworkFile {
+  Network network;
+  std::vector<SourceDetails> details;  ///< one per source
+};
+
+// Each parser takes decoded text, names `file` in its messages and throws InputError.
+
+/// Tells the formats apart by their content.
+[[nodiscard]] NetworkFile parse_network(std::string_view text, const std::string& file);
+[[nodiscard]] NetworkFile parse_matpower(std::string_view text, const std::string& file);
+
+/// Tells branches of one name apart as "2-3#1", "2-3#2", in their order.
+void number_parallel_branches(std::vector<Branch>& branches);
+
+/// Refuses a network with more buses or branches than the limits allow.
+void check_network_size(size_t buses, size_t branches, const std::string& file);
+
+/// For each bus, the lowest index of a bus that branches in service join it to.
+[[nodiscard]] std::vector<int> connected_parts(const Network& network);
+
+}  // namespace gridbrace

@@ -1,0 +1,299 @@
+#include "series/csv_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "series/cell_number.hpp"
+#include "series/stamp.hpp"
+#include "support/input_limits.hpp"
+#include "support/text.hpp"
+
+namespace gridbrace {
+namespace {
+
+using Cells = std::vector<std::string_view>;
+
+constexpr size_t most_title_rows = 200;
+constexpr size_t rows_to_judge_by = 5;
+
+/// Cuts text into rows of cells. A quote that does not enclose a whole cell is plain text.
+struct Splitter {
+  std::string_view text;
+  char delimiter;
+  size_t position = 0;
+  int line = 1;
+
+  [[nodiscard]] bool done() const { return position >= text.size(); }
+
+  void next_row(Cells& cells) {
+    cells.clear();
+    do {
+      const std::string_view cell = trimmed(next_cell());
+      if (cells.size() <= input_limits::csv_columns) {
+        cells.push_back(cell);
+      }
+    } while (position++ < text.size() && text[position - 1] != '\n');
+    ++line;
+  }
+
+ private:
+  [[nodiscard]] bool ends_cell(size_t at) const {
+    return at >= text.size() || text[at] == delimiter || text[at] == '\n';
+  }
+  [[nodiscard]] size_t after_spaces(size_t at) const {
+    while (at < text.size() && text[at] == ' ') {
+      ++at;
+    }
+    return at;
+  }
+
+  std::string_view next_cell() {
+    const size_t start = after_spaces(position);
+    if (start < text.size() && text[start] == '"') {
+      size_t quote = text.find('"', start + 1);
+      while (quote < text.size() - 1 && text[quote + 1] == '"') {
+        quote = text.find('"', quote + 2);
+      }
+      if (quote != std::string_view::npos && ends_cell(after_spaces(quote + 1))) {
+        const std::string_view cell = text.substr(start + 1, quote - start - 1);
+        line += static_cast<int>(std::count(cell.begin(), cell.end(), '\n'));
+        position = after_spaces(quote + 1);
+        return cell;
+      }
+    }
+    for (position = start; !ends_cell(position);) {
+      ++position;
+    }
+    return text.substr(start, position - start);
+  }
+};
+
+bool is_data(std::string_view cell) {
+  return read_cell_number(cell).is_number() || is_stamp(cell) || is_time_of_day(cell);
+}
+
+bool is_blank(const Cells& cells) {
+  return std::all_of(cells.begin(), cells.end(), [](auto cell) { return cell.empty(); });
+}
+
+/// Not "#N/A" or "####", which stand where a value should be.
+bool is_comment(const Cells& cells) { return cells[0] == "#" || cells[0].starts_with("# "); }
+
+/// A row such as "[MW];[EUR/MWh]" below the header.
+bool is_units(const Cells& cells) {
+  bool has_unit = false;
+  for (const std::string_view cell : cells) {
+    if (is_data(cell)) {
+      return false;
+    }
+    const std::string word = lower_case(cell);
+    has_unit = has_unit || word.starts_with('[') || word == "%" || word == "pu" || word == "p.u.";
+    for (const char* unit : {"mw", "kw", "mwh", "kwh"}) {
+      has_unit = has_unit || word.ends_with(unit);
+    }
+  }
+  return has_unit;
+}
+
+std::string folded(std::string_view name) {
+  std::string result;
+  for (std::string_view rest = trimmed(name.substr(name.starts_with('#') ? 1 : 0)); !rest.empty();
+       rest = trimmed(rest.substr(1))) {
+    result += rest[0] == '_' ? "" : rest.substr(0, 1);
+  }
+  return lower_case(result);
+}
+
+bool is_name_with_unit(std::string_view header, std::string_view name) {
+  return header.size() > name.size() && header.starts_with(name) &&
+         (header[name.size()] == '[' || header[name.size()] == '(');
+}
+
+std::string unescaped(std::string_view cell) {
+  std::string result;
+  for (size_t i = 0; i < cell.size(); i += cell.substr(i).starts_with("\"\"") ? 2 : 1) {
+    result += cell[i];
+  }
+  return result;
+}
+
+struct Candidate {
+  Splitter at_header;
+  std::pair<bool, int> merit{false, 0};  ///< it has the known column; the data cells below it
+};
+
+/// The row that looks most like a header under one delimiter.
+Candidate best_header(Splitter splitter, const std::string& known_column) {
+  struct Sample {
+    Splitter start;
+    Cells cells;
+    std::vector<bool> data;
+  };
+  std::vector<Sample> rows;
+  size_t data_rows = 0;
+  // Many rows of data in a run show that the header has passed.
+  while (!splitter.done() && rows.size() < most_title_rows && data_rows < 10 * rows_to_judge_by) {
+    Sample row{splitter};
+    splitter.next_row(row.cells);
+    if (!is_blank(row.cells)) {
+      for (const std::string_view cell : row.cells) {
+        row.data.push_back(is_data(cell));
+      }
+      data_rows = row.data[0] ? data_rows + 1 : 0;
+      rows.push_back(std::move(row));
+    }
+  }
+  Candidate best{splitter, {false, -1}};
+  for (size_t i = 0; i < rows.size(); ++i) {
+    const Cells& names = rows[i].cells;
+    bool known = false;
+    int score = 0;
+    for (size_t column = 0; column < names.size(); ++column) {
+      const std::string name = folded(names[column].substr(0, 1000));
+      known = known || name == known_column || is_name_with_unit(name, known_column);
+      for (size_t j = i + 1; j < std::min(i + 1 + rows_to_judge_by, rows.size()); ++j) {
+        const Sample& below = rows[j];
+        const bool fits = below.cells.size() <= names.size() || below.cells.back().empty();
+        const bool is_name = !name.empty() && !rows[i].data[column];
+        score += is_name && fits && column < below.data.size() && below.data[column] ? 1 : 0;
+      }
+    }
+    if (std::pair(known, score) > best.merit) {
+      best = {rows[i].start, {known, score}};
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+CsvTable::CsvTable(std::string text, std::string file, std::string_view known_column)
+    : text_(std::move(text)), file_(std::move(file)) {
+  Candidate best{{text_, ','}, {false, -1}};
+  for (const char delimiter : {'\n', '\t', ';', ',', '|'}) {
+    const Candidate candidate = best_header({text_, delimiter}, folded(known_column));
+    best = candidate.merit > best.merit ? candidate : best;
+  }
+  if (best.merit.second < 0) {
+    throw InputError({file_}, "the file is empty.", "It needs a header and rows of values.");
+  }
+  delimiter_ = best.at_header.delimiter;
+  header_line_ = best.at_header.line;
+  read_rows(best.at_header.position, header_line_);
+  drop_footer();
+}
+
+void CsvTable::read_rows(size_t start, int line) {
+  Splitter splitter{text_, delimiter_, start, line};
+  Cells header_cells;
+  splitter.next_row(header_cells);
+  if (header_cells.size() > input_limits::csv_columns) {
+    throw InputError(
+        header(),
+        fmt::format("the header exceeds the limit of {} columns.", input_limits::csv_columns),
+        "Put each series in a column, with one row per time.");
+  }
+  for (const std::string_view name : header_cells) {
+    names_.push_back(unescaped(name));
+    folded_names_.push_back(folded(names_.back()));
+  }
+  Cells cells;
+  while (!splitter.done()) {
+    const int row_line = splitter.line;
+    splitter.next_row(cells);
+    if (is_blank(cells) || is_comment(cells) || cells == header_cells ||
+        (rows_.empty() && is_units(cells))) {
+      continue;
+    }
+    while (cells.back().empty()) {
+      cells.pop_back();
+    }
+    rows_.push_back(
+        {static_cast<uint32_t>(cells_.size()), static_cast<uint32_t>(cells.size()), row_line});
+    for (const std::string_view cell : cells) {
+      cells_.push_back(
+          {static_cast<uint32_t>(cell.data() - text_.data()), static_cast<uint32_t>(cell.size())});
+    }
+  }
+}
+
+/// A footer is what follows the last row that starts as the first one does: legends and totals.
+void CsvTable::drop_footer() {
+  if (rows_.empty()) {
+    return;
+  }
+  size_t key = 0;
+  while (key + 1 < names_.size() && !is_data(cell(0, key))) {
+    ++key;
+  }
+  const auto is_footer = [&](size_t row) {
+    const std::string label = lower_case(cell(row, 0));
+    for (const char* word : {"total", "sum", "summe", "gesamt", "mean", "average", "mittelwert"}) {
+      if (label == word || label == std::string(word) + ":") {
+        return true;
+      }
+    }
+    return !is_data(cell(row, key));
+  };
+  while (rows_.size() > 1 && is_footer(rows_.size() - 1)) {
+    rows_.pop_back();
+  }
+}
+
+std::string_view CsvTable::cell(size_t row, size_t column) const {
+  if (column >= rows_[row].cells) {
+    return {};
+  }
+  const Span span = cells_[rows_[row].first_cell + column];
+  return std::string_view(text_).substr(span.start, span.length);
+}
+
+std::optional<size_t> CsvTable::find(std::string_view name) const {
+  const std::string wanted = folded(name);
+  std::vector<size_t> found;
+  for (int leniency = 0; leniency < 3 && found.empty(); ++leniency) {
+    for (size_t i = 0; i < names_.size(); ++i) {
+      if (leniency == 0   ? names_[i] == name
+          : leniency == 1 ? folded_names_[i] == wanted
+                          : is_name_with_unit(folded_names_[i], wanted)) {
+        found.push_back(i);
+      }
+    }
+  }
+  if (found.size() > 1) {
+    throw InputError(header(),
+                     fmt::format("{} fits both column {} ({}) and column {} ({}).", in_quotes(name),
+                                 found[0] + 1, in_quotes(names_[found[0]]), found[1] + 1,
+                                 in_quotes(names_[found[1]])),
+                     "Give the full name, or rename one of the columns.");
+  }
+  return found.empty() ? std::nullopt : std::optional(found[0]);
+}
+
+size_t CsvTable::column(std::string_view name, const Location& named_at) const {
+  if (const auto found = find(name)) {
+    return *found;
+  }
+  std::vector<std::string> known;
+  for (const std::string& candidate : names_) {
+    if (!candidate.empty()) {
+      known.push_back(candidate.substr(0, 200));
+    }
+  }
+  throw InputError(named_at,
+                   fmt::format("{} has no column {} in its header (line {}).", file_,
+                               in_quotes(name), header_line_),
+                   suggest(name, known));
+}
+
+void CsvTable::check_width(size_t row) const {
+  if (rows_[row].cells > names_.size()) {
+    throw InputError(where(row),
+                     fmt::format("this row has {} cells, but the header (line {}) has {}.",
+                                 rows_[row].cells, header_line_, names_.size()),
+                     "Name every column, and put quotes around a number that holds the delimiter.");
+  }
+}
+
+}  // namespace gridbrace

@@ -1,0 +1,63 @@
+/// A CSV file as people save it: the delimiter, the header and the end of the data are detected.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "support/error.hpp"
+
+namespace gridbrace {
+
+class CsvTable {
+ public:
+  /// `text` is decoded. `known_column` tells the header from title lines. Throws InputError.
+  CsvTable(std::string text, std::string file, std::string_view known_column);
+
+  [[nodiscard]] const std::string& file() const { return file_; }
+  /// '\n' if there is only one column.
+  [[nodiscard]] char delimiter() const { return delimiter_; }
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  /// Data rows only: no empty rows, comments or footer.
+  [[nodiscard]] size_t rows() const { return rows_.size(); }
+  [[nodiscard]] Location where(size_t row) const { return {file_, rows_[row].line}; }
+  [[nodiscard]] Location header() const { return {file_, header_line_}; }
+  /// Trimmed and without its quotes; empty beyond the end of a short row.
+  [[nodiscard]] std::string_view cell(size_t row, size_t column) const;
+
+  /// By exact name; failing that, whatever its case and spaces; failing that, without the unit in
+  /// brackets that follows it. Throws InputError if several fit equally well.
+  [[nodiscard]] std::optional<size_t> find(std::string_view name) const;
+  /// As find, but a missing column is an error at `named_at`.
+  [[nodiscard]] size_t column(std::string_view name, const Location& named_at) const;
+
+  /// Throws InputError for a row whose cells may have slipped out of their columns.
+  void check_width(size_t row) const;
+
+ private:
+  struct Span {
+    uint32_t start = 0;
+    uint32_t length = 0;
+  };
+  struct Row {
+    uint32_t first_cell = 0;
+    uint32_t cells = 0;
+    int line = 0;
+  };
+
+  void read_rows(size_t start, int line);
+  void drop_footer();
+
+  std::string text_;
+  std::string file_;
+  char delimiter_ = ',';
+  int header_line_ = 0;
+  std::vector<std::string> names_;
+  std::vector<std::string> folded_names_;
+  std::vector<Row> rows_;
+  std::vector<Span> cells_;
+};
+
+}  // namespace gridbrace

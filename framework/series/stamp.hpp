@@ -1,0 +1,39 @@
+/// Time stamps as people and portals spell them.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+namespace gridbrace {
+
+inline constexpr int64_t seconds_per_hour = 3600;
+inline constexpr int64_t seconds_per_day = 24 * seconds_per_hour;
+
+/// How to read 01/02/2024. A date with dots has its day first.
+enum class DateOrder { day_first, month_first };
+
+struct Stamp {
+  int64_t clock_s = 0;              ///< since 1970-01-01 00:00, on the clock that it was written by
+  std::optional<int64_t> offset_s;  ///< of that clock from UTC, if stated
+  std::optional<int64_t> end_s;     ///< of an interval, on the same clock
+  bool has_time = false;
+  bool depends_on_order = false;  ///< the other DateOrder reads it differently, or not at all
+};
+
+/// A date with an optional time and offset, or an interval "START - END". Empty for anything else.
+[[nodiscard]] std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order);
+
+/// Under either date order.
+[[nodiscard]] bool is_stamp(std::string_view text);
+
+/// "13:15" or "13:15 - 13:30", without a date.
+[[nodiscard]] bool is_time_of_day(std::string_view text);
+
+/// "Z", "UTC", "+01:00" or "UTC+1", as seconds east of UTC.
+[[nodiscard]] std::optional<int64_t> parse_offset(std::string_view text);
+
+/// The same time one calendar month later.
+[[nodiscard]] int64_t month_later(int64_t clock_s);
+
+}  // namespace gridbrace

@@ -1,0 +1,1 @@
+add_suite(readers gridbrace::framework fmt::fmt)
