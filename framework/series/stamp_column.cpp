@@ -109,6 +109,13 @@ Stamps read_column(const CsvTable& table, size_t column, std::optional<DateOrder
   return needs_month_first ? std::move(month_first) : std::move(day_first);
 }
 
+/// The lowest and the highest offset in the year that follows.
+std::pair<int64_t, int64_t> offsets_of_year(const TimeZone& zone, int64_t utc_s) {
+  constexpr int64_t season_s = 91 * seconds_per_day;
+  return std::minmax({zone.offset_s(utc_s), zone.offset_s(utc_s + season_s),
+                      zone.offset_s(utc_s + 2 * season_s), zone.offset_s(utc_s + 3 * season_s)});
+}
+
 /// Of a column in UTC and one in local time, the one that the zone describes.
 size_t choose_clock(const CsvTable& table, size_t first, size_t second,
                     const StampOptions& options) {
@@ -130,7 +137,7 @@ size_t choose_clock(const CsvTable& table, size_t first, size_t second,
   if (utc_s + offset_s == (utc_is_first ? b : a)->clock_s && options.zone.name() != "UTC") {
     return utc_is_first ? second : first;
   }
-  if (offset_s == 0 && options.zone.offset_s(utc_s + 183 * seconds_per_day) == 0) {
+  if (offsets_of_year(options.zone, utc_s) == std::pair<int64_t, int64_t>{0, 0}) {
     return utc_is_first ? first : second;
   }
   throw InputError(options.named_at,
@@ -161,8 +168,7 @@ size_t find_column(const CsvTable& table, const StampOptions& options) {
 void warn_of_other_zone(const CsvTable& table, size_t column, const Stamp& stamp,
                         const StampOptions& options) {
   const std::string& header = table.names()[column];
-  const int64_t winter_s = std::min(options.zone.offset_s(stamp.clock_s),
-                                    options.zone.offset_s(stamp.clock_s + 183 * seconds_per_day));
+  const int64_t winter_s = offsets_of_year(options.zone, stamp.clock_s).first;
   const bool contradicts =
       has_word(header, {"cet", "cest", "mez", "mesz"})
           ? winter_s != seconds_per_hour

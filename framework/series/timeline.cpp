@@ -189,7 +189,7 @@ InputError Timeline::gap(size_t next, int64_t from_s) const {
   const size_t before = entries_[next > 0 ? next - 1 : 0].row;
   const size_t after = entries_[std::min(next, entries_.size() - 1)].row;
   for (const size_t row : unreadable_) {
-    if (row + 1 == after || row == before + 1) {
+    if ((next < entries_.size() && row + 1 == after) || (next > 0 && row == before + 1)) {
       return {table_.where(row),
               fmt::format("{} is not a time stamp, and no other row covers {}.",
                           in_quotes(table_.cell(row, stamp_column_)), shown.text(from_s)),

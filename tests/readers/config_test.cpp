@@ -1,0 +1,114 @@
+#include "readers/support.hpp"
+#include "support/input_limits.hpp"
+
+using namespace gridbrace;
+using namespace gridbrace::test;
+using namespace std::string_literals;
+
+namespace {
+
+Node yaml(const std::string& text) { return parse_yaml(text, {"a.yaml", 1}, "/data"); }
+
+Node load(const std::string& path) {
+  InputFiles files;
+  return load_document(path, "test/1", files);
+}
+
+}  // namespace
+
+TEST_CASE("every encoding and line end gives the same text") {
+  for (const std::string& bytes :
+       {"a€ü\nb\n"s,
+        "\xEF\xBB\xBF"
+        "a€ü\r\nb\r\n"s,
+        "a\x80\xFC\rb\r"s, "a€ü\r\r\nb\n\x1A"s,
+        "\xFF\xFE"
+        "a\0\xAC\x20\xFC\0\r\0\n\0b\0\n\0"s,
+        "\xFE\xFF\0a\x20\xAC\0\xFC\0\n\0b\0\n"s, "a\0\xAC\x20\xFC\0\n\0b\0\n\0"s}) {
+    CHECK(decode_text(bytes, {"f"}) == "a€ü\nb\n");
+  }
+  check_refused([] { return decode_text("PK\x03\x04", {"f"}); }, {"f: ", "workbook"});
+  check_refused([] { return decode_text("plain\0text"s, {"f"}); }, {"not a text file"});
+  check_refused([] { return decode_text("\xFF\xFEx", {"f"}); }, {"damaged"});
+}
+
+TEST_CASE("a file that cannot be read blames the place that named it") {
+  const Scratch scratch;
+  InputFiles files;
+  check_refused(
+      [&] {
+        return files.read(scratch.path("no.csv"), {"c.yaml", 7});
+      },
+      {"c.yaml:7: ", "no.csv", "no such file"});
+  check_refused([&] { return files.read(scratch.path()); }, {"folder"});
+  const std::string size = std::to_string(input_limits::file_bytes + 1);
+  REQUIRE(scratch.run({"truncate", "-s", size, "huge"}).status == 0);
+  check_refused([&] { return files.read(scratch.path("huge")); }, {"256 MiB"});
+  CHECK(files.records().empty());
+}
+
+TEST_CASE("YAML values keep their place, and aliases are written out") {
+  const Node root = yaml(
+      "a: &base {x: 1, y: 2}\nb:\n  <<: *base\n  y: 3\nc: ../p.csv\n"
+      "seed: 9007199254740993\nword: 'null'");
+  CHECK(root.at("b").at("x").as_number() == 1);
+  CHECK(root.at("b").at("y").as_number() == 3);
+  CHECK(root.at("b").at("y").where.text() == "a.yaml:4");
+  CHECK(root.at("c").as_path() == "/p.csv");
+  CHECK(root.at("seed").as_integer() == 9007199254740993);
+  CHECK(root.at("word").as_text() == "null");
+}
+
+TEST_CASE("faulty or excessive YAML is refused") {
+  check_refused([] { return yaml("a: 1\nb: 2\na: 3"); }, {"a.yaml:3", "duplicate", "line 1"});
+  check_refused([] { return yaml("a: 1\nb: [2\nc: 3"); }, {"a.yaml:3", "not valid YAML"});
+  check_refused([] { return yaml("a: 1\n---\nb: 2"); }, {"a.yaml:3", "more follows"});
+  check_refused([] { return yaml("a: &a [*a]"); }, {"contains it"});
+  check_refused([] { return yaml(repeated("[", 100000)); }, {"64 levels"});
+  std::string bomb = "a0: &a0 " + repeated("x", 1000) + "\n";
+  for (int i = 1; i < 20; ++i) {
+    const std::string name = "a" + std::to_string(i);
+    bomb += name + ": &" + name + " [" + repeated("*a" + std::to_string(i - 1) + " ,", 9) + "]\n";
+  }
+  check_refused([&] { return yaml(bomb); }, {"aliases"});
+}
+
+TEST_CASE("extends merges maps, replaces lists and removes null keys") {
+  const Scratch scratch;
+  scratch.write("base/a.yaml", "format: test/1\nm: {x: 1, y: 2, f: data.csv}\nl: [1, 2]\n");
+  const Node root =
+      load(scratch.write("b.yaml", "extends: base/a.yaml\nm: {x: null, z: 3}\nl: [5]"));
+  CHECK(root.find("extends") == nullptr);
+  CHECK(root.at("m").as_map().size() == 3);
+  CHECK(root.at("m").find("x") == nullptr);
+  CHECK(root.at("m").at("f").as_path() == scratch.path("base/data.csv"));
+  CHECK(root.at("l").as_list().size() == 1);
+}
+
+TEST_CASE("a document of another format, a cycle and an endless chain are refused") {
+  const Scratch scratch;
+  check_refused([&] { return load(scratch.write("a", "format: test/2")); }, {":1: ", "test/1"});
+  check_refused([&] { return load(scratch.write("a", "x: 1")); }, {"\"format\" is missing"});
+  check_refused([&] { return load(scratch.write("a", "# nothing")); }, {"empty"});
+  scratch.write("b", "extends: a");
+  check_refused([&] { return load(scratch.write("a", "extends: ./b")); }, {"cycle"});
+  for (int i = 0; i < 40; ++i) {
+    scratch.write(std::to_string(i), "extends: " + std::to_string(i + 1));
+  }
+  check_refused([&] { return load(scratch.path("0")); }, {"limit of 32"});
+}
+
+TEST_CASE("an override sets, creates and removes values") {
+  Node root = yaml("a: {b: 1, c: [1, 2], d.e: {f: 1}}");
+  for (const char* change : {"a.c.1=7", "a.b=null", "x.y={z: 4}", "a.d.e.f=5", "no.such=null"}) {
+    apply_override(root, parse_override(change));
+  }
+  CHECK(root.as_map().size() == 2);
+  CHECK(root.at("a").at("c").as_list()[1].as_number() == 7);
+  CHECK(root.at("a").find("b") == nullptr);
+  CHECK(root.at("a").at("d.e").at("f").as_number() == 5);
+  CHECK(root.at("x").at("y").at("z").where.text() == "--set x.y={z: 4}");
+  for (const char* change : {"a", "=1", "a..b=1", "a=", "a.c.2=1", "a.c.0.x=1", "a=[1"}) {
+    check_refused([&] { apply_override(root, parse_override(change)); }, {"--set "s + change});
+  }
+}
