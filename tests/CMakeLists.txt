@@ -23,6 +23,9 @@ function(add_suite name)
                          PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 600)
 endfunction()
 
+# The programs that ./dev bench needs.
+add_custom_target(gridbrace_benchmarks)
+
 file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(list IN LISTS lists)
   cmake_path(GET list PARENT_PATH folder)

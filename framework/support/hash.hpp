@@ -10,7 +10,16 @@ namespace gridbrace {
 /// The 128-bit XXH3 hash as 32 hexadecimal digits.
 [[nodiscard]] std::string content_hash(std::string_view bytes);
 
-/// The 64-bit XXH3 hash, for tables in memory.
-[[nodiscard]] uint64_t quick_hash(std::string_view bytes);
+/// The same hash as two numbers: wide enough to stand for the bytes in a table.
+struct Fingerprint {
+  uint64_t low = 0;
+  uint64_t high = 0;
+
+  bool operator==(const Fingerprint&) const = default;
+  struct Hash {
+    size_t operator()(const Fingerprint& key) const noexcept { return key.low; }
+  };
+};
+[[nodiscard]] Fingerprint fingerprint(std::string_view bytes);
 
 }  // namespace gridbrace

@@ -1,0 +1,44 @@
+#include "audit/audit.hpp"
+
+#include "model/linear_audit.hpp"
+
+namespace gridbrace {
+
+Audit audit_schedule(const Case& grid_case, OracleSet& oracles, Schedule schedule) {
+  const auto steps = static_cast<size_t>(grid_case.steps);
+  Audit audit{.schedule = std::move(schedule),
+              .step_costs = std::vector<double>(steps),
+              .worst_by_step = std::vector<double>(steps, -infinity)};
+  complete_schedule(grid_case, audit.schedule);
+  audit.cost = schedule_cost(grid_case, audit.schedule, audit.step_costs);
+
+  std::vector<LinearViolation> linear;
+  find_linear_violations(grid_case, audit.schedule, linear);
+  for (const auto& [kind, element, step, value] : linear) {
+    audit.violations.push_back({std::string(kind), std::string(element), step, "", value});
+  }
+
+  const auto note = [&audit](const gb_constraint& constraint, int step, double value) {
+    audit.worst = std::max(audit.worst, value);
+    if (step != GB_NO_STEP) {
+      audit.worst_by_step[step] = std::max(audit.worst_by_step[step], value);
+    }
+    if (value > GB_TOLERANCE) {
+      audit.violations.push_back(
+          {constraint.kind, constraint.element, step, constraint.scenario, value});
+    }
+  };
+  const Question question{GB_NO_STEP, audit.schedule.data()};
+  const Verdicts verdicts = oracles.judge({&question, 1}, Asking::afresh);
+  for (int step = 0; step < grid_case.steps; ++step) {
+    for (size_t k = 0; const gb_constraint& constraint : oracles.step_constraints()) {
+      note(constraint, step, verdicts.steps[step]->values[k++]);
+    }
+  }
+  for (size_t k = 0; const gb_constraint& constraint : oracles.horizon_constraints()) {
+    note(constraint, constraint.step, verdicts.horizons.front()->values[k++]);
+  }
+  return audit;
+}
+
+}  // namespace gridbrace

@@ -1,0 +1,32 @@
+/// The fresh, full audit that alone may call a schedule feasible.
+#pragma once
+
+#include "model/schedule.hpp"
+#include "oracle/oracle_set.hpp"
+
+namespace gridbrace {
+
+struct Violation {
+  std::string kind;
+  std::string element;
+  int step = GB_NO_STEP;
+  std::string scenario;  ///< empty for a linear constraint
+  double value = 0;
+};
+
+struct Audit {
+  Schedule schedule;  ///< completed
+  std::vector<double> step_costs;
+  double cost = 0;
+  /// The largest value of an oracle's constraint; -infinity where there is none.
+  double worst = -infinity;
+  std::vector<double> worst_by_step;
+  std::vector<Violation> violations;  ///< the linear ones, then by step
+
+  [[nodiscard]] bool feasible() const { return violations.empty(); }
+};
+
+/// Checks every linear constraint and asks every oracle about every step, past all caches.
+[[nodiscard]] Audit audit_schedule(const Case& grid_case, OracleSet& oracles, Schedule schedule);
+
+}  // namespace gridbrace

@@ -1,0 +1,208 @@
+/// The commands that work on a case or a network.
+#include <fmt/core.h>
+
+#include <cmath>
+#include <gridbrace/case_table.hpp>
+
+#include "audit/violation_summary.hpp"
+#include "case/schedule_reader.hpp"
+#include "cli/commands.hpp"
+#include "network/network_reader.hpp"
+#include "results/json.hpp"
+#include "results/run_folder.hpp"
+#include "results/tables.hpp"
+#include "support/installation.hpp"
+#include "support/log.hpp"
+#include "support/output_files.hpp"
+
+namespace gridbrace::cli {
+namespace {
+
+std::vector<Override> overrides_of(const CaseArguments& arguments) {
+  std::vector<Override> overrides;
+  for (const std::string& assignment : arguments.assignments) {
+    overrides.push_back(parse_override(assignment));
+  }
+  return overrides;
+}
+
+void print_sentences(const std::vector<std::string>& sentences) {
+  constexpr size_t most_shown = 10;
+  for (size_t i = 0; i < std::min(sentences.size(), most_shown); ++i) {
+    fmt::print("  {}\n", sentences[i]);
+  }
+  if (sentences.size() > most_shown) {
+    fmt::print("  and {} more\n", sentences.size() - most_shown);
+  }
+}
+
+void print_outcome(const RunResult& result, const Case& grid_case, const std::string& directory) {
+  const auto print_money = [&](const char* label, double amount, const std::string& remark) {
+    fmt::print("{:<15}{:.2f} {}{}\n", label, amount, grid_case.currency, remark);
+  };
+  const bool feasible = result.status == Status::feasible;
+  fmt::print("{:<15}{}\n{:<15}{}\n", "Case:", grid_case.name, "Verdict:",
+             feasible ? "feasible (passed a fresh, full audit)"
+             : result.status == Status::infeasible
+                 ? "infeasible (proved)"
+                 : "not_found (no schedule that was tried holds)");
+  if (result.audit) {
+    print_money(
+        feasible ? "Cost:" : "Closest costs:", result.audit->cost,
+        feasible ? "" : fmt::format(", with {} violations", result.audit->violations.size()));
+  }
+  if (result.lower_bound) {
+    print_money("Lower bound:", *result.lower_bound,
+                " (proved, from the linear constraints alone)");
+  }
+  if (result.learned_bound) {
+    print_money("Learned bound:", *result.learned_bound, " (not proved: see result.json)");
+  }
+  fmt::print("{:<15}{}, after {} iterations and {:.1f} s\n", "Stopped by:", result.stop_reason,
+             result.iterations.size(), result.seconds.total);
+  if (!result.diagnosis.empty()) {
+    fmt::print("Diagnosis:\n");
+    print_sentences(result.diagnosis);
+  }
+  if (result.audit) {
+    fmt::print("{:<15}{}/{}\n", "Schedule:", directory, feasible ? "schedule.csv" : "closest.csv");
+  }
+  fmt::print("{:<15}{}/result.json\n", "Details:", directory);
+}
+
+void print_audit(const Audit& audit, const Case& grid_case) {
+  fmt::print("{:<9}{}\n{:<9}{:.2f} {}\n", "Verdict:",
+             audit.feasible() ? "feasible"
+                              : fmt::format("not feasible, {} violations", audit.violations.size()),
+             "Cost:", audit.cost, grid_case.currency);
+  if (std::isfinite(audit.worst)) {
+    fmt::print("{:<9}{:.6g} (the largest grid constraint; it holds up to {})\n",
+               "Worst:", audit.worst, GB_TOLERANCE);
+  }
+  if (audit.feasible()) {
+    return;
+  }
+  fmt::print("\n");
+  print_sentences(explain_violations(audit.violations));
+  const auto print_sums = [](const char* title, const std::vector<ViolationSum>& sums) {
+    fmt::print("\n{:<32} {:>7} {:>12}\n", title, "count", "sum");
+    for (const ViolationSum& sum : sums) {
+      fmt::print("  {:<30} {:>7} {:>12.6g}\n", sum.label, sum.count, sum.sum);
+    }
+  };
+  const ViolationSums sums = sum_violations(audit.violations);
+  print_sums("By kind", sums.by_kind);
+  print_sums("By scenario", sums.by_scenario);
+  print_sums("By step", sums.by_step);
+}
+
+}  // namespace
+
+int run(const RunArguments& arguments) {
+  std::vector<Override> overrides = overrides_of(arguments);
+  if (!arguments.seed.empty()) {
+    overrides.push_back(parse_override("seed=" + arguments.seed));
+    overrides.back().value.where = {"--seed"};
+  }
+  const RunInputs inputs = read_run_inputs(arguments.pipeline, arguments.case_path, overrides);
+  catch_interrupts();
+  const RunResult result = run_into_folder(inputs, arguments.out);
+  print_outcome(result, inputs.loaded.data, arguments.out);
+  if (!result.failure.empty()) {
+    fmt::print(stderr, "error: {}\n", result.failure);
+    return exit_failure;
+  }
+  if (result.stop_reason == "interrupted") {
+    return exit_interrupted;
+  }
+  return result.status == Status::feasible ? exit_success : exit_not_feasible;
+}
+
+int check(const CheckArguments& arguments) {
+  RunInputs inputs =
+      read_run_inputs(arguments.pipeline, arguments.case_path, overrides_of(arguments));
+  const Case& grid_case = inputs.loaded.data;
+  Schedule schedule = read_schedule(arguments.schedule_path, grid_case, inputs.files);
+  Host host(grid_case, inputs.pipeline.seed);
+  OracleSet oracles(host, inputs.pipeline.oracles);
+  const Audit audit = audit_schedule(grid_case, oracles, std::move(schedule));
+  if (!arguments.state_path.empty()) {
+    write_file(arguments.state_path, grid_state_csv(grid_case, oracles, audit.schedule));
+  }
+  if (arguments.json) {
+    fmt::print("{}", audit_json(audit));
+  } else {
+    print_audit(audit, grid_case);
+  }
+  return audit.feasible() ? exit_success : exit_not_feasible;
+}
+
+int inspect(const CaseArguments& arguments) {
+  std::vector<Override> overrides = overrides_of(arguments);
+  for (Override& change : overrides) {
+    if (!change.path.starts_with("case.")) {
+      throw InputError(change.value.where, "inspect reads no pipeline, only a case.",
+                       "Start the path with \"case.\".");
+    }
+    change.path.erase(0, change.path.find('.') + 1);
+  }
+  InputFiles files;
+  const auto [data, times] = read_case(arguments.case_path, overrides, files);
+  fmt::print("step,time,buy_price,sell_price,load_mw,renewables_mw\n");
+  for (int step = 0; step < data.steps; ++step) {
+    fmt::print("{},{},{:.12g},{:.12g},{:.12g},{:.12g}\n", step, times[step],
+               data.grid.buy_price[step], data.grid.sell_price[step], data.load_mw[step],
+               data.renewables_mw[step]);
+  }
+  return exit_success;
+}
+
+int flow(const std::string& network_path) {
+  InputFiles files;
+  const Network network = read_network(network_path, files);
+  const gb_plain_flow_extension* solver = nullptr;
+  for (const PluginChoice& oracle :
+       read_pipeline(shipped_path("configs/pipelines/default.yaml"), {}, files).oracles) {
+    solver = solver ? solver
+                    : oracle.library.extension<gb_plain_flow_extension>(GB_EXTENSION_PLAIN_FLOW);
+  }
+  if (solver == nullptr) {
+    throw PluginError({}, "no oracle of the default pipeline solves plain power flows.",
+                      "Check GRIDBRACE_PLUGIN_PATH, or install gridbrace again.");
+  }
+  std::vector<double> vm_pu(network.buses.size());
+  std::vector<double> va_deg(network.buses.size());
+  int32_t converged = 0;
+  try {
+    sdk::checked([&](gb_error* error) {
+      return solver->solve(to_table(network).raw(), vm_pu.data(), va_deg.data(), &converged, error);
+    });
+  } catch (const sdk::BadInput& failure) {
+    throw InputError({network_path}, failure.what(), "");
+  }
+  if (converged == 0) {
+    fmt::print(stderr,
+               "{}: the power flow has no solution that Newton's method can find.\nCheck the units "
+               "of loads and impedances; the load may be more than the network can carry.\n",
+               network_path);
+    return exit_not_feasible;
+  }
+  fmt::print("bus,vm_pu,va_deg\n");
+  size_t unsupplied = 0;
+  for (const BusLabel& label : network.labels) {
+    if (label.bus < 0 || std::isnan(vm_pu[label.bus])) {
+      ++unsupplied;
+      fmt::print("{},nan,nan\n", label.id);
+    } else {
+      fmt::print("{},{:.10f},{:.10f}\n", label.id, vm_pu[label.bus], va_deg[label.bus] + 0.0);
+    }
+  }
+  if (unsupplied > 0) {
+    log(LogLevel::warning,
+        fmt::format("{} buses are out of service or reach no reference bus; they show nan.",
+                    unsupplied));
+  }
+  return exit_success;
+}
+
+}  // namespace gridbrace::cli

@@ -1,0 +1,43 @@
+/// The commands, apart from how their arguments are parsed. Each returns the exit status.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace gridbrace::cli {
+
+enum ExitStatus {
+  exit_success = 0,
+  exit_not_feasible = 1,
+  exit_bad_input = 2,
+  exit_failure = 3,
+  exit_interrupted = 130
+};
+
+/// What `run`, `check` and `inspect` share.
+struct CaseArguments {
+  std::string pipeline = "default";
+  std::string case_path;
+  std::vector<std::string> assignments;  ///< PATH=VALUE
+};
+
+struct RunArguments : CaseArguments {
+  std::string out = "results";
+  std::string seed;
+};
+int run(const RunArguments& arguments);
+
+struct CheckArguments : CaseArguments {
+  std::string schedule_path;
+  std::string state_path;
+  bool json = false;
+};
+int check(const CheckArguments& arguments);
+
+int inspect(const CaseArguments& arguments);
+int flow(const std::string& network_path);
+
+int list_plugins();
+int show_plugin(const std::string& name_or_path);
+
+}  // namespace gridbrace::cli

@@ -1,0 +1,162 @@
+/// Parses the command line, and turns failures into messages and exit statuses.
+#include <CLI/CLI.hpp>
+#include <cstdio>
+
+#include "cli/commands.hpp"
+#include "support/error.hpp"
+#include "support/installation.hpp"
+#include "support/log.hpp"
+#include "support/signals.hpp"
+#include "support/threads.hpp"
+
+namespace gridbrace::cli {
+namespace {
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "gridbrace " + version());
+    app_.require_subcommand(0, 1);
+    app_.footer(
+        "Exit status: 0 success; 1 no feasible schedule, a failed audit or a flow without\n"
+        "solution; 2 bad input or usage; 3 a plugin or internal failure; 130 interrupted.");
+    add_run();
+    add_check();
+    add_inspect();
+    add_flow();
+    add_plugins();
+  }
+
+  int execute(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& failure) {
+      return app_.exit(failure) == 0 ? exit_success : exit_bad_input;
+    }
+    if (!action_) {
+      std::fputs(app_.help().c_str(), stderr);
+      return exit_bad_input;
+    }
+    set_log_level(verbose_ ? LogLevel::debug : quiet_ ? LogLevel::warning : LogLevel::info);
+    set_thread_count(threads_);
+    return action_();
+  }
+
+ private:
+  CLI::App* add_command(CLI::App& parent, const char* name, const char* help,
+                        const std::function<int()>& action) {
+    // A parent's callback runs after its subcommand's, and is the default.
+    return parent.add_subcommand(name, help)->callback([this, action] {
+      action_ = action_ ? action_ : action;
+    });
+  }
+
+  static void add_set(CLI::App& command, CaseArguments& arguments) {
+    command
+        .add_option("--set", arguments.assignments,
+                    "Change a value: stop.max_iterations=20, case.generators.DG1.max_mw=2")
+        ->type_name("PATH=VALUE")
+        ->allow_extra_args(false);
+  }
+
+  void add_work_options(CLI::App& command) {
+    command.add_option("--threads", threads_, "Threads to use (default: one per core)")
+        ->check(CLI::Range(1, 4096));
+    command.add_flag("-q,--quiet", quiet_, "Show no progress");
+    command.add_flag("-v,--verbose", verbose_, "Show the plugins' debug messages");
+  }
+
+  void add_run() {
+    CLI::App& command = *add_command(app_, "run", "Schedule a case", [this] { return run(run_); });
+    command
+        .add_option("PIPELINE", run_.pipeline,
+                    "A pipeline file, or a shipped name: default, tree, sensitivity, economic")
+        ->required();
+    command.add_option("--case", run_.case_path, "A case in place of the pipeline's")
+        ->type_name("FILE");
+    command.add_option("--out", run_.out, "Where the results go")
+        ->type_name("DIR")
+        ->capture_default_str();
+    command.add_option("--seed", run_.seed, "A seed in place of the pipeline's")->type_name("N");
+    add_set(command, run_);
+    add_work_options(command);
+  }
+
+  void add_check() {
+    CLI::App& command =
+        *add_command(app_, "check", "Audit a schedule against every linear and grid constraint",
+                     [this] { return check(check_); });
+    command.add_option("CASE", check_.case_path, "The case file")->required();
+    command.add_option("SCHEDULE", check_.schedule_path, "The schedule, as CSV")->required();
+    command.add_flag("--json", check_.json, "Print the audit as JSON");
+    command
+        .add_option("--state", check_.state_path, "Write voltages and frequency deviations as CSV")
+        ->type_name("FILE");
+    command.add_option("--pipeline", check_.pipeline, "The pipeline whose oracles judge")
+        ->capture_default_str();
+    add_set(command, check_);
+    add_work_options(command);
+  }
+
+  void add_inspect() {
+    CLI::App& command = *add_command(app_, "inspect", "Print a case's series as they were read",
+                                     [this] { return inspect(inspect_); });
+    command.add_option("CASE", inspect_.case_path, "The case file")->required();
+    add_set(command, inspect_);
+  }
+
+  void add_flow() {
+    add_command(app_, "flow", "Solve a network's power flow with its own generators",
+                [this] { return flow(path_); })
+        ->add_option("NETWORK", path_, "A MATPOWER or pandapower file")
+        ->required();
+  }
+
+  void add_plugins() {
+    CLI::App& plugins = *add_command(app_, "plugins", "List and document plugins", list_plugins);
+    plugins.require_subcommand(0, 1);
+    add_command(plugins, "list", "List the plugins on the search path", list_plugins);
+    add_command(plugins, "show", "Show a plugin's options", [this] { return show_plugin(path_); })
+        ->add_option("NAME", path_, "The plugin's name or path")
+        ->required();
+  }
+
+  CLI::App app_{"Schedules microgrids so that they hold when the main grid or a line fails.",
+                "gridbrace"};
+  std::function<int()> action_;
+  RunArguments run_;
+  CheckArguments check_;
+  CaseArguments inspect_;
+  std::string path_;
+  int threads_ = 0;
+  bool quiet_ = false;
+  bool verbose_ = false;
+};
+
+int fail(int status, const char* prefix, const char* message) {
+  show_status("");
+  std::fprintf(stderr, "%s%s\n", prefix, message);
+  return status;
+}
+
+}  // namespace
+}  // namespace gridbrace::cli
+
+int main(int argc, char** argv) {
+  using namespace gridbrace::cli;
+  gridbrace::report_crashes();
+  try {
+    const int status = CommandLine().execute(argc, argv);
+    return std::fflush(stdout) == 0 && std::ferror(stdout) == 0
+               ? status
+               : fail(exit_failure, "error: ", "standard output cannot be written.");
+  } catch (const gridbrace::InputError& failure) {
+    return fail(exit_bad_input, "error: ", failure.what());
+  } catch (const gridbrace::PluginError& failure) {
+    return fail(exit_failure, "error: ", failure.what());
+  } catch (const std::bad_alloc&) {
+    return fail(exit_failure, "error: ", "out of memory. Try fewer steps or scenarios.");
+  } catch (const std::exception& failure) {
+    return fail(exit_failure, "internal error: ", failure.what());
+  }
+}

@@ -1,0 +1,103 @@
+/// What the plugins of one run share, and their instances.
+#pragma once
+
+#include <atomic>
+#include <exception>
+#include <functional>
+#include <gridbrace/model.hpp>
+#include <gridbrace/status.hpp>
+
+#include "host/plugin_choice.hpp"
+#include "model/features.hpp"
+#include "support/signals.hpp"
+#include "support/stopwatch.hpp"
+
+namespace gridbrace {
+
+/// Thrown through the host's own code when the run is ending.
+using Stop = sdk::Stop;
+
+class Host {
+ public:
+  /// The case must outlive the host, and the host its instances.
+  Host(const Case& grid_case, uint64_t seed);
+  Host(const Host&) = delete;
+  Host& operator=(const Host&) = delete;
+
+  [[nodiscard]] const Case& grid_case() const { return case_; }
+  [[nodiscard]] const Layout& layout() const { return features_.layout(); }
+  [[nodiscard]] const Features& features() const { return features_; }
+  /// All of a gb_setup but a plugin's options and directory.
+  [[nodiscard]] const gb_setup& setup() const { return setup_; }
+
+  /// For instances made from now on. The constraints must outlive them.
+  void announce(std::span<const gb_constraint> step, std::span<const gb_constraint> horizon);
+  using Solver = std::function<Solution(const gb_model&, const Limits&)>;
+  void set_solver(Solver solver) { solver_ = std::move(solver); }
+
+  /// From now on Ctrl-C cancels the plugins' work, and so does that much time passing.
+  void allow_cancelling(double seconds_left);
+  /// For work that must finish, such as the final audit.
+  void forbid_cancelling() { may_cancel_ = false; }
+  [[nodiscard]] bool cancelled() const;
+
+  /// Runs host code that a plugin has called. What it throws is kept, and thrown again once the
+  /// plugin has returned, so that the blame stays where it belongs.
+  gb_status serve(gb_error* error, const std::function<void()>& body);
+  void rethrow_served_failure();
+
+ private:
+  const Case& case_;
+  Features features_;
+  Table case_table_;
+  gb_host services_{};
+  gb_setup setup_{};
+  Solver solver_;
+  std::exception_ptr served_failure_;
+  Stopwatch watch_;
+  double deadline_seconds_ = infinity;
+  std::atomic<bool> may_cancel_ = false;
+};
+
+/// A plugin, created for one run.
+class Instance {
+ public:
+  /// Throws InputError or PluginError.
+  Instance(Host& host, PluginChoice choice);
+  ~Instance();
+  Instance(const Instance&) = delete;
+  Instance& operator=(const Instance&) = delete;
+
+  [[nodiscard]] const PluginChoice& choice() const { return choice_; }
+  [[nodiscard]] const PluginLibrary& library() const { return choice_.library; }
+
+  /// Calls one of the plugin's functions with the instance first and a gb_error last, and turns a
+  /// status other than GB_OK into Stop, InputError or PluginError.
+  void call(auto* function, auto... arguments) const {
+    gb_error error;
+    error.message[0] = '\0';
+    const Blame blame(library().descriptor->name);
+    settle(function(self_, arguments..., &error), error);
+  }
+
+  /// Throws the PluginError for a broken rule of the interface.
+  [[noreturn]] void reject(std::string_view fault) const;
+
+ private:
+  void settle(gb_status status, gb_error& error) const;
+
+  Host& host_;
+  PluginChoice choice_;
+  Table options_;
+  gb_setup setup_;
+  void* self_ = nullptr;
+};
+
+/// What is wrong with a model whose rows may also name `outer_columns` earlier columns, or "".
+[[nodiscard]] std::string fault_of(const gb_model& model, int32_t outer_columns = 0);
+
+/// Solves on a MILP plugin, and checks that the answer is well formed.
+[[nodiscard]] Solution solve_on(const Instance& backend, const gb_model& model,
+                                const Limits& limits);
+
+}  // namespace gridbrace

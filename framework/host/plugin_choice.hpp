@@ -1,0 +1,37 @@
+/// A plugin with its options, checked against what it declares.
+#pragma once
+
+#include <gridbrace/table.hpp>
+
+#include "config/node.hpp"
+#include "host/plugin_library.hpp"
+
+namespace gridbrace {
+
+struct OptionValue {
+  const gb_option* declared = nullptr;
+  std::vector<double> numbers;
+  std::vector<std::string> texts;
+
+  [[nodiscard]] bool is_text() const;
+  [[nodiscard]] bool is_list() const;
+};
+
+struct PluginChoice {
+  PluginLibrary library;
+  std::string given;                 ///< its name, or its absolute path if named by one
+  std::vector<OptionValue> options;  ///< all that it declares
+  Location where;
+  std::string directory;  ///< of the file that named it
+
+  [[nodiscard]] Table option_table() const;
+};
+
+/// Reads `{plugin: NAME, OPTION: VALUE, ...}`, or a bare name, as a plugin of a GB_KIND_*.
+/// Throws InputError or PluginError.
+[[nodiscard]] PluginChoice choose_plugin(const Node& node, int32_t kind);
+
+/// An option's type and range in words: "integer, 1 to 64".
+[[nodiscard]] std::string describe_type(const gb_option& option);
+
+}  // namespace gridbrace

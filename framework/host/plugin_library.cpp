@@ -1,0 +1,178 @@
+#include "host/plugin_library.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/dll/shared_library.hpp>
+#include <boost/filesystem/directory.hpp>
+#include <cstdlib>
+#include <map>
+
+#include "support/installation.hpp"
+#include "support/log.hpp"
+#include "support/signals.hpp"
+#include "support/split.hpp"
+
+namespace gridbrace {
+namespace {
+
+namespace fs = boost::filesystem;
+
+constexpr const char* entry_symbol = "gridbrace_plugin";
+
+std::vector<std::string> search_path() {
+  const char* variable = std::getenv("GRIDBRACE_PLUGIN_PATH");
+  // An empty entry is dropped: it must not stand for the working directory.
+  std::vector<std::string> directories = split(variable != nullptr ? variable : "", ':');
+  directories.push_back(builtin_plugin_directory());
+  return directories;
+}
+
+/// The file of each name; an earlier directory hides a later one.
+std::map<std::string, std::string> plugin_files() {
+  std::map<std::string, std::string> files;
+  for (const std::string& directory : search_path()) {
+    boost::system::error_code ignored;
+    for (const auto& entry : fs::directory_iterator(directory, ignored)) {
+      if (entry.path().extension() == ".so") {
+        files.emplace(entry.path().stem().string(), fs::absolute(entry.path()).string());
+      }
+    }
+  }
+  return files;
+}
+
+bool has_methods(const gb_plugin& plugin) {
+  const auto complete = [&plugin]<class Table>(const Table* /*kind*/, auto... methods) {
+    const auto* table = static_cast<const Table*>(plugin.vtable);
+    return table->struct_size >= sizeof(Table) && ((table->*methods != nullptr) && ...);
+  };
+  switch (plugin.kind) {
+    case GB_KIND_MILP:
+      return complete(static_cast<gb_milp_vtable*>(nullptr), &gb_milp_vtable::solve);
+    case GB_KIND_ORACLE:
+      return complete(static_cast<gb_oracle_vtable*>(nullptr), &gb_oracle_vtable::describe,
+                      &gb_oracle_vtable::evaluate);
+    case GB_KIND_LEARNER:
+      return complete(static_cast<gb_learner_vtable*>(nullptr), &gb_learner_vtable::observe,
+                      &gb_learner_vtable::learn);
+    default:
+      return complete(static_cast<gb_sampler_vtable*>(nullptr), &gb_sampler_vtable::sample);
+  }
+}
+
+/// What is wrong with a descriptor, or "".
+std::string fault_of(const gb_plugin* plugin) {
+  if (plugin == nullptr) {
+    return "its gridbrace_plugin() returns NULL";
+  }
+  if (plugin->abi_version != GB_ABI_VERSION) {
+    return fmt::format("it was built for ABI version {}, but this gridbrace has ABI version {}",
+                       plugin->abi_version, GB_ABI_VERSION);
+  }
+  if (plugin->struct_size < sizeof(gb_plugin)) {
+    return fmt::format("its struct_size is {}, less than the size of gb_plugin, {}",
+                       plugin->struct_size, sizeof(gb_plugin));
+  }
+  if (plugin->kind < GB_KIND_MILP || plugin->kind > GB_KIND_SAMPLER) {
+    return fmt::format("its kind, {}, is none of the GB_KIND_* values", plugin->kind);
+  }
+  if (plugin->name == nullptr || plugin->version == nullptr || plugin->summary == nullptr) {
+    return "it lacks a name, a version or a summary";
+  }
+  if (plugin->create == nullptr || plugin->destroy == nullptr || plugin->vtable == nullptr ||
+      !has_methods(*plugin)) {
+    return "a function of its tables is missing, or their struct_size is too small";
+  }
+  for (size_t i = 0; i < plugin->option_count; ++i) {
+    const gb_option* option = plugin->options != nullptr ? plugin->options + i : nullptr;
+    if (option == nullptr || option->name == nullptr || option->help == nullptr ||
+        option->type < GB_OPTION_BOOL || option->type > GB_OPTION_TEXT_LIST) {
+      return fmt::format("its option {} lacks a name, a known type or a help text", i);
+    }
+  }
+  return "";
+}
+
+PluginLibrary load_file(const std::string& path, const Location& named_at) {
+  const Blame blame(path.c_str());
+  boost::system::error_code failure;
+  auto library =
+      std::make_unique<boost::dll::shared_library>(path, boost::dll::load_mode::rtld_now, failure);
+  if (failure) {
+    const char* reason = dlerror();
+    throw PluginError(
+        named_at,
+        fmt::format("{} cannot be loaded: {}.", path, reason ? reason : failure.message()),
+        "Check that it is a shared library built for this system, and that the libraries it "
+        "needs are installed.");
+  }
+  if (!library->has(entry_symbol)) {
+    throw PluginError(named_at,
+                      fmt::format("{} is no plugin: it does not export {}.", path, entry_symbol),
+                      "Define that function as gridbrace/plugin.h declares it.");
+  }
+  const gb_plugin* descriptor = library->get<const gb_plugin*()>(entry_symbol)();
+  if (const std::string fault = fault_of(descriptor); !fault.empty()) {
+    throw PluginError(named_at, fmt::format("the plugin {} cannot be used: {}.", path, fault),
+                      "Build it again with the SDK of this gridbrace.");
+  }
+  static auto& loaded = *new std::vector<std::unique_ptr<boost::dll::shared_library>>;
+  loaded.push_back(std::move(library));
+  return {path, descriptor};
+}
+
+}  // namespace
+
+const std::vector<std::string>& plugin_kinds() {
+  static const std::vector<std::string> kinds{"milp", "oracle", "learner", "sampler"};
+  return kinds;
+}
+
+bool names_plugin_file(const std::string& name_or_path) {
+  return name_or_path.find('/') != std::string::npos || name_or_path.ends_with(".so");
+}
+
+PluginLibrary load_plugin(const std::string& name_or_path, const std::string& directory,
+                          const Location& named_at) {
+  if (names_plugin_file(name_or_path)) {
+    const fs::path path = fs::absolute(name_or_path, fs::absolute(directory)).lexically_normal();
+    boost::system::error_code ignored;
+    if (!fs::is_regular_file(path, ignored)) {
+      throw InputError(named_at, fmt::format("there is no plugin file {}.", path.string()),
+                       "Build the plugin first, or correct its path.");
+    }
+    return load_file(path.string(), named_at);
+  }
+  const auto files = plugin_files();
+  for (const std::string& stem : {name_or_path, "lib" + name_or_path}) {
+    if (const auto found = files.find(stem); found != files.end()) {
+      return load_file(found->second, named_at);
+    }
+  }
+  std::vector<std::string> names;
+  for (const auto& [name, path] : files) {
+    names.push_back(name);
+  }
+  throw InputError(named_at, fmt::format("there is no plugin named \"{}\".", name_or_path),
+                   (names.empty() ? "" : suggest(name_or_path, names) + " ") +
+                       "For a plugin of your own, give its path or add its folder to "
+                       "GRIDBRACE_PLUGIN_PATH.");
+}
+
+std::vector<PluginLibrary> load_all_plugins() {
+  std::vector<PluginLibrary> plugins;
+  for (const auto& [name, path] : plugin_files()) {
+    try {
+      plugins.push_back(load_file(path, {}));
+    } catch (const PluginError& failure) {
+      log(LogLevel::warning, failure.what());
+    }
+  }
+  std::stable_sort(plugins.begin(), plugins.end(), [](const auto& a, const auto& b) {
+    return a.descriptor->kind < b.descriptor->kind;
+  });
+  return plugins;
+}
+
+}  // namespace gridbrace

@@ -1,0 +1,51 @@
+/// Finding, loading and checking plugin libraries.
+#pragma once
+
+#include <gridbrace/plugin.h>
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "support/error.hpp"
+
+namespace gridbrace {
+
+/// A loaded library whose descriptor has passed the host's checks. It stays loaded until the
+/// program ends, because a plugin may leave objects on the host's threads.
+struct PluginLibrary {
+  std::string path;  ///< absolute
+  const gb_plugin* descriptor = nullptr;
+
+  [[nodiscard]] std::string name() const { return descriptor->name; }
+  [[nodiscard]] std::span<const gb_option> options() const {
+    return {descriptor->options, descriptor->option_count};
+  }
+  template <class Table>
+  [[nodiscard]] const Table& vtable() const {
+    return *static_cast<const Table*>(descriptor->vtable);
+  }
+  /// nullptr if the plugin does not offer it.
+  template <class Table>
+  [[nodiscard]] const Table* extension(const char* id) const {
+    const auto find = descriptor->find_extension;
+    const auto* table = static_cast<const Table*>(find != nullptr ? find(id) : nullptr);
+    return table != nullptr && table->struct_size >= sizeof(Table) ? table : nullptr;
+  }
+};
+
+/// "milp", "oracle", "learner" and "sampler", indexed by GB_KIND_*.
+[[nodiscard]] const std::vector<std::string>& plugin_kinds();
+
+/// Whether a plugin is given by its file rather than by its name.
+[[nodiscard]] bool names_plugin_file(const std::string& name_or_path);
+
+/// Loads a plugin by name from the search path, or by a path relative to `directory`.
+/// Throws InputError if there is none, and PluginError if it is unfit.
+[[nodiscard]] PluginLibrary load_plugin(const std::string& name_or_path,
+                                        const std::string& directory, const Location& named_at);
+
+/// Every plugin on the search path, by kind and name. An unfit one is logged and left out.
+[[nodiscard]] std::vector<PluginLibrary> load_all_plugins();
+
+}  // namespace gridbrace

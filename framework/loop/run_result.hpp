@@ -1,0 +1,70 @@
+/// What a run found, and what it took.
+#pragma once
+
+#include <optional>
+
+#include "audit/audit.hpp"
+
+namespace gridbrace {
+
+enum class Status { feasible, infeasible, not_found };
+
+struct SampleCounts {
+  int64_t schedules = 0;
+  int64_t single_steps = 0;
+  int64_t step_evaluations = 0;  ///< that reached an oracle, finite differences included
+  std::optional<int64_t> to_first_feasible;
+
+  /// In schedules: as many single steps as the horizon has count as one.
+  [[nodiscard]] int64_t total(int64_t steps) const { return schedules + single_steps / steps; }
+};
+
+struct Seconds {
+  double setup = 0;
+  double oracle = 0;
+  double milp = 0;
+  double learner = 0;
+  double sampler = 0;
+  double total = 0;
+};
+
+/// A sample that was better than all before it.
+struct Improvement {
+  int64_t samples = 0;
+  int64_t step_evaluations = 0;
+  double seconds = 0;
+  double cost = 0;
+  double violation = 0;  ///< 0 if it is feasible
+};
+
+struct Iteration {
+  std::string milp_outcome;
+  std::optional<double> milp_cost;
+  std::optional<double> milp_violation;  ///< of the MILP's schedule; 0 if it is feasible
+  std::optional<double> best_cost;       ///< of the cheapest feasible schedule so far
+  int64_t samples = 0;
+  int64_t step_evaluations = 0;
+  double seconds = 0;
+};
+
+struct RunResult {
+  Status status = Status::not_found;
+  std::string stop_reason;
+  /// Of the schedule if one is feasible, else of the closest, if there is any.
+  std::optional<Audit> audit;
+  /// The first MILP's schedule, which ignores the oracles.
+  Schedule economic;
+  std::optional<double> economic_cost;
+  std::optional<double> lower_bound;    ///< proved
+  std::optional<double> learned_bound;  ///< holds only under `assumption`
+  std::string assumption;
+  std::string rules;
+  std::vector<std::string> diagnosis;  ///< why nothing is feasible
+  std::string failure;                 ///< of a plugin, if that ended the run
+  SampleCounts samples;
+  std::vector<Iteration> iterations;
+  std::vector<Improvement> improvements;
+  Seconds seconds;
+};
+
+}  // namespace gridbrace

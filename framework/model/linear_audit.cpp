@@ -1,0 +1,137 @@
+#include "model/linear_audit.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "model/schedule.hpp"
+
+namespace gridbrace {
+namespace {
+
+class LinearAudit {
+ public:
+  LinearAudit(const Case& grid_case, std::span<const double> schedule,
+              std::vector<LinearViolation>& found)
+      : case_(grid_case), layout_(grid_case), schedule_(schedule), found_(found) {}
+
+  void check_generator(size_t g) {
+    const Generator& unit = case_.generators[g];
+    element_ = unit.name;
+    bool was_on = unit.initially_on;
+    int starts = 0;
+    for (int step = 0; step < case_.steps; ++step) {
+      const double state = value(step, Layout::generator_on(g));
+      const bool on = state > 0.5;
+      const double power_mw = value(step, layout_.generator_mw(g));
+      note("on", step, std::abs(state - (on ? 1 : 0)));
+      if (on) {
+        note("min_mw", step, unit.min_mw - power_mw);
+        note("max_mw", step, power_mw - unit.max_mw);
+      } else {
+        note("output while off", step, std::abs(power_mw));
+      }
+      if (unit.min_output_mw[step] > 0) {
+        note("min_output_mw", step, unit.min_output_mw[step] - power_mw);
+      }
+      if (unit.max_output_mw[step] < unit.max_mw) {
+        note("max_output_mw", step, power_mw - unit.max_output_mw[step]);
+      }
+      starts += on && !was_on ? 1 : 0;
+      was_on = on;
+    }
+    check_starts(unit, starts, starts);
+  }
+
+  void check_storage(size_t b) {
+    const Storage& unit = case_.storages[b];
+    element_ = unit.name;
+    for (int step = 0; step < case_.steps; ++step) {
+      const double power_mw = value(step, layout_.storage_mw(b));
+      const double level_mwh = value(step, layout_.storage_mwh(b));
+      note("max_charge_mw", step, -power_mw - unit.max_charge_mw);
+      note("max_discharge_mw", step, power_mw - unit.max_discharge_mw);
+      note("capacity_mwh", step, level_mwh - unit.capacity_mwh);
+      note("empty storage", step, -level_mwh);
+    }
+    const int last = case_.steps - 1;
+    note("final_mwh", last, std::abs(value(last, layout_.storage_mwh(b)) - unit.final_mwh));
+    if (unit.min_starts > 0 || unit.max_starts != unlimited_starts) {
+      check_starts(unit, -most_charging_starts(b, -1), most_charging_starts(b, 1));
+    }
+  }
+
+  void check_grid_and_reserve() {
+    for (int step = 0; step < case_.steps; ++step) {
+      element_ = "grid";
+      const double import_mw = value(step, layout_.grid_mw());
+      note("max_buy_mw", step, import_mw - case_.grid.max_buy_mw);
+      note("max_sell_mw", step, -import_mw - case_.grid.max_sell_mw);
+      element_ = "reserve";
+      const double reserve_mw = spinning_reserve_mw(case_, step, layout_.step(schedule_, step));
+      if (!case_.min_reserve_mw.empty()) {
+        note("min_reserve_mw", step, case_.min_reserve_mw[step] - reserve_mw);
+      }
+      if (!case_.max_reserve_mw.empty()) {
+        note("max_reserve_mw", step, reserve_mw - case_.max_reserve_mw[step]);
+      }
+    }
+  }
+
+ private:
+  [[nodiscard]] double value(size_t step, size_t column) const {
+    return schedule_[step * layout_.width + column];
+  }
+
+  void note(std::string_view kind, int step, double excess) {
+    if (excess > GB_TOLERANCE) {
+      found_.push_back({kind, element_, step, excess});
+    }
+  }
+
+  /// Any count between the fewest and the most starts can be had.
+  void check_starts(const auto& unit, int fewest, int most) {
+    note("min_starts", GB_NO_STEP, unit.min_starts - most);
+    if (unit.max_starts != unlimited_starts) {
+      note("max_starts", GB_NO_STEP, fewest - unit.max_starts);
+    }
+  }
+
+  /// The largest sum of `weight` per start over the modes that idle steps may take.
+  [[nodiscard]] int most_charging_starts(size_t b, int weight) const {
+    constexpr int impossible = -(1 << 30);
+    const bool initially_charging = case_.storages[b].initially_charging;
+    int if_charging = initially_charging ? 0 : impossible;
+    int if_not = initially_charging ? impossible : 0;
+    for (size_t step = 0; step < layout_.steps; ++step) {
+      const double power_mw = value(step, layout_.storage_mw(b));
+      const int to_charging = std::max(if_charging, if_not + weight);
+      if_not = power_mw < -GB_TOLERANCE ? impossible : std::max(if_charging, if_not);
+      if_charging = power_mw > GB_TOLERANCE ? impossible : to_charging;
+    }
+    return std::max(if_charging, if_not);
+  }
+
+  const Case& case_;
+  Layout layout_;
+  std::span<const double> schedule_;
+  std::vector<LinearViolation>& found_;
+  std::string_view element_;
+};
+
+}  // namespace
+
+void find_linear_violations(const Case& grid_case, std::span<const double> schedule,
+                            std::vector<LinearViolation>& found) {
+  found.clear();
+  LinearAudit audit(grid_case, schedule, found);
+  for (size_t g = 0; g < grid_case.generators.size(); ++g) {
+    audit.check_generator(g);
+  }
+  for (size_t b = 0; b < grid_case.storages.size(); ++b) {
+    audit.check_storage(b);
+  }
+  audit.check_grid_and_reserve();
+}
+
+}  // namespace gridbrace

@@ -1,0 +1,68 @@
+/// The scheduling MILP (eq. 3 to 21), and how features, lessons and schedules relate to it.
+#pragma once
+
+#include <gridbrace/model.hpp>
+
+#include "model/features.hpp"
+#include "model/schedule.hpp"
+
+namespace gridbrace {
+
+/// A row that states one of the user's requirements, as opposed to physics or bookkeeping.
+struct Requirement {
+  std::string name;  ///< the case's key: "storages.ST1.final_mwh"
+  int32_t step;      ///< or GB_NO_STEP
+  int32_t row;
+};
+
+struct Expression {
+  Terms terms;
+  double constant = 0;
+};
+
+enum class Formulation {
+  /// With rows that follow from the requirements and cut off fractional solutions.
+  tight,
+  /// Without them, so that a requirement is gone when its own row is.
+  plain
+};
+
+struct SchedulingModel {
+  /// The features must outlive the model.
+  explicit SchedulingModel(const Features& space, Formulation formulation = Formulation::tight);
+
+  const Features* features;
+  Model milp;
+  /// Each feature in terms of columns. The minimum reserve has none until a lesson names it.
+  std::vector<Expression> expressions;
+  std::vector<Requirement> requirements;
+  /// Eq. 4 and 5, by storage and step. Most never bind, and branching on them is wasted, so one is
+  /// continuous until it is known to matter.
+  std::vector<std::vector<int32_t>> charging_columns;
+  /// The columns and rows before the first lesson's.
+  int32_t own_column_count = 0;
+  int32_t own_row_count = 0;
+
+  /// Appends a lesson's columns and rows.
+  void add_lesson(const gb_model& lesson);
+
+  /// The column of a feature that is one: on, MW of a generator, MWh, charge and discharge.
+  [[nodiscard]] int32_t column_of(size_t step, size_t feature_column) const {
+    return expressions[features->index(step, feature_column)].terms.front().column;
+  }
+
+  /// The completed schedule in a solution, rid of the solver's rounding errors.
+  [[nodiscard]] Schedule decode(std::span<const double> values) const;
+  /// Per column, the value that a schedule gives to its commitments and charging modes; NaN for
+  /// every other column.
+  [[nodiscard]] std::vector<double> decisions_of(std::span<const double> schedule) const;
+  /// The charging columns where a solution wastes energy by charging and discharging at once.
+  [[nodiscard]] std::vector<int32_t> overlaps(std::span<const double> values) const;
+  /// See gb_round::coupling_prices.
+  [[nodiscard]] std::vector<double> coupling_prices(std::span<const double> row_duals) const;
+
+ private:
+  void add_min_reserve();
+};
+
+}  // namespace gridbrace

@@ -1,0 +1,115 @@
+#include "pipeline/pipeline.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "support/installation.hpp"
+
+namespace gridbrace {
+namespace {
+
+namespace fs = std::filesystem;
+
+StopRules read_stop_rules(const Node& node) {
+  node.allow_keys({"max_iterations", "stall_iterations", "max_samples", "max_seconds", "gap",
+                   "first_feasible"});
+  StopRules rules;
+  rules.max_iterations = node.integer_or("max_iterations", rules.max_iterations, {0});
+  rules.stall_iterations = node.integer_or("stall_iterations", 0, {0});
+  rules.max_samples = node.integer_or("max_samples", 0, {0});
+  rules.max_seconds = node.number_or("max_seconds", 0, {0});
+  rules.gap = node.number_or("gap", 0, {0, 1});
+  rules.first_feasible = node.bool_or("first_feasible", false);
+  return rules;
+}
+
+SearchRules read_search_rules(const Node& node) {
+  node.allow_keys({"strategy", "effort"});
+  SearchRules rules;
+  if (const Node* strategy = node.find("strategy")) {
+    const std::vector<std::string> names{"backend", "neighbourhoods"};
+    if (std::find(names.begin(), names.end(), strategy->as_text()) == names.end()) {
+      throw InputError(strategy->where,
+                       fmt::format("there is no search strategy \"{}\".", strategy->as_text()),
+                       suggest(strategy->as_text(), names));
+    }
+    rules.neighbourhoods = strategy->as_text() == names[1];
+  }
+  rules.effort = node.number_or("effort", rules.effort, {0.01, 1e6});
+  return rules;
+}
+
+std::vector<PluginChoice> read_oracles(const Node& node) {
+  std::vector<PluginChoice> oracles;
+  for (const Node& item : node.is_list() ? std::span(node.children) : std::span(&node, 1)) {
+    oracles.push_back(choose_plugin(item, GB_KIND_ORACLE));
+  }
+  return oracles;
+}
+
+}  // namespace
+
+std::string find_pipeline(const std::string& name_or_path, const std::string& directory,
+                          const Location& named_at) {
+  std::error_code ignored;
+  const fs::path own = fs::absolute(fs::path(directory) / name_or_path).lexically_normal();
+  if (fs::is_regular_file(own, ignored) || name_or_path.find_first_of("./") != std::string::npos) {
+    return own;
+  }
+  std::vector<std::string> names;
+  for (const auto& entry : fs::directory_iterator(shipped_path("configs/pipelines"), ignored)) {
+    if (entry.path().extension() == ".yaml") {
+      names.push_back(entry.path().stem());
+      if (names.back() == name_or_path) {
+        return entry.path();
+      }
+    }
+  }
+  std::sort(names.begin(), names.end());
+  throw InputError(
+      named_at, fmt::format("\"{}\" is neither a file nor a shipped pipeline.", name_or_path),
+      names.empty() ? "Give the path of a pipeline file." : suggest(name_or_path, names));
+}
+
+Pipeline read_pipeline(const std::string& path, const std::vector<Override>& overrides,
+                       InputFiles& files) {
+  Node root = load_document(path, "gridbrace-pipeline/1", files);
+  Pipeline pipeline;
+  constexpr std::string_view case_prefix = "case.";
+  for (const Override& change : overrides) {
+    if (change.path.starts_with(case_prefix)) {
+      pipeline.case_overrides.push_back({change.path.substr(case_prefix.size()), change.value});
+    } else {
+      apply_override(root, change);
+    }
+  }
+  root.allow_keys(
+      {"format", "name", "case", "seed", "milp", "oracle", "learner", "sampler", "stop", "search"});
+  pipeline.name = root.text_or("name", fs::path(path).stem().string());
+  if (const Node* node = root.find("case")) {
+    pipeline.case_path = node->as_path();
+    pipeline.case_named_at = node->where;
+  }
+  pipeline.seed = static_cast<uint64_t>(root.integer_or("seed", 1, {0}));
+  pipeline.milp = choose_plugin(root.at("milp"), GB_KIND_MILP);
+  if (const Node* node = root.find("oracle")) {
+    pipeline.oracles = read_oracles(*node);
+  }
+  if (const Node* node = root.find("learner")) {
+    pipeline.learner = choose_plugin(*node, GB_KIND_LEARNER);
+  }
+  if (const Node* node = root.find("sampler")) {
+    pipeline.sampler = choose_plugin(*node, GB_KIND_SAMPLER);
+  }
+  if (const Node* node = root.find("stop")) {
+    pipeline.stop = read_stop_rules(*node);
+  }
+  if (const Node* node = root.find("search")) {
+    pipeline.search = read_search_rules(*node);
+  }
+  return pipeline;
+}
+
+}  // namespace gridbrace

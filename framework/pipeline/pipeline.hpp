@@ -1,0 +1,47 @@
+/// A pipeline file: which plugins run on which case, and when they stop.
+#pragma once
+
+#include <optional>
+
+#include "config/document.hpp"
+#include "host/plugin_choice.hpp"
+#include "search/search_rules.hpp"
+
+namespace gridbrace {
+
+/// A rule that is 0 does not apply.
+struct StopRules {
+  int64_t max_iterations = 100;
+  int64_t stall_iterations = 0;  ///< in a row without a better schedule, once one is feasible
+  int64_t max_samples = 0;
+  double max_seconds = 0;
+  double gap = 0;
+  bool first_feasible = false;
+};
+
+struct Pipeline {
+  std::string name;
+  std::string case_path;  ///< absolute; empty if the pipeline names none
+  Location case_named_at;
+  std::vector<Override> case_overrides;  ///< their paths start inside the case
+  uint64_t seed = 1;
+  PluginChoice milp;
+  std::vector<PluginChoice> oracles;
+  std::optional<PluginChoice> learner;
+  std::optional<PluginChoice> sampler;
+  StopRules stop;
+  SearchRules search;
+};
+
+/// The file of a pipeline given as a shipped name or as a path relative to `directory`.
+/// Throws InputError.
+[[nodiscard]] std::string find_pipeline(const std::string& name_or_path,
+                                        const std::string& directory = ".",
+                                        const Location& named_at = {});
+
+/// Reads a pipeline and loads its plugins. An override whose path starts with "case." is kept for
+/// the case. Throws InputError or PluginError.
+[[nodiscard]] Pipeline read_pipeline(const std::string& path,
+                                     const std::vector<Override>& overrides, InputFiles& files);
+
+}  // namespace gridbrace

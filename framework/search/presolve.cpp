@@ -1,0 +1,170 @@
+#include "search/presolve.hpp"
+
+#include <cmath>
+
+namespace gridbrace {
+namespace {
+
+/// Bounds this close are one value.
+constexpr double same = 1e-11;
+/// Bounds must cross by this much to prove anything: about a solver's own tolerance.
+constexpr double crossed = 1e-7;
+constexpr int most_passes = 30;
+
+/// Tightens column bounds row by row, and notes the rows that have nothing more to say.
+struct Propagation {
+  const Model& model;
+  std::vector<double> lower = model.column_lower;
+  std::vector<double> upper = model.column_upper;
+  std::vector<uint8_t> integer = model.column_is_integer;
+  std::vector<uint8_t> row_is_spent = std::vector<uint8_t>(model.row_lower.size());
+  bool changed = true;
+  bool infeasible = false;
+
+  [[nodiscard]] bool is_fixed(int32_t j) const { return upper[j] - lower[j] <= same; }
+
+  void narrow(int32_t j, double least, double most) {
+    if (integer[j] != 0) {
+      least = std::ceil(least - 1e-6);
+      most = std::floor(most + 1e-6);
+    }
+    infeasible = infeasible || least > upper[j] + crossed || most < lower[j] - crossed;
+    changed = changed || least > lower[j] + same || most < upper[j] - same;
+    lower[j] = std::min(std::max(lower[j], least), upper[j]);
+    upper[j] = std::max(std::min(upper[j], most), lower[j]);
+  }
+
+  void visit(int32_t i) {
+    double least = 0;
+    double most = 0;
+    double settled = 0;
+    int open = 0;
+    for (int32_t k = model.row_starts[i]; k < model.row_starts[i + 1]; ++k) {
+      const int32_t j = model.row_columns[k];
+      const double a = model.row_coefficients[k];
+      least += a * (a > 0 ? lower[j] : upper[j]);
+      most += a * (a > 0 ? upper[j] : lower[j]);
+      settled += is_fixed(j) ? a * lower[j] : 0;
+      open += is_fixed(j) ? 0 : 1;
+    }
+    const double room_above = model.row_upper[i] - least;
+    const double room_below = most - model.row_lower[i];
+    infeasible = infeasible || room_above < -crossed || room_below < -crossed;
+    if (open == 0 || (least >= model.row_lower[i] - same && most <= model.row_upper[i] + same)) {
+      row_is_spent[i] = 1;
+      return;
+    }
+    const bool forcing = room_above <= same || room_below <= same;
+    row_is_spent[i] = open == 1 || forcing ? 1 : 0;
+    for (int32_t k = model.row_starts[i]; k < model.row_starts[i + 1]; ++k) {
+      const int32_t j = model.row_columns[k];
+      const double a = model.row_coefficients[k];
+      if (is_fixed(j)) {
+        continue;
+      }
+      if (forcing) {
+        const double end = (a > 0) == (room_above <= same) ? lower[j] : upper[j];
+        narrow(j, end, end);
+      } else if (open == 1) {
+        const double from = (model.row_lower[i] - settled) / a;
+        const double to = (model.row_upper[i] - settled) / a;
+        narrow(j, std::min(from, to), std::max(from, to));
+      } else if (integer[j] != 0 && std::isfinite(upper[j] - lower[j])) {
+        // Implied bounds of continuous columns would only add degenerate vertices.
+        const double may_rise = ((a > 0 ? room_above : room_below) + crossed) / std::abs(a);
+        const double may_fall = ((a > 0 ? room_below : room_above) + crossed) / std::abs(a);
+        narrow(j, upper[j] - may_fall, lower[j] + may_rise);
+      }
+    }
+  }
+
+  void run() {
+    for (int pass = 0; changed && !infeasible && pass < most_passes; ++pass) {
+      changed = false;
+      for (int32_t i = 0; i < model.row_count(); ++i) {
+        if (row_is_spent[i] == 0) {
+          visit(i);
+        }
+      }
+    }
+  }
+};
+
+}  // namespace
+
+Presolved::Presolved(const Model& original, std::span<const double> fixed,
+                     std::span<const uint8_t> relaxed)
+    : original_row_count_(original.row_lower.size()) {
+  Propagation bounds{original};
+  for (int32_t j = 0; j < original.column_count(); ++j) {
+    if (!relaxed.empty() && relaxed[j] != 0) {
+      bounds.integer[j] = 0;
+    }
+    bounds.infeasible = bounds.infeasible || bounds.lower[j] > bounds.upper[j];
+    if (!fixed.empty() && !std::isnan(fixed[j])) {
+      bounds.narrow(j, fixed[j], fixed[j]);
+    }
+  }
+  bounds.run();
+  infeasible_ = bounds.infeasible;
+  if (infeasible_) {
+    return;
+  }
+
+  fixed_values_ = bounds.lower;
+  model_.cost_offset = original.cost_offset;
+  std::vector<int32_t> new_index(original.costs.size(), -1);
+  for (int32_t j = 0; j < original.column_count(); ++j) {
+    if (bounds.is_fixed(j)) {
+      model_.cost_offset += original.costs[j] * bounds.lower[j];
+    } else {
+      new_index[j] = model_.add_column({bounds.lower[j], bounds.upper[j], original.costs[j],
+                                        bounds.integer[j] != 0, original.column_steps[j]});
+      kept_columns_.push_back(j);
+    }
+  }
+  for (int32_t i = 0; i < original.row_count(); ++i) {
+    if (bounds.row_is_spent[i] != 0) {
+      continue;
+    }
+    double settled = 0;
+    for (int32_t k = original.row_starts[i]; k < original.row_starts[i + 1]; ++k) {
+      const int32_t j = original.row_columns[k];
+      if (new_index[j] < 0) {
+        settled += original.row_coefficients[k] * bounds.lower[j];
+      } else {
+        model_.row_columns.push_back(new_index[j]);
+        model_.row_coefficients.push_back(original.row_coefficients[k]);
+      }
+    }
+    model_.close_row(original.row_lower[i] - settled, original.row_upper[i] - settled);
+    kept_rows_.push_back(i);
+  }
+}
+
+std::vector<double> Presolved::shrink(std::span<const double> original_values) const {
+  std::vector<double> values;
+  for (size_t j = 0; !original_values.empty() && j < kept_columns_.size(); ++j) {
+    values.push_back(original_values[kept_columns_[j]]);
+  }
+  return values;
+}
+
+Solution Presolved::expand(Solution solution) const {
+  if (!solution.found()) {
+    return solution;
+  }
+  std::vector<double> values = fixed_values_;
+  for (size_t j = 0; j < kept_columns_.size(); ++j) {
+    values[kept_columns_[j]] = solution.values[j];
+  }
+  std::vector<double> duals(original_row_count_);
+  for (size_t i = 0; i < solution.row_duals.size(); ++i) {
+    duals[kept_rows_[i]] = solution.row_duals[i];
+  }
+  solution.values = std::move(values);
+  solution.row_duals = std::move(duals);
+  return solution;
+}
+
+}  // namespace gridbrace

@@ -1,0 +1,131 @@
+#include "support/output_files.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+#include <filesystem>
+
+#include "support/error.hpp"
+
+namespace gridbrace {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void refuse(const fs::path& path, int error_number) {
+  throw InputError({path}, fmt::format("cannot be written: {}.", std::strerror(error_number)),
+                   "Choose another place, or make room and allow writing there.");
+}
+
+fs::path temporary_for(const fs::path& path) {
+  return path.parent_path() / fmt::format(".{}.{}.part", path.filename().string(), getpid());
+}
+
+/// Returns 0 or the error number.
+int write_all(int file, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = write(file, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) {
+      return errno;
+    }
+    bytes.remove_prefix(static_cast<size_t>(std::max<ssize_t>(written, 0)));
+  }
+  return fsync(file) == 0 || errno == EINVAL ? 0 : errno;
+}
+
+void write_to(const fs::path& path, std::string_view bytes, const fs::path& blamed) {
+  const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+  if (file < 0) {
+    refuse(blamed, errno);
+  }
+  int failure = write_all(file, bytes);
+  if (close(file) != 0 && failure == 0) {
+    failure = errno;
+  }
+  if (failure != 0) {
+    refuse(blamed, failure);
+  }
+}
+
+}  // namespace
+
+void demand_writable_directory(const std::string& directory) {
+  std::error_code ignored;
+  fs::path existing = fs::absolute(directory.empty() ? "." : directory);
+  while (!fs::exists(existing, ignored) && existing.has_relative_path()) {
+    existing = existing.parent_path();
+  }
+  if (!fs::is_directory(existing, ignored)) {
+    refuse(directory, ENOTDIR);
+  }
+  if (access(existing.c_str(), W_OK | X_OK) != 0) {
+    refuse(directory, errno);
+  }
+}
+
+void write_file(const std::string& path, std::string_view bytes) {
+  std::error_code ignored;
+  if (fs::is_other(path, ignored) || fs::is_symlink(path, ignored)) {
+    write_to(path, bytes, path);  // a pipe, a device or a link must stay what it is
+    return;
+  }
+  const fs::path target = fs::absolute(path);
+  FileSet files(target.parent_path());
+  files.add(target.filename(), bytes);
+  files.commit();
+}
+
+FileSet::~FileSet() {
+  for (const std::string& name : added_) {
+    unlink(temporary_for(fs::path(directory_) / name).c_str());
+  }
+}
+
+void FileSet::add(const std::string& name, std::string_view bytes) {
+  const fs::path target = fs::path(directory_) / name;
+  std::error_code failure;
+  fs::create_directories(target.parent_path(), failure);
+  if (failure) {
+    refuse(target.parent_path(), failure.value());
+  }
+  if (fs::is_directory(target, failure)) {
+    refuse(target, EISDIR);
+  }
+  added_.push_back(name);
+  write_to(temporary_for(target), bytes, target);
+}
+
+void FileSet::commit() {
+  for (const std::string& name : removed_) {
+    const fs::path target = fs::path(directory_) / name;
+    if (unlink(target.c_str()) != 0 && errno != ENOENT) {
+      refuse(target, errno);
+    }
+  }
+  for (const std::string& name : added_) {
+    const fs::path target = fs::path(directory_) / name;
+    if (std::rename(temporary_for(target).c_str(), target.c_str()) != 0) {
+      refuse(target, errno);
+    }
+  }
+  added_.clear();
+  removed_.clear();
+}
+
+std::string csv_text(std::string_view text) {
+  std::string cell = text.find_first_of("=+-@\t\r") == 0 ? "'" : "";
+  cell += text;
+  if (cell.find_first_of(",;\"\t\r\n") == std::string::npos) {
+    return cell;
+  }
+  std::string quoted = "\"";
+  for (const char letter : cell) {
+    quoted.append(letter == '"' ? 2 : 1, letter);
+  }
+  return quoted + '"';
+}
+
+}  // namespace gridbrace

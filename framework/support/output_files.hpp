@@ -1,0 +1,39 @@
+/// Writing results so that a failure or a kill leaves no half-written file.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace gridbrace {
+
+/// Throws InputError unless files could be written there. Leaves no trace.
+void demand_writable_directory(const std::string& directory);
+
+/// Replaces a file in one step, and makes the folders it needs. Throws InputError.
+void write_file(const std::string& path, std::string_view bytes);
+
+/// Files that change together: none is touched until all are safely on disk.
+class FileSet {
+ public:
+  explicit FileSet(std::string directory) : directory_(std::move(directory)) {}
+  ~FileSet();
+  FileSet(const FileSet&) = delete;
+  FileSet& operator=(const FileSet&) = delete;
+
+  /// Writes under a temporary name. Throws InputError.
+  void add(const std::string& name, std::string_view bytes);
+  void remove(const std::string& name) { removed_.push_back(name); }
+  /// Removes, then moves the files into place in the order added.
+  void commit();
+
+ private:
+  std::string directory_;
+  std::vector<std::string> added_;
+  std::vector<std::string> removed_;
+};
+
+/// A CSV cell that a spreadsheet shows as this text and never runs as a formula.
+[[nodiscard]] std::string csv_text(std::string_view text);
+
+}  // namespace gridbrace
