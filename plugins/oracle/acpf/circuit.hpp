@@ -1,0 +1,90 @@
+/// One connected part of a network, in the form that the solvers work on. All is in per unit.
+#pragma once
+
+#include <complex>
+#include <gridbrace/network.hpp>
+#include <span>
+#include <vector>
+
+#include "droop.hpp"
+
+namespace gridbrace::acpf {
+
+using Complex = std::complex<double>;
+
+/// What is given at a bus. An island's one reference bus fixes only the angle.
+enum class Control { power, voltage, reference };
+
+/// A bus whose voltage is given.
+struct Setpoint {
+  int bus;  ///< index in the network
+  Control control;
+  double vm_pu = 1;
+  double va_deg = 0;
+};
+
+struct Circuit {
+  struct Node {
+    int bus;  ///< index in the network
+    Control control = Control::power;
+    Complex start;  ///< the voltage that every flow starts from
+    Complex self;   ///< the diagonal of the admittance matrix
+    Complex shunt;  ///< the sum of its row, free of the rounding that a huge admittance brings
+  };
+  /// An entry of the admittance matrix beside the diagonal.
+  struct Link {
+    int node;
+    Complex admittance;
+  };
+  /// The current into one end of a branch is series * (V_far - V_near) + shunt * V_near.
+  struct End {
+    Complex series;
+    Complex shunt;
+
+    [[nodiscard]] Complex current(Complex near, Complex far) const {
+      return series * (far - near) + shunt * near;
+    }
+  };
+  /// A branch that has a rating. Its currents are in units of the rated current.
+  struct Line {
+    int branch;  ///< index in the network
+    int from;    ///< node
+    int to;
+    End at_from;
+    End at_to;
+  };
+  /// A source with frequency droop and voltage droop.
+  struct Unit {
+    int node;
+    DroopCurve curve;
+  };
+
+  /// An island shares its imbalance by droop; otherwise the reference buses take it.
+  bool island = false;
+  std::vector<Node> nodes;       ///< the last is a reference
+  std::vector<int> link_starts;  ///< the links of node i are those from [i] up to [i + 1]
+  std::vector<Link> links;
+  std::vector<Line> lines;
+  std::vector<Unit> units;
+  double absorbing_shunts = 0;  ///< the admittance of all shunts but capacitors
+
+  [[nodiscard]] size_t size() const { return nodes.size(); }
+  [[nodiscard]] std::span<const Link> links_of(size_t node) const {
+    return {links.data() + link_starts[node], links.data() + link_starts[node + 1]};
+  }
+};
+
+/// Buses that are joined, and the branches that join them; both as rising network indices.
+struct Component {
+  std::vector<int> buses;
+  std::vector<int> branches;
+};
+
+/// The connected parts that are left when the branches `opened` are out.
+[[nodiscard]] std::vector<Component> split(const Network& network, std::span<const int> opened);
+
+/// A circuit without units. `setpoints` are buses of the component, at least one a reference.
+[[nodiscard]] Circuit make_circuit(const Network& network, const Component& component,
+                                   std::span<const Setpoint> setpoints);
+
+}  // namespace gridbrace::acpf

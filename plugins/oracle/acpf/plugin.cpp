@@ -1,0 +1,48 @@
+#include <gridbrace/oracle.hpp>
+
+#include "oracle.hpp"
+#include "plain_flow.hpp"
+
+namespace gridbrace::acpf {
+namespace {
+
+class Acpf : public Oracle {
+ public:
+  static sdk::About about() {
+    return {"acpf",
+            "1.0.0",
+            "AC power flow of every scenario, with islands, frequency droop and voltage droop.",
+            {sdk::bool_option("gradients", "true",
+                              "Offer exact gradients; without them the host takes differences.")}};
+  }
+
+  explicit Acpf(const sdk::Setup& setup)
+      : Oracle(setup.read_case()),
+        point_width_(setup.raw().point_width),
+        offers_gradients_(setup.options().flag("gradients")) {}
+
+  [[nodiscard]] sdk::OracleInfo describe() const {
+    sdk::OracleInfo info = Oracle::describe();
+    info.reads_column.resize(point_width_);
+    if (!offers_gradients_) {
+      info.flags &= ~uint32_t{GB_ORACLE_GRADIENTS};
+    }
+    return info;
+  }
+
+  static bool plain_flow(const Network& network, std::span<double> vm_pu,
+                         std::span<double> va_deg) {
+    return acpf::plain_flow(network, vm_pu, va_deg);
+  }
+
+ private:
+  size_t point_width_;
+  bool offers_gradients_;
+};
+
+}  // namespace
+}  // namespace gridbrace::acpf
+
+const gb_plugin* gridbrace_plugin() {
+  return gridbrace::sdk::oracle_plugin<gridbrace::acpf::Acpf>();
+}

@@ -1,0 +1,76 @@
+/// KLU for a sequence of matrices with one pattern, stored by rows.
+#pragma once
+
+#include <klu.h>
+
+#include <new>
+#include <span>
+#include <vector>
+
+namespace gridbrace::acpf {
+
+class SparseLu {
+ public:
+  /// Analyses the pattern and takes the pivots from `typical` values. They never change, so no
+  /// result depends on the matrices that came before.
+  SparseLu(std::vector<int> row_starts, std::vector<int> columns, std::span<double> typical)
+      : row_starts_(std::move(row_starts)), columns_(std::move(columns)) {
+    klu_defaults(&common_);
+    symbolic_ = klu_analyze(size(), row_starts_.data(), columns_.data(), &common_);
+    if (symbolic_ == nullptr) {
+      throw std::bad_alloc();
+    }
+    usual_ = pivot(typical);
+    if (usual_ != nullptr && klu_rcond(symbolic_, usual_, &common_) != 0) {
+      least_rcond_ = 1e-6 * common_.rcond;
+    }
+  }
+  ~SparseLu() {
+    klu_free_numeric(&special_, &common_);
+    klu_free_numeric(&usual_, &common_);
+    klu_free_symbolic(&symbolic_, &common_);
+  }
+  SparseLu(const SparseLu&) = delete;
+  SparseLu& operator=(const SparseLu&) = delete;
+
+  /// False for a singular matrix. Allocates only if the usual pivots do not suit these values.
+  [[nodiscard]] bool factor(std::span<double> values) {
+    klu_free_numeric(&special_, &common_);
+    if (usual_ != nullptr &&
+        klu_refactor(row_starts_.data(), columns_.data(), values.data(), symbolic_, usual_,
+                     &common_) != 0 &&
+        klu_rcond(symbolic_, usual_, &common_) != 0 && common_.rcond > least_rcond_) {
+      return true;
+    }
+    special_ = pivot(values);
+    return special_ != nullptr;
+  }
+
+  /// Replaces `count` right-hand sides, one after the other, with their solutions.
+  void solve(double* sides, int count) {
+    // KLU takes the rows for columns, so its transposed solve is the plain one.
+    klu_tsolve(symbolic_, special_ != nullptr ? special_ : usual_, size(), count, sides, &common_);
+  }
+
+ private:
+  [[nodiscard]] int size() const { return static_cast<int>(row_starts_.size()) - 1; }
+
+  klu_numeric* pivot(std::span<double> values) {
+    klu_numeric* numeric =
+        klu_factor(row_starts_.data(), columns_.data(), values.data(), symbolic_, &common_);
+    if (common_.status == KLU_OUT_OF_MEMORY) {
+      throw std::bad_alloc();
+    }
+    return numeric;
+  }
+
+  std::vector<int> row_starts_;
+  std::vector<int> columns_;
+  klu_common common_{};
+  klu_symbolic* symbolic_ = nullptr;
+  klu_numeric* usual_ = nullptr;
+  klu_numeric* special_ = nullptr;
+  double least_rcond_ = 0;
+};
+
+}  // namespace gridbrace::acpf

@@ -1,0 +1,122 @@
+/// The decisions within a Newton iteration: how far to step, and when to stop.
+#pragma once
+
+#include "circuit.hpp"
+
+namespace gridbrace::acpf {
+
+/// An island's linearised power balance at its reference bus, once all other buses are balanced:
+///   mismatch + by_df * (change of frequency) + by_level * (relative change of voltage) = 0
+struct IslandBalance {
+  Complex mismatch;
+  Complex by_df;
+  Complex by_level;
+
+  /// The reactive power that is lacking when the frequency has balanced the active power.
+  [[nodiscard]] double deficit() const { return reactive_rest(mismatch); }
+  /// Its slope over the voltage level: positive where the droop curves hold the voltage.
+  [[nodiscard]] double stiffness() const { return reactive_rest(by_level); }
+  [[nodiscard]] double df_step(double level_step) const {
+    return -(mismatch.real() + by_level.real() * level_step) / by_df.real();
+  }
+  [[nodiscard]] double exact_level_step() const {
+    return stiffness() != 0 ? -deficit() / stiffness() : 0;
+  }
+
+ private:
+  [[nodiscard]] double reactive_rest(Complex power) const {
+    return power.imag() - by_df.imag() * power.real() / by_df.real();
+  }
+};
+
+/// What an island's units have left to give in one direction of voltage.
+struct Reserve {
+  double q = 0;
+  double room_pu = 0;  ///< how far the voltage can move before the last curve turns flat
+};
+
+enum class Verdict {
+  iterating,
+  converged,
+  unsolvable,  ///< the island's units cannot balance its reactive power at any voltage
+  undecided    ///< this attempt failed, and a more careful one may not
+};
+
+/// Follows one operating point through its iterations.
+class Steering {
+ public:
+  /// The error that a last step of this size leaves is at most as large, and mostly its square.
+  static constexpr double tolerance_pu = 2e-9;
+
+  explicit Steering(int max_iterations = 0) : iterations_left_(max_iterations) {}
+
+  [[nodiscard]] Verdict verdict() const { return verdict_; }
+
+  /// The relative change of an island's voltage level. Newton's own step is of no use where the
+  /// curves are flat: it leaps, or heads for the unstable solution at which losses close the
+  /// balance. So the level moves as it would physically, and stops short of full saturation.
+  double level_step(const IslandBalance& balance, Reserve downward, Reserve upward,
+                    double absorbing_shunts) {
+    const double deficit = balance.deficit();
+    const double stiffness = balance.stiffness();
+    const double lacking = std::abs(deficit);
+    if (lacking < 1e-13) {
+      return 0;
+    }
+    const bool falls = deficit > 0;
+    const Reserve reserve = falls ? downward : upward;
+
+    // Reserves count double, since they may also relieve losses. A negative stiffness means that
+    // a better level has been passed.
+    const double hope = 2 * (reserve.q + absorbing_shunts) + 0.2 * std::max(0.0, -stiffness);
+    hopeless_iterations_ = lacking > hope && last_size_ < 0.1 ? hopeless_iterations_ + 1 : 0;
+    if (hopeless_iterations_ >= 2 && (falls || absorbing_shunts == 0)) {
+      verdict_ = Verdict::unsolvable;
+    }
+
+    if (last_level_step_ * deficit > 0 && std::abs(last_level_step_) >= level_limit_) {
+      level_limit_ /= 2;
+    }
+    double limit = level_limit_;
+    if (reserve.room_pu > 1e-4) {
+      limit = std::min(limit, 0.9 * reserve.room_pu);
+    }
+    const double length = lacking < stiffness * limit ? lacking / stiffness : limit;
+    return last_level_step_ = falls ? -length : length;
+  }
+
+  /// The share to take of a step, given its largest change of angle or relative magnitude and
+  /// that of magnitude alone. Steps that stop shrinking are hopping across a corner of a curve.
+  double step_share(double size, double magnitude_size) {
+    if (verdict_ != Verdict::iterating) {
+      return 0;
+    }
+    if (size < tolerance_pu) {
+      verdict_ = Verdict::converged;
+      return 1;
+    }
+    if (!(size < 1e3) || --iterations_left_ <= 0) {
+      verdict_ = Verdict::undecided;
+      return 0;
+    }
+    const bool walks = std::abs(last_level_step_) >= level_limit_;
+    share_ = size > 0.9 * last_size_ && !walks ? std::max(share_ / 2, 1.0 / 64)
+                                               : std::min(share_ * 2, 1.0);
+    last_size_ = size;
+    return magnitude_size * share_ > max_magnitude_step ? max_magnitude_step / magnitude_size
+                                                        : share_;
+  }
+
+ private:
+  static constexpr double max_magnitude_step = 0.25;
+
+  int iterations_left_;
+  int hopeless_iterations_ = 0;
+  Verdict verdict_ = Verdict::iterating;
+  double share_ = 1;
+  double last_size_ = 1e9;
+  double level_limit_ = 0.05;
+  double last_level_step_ = 0;
+};
+
+}  // namespace gridbrace::acpf

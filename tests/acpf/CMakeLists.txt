@@ -1,0 +1,1 @@
+add_suite(acpf acpf_core gridbrace::framework)
