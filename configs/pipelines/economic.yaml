@@ -2,5 +2,5 @@
 format: gridbrace-pipeline/1
 case: ../cases/baran33/complete.yaml
 seed: 1
-milp: {plugin: glpk}
+milp: {plugin: glpk, max_nodes: 2000}
 oracle: {plugin: acpf}
