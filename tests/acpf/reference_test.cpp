@@ -1,12 +1,12 @@
-// Results that other programs computed: a Python prototype of the physics, and MATPOWER.
+// Results that other programs computed: a Python prototype of the physics, MATPOWER, pandapower.
 #include <doctest/doctest.h>
 
 #include <sstream>
 
 #include "case/case_reader.hpp"
 #include "case/schedule_reader.hpp"
+#include "cases.hpp"
 #include "network/network_reader.hpp"
-#include "oracle.hpp"
 #include "plain_flow.hpp"
 #include "support/paths.hpp"
 #include "support/scratch.hpp"
@@ -119,6 +119,47 @@ TEST_CASE("plain flows match MATPOWER") {
       CHECK(std::abs(va_deg[labels[i].bus] - std::stod(rows[i][2])) < 1e-7);
     }
   }
+}
+
+TEST_CASE("pandapower finds the same island voltages and no slack power") {
+  if (test::skip_without(test::python_path())) {
+    return;
+  }
+  InputFiles files;
+  const Case data = read_case(test::baran33_path("complete"), {}, files).data;
+  Oracle oracle(data);
+  rig::Random random(4);
+  const Batch batch = rig::random_points(data, 6, 0.6, random);
+  std::ostringstream rows;
+  rows.precision(17);
+  for (size_t index = 0; index < batch.size(); ++index) {
+    const int step = batch.points().step(index);
+    Table table = oracle.grid_state(step, batch.points()[index]);
+    const TableView state(table.raw());
+    for (size_t at = 0; at < state.numbers("vm_pu").size(); ++at) {
+      const size_t scenario = at / 33;
+      const double vm_pu = state.numbers("vm_pu")[at];
+      if (state.numbers("island")[at] > 0 && vm_pu > 0) {
+        const Complex power = rig::injection_mva(
+            data, {step, scenario / data.outages.size(), batch.points()[index].data()},
+            static_cast<int>(at % 33), vm_pu, state.numbers("df_hz")[at]);
+        rows << index * 100 + scenario << ',' << at % 33 << ',' << vm_pu << ','
+             << state.numbers("va_deg")[at] << ',' << power.real() << ',' << power.imag() << '\n';
+      }
+    }
+  }
+  const test::Scratch scratch;
+  const test::Outcome outcome =
+      scratch.run({test::python_path(), test::source_path("tests/acpf/confirm_islands.py"),
+                   scratch.write("states.csv", rows.str())});
+  INFO(outcome.out, outcome.err);
+  int states = 0;
+  double voltage_error_pu = 1;
+  double slack_mva = 1;
+  std::istringstream(outcome.out) >> states >> voltage_error_pu >> slack_mva;
+  CHECK(states >= 24);
+  CHECK(voltage_error_pu < 1e-8);
+  CHECK(slack_mva < 1e-7);
 }
 
 }  // namespace

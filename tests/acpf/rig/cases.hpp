@@ -1,0 +1,65 @@
+/// Generated cases and points, and the physics restated without the solver's code.
+#pragma once
+
+#include "oracle.hpp"
+
+namespace gridbrace::acpf::rig {
+
+/// SplitMix64, which gives the same numbers with every standard library.
+class Random {
+ public:
+  explicit Random(uint64_t seed) : state_(seed) {}
+
+  double between(double low, double high) {
+    uint64_t bits = state_ += 0x9e3779b97f4a7c15;
+    bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+    bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+    return low + (high - low) * static_cast<double>((bits ^ (bits >> 31)) >> 11) * 0x1p-53;
+  }
+  int below(size_t count) { return static_cast<int>(between(0, static_cast<double>(count))); }
+
+ private:
+  uint64_t state_;
+};
+
+[[nodiscard]] Generator generator(const std::string& name, int bus, double max_mw);
+[[nodiscard]] Storage storage(const std::string& name, int bus, double rating_mva);
+
+/// One step, a chain of unloaded buses numbered from 1, no units, and the outage "main_grid".
+[[nodiscard]] Case chain(int buses);
+
+/// A radial feeder with 4 MW of load, units, two deviations and the outages "none" and
+/// "main_grid". A `rough` one also has loops, transformers with taps and shifts, shunts, near-zero
+/// impedances, steep droop curves and outages that leave several islands.
+[[nodiscard]] Case feeder(int buses, uint64_t seed, bool rough = false);
+
+/// Points with each generator on with that chance, and all powers anywhere within their limits.
+[[nodiscard]] Batch random_points(const Case& data, size_t count, double on_chance, Random& random);
+
+[[nodiscard]] std::vector<double> evaluate(Oracle& oracle, const Points& points);
+
+/// What loads and units inject at a bus by the documented rules, in MW and Mvar.
+[[nodiscard]] Complex injection_mva(const Case& data, const Situation& situation, int bus,
+                                    double vm_pu, double df_hz);
+
+struct Balance {
+  double worst_mva = 0;      ///< the largest imbalance of a live bus other than the slack
+  double worst_loading = 0;  ///< the largest error of a reported loading
+  size_t island_buses = 0;   ///< how many of the buses were in islands
+};
+
+/// Checks a point's grid state against the branch equations. Buses joined by a near-zero
+/// impedance count as one, since rounding hides the current between them.
+[[nodiscard]] Balance balance(Oracle& oracle, int step, std::span<const double> point);
+
+struct GradientCheck {
+  double worst = 0;  ///< the largest error, relative where the slope exceeds 1 per MW
+  size_t compared = 0;
+  size_t at_corners = 0;  ///< left out, since the two one-sided differences disagree
+};
+
+/// Compares the gradients of `count` random constraints per point with central differences.
+[[nodiscard]] GradientCheck check_gradients(Oracle& oracle, const Points& points, size_t count,
+                                            Random& random);
+
+}  // namespace gridbrace::acpf::rig
