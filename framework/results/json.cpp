@@ -1,0 +1,209 @@
+#include "results/json.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "audit/violation_summary.hpp"
+#include "support/installation.hpp"
+#include "support/split.hpp"
+#include "support/threads.hpp"
+
+namespace gridbrace {
+namespace {
+
+// Infinities are written as null.
+using Json = nlohmann::ordered_json;
+
+template <class T>
+Json or_null(const std::optional<T>& value) {
+  return value ? Json(*value) : Json();
+}
+
+std::string text_of(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+Json list_of(const auto& items, auto&& convert) {
+  Json list = Json::array();
+  for (const auto& item : items) {
+    list.push_back(convert(item));
+  }
+  return list;
+}
+
+Json to_json(const Audit& audit) {
+  const auto sums_of = [](const std::vector<ViolationSum>& sums) {
+    Json map = Json::object();
+    for (const ViolationSum& sum : sums) {
+      map[sum.label] = {{"count", sum.count}, {"sum", sum.sum}};
+    }
+    return map;
+  };
+  const ViolationSums sums = sum_violations(audit.violations);
+  return {{"feasible", audit.feasible()},
+          {"cost", audit.cost},
+          {"worst", audit.worst},
+          {"worst_by_step", audit.worst_by_step},
+          {"violations", list_of(audit.violations,
+                                 [](const Violation& v) -> Json {
+                                   return {
+                                       {"kind", v.kind},
+                                       {"element", v.element},
+                                       {"step", v.step == GB_NO_STEP ? Json() : Json(v.step)},
+                                       {"scenario", v.scenario.empty() ? Json() : Json(v.scenario)},
+                                       {"value", v.value}};
+                                 })},
+          {"by_kind", sums_of(sums.by_kind)},
+          {"by_scenario", sums_of(sums.by_scenario)},
+          {"by_step", sums_of(sums.by_step)}};
+}
+
+Json to_json(const OptionValue& value) {
+  if (value.is_list()) {
+    return value.is_text() ? Json(value.texts) : Json(value.numbers);
+  }
+  if (value.is_text()) {
+    return value.texts.front();
+  }
+  const double number = value.numbers.front();
+  const int32_t type = value.declared->type;
+  return type == GB_OPTION_BOOL      ? Json(number != 0)
+         : type == GB_OPTION_INTEGER ? Json(static_cast<int64_t>(number))
+                                     : Json(number);
+}
+
+Json to_json(const PluginChoice& choice) {
+  Json json{{"plugin", choice.given}};
+  for (const OptionValue& value : choice.options) {
+    json[value.declared->name] = to_json(value);
+  }
+  return json;
+}
+
+/// Scalars stay as they were written; YAML reads them back the same.
+Json to_json(const Node& node) {
+  if (node.is_list()) {
+    return list_of(node.children, [](const Node& child) { return to_json(child); });
+  }
+  Json json = node.is_map() ? Json::object() : node.is_scalar() ? Json(node.scalar) : Json();
+  for (const Node& child : node.children) {
+    json[child.key] = to_json(child);
+  }
+  return json;
+}
+
+/// Itself a pipeline file, since JSON is YAML.
+Json to_json(const Pipeline& pipeline) {
+  const StopRules& stop = pipeline.stop;
+  return {{"format", "gridbrace-pipeline/1"},
+          {"name", pipeline.name},
+          {"case", pipeline.case_path},
+          {"seed", pipeline.seed},
+          {"milp", to_json(pipeline.milp)},
+          {"oracle", list_of(pipeline.oracles, [](const PluginChoice& c) { return to_json(c); })},
+          {"learner", pipeline.learner ? to_json(*pipeline.learner) : Json()},
+          {"sampler", pipeline.sampler ? to_json(*pipeline.sampler) : Json()},
+          {"stop",
+           {{"max_iterations", stop.max_iterations},
+            {"stall_iterations", stop.stall_iterations},
+            {"max_samples", stop.max_samples},
+            {"max_seconds", stop.max_seconds},
+            {"gap", stop.gap},
+            {"first_feasible", stop.first_feasible}}},
+          {"search",
+           {{"strategy", pipeline.search.neighbourhoods ? "neighbourhoods" : "backend"},
+            {"effort", pipeline.search.effort}}}};
+}
+
+Json versions_of(const Pipeline& pipeline) {
+  Json plugins = Json::object();
+  const auto add = [&plugins](const PluginChoice& choice) {
+    plugins[choice.library.name()] = choice.library.descriptor->version;
+  };
+  add(pipeline.milp);
+  std::for_each(pipeline.oracles.begin(), pipeline.oracles.end(), add);
+  for (const auto* choice : {&pipeline.learner, &pipeline.sampler}) {
+    if (*choice) {
+      add(**choice);
+    }
+  }
+  return {{"gridbrace", version()}, {"abi", GB_ABI_VERSION}, {"plugins", plugins}};
+}
+
+Json to_json(const Iteration& round) {
+  return {{"milp_outcome", round.milp_outcome},
+          {"milp_cost", or_null(round.milp_cost)},
+          {"milp_violation", or_null(round.milp_violation)},
+          {"best_cost", or_null(round.best_cost)},
+          {"samples", round.samples},
+          {"step_evaluations", round.step_evaluations},
+          {"seconds", round.seconds}};
+}
+
+Json to_json(const Improvement& sample) {
+  return {{"samples", sample.samples},
+          {"step_evaluations", sample.step_evaluations},
+          {"seconds", sample.seconds},
+          {"cost", sample.cost},
+          {"violation", sample.violation}};
+}
+
+}  // namespace
+
+std::string status_name(Status status) {
+  return status == Status::feasible     ? "feasible"
+         : status == Status::infeasible ? "infeasible"
+                                        : "not_found";
+}
+
+std::string audit_json(const Audit& audit) { return text_of(to_json(audit)); }
+
+std::string result_json(const RunResult& result, const Pipeline& pipeline, const Case& grid_case,
+                        const InputFiles& files) {
+  const bool feasible = result.status == Status::feasible;
+  const Seconds& seconds = result.seconds;
+  Json case_overrides = Json::object();
+  for (const Override& change : pipeline.case_overrides) {
+    case_overrides["case." + change.path] = to_json(change.value);
+  }
+  return text_of(
+      {{"format", "gridbrace-result/1"},
+       {"case", grid_case.name},
+       {"currency", grid_case.currency},
+       {"status", status_name(result.status)},
+       {"stop_reason", result.stop_reason},
+       {"cost", feasible ? Json(result.audit->cost) : Json()},
+       {"lower_bound", or_null(result.lower_bound)},
+       {"learned_bound", or_null(result.learned_bound)},
+       {"learned_bound_assumption", result.learned_bound ? Json(result.assumption) : Json()},
+       {"economic_cost", or_null(result.economic_cost)},
+       {"diagnosis", result.diagnosis},
+       {"failure", result.failure.empty() ? Json() : Json(result.failure)},
+       {"samples",
+        {{"schedules", result.samples.schedules},
+         {"single_steps", result.samples.single_steps},
+         {"step_evaluations", result.samples.step_evaluations},
+         {"to_first_feasible", or_null(result.samples.to_first_feasible)}}},
+       {"seconds",
+        {{"setup", seconds.setup},
+         {"oracle", seconds.oracle},
+         {"milp", seconds.milp},
+         {"learner", seconds.learner},
+         {"sampler", seconds.sampler},
+         {"total", seconds.total}}},
+       {"seed", pipeline.seed},
+       {"threads", thread_count()},
+       {"pipeline", to_json(pipeline)},
+       {"case_overrides", case_overrides},
+       {"versions", versions_of(pipeline)},
+       {"inputs", list_of(files.records(),
+                          [](const InputFiles::Record& file) -> Json {
+                            return {{"path", file.path}, {"xxh128", file.hash}};
+                          })},
+       {"iterations", list_of(result.iterations, [](const Iteration& i) { return to_json(i); })},
+       {"improvements",
+        list_of(result.improvements, [](const Improvement& i) { return to_json(i); })},
+       {"rules", split(result.rules, '\n')},
+       {"audit", result.audit ? to_json(*result.audit) : Json()}});
+}
+
+}  // namespace gridbrace

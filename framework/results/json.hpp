@@ -1,0 +1,18 @@
+/// Results as JSON.
+#pragma once
+
+#include "loop/run_result.hpp"
+#include "pipeline/pipeline.hpp"
+
+namespace gridbrace {
+
+[[nodiscard]] std::string status_name(Status status);
+
+/// What `check --json` prints.
+[[nodiscard]] std::string audit_json(const Audit& audit);
+
+/// The text of result.json.
+[[nodiscard]] std::string result_json(const RunResult& result, const Pipeline& pipeline,
+                                      const Case& grid_case, const InputFiles& files);
+
+}  // namespace gridbrace

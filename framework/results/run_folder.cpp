@@ -1,0 +1,83 @@
+#include "results/run_folder.hpp"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "results/json.hpp"
+#include "results/tables.hpp"
+#include "support/log.hpp"
+#include "support/output_files.hpp"
+
+namespace gridbrace {
+namespace {
+
+constexpr const char* incumbent_name = "incumbent.csv";
+
+void keep_incumbent(const std::string& directory, const Case& grid_case, const Schedule& schedule) {
+  const std::string path = std::filesystem::path(directory) / incumbent_name;
+  try {
+    write_file(path, schedule_csv(grid_case, schedule));
+    set_crash_note(
+        fmt::format("The best schedule so far is in {}. Audit it with \"gridbrace check\".", path));
+  } catch (const InputError& failure) {
+    log(LogLevel::warning, failure.what());  // there may be room again by the end
+  }
+}
+
+void write_results(const RunInputs& inputs, const RunResult& result, const std::string& directory) {
+  const Case& grid_case = inputs.loaded.data;
+  FileSet files(directory);
+  const auto add_or_remove = [&](const char* name, const Schedule* schedule) {
+    if (schedule != nullptr && !schedule->empty()) {
+      files.add(name, schedule_csv(grid_case, *schedule));
+    } else {
+      files.remove(name);
+    }
+  };
+  const bool feasible = result.status == Status::feasible;
+  const Schedule* audited = result.audit ? &result.audit->schedule : nullptr;
+  add_or_remove("schedule.csv", feasible ? audited : nullptr);
+  add_or_remove("closest.csv", feasible ? nullptr : audited);
+  add_or_remove("economic.csv", &result.economic);
+  files.remove(incumbent_name);
+  // Last, so that a folder with a new result.json is complete.
+  files.add("result.json", result_json(result, inputs.pipeline, grid_case, inputs.files));
+  files.commit();
+}
+
+}  // namespace
+
+RunInputs read_run_inputs(const std::string& pipeline, const std::string& case_path,
+                          const std::vector<Override>& overrides) {
+  const Stopwatch watch;
+  RunInputs inputs;
+  const std::string path = find_pipeline(pipeline);
+  Pipeline& chosen = inputs.pipeline = read_pipeline(path, overrides, inputs.files);
+  if (!case_path.empty()) {
+    chosen.case_path = std::filesystem::absolute(case_path).lexically_normal();
+    chosen.case_named_at = {};
+  }
+  if (chosen.case_path.empty()) {
+    throw InputError({display_path(path)}, "the pipeline names no case.",
+                     "Add \"case: FILE\" to it, or give --case FILE.");
+  }
+  inputs.loaded =
+      read_case(chosen.case_path, chosen.case_overrides, inputs.files, chosen.case_named_at);
+  inputs.read_seconds = watch.seconds();
+  return inputs;
+}
+
+RunResult run_into_folder(const RunInputs& inputs, const std::string& directory) {
+  demand_writable_directory(directory);
+  const Case& grid_case = inputs.loaded.data;
+  RunResult result =
+      run_pipeline(inputs.pipeline, grid_case, {inputs.read_seconds, [&](const Schedule& schedule) {
+                                                  keep_incumbent(directory, grid_case, schedule);
+                                                }});
+  write_results(inputs, result, directory);
+  set_crash_note("");
+  return result;
+}
+
+}  // namespace gridbrace
