@@ -1,5 +1,6 @@
 /// What every MILP backend must do alike.
 #include <chrono>
+#include <numeric>
 
 #include "models.hpp"
 
@@ -41,6 +42,39 @@ TEST_CASE("backends agree with enumeration, with and without a start") {
     }
     CHECK((feasible > 50 && feasible < 140));
   });
+}
+
+TEST_CASE("deciding steps in windows changes no optimum and no proof") {
+  for_each_backend([](const std::string& backend) {
+    const Rig rig(backend, {{"gap", "0"}, {"window_steps", "1"}, {"window_passes", "2"}});
+    paper::Random random(4);
+    for (int trial = 0; trial < 60; ++trial) {
+      CAPTURE(trial);
+      Model model = small_model(random);
+      std::iota(model.column_steps.begin(), model.column_steps.end(), GB_NO_STEP);
+      const double optimum = enumerated_optimum(model);
+      const Solution solution = rig.solve(model);
+      REQUIRE(solution.outcome == (optimum == infinity ? GB_MILP_INFEASIBLE : GB_MILP_OPTIMAL));
+      CHECK((!solution.found() || solution.objective == Approx(optimum).epsilon(1e-9)));
+    }
+  });
+}
+
+TEST_CASE("windows solve a model of many steps that one node does not") {
+  // Each step covers a need of 4 with units of 3 and of 5; the relaxation takes 4/5 of the latter.
+  Model model;
+  for (int32_t step = 0; step < 30; ++step) {
+    const int32_t surplus = model.add_column({.step = step});  // defeats plain rounding
+    model.add_equal({{model.add_column({0, 2, 4, true, step}), 3},
+                     {model.add_column({0, 1, 6, true, step}), 5},
+                     {surplus, -1}},
+                    4);
+  }
+  const Options plain{{"cuts", "[]"}, {"max_nodes", "1"}};
+  CHECK(Rig("glpk", plain).solve(model).objective > 30 * 6);
+  Options windowed = plain;
+  windowed["window_steps"] = "2";
+  CHECK(Rig("glpk", windowed).solve(model).objective == 30 * 6);
 }
 
 TEST_CASE("row duals prove a linear program optimal") {

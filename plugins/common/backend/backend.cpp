@@ -95,7 +95,8 @@ Backend::Backend(const sdk::Setup& setup)
     : setup_(setup),
       relative_gap_(setup.options().number("gap")),
       max_nodes_(setup.options().integer("max_nodes")),
-      max_seconds_(setup.options().number("max_seconds")) {}
+      max_seconds_(setup.options().number("max_seconds")),
+      windows_{setup.options().integer("window_steps"), setup.options().integer("window_passes")} {}
 
 std::vector<gb_option> Backend::with_limit_options(std::vector<gb_option> own) {
   own.insert(own.begin(),
@@ -105,7 +106,13 @@ std::vector<gb_option> Backend::with_limit_options(std::vector<gb_option> own) {
                                   "Branch-and-bound nodes that one solve may visit."),
               sdk::number_option("max_seconds", "0", 0, 1e9,
                                  "Time that one solve may take; 0 for no limit. A run that meets "
-                                 "this limit is not repeatable.")});
+                                 "this limit is not repeatable."),
+              sdk::integer_option("window_steps", "0", 0, 1e6,
+                                  "Look for a solution this many steps at a time, before the "
+                                  "search of the whole model; 0 for not at all."),
+              sdk::integer_option("window_passes", "0", 0, 100,
+                                  "Passes that then improve that solution, in windows twice as "
+                                  "wide.")});
   return own;
 }
 
@@ -130,6 +137,16 @@ Solution Backend::solve(const gb_model& model, const Limits& limits) {
       limits.max_nodes < 0 ? max_nodes_ : std::clamp<int64_t>(limits.max_nodes, 1, max_nodes_);
   task.max_seconds = std::min(limits.max_seconds, max_seconds_ > 0 ? max_seconds_ : infinity);
   task.start = usable_start(task.model, limits.start);
+  if (windows_.steps > 0 && task.has_integers && model.column_steps != nullptr) {
+    Solution found =
+        search_windows(task, windows_, [this](const Task& part) { return settle(part); });
+    if (found.outcome == GB_MILP_INFEASIBLE) {
+      return infeasible();
+    }
+    if (found.found()) {
+      task.start = std::move(found.values);
+    }
+  }
   return settle(task);
 }
 

@@ -5,6 +5,8 @@
 #include <chrono>
 #include <gridbrace/setup.hpp>
 
+#include "windows.hpp"
+
 namespace gridbrace::backend {
 
 /// One solve, as a solver gets it. The model has columns and no crossed bounds, and the bounds of
@@ -46,6 +48,7 @@ class Backend {
   double relative_gap_;
   int64_t max_nodes_;
   double max_seconds_;
+  Windows windows_;
 };
 
 [[nodiscard]] double objective_of(const gb_model& model, std::span<const double> values);

@@ -235,6 +235,10 @@ class Session {
     } else if (reason == GLP_ISELECT) {
       ++solution_.nodes;
       warnings_ = 0;
+      if (!solution_.found()) {
+        // GLPK has no heuristic to fall back on, and would restart a failed dive near the root.
+        glp_ios_select_node(tree, glp_ios_prev_node(tree, 0));
+      }
     }
   }
 
