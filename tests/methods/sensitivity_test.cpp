@@ -131,6 +131,22 @@ TEST_CASE("sensitivity takes no slope from a sample without a solution") {
   CHECK_FALSE(admits(*lesson.model, world.samples[3].features));
 }
 
+TEST_CASE("sensitivity charges the smaller generator a trifle, once, to settle ties") {
+  World world(80);
+  world.add_step_rule([](const double* x) { return x[mw1] - 2.5; });
+  const gb_round round = world.run_round(peaked_schedule(), Rig("perturbation", {}, world.setup()));
+  const Rig learner("sensitivity", {}, world.setup());
+  const gb_model& first = *world.teach(learner, round).model;
+  REQUIRE(first.column_count == World::steps);
+  // The row after the plane: half the smaller unit's 60 per step, less the penalty column.
+  const int32_t entry = first.row_starts[1];
+  CHECK(first.row_columns[entry] == on2);
+  CHECK(first.row_coefficients[entry] * first.costs[0] == Approx(30e-4));
+  CHECK(world.teach(learner, round).model->column_count == 0);
+  const Rig indifferent("sensitivity", {{"tie_break", "0"}}, world.setup());
+  CHECK(world.teach(indifferent, round).model->column_count == 0);
+}
+
 TEST_CASE("sensitivity ends the run when it has nothing to add") {
   World world;
   bool warns = false;

@@ -2,9 +2,10 @@
 
 namespace gridbrace::test {
 
-World::World() {
+World::World(double cost_per_mwh) {
   Case grid_case{.steps = steps, .step_hours = 0.5};
-  grid_case.generators = {{.min_mw = 1, .max_mw = 3}, {.min_mw = 0.5, .max_mw = 1.5}};
+  grid_case.generators = {{.min_mw = 1, .max_mw = 3, .cost_per_mwh = cost_per_mwh},
+                          {.min_mw = 0.5, .max_mw = 1.5, .cost_per_mwh = cost_per_mwh}};
   grid_case.storages = {{.max_charge_mw = 0.6,
                          .max_discharge_mw = 0.6,
                          .capacity_mwh = 1,

@@ -31,7 +31,7 @@ class World {
     }
   };
 
-  World();
+  explicit World(double cost_per_mwh = 0);
 
   void add_step_rule(Rule rule, uint32_t flags = 0);
   void add_horizon_rule(Rule rule, int32_t step);

@@ -38,10 +38,13 @@ class Partition {
       const auto role = static_cast<size_t>(feature.role);
       const int32_t distance =
           step == GB_NO_STEP || feature.step == GB_NO_STEP ? 0 : std::abs(feature.step - step);
-      if (role < role_names.size() && (sees_all || distance == 0) &&
-          feature.upper > feature.lower &&
-          std::find(roles.begin(), roles.end(), role_names[role]) != roles.end()) {
-        growth_.axes.push_back({static_cast<int32_t>(f), distance, feature.upper - feature.lower});
+      const auto listed = role < role_names.size()
+                              ? std::find(roles.begin(), roles.end(), role_names[role])
+                              : roles.end();
+      if (listed != roles.end() && (sees_all || distance == 0) && feature.upper > feature.lower) {
+        const auto rank = distance * std::ssize(roles) + (listed - roles.begin());
+        growth_.axes.push_back(
+            {static_cast<int32_t>(f), static_cast<int32_t>(rank), feature.upper - feature.lower});
       }
     }
   }
@@ -112,10 +115,10 @@ class Cart {
         "Grows a decision tree per step from all samples, and writes the trees as MILP rows.",
         {sdk::text_list_option(
              "features",
-             "[status, power, level, charge, discharge, capacity, reserve, min_reserve]",
+             "[status, reserve, capacity, power, discharge, charge, level, min_reserve]",
              "status|power|storage_power|level|grid_power|charge|discharge|capacity|reserve|"
              "min_reserve",
-             "What the trees may split on."),
+             "What the trees may split on. Of equally pure splits, that on the earlier one wins."),
          sdk::text_option("scope", "step", "step|horizon",
                           "Whose features a step's tree sees. It sees those of all steps anyway "
                           "if one of its constraints couples steps."),

@@ -1,6 +1,7 @@
 /// The sensitivity constraints of section III-A: a plane (eq. 28) per violated constraint.
 #include <cmath>
 #include <gridbrace/learner.hpp>
+#include <utility>
 
 #include "planes.hpp"
 
@@ -159,6 +160,32 @@ std::vector<Coordinate> axes_of(const sdk::Setup& setup, const Case& grid_case, 
   return axes;
 }
 
+/// The planes depend on where they are drawn, so a solver's arbitrary choice among equally cheap
+/// generators would steer the whole run. A penalty of at most `share` of each unit's running cost
+/// settles such ties for the larger unit, which leaves more reserve.
+void prefer_larger_units(const sdk::Setup& setup, double share, Model& model) {
+  const Case grid_case = setup.read_case();
+  double largest_mw = 0;
+  for (const Generator& unit : grid_case.generators) {
+    largest_mw = std::max(largest_mw, unit.max_mw);
+  }
+  for (int32_t step = 0; step < grid_case.steps; ++step) {
+    Terms terms;
+    for (size_t g = 0; g < grid_case.generators.size(); ++g) {
+      const Generator& unit = grid_case.generators[g];
+      const double full_cost = std::abs(unit.cost_per_mwh) * unit.max_mw * grid_case.step_hours;
+      if (full_cost > 0 && unit.max_mw < largest_mw) {
+        terms.push_back({setup.feature_index(step, Layout::generator_on(g)),
+                         full_cost * (1 - unit.max_mw / largest_mw)});
+      }
+    }
+    if (!terms.empty()) {
+      terms.push_back({model.add_column({.cost = share, .step = step}), -1});
+      model.add_equal(std::move(terms), 0);
+    }
+  }
+}
+
 class Sensitivity {
  public:
   static sdk::About about() {
@@ -167,12 +194,18 @@ class Sensitivity {
             "Adds a plane for each violated constraint, with slopes from the samples around it.",
             {sdk::number_option("epsilon", "1e-4", 1e-9, 1,
                                 "Margin by which each plane tightens its constraint."),
+             sdk::number_option("tie_break", "1e-4", 0, 0.01,
+                                "Penalty, as a share of running cost, that settles ties between "
+                                "equally cheap generators for the larger one. 0 leaves them to the "
+                                "MILP solver."),
              sdk::text_option("storage", "level", "level|power",
                               "What stands for a storage in a plane. The paper takes its level.")}};
   }
 
   explicit Sensitivity(const sdk::Setup& setup)
-      : setup_(setup), epsilon_(setup.options().number("epsilon")) {
+      : setup_(setup),
+        epsilon_(setup.options().number("epsilon")),
+        pending_tie_break_(setup.options().number("tie_break")) {
     const Case grid_case = setup.read_case();
     const size_t steps = setup.raw().step_count;
     for (size_t step = 0; step < steps; ++step) {
@@ -207,6 +240,9 @@ class Sensitivity {
     }
     if (lesson.model.row_count() > 0) {
       lesson.effect = GB_LESSON_ADDS;
+      if (const double share = std::exchange(pending_tie_break_, 0); share > 0) {
+        prefer_larger_units(setup_, share, lesson.model);
+      }
     } else if (left_out > 0) {
       setup_.log(GB_LOG_WARNING,
                  "No sample shows a slope for any violated constraint. This learner needs whole "
@@ -218,6 +254,7 @@ class Sensitivity {
  private:
   sdk::Setup setup_;
   double epsilon_;
+  double pending_tie_break_;  ///< 0 once a lesson has carried it
   std::vector<Group> groups_;
 };
 
