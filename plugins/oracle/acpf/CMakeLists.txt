@@ -2,6 +2,5 @@ find_library(KLU_LIBRARY klu REQUIRED)
 find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse REQUIRED)
 add_builtin_plugin(acpf ${KLU_LIBRARY} fmt::fmt)
 target_include_directories(acpf_core SYSTEM PUBLIC ${KLU_INCLUDE_DIR})
-# Complex products and roots stay inline: no flow that converges holds an infinity.
-target_compile_options(acpf_core PRIVATE -fno-math-errno
-                       $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+# Square roots stay inline.
+target_compile_options(acpf_core PRIVATE -fno-math-errno)
