@@ -35,11 +35,7 @@ TEST_CASE("gradients match finite differences away from corners") {
   for (uint64_t seed = 1; seed <= 12; ++seed) {
     CAPTURE(seed);
     rig::Random random(seed);
-    Case data = rig::feeder(4 + random.below(30), seed, seed % 3 != 0);
-    for (Branch& branch : data.network.branches) {
-      // Rounding blurs the current through a near-zero impedance too much for differences.
-      branch.rating_mva *= branch.x_pu > 1e-5 ? 1 : 0;
-    }
+    const Case data = rig::feeder(4 + random.below(30), seed, seed % 3 != 0);
     Oracle oracle(data);
     const Batch batch = rig::random_points(data, 8, 0.7, random);
     const rig::GradientCheck check = rig::check_gradients(oracle, batch.points(), 200, random);

@@ -96,6 +96,16 @@ TEST_CASE("solutions on corners and limits are found") {
   }
 }
 
+TEST_CASE("an inverter at its rating has no reactive power, however the rating rounds") {
+  for (int tenths = 1; tenths <= 30; ++tenths) {
+    Case data = one_bus(1, 1.5);
+    data.storages[0].rating_mva = tenths / 10.0;
+    Answer answer(data, {1, 1, tenths / 10.0});
+    CHECK(answer("inverter", "B") == 0);
+    CHECK(answer.gradient("undervoltage", "bus 1")[2] == 0);
+  }
+}
+
 TEST_CASE("an island whose generator has a dead band leaves it") {
   Case data = one_bus(1, 0.5);
   data.generators[0].droop_pu = {0.85, 0.87, 1.1, 1.12};

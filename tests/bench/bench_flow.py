@@ -1,8 +1,10 @@
-"""Power flows per second beside pandapower."""
+"""Power flows per second beside pandapower, power-grid-model and lightsim2grid."""
 
 import argparse
+import importlib.metadata
 import json
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,12 +13,13 @@ from pathlib import Path
 import flow_peers
 import numpy as np
 from flow_peers import Method, Network
-from runs import ROOT
+from runs import ROOT, SHARED
 
 PROGRAM = ROOT / "build/bin/bench_acpf"
 BARAN33 = ROOT / "configs/cases/baran33"
 ACCURACY_PU = 1e-8
 RUNS = 5
+PEERS = {"power-grid-model": flow_peers.power_grid_model, "lightsim2grid": flow_peers.lightsim2grid}
 
 
 @dataclass
@@ -28,6 +31,9 @@ class Series:
 
 SERIES = {
     "case33bw": Series(8000, 0.6, 3),
+    "case141": Series(2000, 0.6, 3),
+    "case533mt_hi": Series(800, 0.6, 3),
+    "case1354pegase": Series(160, 0.02, 1),  # its one slack bus takes every change
 }
 
 
@@ -41,6 +47,10 @@ class Timing:
 def ours(*arguments: object) -> dict:
     command = [str(word) for word in (PROGRAM, *arguments)]
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
 
 
 def row(*cells: object) -> None:
@@ -109,6 +119,43 @@ def fastest(
     return min((final[0] for final in finals if final), key=lambda timing: timing.seconds)
 
 
+def compare_with_peers(options: argparse.Namespace) -> bool:
+    note(", ".join(f"{peer} {importlib.metadata.version(peer)}" for peer in PEERS))
+    if not options.json:
+        of_peer = ["Peer", "Its method", "Its µs", "Differs by pu"]
+        header("Network", "Threads", "acpf µs", *of_peer, "Ratio", "Target")
+    ratios = []
+    for name in options.networks:
+        path = (
+            BARAN33 / "baran33.m" if name == "case33bw" else SHARED / f"networks/matpower/{name}.m"
+        )
+        if not path.exists():
+            note(f"{name} is left out: it needs {path}")
+            continue
+        series = SERIES[name]
+        network, loads_mva = load_series(path, series)
+        for threads in options.threads:
+            for peer, methods in PEERS.items():
+                voltages, answer = our_series(path, loads_mva, threads)
+                try:
+                    theirs = fastest(methods(network, threads), loads_mva, voltages)
+                except flow_peers.CannotModel as reason:
+                    note(f"{peer} is left out on {name}: {reason}")
+                    continue
+                ratio = theirs.seconds / answer["seconds"]
+                ratios.append({"network": name, "threads": threads, "peer": peer, "ratio": ratio})
+                if not options.json:
+                    micros = [
+                        f"{1e6 * s / series.flows:.2f}" for s in (answer["seconds"], theirs.seconds)
+                    ]
+                    target = verdict(ratio >= series.target, f"{series.target}")
+                    cells = [micros[0], peer, theirs.method, micros[1], f"{theirs.error_pu:.0e}"]
+                    row(name, threads, *cells, f"{ratio:.1f}", target)
+    if options.json:
+        print(json.dumps(ratios, indent=2))
+    return all(entry["ratio"] >= SERIES[entry["network"]].target for entry in ratios)
+
+
 def compare_with_pandapower(_options: argparse.Namespace) -> bool:
     path, series, flows = BARAN33 / "baran33.m", SERIES["case33bw"], 48
     network, loads_mva = load_series(path, series)
@@ -123,6 +170,69 @@ def compare_with_pandapower(_options: argparse.Namespace) -> bool:
     return ratio >= 200
 
 
+def cases() -> dict[str, Path]:
+    paths = {"baran33": BARAN33 / "complete.yaml"}
+    paths |= {name: SHARED / f"cases/{name}/case.yaml" for name in ("feeder69", "feeder141")}
+    return {name: path for name, path in paths.items() if path.exists()}
+
+
+def time_islands(_options: argparse.Namespace) -> bool:
+    header("Case", "Buses", "Connected µs", "ns per bus", "Islanded µs", "Ratio", "Target")
+    generated = [("generated", buses) for buses in (50, 200, 1000, 2000, 5000)]
+    ratios = []
+    for name, case in [*cases().items(), *generated]:
+        buses, connected, islanded = ours("islands", case).values()
+        ratios.append(islanded / connected)
+        times = [
+            f"{1e6 * connected:.2f}",
+            f"{1e9 * connected / buses:.0f}",
+            f"{1e6 * islanded:.2f}",
+        ]
+        row(name, buses, *times, f"{ratios[-1]:.2f}", verdict(ratios[-1] <= 3, "at most 3"))
+    return max(ratios) <= 3
+
+
+def time_oracle(_options: argparse.Namespace) -> bool:
+    header("Case", "Batch", "All scenarios, µs per point", "30 gradients, µs", "Values on KLU, µs")
+    for name, path in cases().items():
+        for batch in (1, 8, 500):
+            row(name, batch, *[f"{1e6 * s:.1f}" for s in ours("oracle", path, batch).values()])
+    return True
+
+
+def survey(options: argparse.Namespace) -> bool:
+    met = True
+    for index, (name, path) in enumerate(cases().items()):
+        points = -(-options.points // len(cases()))
+        found = ours("survey", path, points, options.seed)
+        if index == 0:
+            header("Case", "Points", *[key.replace("_", " ").capitalize() for key in found])
+        row(name, points, *[f"{v:.1e}" if isinstance(v, float) else v for v in found.values()])
+        met &= found["disagreements"] == found["missed"] == 0
+        met &= found["worst_difference"] <= 1e-8 and found["worst_slope_error"] <= 1e-4
+    print(f"\n{verdict(met, 'Both paths agree to 1e-8, no solution is missed, gradients match')}")
+    return met
+
+
+PARTS = {
+    "pandapower": compare_with_pandapower,
+    "peers": compare_with_peers,
+    "islands": time_islands,
+    "oracle": time_oracle,
+    "survey": survey,
+}
+
+
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="./dev bench flow", description=__doc__)
-    return 0 if compare_with_pandapower(parser.parse_args(argv)) else 1
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=[*PARTS])
+    parser.add_argument("--networks", nargs="+", choices=SERIES, default=[*SERIES])
+    parser.add_argument("--threads", nargs="+", type=int, default=[1, 2])
+    parser.add_argument("--points", type=int, default=3000, help="random points of the survey")
+    parser.add_argument("--seed", type=int, default=1, help="of the survey")
+    parser.add_argument("--json", action="store_true", help="print only each peer's time over ours")
+    options = parser.parse_args(argv)
+    if min(options.points, *options.threads) < 1:
+        parser.error("--points and --threads must be at least 1")
+    met = [PARTS[part](options) for part in (["peers"] if options.json else options.parts)]
+    return 0 if all(met) else 1

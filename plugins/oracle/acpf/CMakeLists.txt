@@ -1,6 +1,10 @@
 find_library(KLU_LIBRARY klu REQUIRED)
 find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse REQUIRED)
-add_builtin_plugin(acpf ${KLU_LIBRARY} fmt::fmt)
+find_package(hwy REQUIRED)
+add_builtin_plugin(acpf ${KLU_LIBRARY} hwy::hwy fmt::fmt)
 target_include_directories(acpf_core SYSTEM PUBLIC ${KLU_INCLUDE_DIR})
 # Square roots stay inline.
 target_compile_options(acpf_core PRIVATE -fno-math-errno)
+# That leaves AVX-512, AVX2, NEON and plain code. Vectors of unknown size cannot be members.
+target_compile_definitions(acpf_core PUBLIC
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

@@ -71,6 +71,20 @@ struct Block {
     return {1, limit > 0 && std::abs(q) >= limit ? -units[unit].p[lane] / q : 0};
   }
 
+  /// The least DroopCurve::share_to_ramp of all units. The two functions give a node's voltage
+  /// and the relative change of its magnitude.
+  [[nodiscard]] double share_to_ramp(const Circuit& circuit, size_t lane, auto&& voltage_of,
+                                     auto&& change_of) const {
+    double share = 1;
+    for (size_t unit = 0; unit < circuit.units.size(); ++unit) {
+      const auto& [node, curve] = circuit.units[unit];
+      const double vm_pu = std::sqrt(std::norm(voltage_of(node)));
+      share = std::min(
+          share, curve.share_to_ramp(vm_pu, vm_pu * change_of(node), units[unit].q_limit[lane]));
+    }
+    return share;
+  }
+
   static void grow(auto& array, size_t size) { array.resize(std::max(array.size(), size)); }
 };
 

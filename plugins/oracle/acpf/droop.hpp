@@ -53,6 +53,23 @@ struct DroopCurve {
     }
     return std::abs(value.q) < limit ? value : Value{std::copysign(limit, value.q), 0};
   }
+
+  /// The share of a change of voltage that leads to the middle of the next ramp, or 1 if less.
+  /// What `limit` clips is no part of a ramp.
+  [[nodiscard]] double share_to_ramp(double vm_pu, double change_pu, double limit) const {
+    double share = 1;
+    double from_q = first_q;
+    for (const Ramp& ramp : ramps) {
+      const double to_q = from_q + ramp.slope * (ramp.to_pu - ramp.from_pu);
+      const double low = ramp.from_pu + (std::clamp(from_q, -limit, limit) - from_q) / ramp.slope;
+      const double high = ramp.to_pu + (std::clamp(to_q, -limit, limit) - to_q) / ramp.slope;
+      if (high - low > 1e-12 && (vm_pu < low ? change_pu > 0 : vm_pu >= high && change_pu < 0)) {
+        share = std::min(share, ((low + high) / 2 - vm_pu) / change_pu);
+      }
+      from_q = to_q;
+    }
+    return share;
+  }
 };
 
 }  // namespace gridbrace::acpf

@@ -63,7 +63,7 @@ KluFlow::~KluFlow() = default;
 
 void KluFlow::solve(Block& block, size_t lane) {
   restart();
-  const Verdict verdict = iterate({block, lane}, direct_iterations);
+  const Verdict verdict = iterate({block, lane}, Steering(direct_iterations));
   report(verdict == Verdict::converged ||
              (verdict == Verdict::undecided && continue_from_light_load({block, lane})),
          block, lane);
@@ -72,7 +72,8 @@ void KluFlow::solve(Block& block, size_t lane) {
 void KluFlow::solve_from(std::span<const Complex> start, double scale, Block& block, size_t lane) {
   voltage_.assign(start.begin(), start.end());
   df_hz_ = 0;
-  report(iterate({block, lane, scale}, direct_iterations) == Verdict::converged, block, lane);
+  report(iterate({block, lane, scale}, Steering(direct_iterations, true)) == Verdict::converged,
+         block, lane);
 }
 
 void KluFlow::restart() {
@@ -80,8 +81,7 @@ void KluFlow::restart() {
   df_hz_ = 0;
 }
 
-Verdict KluFlow::iterate(const Problem& problem, int max_iterations) {
-  Steering steering(max_iterations);
+Verdict KluFlow::iterate(const Problem& problem, Steering steering) {
   const std::span<Complex> step = side(0);
   while (steering.verdict() == Verdict::iterating) {
     linearise_network();
@@ -117,7 +117,11 @@ Verdict KluFlow::iterate(const Problem& problem, int max_iterations) {
       sum += change.real() + change.imag();
     }
     const double share =
-        steering.step_share(std::max(angle_size, magnitude_size) + 0 * sum, magnitude_size);
+        steering.step_share(std::max(angle_size, magnitude_size) + 0 * sum, magnitude_size, [&] {
+          return problem.block.share_to_ramp(
+              circuit_, problem.lane, [&](int node) { return voltage_[node]; },
+              [&](int node) { return step[node].real(); });
+        });
     for (size_t node = 0; node < circuit_.size(); ++node) {
       voltage_[node] *= step_factor(share * step[node]);
     }
@@ -133,7 +137,7 @@ bool KluFlow::continue_from_light_load(Problem problem) {
   double solved_df_hz = 0;
   for (double stride = 0.25; stride >= least_continuation_step;) {
     problem.scale = std::min(1.0, solved_scale + stride);
-    if (iterate(problem, continuation_iterations) != Verdict::converged) {
+    if (iterate(problem, Steering(continuation_iterations)) != Verdict::converged) {
       voltage_ = last_solved_;
       df_hz_ = solved_df_hz;
       stride = (problem.scale - solved_scale) / 2;

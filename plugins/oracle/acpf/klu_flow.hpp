@@ -20,7 +20,8 @@ class KluFlow {
   /// failing that by continuation from light load. Divergence is a result, not an error.
   void solve(Block& block, size_t lane);
 
-  /// Only iterates, from the given voltages, with all constant and scheduled power scaled.
+  /// Iterates from the given voltages and takes no short cut to a verdict. All constant and
+  /// scheduled power is scaled.
   /// `start` is by node, and must agree with the circuit's setpoints.
   void solve_from(std::span<const Complex> start, double scale, Block& block, size_t lane);
 
@@ -33,7 +34,7 @@ class KluFlow {
   };
 
   void restart();
-  Verdict iterate(const Problem& problem, int max_iterations);
+  Verdict iterate(const Problem& problem, Steering steering);
   bool continue_from_light_load(Problem problem);
   void linearise_network();
   void linearise_injections(const Problem& problem);

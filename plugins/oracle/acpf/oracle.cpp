@@ -25,8 +25,11 @@ struct Request {
 /// What one thread needs to solve flows. It allocates only until it has met every part.
 class Oracle::Workspace {
  public:
-  explicit Workspace(const Study& study)
-      : requests(study.parts.size()), study_(study), solvers_(study.parts.size()) {}
+  Workspace(const Study& study, Path path)
+      : requests(study.parts.size()),
+        study_(study),
+        lanes_(path == Path::lanes ? LaneFlow::create() : nullptr),
+        solvers_(study.parts.size()) {}
 
   /// Solves a part in `count` situations, a block at a time. Calls dead(index, situation) or
   /// solved(index, block, lane) for each.
@@ -49,7 +52,7 @@ class Oracle::Workspace {
         return;
       }
       if (!solvers_[part_index]) {
-        solvers_[part_index] = std::make_unique<Solver>(part.circuit);
+        solvers_[part_index] = std::make_unique<Solver>(part.circuit, lanes_.get());
       }
       block_.fit(part.circuit, differentiate ? part.scheduled_units : std::span<const int>());
       fill_block(study_, part, {situations.data(), lanes}, block_);
@@ -60,11 +63,20 @@ class Oracle::Workspace {
     }
   }
 
+  [[nodiscard]] size_t klu_flows() const {
+    size_t flows = 0;
+    for (const auto& solver : solvers_) {
+      flows += solver ? solver->klu_flows() : 0;
+    }
+    return flows;
+  }
+
   std::vector<std::vector<Request>> requests;  ///< by part
   std::vector<size_t> flow_starts;             ///< in one part's requests
 
  private:
   const Study& study_;
+  std::unique_ptr<LaneFlow> lanes_;
   std::vector<std::unique_ptr<Solver>> solvers_;
   Block block_;
 };
@@ -77,7 +89,7 @@ class Oracle::Lease {
     if (oracle.idle_.empty()) {
       // With a place kept for each workspace, giving one back cannot throw.
       oracle.idle_.reserve(oracle.idle_.capacity() + 1);
-      oracle.idle_.push_back(std::make_unique<Workspace>(oracle.study_));
+      oracle.idle_.push_back(std::make_unique<Workspace>(oracle.study_, oracle.path_));
     }
     workspace_ = std::move(oracle.idle_.back());
     oracle.idle_.pop_back();
@@ -94,7 +106,7 @@ class Oracle::Lease {
   std::unique_ptr<Workspace> workspace_;
 };
 
-Oracle::Oracle(Case grid_case) : study_(std::move(grid_case)) {}
+Oracle::Oracle(Case grid_case, Path path) : study_(std::move(grid_case)), path_(path) {}
 
 Oracle::~Oracle() = default;
 
@@ -112,7 +124,17 @@ sdk::OracleInfo Oracle::describe() const {
   const size_t solved_buses =
       data.network.buses.size() * data.deviations.size() * data.outages.size();
   return {GB_ORACLE_STEPS_INDEPENDENT | GB_ORACLE_THREAD_SAFE | GB_ORACLE_GRADIENTS,
-          study_.constraints(), reads_column, 1e-6 * static_cast<double>(solved_buses)};
+          study_.constraints(), reads_column,
+          (path_ == Path::lanes ? 5e-8 : 1e-6) * static_cast<double>(solved_buses)};
+}
+
+size_t Oracle::klu_flows() {
+  const std::scoped_lock lock(mutex_);
+  size_t flows = 0;
+  for (const auto& workspace : idle_) {
+    flows += workspace->klu_flows();
+  }
+  return flows;
 }
 
 void Oracle::check(const Points& points) const {

@@ -8,10 +8,15 @@
 
 namespace gridbrace::acpf {
 
+enum class Path {
+  lanes,  ///< vector lanes, and KLU for the flows that they leave undecided
+  klu
+};
+
 /// All calls may run on several threads at once. A result depends on its point alone.
 class Oracle {
  public:
-  explicit Oracle(Case grid_case);
+  explicit Oracle(Case grid_case, Path path = Path::lanes);
   ~Oracle();
 
   [[nodiscard]] const Study& study() const { return study_; }
@@ -22,6 +27,8 @@ class Oracle {
   /// Dead parts have voltage 0, and parts without a solution NaN.
   [[nodiscard]] Table grid_state(int step, std::span<const double> point);
   [[nodiscard]] std::vector<std::string> obstacles() const { return study_.obstacles(); }
+  /// How many flows KLU has solved in the calls that have returned.
+  [[nodiscard]] size_t klu_flows();
 
  private:
   class Workspace;
@@ -30,6 +37,7 @@ class Oracle {
   void check(const Points& points) const;
 
   Study study_;
+  Path path_;
   std::mutex mutex_;
   std::vector<std::unique_ptr<Workspace>> idle_;
 };

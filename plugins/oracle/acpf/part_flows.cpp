@@ -107,7 +107,7 @@ void write_values(const Study& study, const Part& part, const Block& block, size
 void write_gradient(const Study& study, const Part& part, const Block& block, size_t lane,
                     size_t constraint, std::span<double> row) {
   const Circuit& circuit = part.circuit;
-  const double per_mw = 1 / study.data.network.base_mva;
+  const double per_mw = study.per_mw;
   const bool of_unit = constraint >= part.first_unit && constraint < part.first_overvoltage;
   const size_t unit = constraint - part.first_unit;
   if (of_unit && !is_generator(*part.plants[unit])) {

@@ -9,15 +9,19 @@ namespace {
 class Acpf : public Oracle {
  public:
   static sdk::About about() {
-    return {"acpf",
-            "1.0.0",
-            "AC power flow of every scenario, with islands, frequency droop and voltage droop.",
-            {sdk::bool_option("gradients", "true",
-                              "Offer exact gradients; without them the host takes differences.")}};
+    return {
+        "acpf",
+        "1.1.0",
+        "AC power flow of every scenario, with islands, frequency droop and voltage droop.",
+        {sdk::bool_option("gradients", "true",
+                          "Offer exact gradients; without them the host takes differences."),
+         sdk::text_option("solver", "lanes", "lanes|klu",
+                          "Solve flows side by side in vector lanes, or each alone with KLU.")}};
   }
 
   explicit Acpf(const sdk::Setup& setup)
-      : Oracle(setup.read_case()),
+      : Oracle(setup.read_case(),
+               setup.options().text("solver") == "klu" ? Path::klu : Path::lanes),
         point_width_(setup.raw().point_width),
         offers_gradients_(setup.options().flag("gradients")) {}
 

@@ -48,7 +48,9 @@ class Steering {
   /// The error that a last step of this size leaves is at most as large, and mostly its square.
   static constexpr double tolerance_pu = 2e-9;
 
-  explicit Steering(int max_iterations = 0) : iterations_left_(max_iterations) {}
+  /// A `patient` one never calls a point unsolvable.
+  explicit Steering(int max_iterations = 0, bool patient = false)
+      : iterations_left_(max_iterations), patient_(patient) {}
 
   [[nodiscard]] Verdict verdict() const { return verdict_; }
 
@@ -60,7 +62,7 @@ class Steering {
     const double deficit = balance.deficit();
     const double stiffness = balance.stiffness();
     const double lacking = std::abs(deficit);
-    if (lacking < 1e-13) {
+    if (lacking < 1e-13 || verdict_ != Verdict::iterating) {
       return 0;
     }
     const bool falls = deficit > 0;
@@ -70,12 +72,16 @@ class Steering {
     // a better level has been passed.
     const double hope = 2 * (reserve.q + absorbing_shunts) + 0.2 * std::max(0.0, -stiffness);
     hopeless_iterations_ = lacking > hope && last_size_ < 0.1 ? hopeless_iterations_ + 1 : 0;
-    if (hopeless_iterations_ >= 2 && (falls || absorbing_shunts == 0)) {
+    spent_iterations_ = falls && reserve.q < 1e-12 && stiffness < 0 ? spent_iterations_ + 1 : 0;
+    if (hopeless_iterations_ >= 2 && !patient_ && (falls || absorbing_shunts == 0)) {
       verdict_ = Verdict::unsolvable;
+    } else if (spent_iterations_ >= 3) {
+      verdict_ = Verdict::undecided;
     }
 
-    if (last_level_step_ * deficit > 0 && std::abs(last_level_step_) >= level_limit_) {
-      level_limit_ /= 2;
+    if (last_level_step_ * deficit > 0 && !cut_short_ &&
+        std::abs(last_level_step_) >= level_limit_) {
+      level_limit_ = std::max(level_limit_ / 2, 1e-4);
     }
     double limit = level_limit_;
     if (reserve.room_pu > 1e-4) {
@@ -86,8 +92,9 @@ class Steering {
   }
 
   /// The share to take of a step, given its largest change of angle or relative magnitude and
-  /// that of magnitude alone. Steps that stop shrinking are hopping across a corner of a curve.
-  double step_share(double size, double magnitude_size) {
+  /// that of magnitude alone. Steps that stop shrinking are mostly hopping over a steep piece of a
+  /// curve. From then on, `share_to_ramp()` makes them land on such pieces; halving does the rest.
+  double step_share(double size, double magnitude_size, auto&& share_to_ramp) {
     if (verdict_ != Verdict::iterating) {
       return 0;
     }
@@ -100,20 +107,41 @@ class Steering {
       return 0;
     }
     const bool walks = std::abs(last_level_step_) >= level_limit_;
-    share_ = size > 0.9 * last_size_ && !walks ? std::max(share_ / 2, 1.0 / 64)
-                                               : std::min(share_ * 2, 1.0);
+    const bool stalls = size > 0.9 * last_size_;
+    damping_ = stalls && careful_ && !cut_short_ && !walks ? std::max(damping_ / 2, 1.0 / 64)
+                                                           : std::min(damping_ * 2, 1.0);
+    careful_ |= stalls;
+    double share = careful_ ? std::min(damping_, share_to_ramp()) : 1;
+    cut_short_ = share < damping_;
+    if (share * magnitude_size > max_magnitude_step) {
+      share = max_magnitude_step / magnitude_size;
+    }
+    const double shrinkage = size / last_size_;
+    nearly_exact_ = share == 1 && size * shrinkage * shrinkage < 1e-12;
     last_size_ = size;
-    return magnitude_size * share_ > max_magnitude_step ? max_magnitude_step / magnitude_size
-                                                        : share_;
+    return share;
+  }
+
+  /// The step just taken crossed no corner. If the steps shrink quadratically and the next would
+  /// be below 1e-12, it is not worth an iteration. An island's frequency magnifies what is left.
+  void note_smooth_step(bool island) {
+    if (nearly_exact_ && last_size_ < (island ? 3e-7 : 4e-6) && verdict_ == Verdict::iterating) {
+      verdict_ = Verdict::converged;
+    }
   }
 
  private:
   static constexpr double max_magnitude_step = 0.25;
 
   int iterations_left_;
+  bool patient_;
+  bool nearly_exact_ = false;
   int hopeless_iterations_ = 0;
+  int spent_iterations_ = 0;
   Verdict verdict_ = Verdict::iterating;
-  double share_ = 1;
+  bool careful_ = false;
+  bool cut_short_ = false;
+  double damping_ = 1;
   double last_size_ = 1e9;
   double level_limit_ = 0.05;
   double last_level_step_ = 0;

@@ -108,7 +108,8 @@ std::string obstacle_at(const Study& study, const Part& part, const Situation& s
 
 }  // namespace
 
-Study::Study(Case grid_case) : data(std::move(grid_case)), layout(data) {
+Study::Study(Case grid_case)
+    : data(std::move(grid_case)), layout(data), per_mw(1 / data.network.base_mva) {
   add_plants();
   std::vector<size_t> group_of_bus(data.network.buses.size(), data.loads.size());
   for (size_t group = 0; group < data.loads.size(); ++group) {
@@ -125,12 +126,12 @@ Study::Study(Case grid_case) : data(std::move(grid_case)), layout(data) {
 }
 
 void Study::add_plants() {
-  const double base_mva = data.network.base_mva;
+  // Ratings round exactly as scheduled powers do, so that full power leaves no reactive power.
   const auto add = [&](Plant::Kind kind, size_t index, const auto& unit, double full_mvar,
                        double gain_mw_per_hz, int mw_column) {
-    plants.push_back({kind, index, unit.name, unit.bus, unit.rating_mva / base_mva,
-                      gain_mw_per_hz / base_mva, mw_column,
-                      DroopCurve(unit.droop_pu, unit.droop_share, full_mvar / base_mva)});
+    plants.push_back({kind, index, unit.name, unit.bus, unit.rating_mva * per_mw,
+                      gain_mw_per_hz * per_mw, mw_column,
+                      DroopCurve(unit.droop_pu, unit.droop_share, full_mvar * per_mw)});
   };
   for (size_t i = 0; i < data.generators.size(); ++i) {
     const Generator& unit = data.generators[i];

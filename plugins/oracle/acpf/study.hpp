@@ -64,6 +64,7 @@ class Study {
 
   Case data;
   Layout layout;
+  double per_mw;  ///< one MW in per unit
   std::vector<Plant> plants;
   std::vector<Part> parts;
   /// Every deviation has the same constraints; this is the part that each belongs to.
@@ -93,7 +94,7 @@ class Study {
                           ? situation.point[plant.mw_column]
                           : data.renewables[plant.index].output_mw[situation.step] *
                                 data.deviations[situation.deviation].renewables;
-    return mw / data.network.base_mva;
+    return mw * per_mw;
   }
   [[nodiscard]] static bool is_live(const Part& part, const Situation& situation) {
     return !part.circuit.island || std::ranges::any_of(part.plants, [&](const Plant* plant) {

@@ -4,13 +4,15 @@
 #include <atomic>
 #include <chrono>
 #include <ctime>
-#include <deque>
 #include <fstream>
 #include <thread>
 
+#include "case/case_reader.hpp"
+#include "cases.hpp"
 #include "network/network_reader.hpp"
 #include "plain_flow.hpp"
 #include "solver.hpp"
+#include "survey.hpp"
 
 namespace gridbrace::acpf {
 namespace {
@@ -32,6 +34,14 @@ double best_seconds(int runs, auto&& work, size_t threads = 1) {
     best = std::min(best, now() - start);
   }
   return best;
+}
+
+/// A file's case, or for a number a generated feeder with that many buses.
+Case case_named(const std::string& name) {
+  InputFiles files;
+  return name.find_first_not_of("0123456789") == std::string::npos
+             ? rig::feeder(std::stoi(name), 1)
+             : read_case(name, {}, files).data;
 }
 
 /// network FILE: the network as it was read, for the peers to build their models from.
@@ -81,9 +91,10 @@ void time_series(const Arguments& arguments) {
   const size_t flows = loads_mva.size() / buses;
 
   struct Worker {
+    std::unique_ptr<LaneFlow> lanes = LaneFlow::create();
     Solver solver;
     Block block;
-    explicit Worker(const Circuit& solved) : solver(solved) { block.fit(solved); }
+    explicit Worker(const Circuit& solved) : solver(solved, lanes.get()) { block.fit(solved); }
   };
   std::deque<Worker> workers;
   for (int thread = 0; thread < std::stoi(arguments.at(3)); ++thread) {
@@ -123,7 +134,80 @@ void time_series(const Arguments& arguments) {
       workers.size());
   std::ofstream(arguments.at(2), std::ios::binary)
       .write(reinterpret_cast<const char*>(voltages.data()), bytes);
-  fmt::print(R"({{"seconds": {}, "instruction_set": "{}"}})", seconds, "KLU");
+  fmt::print(R"({{"seconds": {}, "instruction_set": "{}"}})", seconds,
+             workers[0].lanes->instruction_set());
+}
+
+/// islands CASE: seconds per flow through the oracle, with the main grid and without.
+void time_islands(const Arguments& arguments) {
+  Case data = case_named(arguments.at(0));
+  const size_t buses = data.network.buses.size();
+  rig::Random random(1);
+  // Some generator runs at every point, so that no island is merely dead.
+  const Batch drawn = rig::random_points(data, 32 + 40000 / buses, 0.7, random);
+  Batch batch;
+  for (size_t index = 0; index < drawn.size(); ++index) {
+    if (std::ranges::count(drawn.points()[index].first(data.generators.size()), 1.0) > 0) {
+      batch.add_step(drawn.points().step(index), drawn.points()[index]);
+    }
+  }
+  const auto seconds_per_flow = [&](bool island) {
+    data.outages = {{"only", island}};
+    Oracle oracle(data);
+    std::vector<double> values(batch.size() * oracle.study().constraint_count());
+    return best_seconds(15, [&] { oracle.evaluate(batch.points(), values); }) /
+           static_cast<double>(batch.size() * data.deviations.size());
+  };
+  fmt::print(R"({{"buses": {}, "connected": {}, "islanded": {}}})", buses, seconds_per_flow(false),
+             seconds_per_flow(true));
+}
+
+/// oracle CASE BATCH: seconds per point with all its scenarios, at mixed steps and commitments.
+void time_oracle(const Arguments& arguments) {
+  const Case data = case_named(arguments.at(0));
+  const size_t size = std::stoul(arguments.at(1));
+  constexpr size_t selected = 30;
+  Oracle oracle(data);
+  Oracle on_klu(data, Path::klu);
+  const size_t constraints = oracle.study().constraint_count();
+  rig::Random random(1);
+  std::vector<Batch> batches(std::max<size_t>(1, 500 / size));
+  for (Batch& batch : batches) {
+    const Batch drawn = rig::random_points(data, size, 0.6, random);
+    for (size_t index = 0; index < size; ++index) {
+      batch.add_step(drawn.points().step(index), drawn.points()[index]);
+      for (size_t i = 0; i < selected; ++i) {
+        batch.select(random.below(constraints));
+      }
+    }
+  }
+  std::vector<double> values(size * constraints);
+  std::vector<double> rows(size * selected * oracle.study().layout.width);
+  const auto per_point = [&](int runs, auto&& call) {
+    return best_seconds(runs, [&] { std::ranges::for_each(batches, call); }) /
+           static_cast<double>(batches.size() * size);
+  };
+  fmt::print(
+      R"({{"values": {}, "gradients": {}, "values_on_klu": {}}})",
+      per_point(9, [&](const Batch& batch) { oracle.evaluate(batch.points(), values); }),
+      per_point(9, [&](const Batch& b) { oracle.gradients(b.points(), b.selection(), rows); }),
+      per_point(1, [&](const Batch& batch) { on_klu.evaluate(batch.points(), values); }));
+}
+
+/// survey CASE POINTS SEED
+void run_survey(const Arguments& arguments) {
+  Oracle oracle(case_named(arguments.at(0)));
+  rig::Random random(std::stoul(arguments.at(2)));
+  const Batch batch =
+      rig::random_points(oracle.study().data, std::stoul(arguments.at(1)), 0.6, random);
+  const rig::Survey survey = rig::survey(oracle.study(), batch.points());
+  const rig::GradientCheck check = rig::check_gradients(oracle, batch.points(), 20, random);
+  fmt::print(R"({{"flows": {}, "left_to_klu": {}, "unsolved": {}, "disagreements": {}, )"
+             R"("missed": {}, "worst_difference": {}, "slopes": {}, "slopes_at_corners": {}, )"
+             R"("worst_slope_error": {}}})",
+             survey.flows, survey.left_to_klu, survey.unsolved, survey.disagreements, survey.missed,
+             survey.worst_difference, check.compared, check.at_corners,
+             std::min(check.worst, 1e99));
 }
 
 }  // namespace
@@ -131,10 +215,11 @@ void time_series(const Arguments& arguments) {
 
 int main(int count, char** words) try {
   using namespace gridbrace::acpf;
-  for (const auto& [name, command] : {
-           std::pair{"network", &print_network},
-           {"series", &time_series},
-       }) {
+  for (const auto& [name, command] : {std::pair{"network", &print_network},
+                                      {"series", &time_series},
+                                      {"islands", &time_islands},
+                                      {"oracle", &time_oracle},
+                                      {"survey", &run_survey}}) {
     if (count > 2 && std::string_view(words[1]) == name) {
       command(Arguments(words + 2, words + count));
       return 0;
