@@ -19,6 +19,7 @@ struct SourceDetails {
   std::optional<double> max_mw;
   std::optional<double> rating_mva;
   std::optional<double> capacity_mwh;
+  std::optional<double> unscaled_mw;  ///< its power before pandapower's `scaling`
 };
 
 struct NetworkFile {
@@ -31,6 +32,7 @@ struct NetworkFile {
 /// Tells the formats apart by their content.
 [[nodiscard]] NetworkFile parse_network(std::string_view text, const std::string& file);
 [[nodiscard]] NetworkFile parse_matpower(std::string_view text, const std::string& file);
+[[nodiscard]] NetworkFile parse_pandapower(std::string_view text, const std::string& file);
 
 /// Tells branches of one name apart as "2-3#1", "2-3#2", in their order.
 void number_parallel_branches(std::vector<Branch>& branches);

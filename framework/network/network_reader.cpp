@@ -62,6 +62,14 @@ NetworkFile parse_network(std::string_view text, const std::string& file) {
   if (trimmed(text).empty()) {
     throw InputError({file}, "the file is empty.", "Name a network file.");
   }
+  if (trimmed(text).starts_with('{') || trimmed(text).starts_with("\"{")) {
+    return parse_pandapower(text, file);
+  }
+  const bool may_be_matlab = file.ends_with(".m") || text.find(".bus") != std::string_view::npos;
+  if (!may_be_matlab) {
+    throw InputError({file}, "this is neither a MATPOWER case nor a pandapower network.",
+                     "Name a version 2 .m file, or a file written by pandapower.to_json.");
+  }
   return parse_matpower(text, file);
 }
 

@@ -1,0 +1,217 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numbers>
+#include <set>
+#include <tuple>
+
+#include "network/pandapower_builder.hpp"
+#include "network/pandapower_transformers.hpp"
+
+namespace gridbrace::pandapower {
+namespace {
+
+using Complex = std::complex<double>;
+using FileBus = Builder::FileBus;
+
+constexpr int most_parallel = 1000;
+
+/// The share of its nominal rating that an element may carry.
+double allowed_loading(const Element& element) {
+  const double percent = element.number_or("max_loading_percent", 0);
+  return element.number_or("df", 1) * (percent > 0 ? percent / 100 : 1);
+}
+
+class BranchReader {
+ public:
+  explicit BranchReader(Builder& builder)
+      : builder_(builder), base_mva_(builder.network.base_mva), transformers_(builder.tables) {
+    for (const Element& element : elements(builder.tables, "switch")) {
+      if (element.text("et") != "b" && element.number("closed") == 0) {
+        open_.emplace(element.text("et"), element.whole("element"), element.whole("bus"));
+      }
+    }
+  }
+
+  void add_line(const Element& line, double frequency_hz) {
+    const FileBus& from = builder_.bus(line, "from_bus");
+    const FileBus& to = builder_.bus(line, "to_bus");
+    const double km = line.number("length_km");
+    const double base_ohm = from.kv * from.kv / base_mva_;
+    const double g_pu = line.number_or("g_us_per_km", 0) * 1e-6 * km * base_ohm;
+    const double b_pu =
+        2 * std::numbers::pi * frequency_hz * line.number("c_nf_per_km") * 1e-9 * km * base_ohm;
+    const double rating_mva = std::numbers::sqrt3 * from.kv * line.number_or("max_i_ka", 0);
+    // A line to a bus that is out of service still draws its charging current.
+    connect(line,
+            {.r_pu = line.number("r_ohm_per_km") * km / base_ohm,
+             .x_pu = line.number("x_ohm_per_km") * km / base_ohm,
+             .g_from_pu = g_pu / 2,
+             .b_from_pu = b_pu / 2,
+             .g_to_pu = g_pu / 2,
+             .b_to_pu = b_pu / 2,
+             .rating_mva = rating_mva * allowed_loading(line)},
+            {from, from.index < 0 || is_open("l", line, from)},
+            {to, to.index < 0 || is_open("l", line, to)});
+  }
+
+  void add_transformer(const Element& trafo) {
+    const FileBus& high = builder_.bus(trafo, "hv_bus");
+    const FileBus& low = builder_.bus(trafo, "lv_bus");
+    add_winding(trafo, transformers_.two_winding(trafo), {high, is_open("t", trafo, high)},
+                {low, is_open("t", trafo, low)});
+  }
+
+  void add_three_winding(const Element& trafo) {
+    const auto end = [&](size_t side) {
+      const FileBus& bus = builder_.bus(trafo, fmt::format("{}_bus", winding_sides[side]));
+      return End{bus, is_open("t3", trafo, bus)};
+    };
+    if (!trafo.in_service() || !(end(0).is_live() || end(1).is_live() || end(2).is_live())) {
+      return;
+    }
+    const auto windings = transformers_.three_winding(trafo);
+    const double star_kv = end(0).bus.kv;
+    const End star{{-1, builder_.add_auxiliary_bus(star_kv), star_kv}};
+    add_winding(trafo, windings[0], end(0), star, trafo.key() + " hv");
+    add_winding(trafo, windings[1], star, end(1), trafo.key() + " mv");
+    add_winding(trafo, windings[2], star, end(2), trafo.key() + " lv");
+  }
+
+  void add_impedance(const Element& element) {
+    const double to_base = base_mva_ / element.positive("sn_mva");
+    connect(element,
+            {.r_pu = element.number("rft_pu") * to_base,
+             .x_pu = element.number("xft_pu") * to_base,
+             .extra_r_pu = (element.number("rtf_pu") - element.number("rft_pu")) * to_base,
+             .extra_x_pu = (element.number("xtf_pu") - element.number("xft_pu")) * to_base,
+             .g_from_pu = element.number_or("gf_pu", 0) / to_base,
+             .b_from_pu = element.number_or("bf_pu", 0) / to_base,
+             .g_to_pu = element.number_or("gt_pu", 0) / to_base,
+             .b_to_pu = element.number_or("bt_pu", 0) / to_base},
+            {builder_.bus(element, "from_bus")}, {builder_.bus(element, "to_bus")});
+  }
+
+  void add_switch(const Element& element, double r_over_x) {
+    const FileBus& from = builder_.bus(element, "bus");
+    const double x_pu =
+        element.number("z_ohm") * base_mva_ / (from.kv * from.kv) / std::hypot(1, r_over_x);
+    connect(element,
+            {.r_pu = r_over_x * x_pu,
+             .x_pu = x_pu,
+             .rating_mva = std::numbers::sqrt3 * from.kv * element.number_or("in_ka", 0)},
+            {from}, {builder_.bus(element, "element")});
+  }
+
+ private:
+  struct End {
+    FileBus bus;
+    bool is_open = false;
+
+    [[nodiscard]] bool is_live() const { return bus.index >= 0 && !is_open; }
+  };
+
+  [[nodiscard]] bool is_open(const char* type, const Element& element, const FileBus& bus) const {
+    return open_.contains({type, element.id(), bus.id});
+  }
+
+  void add_winding(const Element& trafo, const Winding& winding, const End& from, const End& to,
+                   std::string name = "") {
+    Branch branch = transformers_.branch(winding, from.bus.kv, to.bus.kv, base_mva_);
+    branch.name = std::move(name);
+    branch.rating_mva *= allowed_loading(trafo);
+    connect(trafo, std::move(branch), from, to);
+  }
+
+  /// An open end gets a bus of its own. Each of several parallel circuits becomes a branch, so
+  /// that one can fail alone.
+  void connect(const Element& element, Branch branch, const End& from, const End& to) {
+    branch.in_service = element.in_service() && (from.is_live() || to.is_live());
+    const auto has_bus = [&](const End& end) {
+      return end.bus.index >= 0 || (end.is_open && branch.in_service);
+    };
+    if (!has_bus(from) || !has_bus(to)) {
+      return;
+    }
+    const auto place = [&](const End& end) {
+      return end.is_open && branch.in_service ? builder_.add_auxiliary_bus(end.bus.kv)
+                                              : end.bus.index;
+    };
+    branch.from = place(from);
+    branch.to = place(to);
+    if (branch.name.empty()) {
+      branch.name = fmt::format("{}-{}", from.bus.id, to.bus.id);
+    }
+    const int circuits = element.has_column("parallel") ? element.whole("parallel") : 1;
+    if (circuits < 1 || circuits > most_parallel) {
+      throw element.error(fmt::format("has {} parallel circuits", circuits),
+                          fmt::format("Use 1 to {}.", most_parallel));
+    }
+    for (int circuit = 0; circuit < circuits; ++circuit) {
+      builder_.add_branch(element, branch);
+    }
+  }
+
+  Builder& builder_;
+  double base_mva_;
+  Transformers transformers_;
+  std::set<std::tuple<std::string, int, int>> open_;  ///< a switch's type, element and bus
+};
+
+/// What a branch draws at 1 pu when a closed switch joins its two ends.
+Complex loop_admittance(const Branch& branch) {
+  const Complex ratio = branch.tap * std::polar(1.0, branch.shift_deg * std::numbers::pi / 180);
+  const Complex forward = 1.0 / Complex(branch.r_pu, branch.x_pu);
+  const Complex backward =
+      1.0 / Complex(branch.r_pu + branch.extra_r_pu, branch.x_pu + branch.extra_x_pu);
+  return (forward + Complex(branch.g_from_pu, branch.b_from_pu)) / std::norm(ratio) -
+         forward / std::conj(ratio) - backward / ratio + backward +
+         Complex(branch.g_to_pu, branch.b_to_pu);
+}
+
+}  // namespace
+
+void Builder::add_branch(const Element& element, const Branch& branch) {
+  const Complex loop = loop_admittance(branch);
+  if (branch.in_service && (!std::isfinite(std::abs(loop)) || !(branch.tap > 0) ||
+                            !std::isfinite(branch.r_pu + branch.x_pu + branch.rating_mva))) {
+    throw element.error("has no impedance, or values that give none that is finite",
+                        "Correct its length, impedance or tap, or replace it by a bus switch.");
+  }
+  if (branch.rating_mva < 0) {
+    throw element.error("has a negative rating", "Correct it; 0 means no limit.");
+  }
+  if (branch.from != branch.to) {
+    network.branches.push_back(branch);
+    check_network_size(network.buses.size(), network.branches.size(), tables.at("net").where.file);
+  } else if (branch.in_service) {
+    network.buses[branch.from].shunt_mw += loop.real() * network.base_mva;
+    network.buses[branch.from].shunt_mvar += loop.imag() * network.base_mva;
+  }
+}
+
+void add_branches(Builder& builder) {
+  const Tables& tables = builder.tables;
+  BranchReader reader(builder);
+  const double frequency_hz = elements(tables, "net").at(0).number_or("f_hz", 50);
+  for (const Element& line : elements(tables, "line")) {
+    reader.add_line(line, frequency_hz);
+  }
+  for (const Element& trafo : elements(tables, "trafo")) {
+    reader.add_transformer(trafo);
+  }
+  for (const Element& trafo : elements(tables, "trafo3w")) {
+    reader.add_three_winding(trafo);
+  }
+  for (const Element& impedance : elements(tables, "impedance")) {
+    reader.add_impedance(impedance);
+  }
+  const double r_over_x = elements(tables, "user_pf_options").at(0).number_or("switch_rx_ratio", 2);
+  for (const Element& element : elements(tables, "switch")) {
+    if (element.text("et") == "b" && element.flag("closed") && element.number_or("z_ohm", 0) > 0) {
+      reader.add_switch(element, r_over_x);
+    }
+  }
+}
+
+}  // namespace gridbrace::pandapower
