@@ -106,6 +106,13 @@ std::vector<double> parse_schedule(std::string text, const std::string& file,
         {column(grid_case.storages[i].name + ".mw"), layout.storage_mw(i), read_power});
   }
   if (table.rows() != layout.steps) {
+    // A row that holds no numbers explains a wrong count better than the count does.
+    if (!wanted.empty()) {
+      const NumberColumn numbers(table, wanted[0].column);
+      for (size_t row = 0; row < table.rows(); ++row) {
+        wanted[0].read(table, numbers, row, wanted[0].column);
+      }
+    }
     throw InputError(
         table.rows() > 0 ? table.where(std::min(table.rows() - 1, layout.steps)) : table.header(),
         fmt::format("the schedule has {} rows, but the case has {} steps.", table.rows(),

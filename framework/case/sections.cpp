@@ -120,7 +120,7 @@ const std::vector<Node>& named_entries(const Node& parent, std::string_view key)
   }
   for (const Node& entry : section->as_map()) {
     const bool has_separator = std::any_of(entry.key.begin(), entry.key.end(), [](char letter) {
-      return letter == ',' || letter == ';' || letter == '"' || (letter >= 0 && letter < ' ');
+      return letter == ',' || letter == ';' || letter == '"' || is_control(letter);
     });
     if (entry.key.empty() || has_separator || trimmed(entry.key) != entry.key) {
       throw InputError(entry.where,

@@ -2,12 +2,10 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <gridbrace/case_table.hpp>
 
 #include "audit/violation_summary.hpp"
 #include "case/schedule_reader.hpp"
 #include "cli/commands.hpp"
-#include "network/network_reader.hpp"
 #include "results/json.hpp"
 #include "results/run_folder.hpp"
 #include "results/tables.hpp"
@@ -153,54 +151,6 @@ int inspect(const CaseArguments& arguments) {
     fmt::print("{},{},{:.12g},{:.12g},{:.12g},{:.12g}\n", step, times[step],
                data.grid.buy_price[step], data.grid.sell_price[step], data.load_mw[step],
                data.renewables_mw[step]);
-  }
-  return exit_success;
-}
-
-int flow(const std::string& network_path) {
-  InputFiles files;
-  const Network network = read_network(network_path, files);
-  const gb_plain_flow_extension* solver = nullptr;
-  for (const PluginChoice& oracle :
-       read_pipeline(shipped_path("configs/pipelines/default.yaml"), {}, files).oracles) {
-    solver = solver ? solver
-                    : oracle.library.extension<gb_plain_flow_extension>(GB_EXTENSION_PLAIN_FLOW);
-  }
-  if (solver == nullptr) {
-    throw PluginError({}, "no oracle of the default pipeline solves plain power flows.",
-                      "Check GRIDBRACE_PLUGIN_PATH, or install gridbrace again.");
-  }
-  std::vector<double> vm_pu(network.buses.size());
-  std::vector<double> va_deg(network.buses.size());
-  int32_t converged = 0;
-  try {
-    sdk::checked([&](gb_error* error) {
-      return solver->solve(to_table(network).raw(), vm_pu.data(), va_deg.data(), &converged, error);
-    });
-  } catch (const sdk::BadInput& failure) {
-    throw InputError({network_path}, failure.what(), "");
-  }
-  if (converged == 0) {
-    fmt::print(stderr,
-               "{}: the power flow has no solution that Newton's method can find.\nCheck the units "
-               "of loads and impedances; the load may be more than the network can carry.\n",
-               network_path);
-    return exit_not_feasible;
-  }
-  fmt::print("bus,vm_pu,va_deg\n");
-  size_t unsupplied = 0;
-  for (const BusLabel& label : network.labels) {
-    if (label.bus < 0 || std::isnan(vm_pu[label.bus])) {
-      ++unsupplied;
-      fmt::print("{},nan,nan\n", label.id);
-    } else {
-      fmt::print("{},{:.10f},{:.10f}\n", label.id, vm_pu[label.bus], va_deg[label.bus] + 0.0);
-    }
-  }
-  if (unsupplied > 0) {
-    log(LogLevel::warning,
-        fmt::format("{} buses are out of service or reach no reference bus; they show nan.",
-                    unsupplied));
   }
   return exit_success;
 }

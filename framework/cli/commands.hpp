@@ -37,6 +37,12 @@ int check(const CheckArguments& arguments);
 int inspect(const CaseArguments& arguments);
 int flow(const std::string& network_path);
 
+struct InitArguments {
+  std::string network_path;
+  std::string out = ".";
+};
+int init(const InitArguments& arguments);
+
 int list_plugins();
 int show_plugin(const std::string& name_or_path);
 

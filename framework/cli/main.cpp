@@ -24,6 +24,7 @@ class CommandLine {
     add_check();
     add_inspect();
     add_flow();
+    add_init();
     add_plugins();
   }
 
@@ -112,6 +113,15 @@ class CommandLine {
         ->required();
   }
 
+  void add_init() {
+    CLI::App& command = *add_command(app_, "init", "Write a case and a pipeline for a network",
+                                     [this] { return init(init_); });
+    command.add_option("NETWORK", init_.network_path, "A MATPOWER or pandapower file")->required();
+    command.add_option("--out", init_.out, "Where case.yaml and pipeline.yaml go")
+        ->type_name("DIR")
+        ->capture_default_str();
+  }
+
   void add_plugins() {
     CLI::App& plugins = *add_command(app_, "plugins", "List and document plugins", list_plugins);
     plugins.require_subcommand(0, 1);
@@ -127,6 +137,7 @@ class CommandLine {
   RunArguments run_;
   CheckArguments check_;
   CaseArguments inspect_;
+  InitArguments init_;
   std::string path_;
   int threads_ = 0;
   bool quiet_ = false;

@@ -158,7 +158,10 @@ Node load_document(const std::string& path, std::string_view format, InputFiles&
 }
 
 Override parse_override(std::string_view assignment) {
-  const Location where{"--set " + std::string(assignment)};
+  // Every item of a list keeps a copy of its place.
+  constexpr size_t longest_shown = 200;
+  const Location where{fmt::format("--set {}{}", assignment.substr(0, longest_shown),
+                                   assignment.size() > longest_shown ? "..." : "")};
   const size_t equals = assignment.find('=');
   const std::string_view path = trimmed(assignment.substr(0, equals));
   if (equals == std::string_view::npos || path.empty() || path.starts_with('.') ||

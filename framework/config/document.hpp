@@ -19,6 +19,11 @@ namespace gridbrace {
 [[nodiscard]] Node load_document(const std::string& path, std::string_view format,
                                  InputFiles& files, const Location& named_at = {});
 
+/// Text as YAML, in quotes unless it is plain.
+[[nodiscard]] std::string yaml_scalar(std::string_view text);
+/// A value as YAML on one line.
+[[nodiscard]] std::string yaml_flow(const Node& node);
+
 /// One `--set PATH=VALUE`.
 struct Override {
   std::string path;  ///< dotted; a number picks an item of a list

@@ -172,7 +172,53 @@ class TreeBuilder : public YAML::EventHandler {
   Node root_;
 };
 
+/// Blanks that look like spaces are the usual cause that cannot be seen.
+std::string syntax_remedy(std::string_view text, const Location& origin, int failed_line) {
+  YAML::Mark mark;
+  for (; !text.empty() && mark.line <= failed_line; ++mark.line) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    const std::string_view code = line.substr(0, line.find('#'));
+    const size_t indent = code.find_first_not_of(' ');
+    const bool has_tab = indent != std::string_view::npos && code[indent] == '\t';
+    if (has_tab || code.find("\u00A0") != std::string_view::npos) {
+      return fmt::format("Replace the {} at {} by plain spaces.",
+                         has_tab ? "tab" : "no-break space", locate(origin, mark).text());
+    }
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+  }
+  return "Check the indentation, brackets and quotes here and just above.";
+}
+
 }  // namespace
+
+std::string yaml_scalar(std::string_view text) {
+  const bool is_plain = std::all_of(text.begin(), text.end(), [](char letter) {
+    return is_letter(letter) || is_digit(letter) ||
+           std::string_view("_./-").find(letter) != std::string_view::npos;
+  });
+  if (is_plain && !text.empty() && text != "-" && lower_case(text) != "null") {
+    return std::string(text);
+  }
+  std::string result = "\"";
+  for (const char letter : text) {
+    const bool needs_escape = letter == '"' || letter == '\\' || is_control(letter);
+    result +=
+        needs_escape ? fmt::format("\\x{:02x}", static_cast<int>(letter)) : std::string(1, letter);
+  }
+  return result + '"';
+}
+
+std::string yaml_flow(const Node& node) {
+  if (!node.is_map() && !node.is_list()) {
+    return node.is_scalar() ? yaml_scalar(node.scalar) : "null";
+  }
+  std::string items;
+  for (const Node& child : node.children) {
+    items += fmt::format("{}{}{}", items.empty() ? "" : ", ",
+                         node.is_map() ? yaml_scalar(child.key) + ": " : "", yaml_flow(child));
+  }
+  return node.is_map() ? fmt::format("{{{}}}", items) : fmt::format("[{}]", items);
+}
 
 Node parse_yaml(std::string_view text, const Location& origin, const std::string& directory) {
   if (text.size() > input_limits::yaml_bytes) {
@@ -198,8 +244,7 @@ Node parse_yaml(std::string_view text, const Location& origin, const std::string
   } catch (const YAML::Exception& error) {
     throw InputError(locate(origin, error.mark),
                      fmt::format("this is not valid YAML: {}.", error.msg),
-                     "Check the indentation (spaces, no tabs), brackets and quotes here and just "
-                     "above.");
+                     syntax_remedy(text, origin, error.mark.line));
   }
 }
 

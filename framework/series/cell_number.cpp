@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <string>
 
 #include "support/text.hpp"
@@ -77,6 +78,10 @@ struct Votes {
 }  // namespace
 
 CellNumber read_cell_number(std::string_view cell) {
+  if (std::all_of(cell.begin(), cell.end(), is_digit)) {
+    const auto whole = parse_number(cell);
+    return {whole, whole};
+  }
   cell = without_currency(cell);
   const bool negative = strip(cell, "-") || strip(cell, "\u2212") || strip(cell, "\u2013");
   if (negative) {
@@ -104,14 +109,16 @@ NumberColumn::NumberColumn(const CsvTable& table, size_t column, char decimal_ma
 
 /// 0 if the other columns show neither mark, or both.
 char NumberColumn::mark_from_context() const {
-  if (!context_mark_) {
+  if (!table_.decimal_mark_) {
     Votes votes;
     for (size_t column = 0; column < table_.names().size(); ++column) {
       votes.count(table_, column);
     }
-    context_mark_ = (votes.point > 0) == (votes.comma > 0) ? '\0' : votes.point > 0 ? '.' : ',';
+    table_.decimal_mark_ = (votes.point > 0) == (votes.comma > 0) ? '\0'
+                           : votes.point > 0                      ? '.'
+                                                                  : ',';
   }
-  return *context_mark_;
+  return *table_.decimal_mark_;
 }
 
 bool NumberColumn::has_number(size_t row) const {

@@ -35,7 +35,6 @@ class NumberColumn {
   const CsvTable& table_;
   size_t column_;
   char mark_;
-  mutable std::optional<char> context_mark_;  ///< looked for only when a cell needs it
 };
 
 }  // namespace gridbrace

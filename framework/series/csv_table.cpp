@@ -89,7 +89,7 @@ bool is_units(const Cells& cells) {
     }
     const std::string word = lower_case(cell);
     has_unit = has_unit || word.starts_with('[') || word == "%" || word == "pu" || word == "p.u.";
-    for (const char* unit : {"mw", "kw", "mwh", "kwh"}) {
+    for (const char* unit : {"mw", "kw", "mwh", "kwh", "€", "$", "£", "eur"}) {
       has_unit = has_unit || word.ends_with(unit);
     }
   }
@@ -166,14 +166,37 @@ Candidate best_header(Splitter splitter, const std::string& known_column) {
   return best;
 }
 
+Candidate best_layout(std::string_view text, const std::string& known_column) {
+  Candidate best{{text, ','}, {false, -1}};
+  for (const char delimiter : {'\n', '\t', ';', ',', '|'}) {
+    const Candidate candidate = best_header({text, delimiter}, known_column);
+    best = candidate.merit > best.merit ? candidate : best;
+  }
+  return best;
+}
+
+/// A spreadsheet that expected another delimiter saves each row as one quoted cell.
+std::string without_row_quotes(std::string_view text) {
+  std::string result;
+  Cells cells;
+  for (Splitter splitter{text, '\n'}; !splitter.done();) {
+    splitter.next_row(cells);
+    result += unescaped(cells[0]) + '\n';
+  }
+  return result;
+}
+
 }  // namespace
 
 CsvTable::CsvTable(std::string text, std::string file, std::string_view known_column)
     : text_(std::move(text)), file_(std::move(file)) {
-  Candidate best{{text_, ','}, {false, -1}};
-  for (const char delimiter : {'\n', '\t', ';', ',', '|'}) {
-    const Candidate candidate = best_header({text_, delimiter}, folded(known_column));
-    best = candidate.merit > best.merit ? candidate : best;
+  Candidate best = best_layout(text_, folded(known_column));
+  if (!best.merit.first && text_.starts_with('"')) {
+    if (std::string inner = without_row_quotes(text_);
+        best_layout(inner, folded(known_column)).merit.first) {
+      text_ = std::move(inner);
+      best = best_layout(text_, folded(known_column));
+    }
   }
   if (best.merit.second < 0) {
     throw InputError({file_}, "the file is empty.", "It needs a header and rows of values.");

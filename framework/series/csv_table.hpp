@@ -37,6 +37,8 @@ class CsvTable {
   void check_width(size_t row) const;
 
  private:
+  friend class NumberColumn;
+
   struct Span {
     uint32_t start = 0;
     uint32_t length = 0;
@@ -58,6 +60,7 @@ class CsvTable {
   std::vector<std::string> folded_names_;
   std::vector<Row> rows_;
   std::vector<Span> cells_;
+  mutable std::optional<char> decimal_mark_;  ///< looked for only when a cell needs it
 };
 
 }  // namespace gridbrace

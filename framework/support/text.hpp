@@ -11,6 +11,9 @@ namespace gridbrace {
 [[nodiscard]] inline bool is_letter(char letter) {
   return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z');
 }
+[[nodiscard]] inline bool is_control(char letter) {
+  return static_cast<unsigned char>(letter) < ' ';
+}
 
 /// Without the blanks, no-break spaces among them, at either end.
 [[nodiscard]] std::string_view trimmed(std::string_view text);

@@ -59,10 +59,17 @@ TEST_CASE("YAML values keep their place, and aliases are written out") {
   CHECK(root.at("word").as_text() == "null");
 }
 
+TEST_CASE("a value written as YAML reads back the same") {
+  const std::string text = R"({a: [1, -2.5, null], "b c": "x: \x22#\x5c", d: "null", e: {}})";
+  CHECK(yaml_flow(yaml(text)) == text);
+}
+
 TEST_CASE("faulty or excessive YAML is refused") {
   check_refused([] { return yaml("a: 1\nb: 2\na: 3"); }, {"a.yaml:3", "duplicate", "line 1"});
   check_refused([] { return yaml("a: 1\nb: [2\nc: 3"); }, {"a.yaml:3", "not valid YAML"});
   check_refused([] { return yaml("a: 1\n---\nb: 2"); }, {"a.yaml:3", "more follows"});
+  check_refused([] { return yaml("a:\n  b: 1\n\tc: 2"); }, {"tab at a.yaml:3"});
+  check_refused([] { return yaml("a:\u00A01\nb: 2"); }, {"no-break space at a.yaml:1"});
   check_refused([] { return yaml("a: &a [*a]"); }, {"contains it"});
   check_refused([] { return yaml(repeated("[", 100000)); }, {"64 levels"});
   std::string bomb = "a0: &a0 " + repeated("x", 1000) + "\n";

@@ -41,7 +41,8 @@ TEST_CASE("expressions follow MATLAB's rules") {
            {"7:-2:1+1", {7, 5, 3}},
            {"v(v > 5 & ~isinf(v))", {6, 7}},
            {"find(v == 6)", {2}}}) {
-    INFO("in ", doctest::String(expression.c_str()));
+    const doctest::String shown(expression.c_str());
+    INFO(shown);
     CHECK(evaluate(expression) == values);
   }
 }

@@ -42,14 +42,14 @@ const std::string spring = "start: 2022-03-27 01:00, timezone: Europe/Paris";
 TEST_CASE("a table reads the same however it was saved") {
   for (const char* csv : {
            "price\n1.5\n-2\n1234.5\n",
+           "\"a;price\"\n\"-;$\"\n\"1;1,5\"\n\"2;-2\"\n\"3;1234,5\"\n",
            "price\n1,5\n-2\n1.234,5\n\n\n",
            "a,price\n1,1.5\n2,-2\n3,\"1,234.5\"\n4,n/e\n",
            "sep=;\na;price\n1;1,5\n2;\u22122\n3;1\u00A0234,5\n",
            "Load, MW;Price [EUR/MWh]\n1,5;1,50 €\n2,5;-2,00 €\n3,5;1.234,50 €",
            "price;;\nSite;7;\n;;\nday; PRICE ;\nMon;1.5;\n;;\nTue;-2;\nWed;1'234.5;\n",
-           "# say \"hi, {\"a\": \"b\"}\n# a\tprice\n-\tEUR/MWh\n1\t1.5\n# "
-           "note\n2\t-2\n3\t1.2345e3\n",
-           "\"a\nb\", \"price\"\n\"x \"\"y\"\"\", \"1.5\"\nz, -2\nz, +1234.5\n\nSource: us, 2024\n",
+           "# \"hi, {\"a\": 1}\n# a\tprice\n-\tEUR/MWh\n1\t1.5\n# b\n2\t-2\n3\t1.2345e3\n",
+           "\"a\nb\", \"price\"\n\"x \"\"y\"\"\", \"1.5\"\nz, -2\nz, +1234.5\n\nBy us, now\n",
        }) {
     INFO(doctest::String(csv));
     CHECK(series(csv) == Series{1.5, -2, 1234.5});

@@ -1,0 +1,147 @@
+/// The readers as users meet them, through the program.
+#include <fmt/core.h>
+
+#include <set>
+
+#include "readers/support.hpp"
+#include "support/split.hpp"
+
+using namespace gridbrace;
+using namespace gridbrace::test;
+
+namespace {
+
+/// Compares the keys of each map in a schema with those that the program says it allows there.
+class SchemaProbe {
+ public:
+  SchemaProbe(const std::string& format, const std::string& base, std::vector<std::string> command)
+      : schema_(parse_yaml(read_file(source_path("configs/schemas/" + format + ".schema.json")),
+                           {format, 1}, "")),
+        command_(std::move(command)) {
+    scratch_.write("small.m", small_network);
+    scratch_.write("base.yaml", base);
+    visit(schema_, "@");
+  }
+
+  size_t maps_probed = 0;
+
+ private:
+  /// `document` is YAML with an @ where the schema's value goes.
+  void visit(const Node& schema, const std::string& document) {
+    if (const Node* reference = schema.find("$ref")) {
+      const std::string name = split(reference->as_text(), '/').back();
+      if (definitions_seen_.insert(name).second) {
+        visit(schema_.at("definitions").at(name), document);
+      }
+    }
+    if (const Node* choices = schema.find("anyOf")) {
+      for (const Node& choice : choices->as_list()) {
+        visit(choice, document);
+      }
+    }
+    const Node* others = schema.find("additionalProperties");
+    if (others != nullptr && others->is_map()) {
+      visit(*others, replaced(document, "@", "{probe: @}"));
+    } else if (others != nullptr) {
+      compare_keys(schema.at("properties"), document);
+      for (const Node& property : schema.at("properties").as_map()) {
+        visit(property, replaced(document, "@", "{" + property.key + ": @}"));
+      }
+    }
+  }
+
+  void compare_keys(const Node& properties, const std::string& document) {
+    const std::string stray = replaced(document, "@", "{" + repeated("q", 60) + ": 1}");
+    scratch_.write("probe.yaml", "{extends: base.yaml, " + stray.substr(1));
+    const std::string message = scratch_.gridbrace(command_).err;
+    INFO("Bring configs/schemas in step with the reader at ", document, "\n", message);
+    const std::string lead = "Use one of: ";
+    REQUIRE(contains(message, lead));
+    std::string list = message.substr(message.find(lead) + lead.size());
+    std::erase_if(list,
+                  [](char letter) { return letter == ' ' || letter == '.' || letter == '\n'; });
+    const std::vector<std::string> allowed = split(list + (document == "@" ? ",extends" : ""), ',');
+    std::set<std::string> described;
+    for (const Node& property : properties.as_map()) {
+      described.insert(property.key);
+    }
+    CHECK(described == std::set(allowed.begin(), allowed.end()));
+    ++maps_probed;
+  }
+
+  Scratch scratch_;
+  Node schema_;
+  std::vector<std::string> command_;
+  std::set<std::string> definitions_seen_;
+};
+
+std::string in_german(std::string csv) {
+  csv = replaced(csv, ",", ";");
+  const size_t header_end = csv.find('\n');
+  return "\xEF\xBB\xBF" +
+         replaced(csv.substr(0, header_end) + replaced(csv.substr(header_end), ".", ","), "\n",
+                  "\r\n");
+}
+
+}  // namespace
+
+TEST_CASE("the case schema has the keys that the reader has") {
+  CHECK(SchemaProbe("case", small_case, {"inspect", "probe.yaml"}).maps_probed >= 13);
+}
+
+TEST_CASE("the pipeline schema has the keys that the reader has") {
+  const std::string base = "format: gridbrace-pipeline/1\nmilp: {plugin: glpk}";
+  CHECK(SchemaProbe("pipeline", base, {"run", "probe.yaml"}).maps_probed >= 2);
+}
+
+TEST_CASE("the experiment schema has the keys that the reader has") {
+  if (skip_without(source_path("configs/experiments"))) {
+    return;
+  }
+  const std::string base =
+      fmt::format("format: gridbrace-experiment/1\npipelines: [economic]\ncases: ['{}']",
+                  baran33_path("simplified"));
+  CHECK(SchemaProbe("experiment", base, {"experiment", "probe.yaml", "--out", "out"}).maps_probed >=
+        1);
+}
+
+TEST_CASE("what init writes runs as it is, and is never overwritten") {
+  const Scratch scratch;
+  scratch.write("small.m", small_network);
+  REQUIRE(scratch.gridbrace({"init", "small.m"}).status == 0);
+  const Outcome run = scratch.gridbrace({"run", "pipeline.yaml", "--out", "out"});
+  INFO(run.err);
+  REQUIRE(run.status == 0);
+
+  const Outcome audit = scratch.gridbrace({"check", "case.yaml", "out/schedule.csv", "--json"});
+  scratch.write("german.csv", in_german(scratch.read("out/schedule.csv")));
+  CHECK(audit.status == 0);
+  CHECK(scratch.gridbrace({"check", "case.yaml", "german.csv", "--json"}).out == audit.out);
+
+  scratch.write("case.yaml", "mine");
+  CHECK(scratch.gridbrace({"init", "small.m"}).status == 2);
+  CHECK(scratch.read("case.yaml") == "mine");
+}
+
+TEST_CASE("a pandapower network is scheduled with ENTSO-E prices over a 25-hour day") {
+  if (skip_without(shared_path("networks")) || skip_without(shared_path("timeseries"))) {
+    return;
+  }
+  const Scratch scratch;
+  REQUIRE(scratch.gridbrace({"init", shared_path("networks/pandapower/case33bw.json")}).status ==
+          0);
+  scratch.write("day.yaml", fmt::format(R"(extends: case.yaml
+horizon: {{steps: 25, start: 2022-10-30 00:00, timezone: Europe/Paris}}
+profiles: '{}'
+grid: {{buy_price: Day-ahead Price}}
+loads: {{all: {{profile: 0.7}}}}
+)",
+                                        shared_path("timeseries/entsoe_day_ahead_fr_2022.csv")));
+  CHECK(
+      contains(scratch.gridbrace({"inspect", "day.yaml"}).out, "3,2022-10-30 02:00+01:00,100.15,"));
+  REQUIRE(
+      scratch.gridbrace({"run", "pipeline.yaml", "--case", "day.yaml", "--out", "out"}).status ==
+      0);
+  CHECK(split(scratch.read("out/schedule.csv"), '\n').size() == 26);
+  CHECK(scratch.gridbrace({"check", "day.yaml", "out/schedule.csv"}).status == 0);
+}

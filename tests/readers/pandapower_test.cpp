@@ -1,0 +1,121 @@
+#include <fmt/core.h>
+
+#include <map>
+
+#include "network/network_file.hpp"
+#include "readers/support.hpp"
+
+using namespace gridbrace;
+using namespace gridbrace::test;
+using doctest::Approx;
+
+namespace {
+
+/// Each table as its columns and its rows, with ' for ". Rows are numbered from 0.
+using Frames = std::map<std::string, std::pair<std::string, std::vector<std::string>>>;
+
+/// Two 20 kV buses with a double line between them, and `changes` in place of its tables.
+std::string json(Frames changes) {
+  changes.insert(
+      {{"bus", {"'vn_kv'", {"20", "20"}}},
+       {"ext_grid", {"'bus','vm_pu'", {"0,1.02"}}},
+       {"line",
+        {"'from_bus','to_bus','length_km','r_ohm_per_km','x_ohm_per_km','c_nf_per_km','max_i_ka',"
+         "'parallel'",
+         {"0,1,2,0.2,0.1,0,0.1,2"}}}});
+  std::string text = R"({"_object": {"version": "3.0.0", "sn_mva": 10, "unused": NaN)";
+  for (const auto& [name, frame] : changes) {
+    std::string index;
+    std::string data;
+    for (size_t row = 0; row < frame.second.size(); ++row) {
+      index += fmt::format("{}{}", row > 0 ? "," : "", row);
+      data += fmt::format("{}[{}]", row > 0 ? "," : "", frame.second[row]);
+    }
+    const std::string split =
+        fmt::format("{{'columns':[{}],'index':[{}],'data':[{}]}}", frame.first, index, data);
+    text += fmt::format(",\n\"{}\": {{\n\"_class\": \"DataFrame\", \"_object\": \"{}\"}}", name,
+                        replaced(split, "'", "\\\""));
+  }
+  return text + "}}";
+}
+
+Network read(Frames changes) { return parse_network(json(std::move(changes)), "n.json").network; }
+
+}  // namespace
+
+TEST_CASE("each parallel circuit of a pandapower line is a branch with its own rating") {
+  const Network network = read({});
+  REQUIRE(network.branches.size() == 2);
+  CHECK(network.branches[1].name == "0-1#2");
+  CHECK(network.branches[1].r_pu == Approx(0.4 / 40));
+  CHECK(network.branches[1].rating_mva == Approx(3.4641016));
+}
+
+TEST_CASE("switches join buses and open line ends") {
+  const Network network =
+      read({{"bus", {"'vn_kv','in_service'", {"20,true", "20,true", "20,true", "20,false"}}},
+            {"switch", {"'bus','element','et','closed'", {"2,1,'b',true", "1,0,'l',false"}}},
+            {"load", {"'bus','p_mw','q_mvar','scaling'", {"1,1,0,1", "2,4,0,0.5", "3,8,0,1"}}}});
+  CHECK(network.labels[2].bus == 1);
+  CHECK(network.labels[3].bus == -1);
+  CHECK(network.buses[1].load_mw == 3);
+  CHECK(network.buses[network.branches[0].to].auxiliary);
+}
+
+TEST_CASE("what cannot be modelled or read is refused by name") {
+  const auto reading = [](Frames changes) { return [changes] { return read(changes); }; };
+  const std::string columns = "'name','from_bus','to_bus','in_service'";
+  check_refused(reading({{"dcline", {columns, {"'a',0,1,false", "'Link',0,1,true"}}}}),
+                {"n.json:4: ", "dcline 1 (\"Link\")", "cannot model"});
+  CHECK(read({{"dcline", {columns, {"'a',0,1,false"}}}}).buses.size() == 2);
+  check_refused(reading({{"load", {"'bus','p_mw','const_z_p_percent'", {"1,1,30"}}}}),
+                {"load 0", "const_z_p_percent"});
+  check_refused(reading({{"load", {"'bus','p_mw'", {"1,null"}}}}), {"load 0", "p_mw"});
+  check_refused(reading({{"load", {"'bus','p_mw'", {"7,1"}}}}), {"load 0", "bus 7"});
+  check_refused(reading({{"load", {"'bus','p_mw'", {"1"}}}}), {"do not fit"});
+  check_refused(reading({{"gen", {"'bus','p_mw','vm_pu'", {"0,1,1"}}}}), {"different voltages"});
+  for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
+           {replaced(json({}), "2,0.2,0.1", "0,0.2,0.1"), "line 0 has no impedance"},
+           {replaced(json({}), "3.0.0", "1.6.1"), "versions 2 and 3"},
+           {replaced(json({}), "columns", "rows"), "not laid out"},
+           {json({}).substr(0, 100), "n.json:3: this is not valid JSON"},
+           {"{\"nodes\": []}", "not a network"},
+           {"{\"a\":" + repeated("[", 100000), "64 levels"},
+           {"time,price\n", "neither"}}) {
+    check_refused([bad = text] { return parse_network(bad, "n.json"); }, {cause});
+  }
+}
+
+TEST_CASE("a case never drops the units of its network silently, and init declares them") {
+  const Scratch scratch;
+  scratch.write("my net.json",
+                json({{"load", {"'bus','p_mw','q_mvar'", {"1,2,0.5"}}},
+                      {"gen", {"'bus','p_mw','vm_pu','max_p_mw'", {"1,0.5,1.02,0.75"}}},
+                      {"sgen", {"'bus','p_mw','scaling'", {"1,0.4,0.5"}}},
+                      {"storage", {"'bus','p_mw','max_e_mwh'", {"1,0.1,0.6"}}}}));
+  REQUIRE(scratch.gridbrace({"init", "my net.json", "--out", "study"}).status == 0);
+  InputFiles files;
+  const Case data = read_case(scratch.path("study/case.yaml"), {}, files).data;
+  CHECK(data.generators.at(1).max_mw == 0.75);
+  CHECK(data.renewables.at(0).output_mw[0] == 0.2);
+  CHECK(data.storages.at(0).capacity_mwh == 0.6);
+  CHECK(scratch.gridbrace({"inspect", "study/case.yaml"}).err.empty());
+  const std::string warning =
+      scratch.gridbrace({"inspect", "study/case.yaml", "--set", "case.ignore_network_units=no"})
+          .err;
+  for (const char* unit : {" gen 0 at bus 1", "sgen 0 at bus 1", "storage 0 at bus 1"}) {
+    CHECK(contains(warning, unit));
+  }
+  CHECK_FALSE(contains(warning, "ext_grid"));
+}
+
+TEST_CASE("flows agree with pandapower") {
+  if (skip_without(python_path())) {
+    return;
+  }
+  const Outcome outcome =
+      Scratch().run({python_path(), source_path("tests/readers/pandapower_peer.py"),
+                     build_path("bin/gridbrace"), shared_path("networks/pandapower")});
+  INFO(outcome.out, outcome.err);
+  CHECK(outcome.status == 0);
+}
