@@ -2,11 +2,15 @@
 
 #include <cmath>
 
+#include "model_file.hpp"
+
 namespace gridbrace::backend {
 namespace {
 
 constexpr double feasibility_tolerance = 1e-6;
 constexpr double rounding_tolerance = 1e-9;
+/// An answer that misses a row by this share of the row's largest term is wrong, not imprecise.
+constexpr double wrong_answer_tolerance = 1e-5;
 
 void require(bool condition, const char* what, int32_t index, const char* fault) {
   if (!condition) {
@@ -79,26 +83,57 @@ std::vector<double> usable_start(const gb_model& model, std::span<const double> 
   return values;
 }
 
+bool is_plausible(const gb_model& model, std::span<const double> values) {
+  const auto within = [](double lower, double value, double upper, double size) {
+    const double slack = wrong_answer_tolerance * std::max(1.0, size);
+    return std::isfinite(value) && value >= lower - slack && value <= upper + slack;
+  };
+  for (int32_t j = 0; j < model.column_count; ++j) {
+    const double value = values[j];
+    const double whole = model.column_is_integer[j] != 0 ? std::round(value) : value;
+    if (!within(model.column_lower[j], value, model.column_upper[j], std::abs(value)) ||
+        !within(whole, value, whole, 1)) {
+      return false;
+    }
+  }
+  for (int32_t i = 0; i < model.row_count; ++i) {
+    double activity = 0;
+    double size = 0;
+    for (int32_t k = model.row_starts[i]; k < model.row_starts[i + 1]; ++k) {
+      const double value = values[model.row_columns[k]];
+      activity += model.row_coefficients[k] * value;
+      size = std::max(size, std::abs(model.row_coefficients[k]) * std::max(1.0, std::abs(value)));
+    }
+    if (!within(model.row_lower[i], activity, model.row_upper[i], size)) {
+      return false;
+    }
+  }
+  return true;
+}
+
 Solution infeasible() { return {.outcome = GB_MILP_INFEASIBLE, .bound = infinity}; }
 
 }  // namespace
 
-double Task::seconds_left() const {
-  if (max_seconds == infinity) {
-    return infinity;
-  }
-  const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - began;
-  return max_seconds - spent.count();
-}
-
-Backend::Backend(const sdk::Setup& setup)
+Backend::Backend(const sdk::Setup& setup, std::string library)
     : setup_(setup),
+      library_(std::move(library)),
       relative_gap_(setup.options().number("gap")),
       max_nodes_(setup.options().integer("max_nodes")),
       max_seconds_(setup.options().number("max_seconds")),
-      windows_{setup.options().integer("window_steps"), setup.options().integer("window_passes")} {}
+      windows_{setup.options().integer("window_steps"), setup.options().integer("window_passes")},
+      model_folder_(setup.options().text("write_models")),
+      model_format_(setup.options().text("model_format")) {
+  if (!model_folder_.empty()) {
+    prepare_model_folder(model_folder_);
+  }
+  if (setup.options().flag("isolate")) {
+    worker_ = std::make_unique<Worker>([this](const Task& task) { return attempt(task); });
+  }
+}
 
-std::vector<gb_option> Backend::with_limit_options(std::vector<gb_option> own) {
+std::vector<gb_option> Backend::with_common_options(const char* isolate,
+                                                    std::vector<gb_option> own) {
   own.insert(own.begin(),
              {sdk::number_option("gap", "1e-6", 0, 1,
                                  "Relative gap at which a solve ends, unless its caller sets one."),
@@ -112,19 +147,29 @@ std::vector<gb_option> Backend::with_limit_options(std::vector<gb_option> own) {
                                   "search of the whole model; 0 for not at all."),
               sdk::integer_option("window_passes", "0", 0, 100,
                                   "Passes that then improve that solution, in windows twice as "
-                                  "wide.")});
+                                  "wide."),
+              sdk::bool_option("isolate", isolate,
+                               "Solve in a child process, whose crash the run survives."),
+              sdk::path_option("write_models", "\"\"",
+                               "A folder that gets each model as a numbered file, before it is "
+                               "solved."),
+              sdk::text_option("model_format", "lp", "lp|mps",
+                               "The format of those files: CPLEX LP or free MPS.")});
   return own;
 }
 
 Solution Backend::solve(const gb_model& model, const Limits& limits) {
   require_well_formed(model);
+  if (!model_folder_.empty()) {
+    write_model(model, model_folder_, models_written_, model_format_);
+  }
   const Ranges columns(model.column_count, model.column_lower, model.column_upper,
                        model.column_is_integer);
   const Ranges rows(model.row_count, model.row_lower, model.row_upper, nullptr);
   if (!columns.satisfiable || !rows.satisfiable) {
     return infeasible();
   }
-  Task task{.setup = setup_, .model = model};
+  Task task{.model = model, .cancelled = [this] { return setup_.cancelled(); }};
   task.model.column_lower = columns.lower.data();
   task.model.column_upper = columns.upper.data();
   task.model.row_lower = rows.lower.data();
@@ -192,6 +237,50 @@ Solution Backend::settle(const Task& task) {
   if (result.found() && within_gap(result.objective, result.bound, task.relative_gap)) {
     result.outcome = GB_MILP_OPTIMAL;
   }
+  return result;
+}
+
+Solution Backend::search(const Task& task) {
+  Attempt first = checked_attempt(task);
+  if (first.failure.empty() || task.interrupted()) {
+    return std::move(first.solution);
+  }
+  setup_.log(GB_LOG_DEBUG, library_ + " failed (" + first.failure + "); trying safer settings");
+  Task again = task;
+  again.cautious = true;
+  again.max_nodes = std::max<int64_t>(1, task.max_nodes - first.solution.nodes);
+  if (first.solution.found() &&
+      (task.start.empty() || first.solution.objective < objective_of(task.model, task.start))) {
+    again.start = first.solution.values;
+  }
+  Attempt second = checked_attempt(again);
+  if (!second.failure.empty()) {
+    const std::string message = library_ + " failed twice on a model (" + second.failure + ")";
+    if (!second.solution.found() && again.start.empty()) {
+      throw std::runtime_error(message +
+                               ". Set write_models to look for extreme numbers in it, or try "
+                               "another MILP plugin.");
+    }
+    setup_.log(GB_LOG_WARNING, message + "; going on with the best solution so far");
+  }
+  second.solution.nodes += first.solution.nodes;
+  if (first.solution.found() && first.solution.objective < second.solution.objective) {
+    first.solution.nodes = second.solution.nodes;
+    if (second.solution.outcome != GB_MILP_INFEASIBLE) {
+      first.solution.bound = std::max(first.solution.bound, second.solution.bound);
+    }
+    return std::move(first.solution);
+  }
+  return std::move(second.solution);
+}
+
+Attempt Backend::checked_attempt(const Task& task) {
+  Attempt result = worker_ ? worker_->attempt(task) : attempt(task);
+  Solution& solution = result.solution;
+  if (solution.found() && !is_plausible(task.model, solution.values)) {
+    return {.solution = {.nodes = solution.nodes}, .failure = "its answer breaks the model"};
+  }
+  solution.objective = solution.found() ? objective_of(task.model, solution.values) : infinity;
   return result;
 }
 

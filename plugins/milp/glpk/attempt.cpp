@@ -41,7 +41,7 @@ class Session {
     solution_.values.resize(static_cast<size_t>(model_.column_count));
   }
 
-  Attempt run() {
+  backend::Attempt run() {
     if (setjmp(escape_) == 0) {
       glp_term_hook(&on_text, this);
       glp_error_hook(&on_fatal_error, this);
@@ -110,7 +110,7 @@ class Session {
     for (int i = 0; i < model_.row_count; ++i) {
       load_row(i);
     }
-    if (settings_.cautious) {
+    if (task_.cautious) {
       glp_scale_prob(problem_, GLP_SF_AUTO);
       glp_adv_basis(problem_, 0);
     }
@@ -141,7 +141,7 @@ class Session {
     glp_init_smcp(&parameters);
     parameters.msg_lev = GLP_MSG_ERR;
     parameters.it_lim = iterations_per_slice;
-    if (!settings_.cautious) {
+    if (!task_.cautious) {
       parameters.meth = GLP_DUALP;
       parameters.r_test = GLP_RT_FLIP;
     }
@@ -181,7 +181,7 @@ class Session {
   [[nodiscard]] int uses_cut(const char* name) const {
     const auto& cuts = settings_.cuts;
     const bool listed = std::find(cuts.begin(), cuts.end(), name) != cuts.end();
-    return listed && !settings_.cautious ? GLP_ON : GLP_OFF;
+    return listed && !task_.cautious ? GLP_ON : GLP_OFF;
   }
 
   void branch_and_cut() {
@@ -252,6 +252,7 @@ class Session {
       for (int j = 0; j < model_.column_count; ++j) {
         solution_.values[j] = glp_mip_col_val(problem_, j + 1);
       }
+      task_.report_incumbent(solution_.values.data());
     }
   }
 
@@ -271,7 +272,7 @@ class Session {
 
 }  // namespace
 
-Attempt attempt(const backend::Task& task, const Settings& settings) {
+backend::Attempt attempt(const backend::Task& task, const Settings& settings) {
   return Session(task, settings).run();
 }
 

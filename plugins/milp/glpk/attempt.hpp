@@ -9,15 +9,8 @@ struct Settings {
   std::vector<std::string> cuts;
   std::string branching;
   std::string node_order;
-  /// Slower choices for a model on which the usual ones failed.
-  bool cautious = false;
 };
 
-struct Attempt {
-  Solution solution;    ///< what was reached, also after a failure
-  std::string failure;  ///< GLPK's words, or empty
-};
-
-[[nodiscard]] Attempt attempt(const backend::Task& task, const Settings& settings);
+[[nodiscard]] backend::Attempt attempt(const backend::Task& task, const Settings& settings);
 
 }  // namespace gridbrace::glpk

@@ -1,0 +1,290 @@
+#include "worker.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+#include <cstring>
+#include <system_error>
+
+namespace gridbrace::backend {
+namespace {
+
+constexpr int poll_milliseconds = 10;
+constexpr std::chrono::milliseconds patience{500};
+constexpr size_t most_last_words = 300;
+constexpr int child_channel = STDERR_FILENO + 1;
+
+void require_call(bool worked, const char* call) {
+  if (!worked) {
+    throw std::system_error(errno, std::generic_category(),
+                            std::string("cannot start the solver's process (set isolate: false "
+                                        "to do without one): ") +
+                                call);
+  }
+}
+
+/// The other process is gone.
+struct Hangup {};
+
+/// Values and arrays as bytes. Both ends are the same program, so the layout needs no care.
+class Message {
+ public:
+  template <class... Values>
+  explicit Message(const Values&... values) : bytes_(sizeof(size_t), '\0') {
+    (put(values), ...);
+  }
+
+  void send(int channel) {
+    const size_t size = bytes_.size();
+    std::memcpy(bytes_.data(), &size, sizeof size);
+    transfer(0,
+             [&](char* data, size_t count) { return ::send(channel, data, count, MSG_NOSIGNAL); });
+  }
+
+  static Message receive(int channel) {
+    const auto read_some = [&](char* data, size_t count) { return recv(channel, data, count, 0); };
+    Message message;
+    message.transfer(0, read_some);
+    size_t size = 0;
+    message.take(size);
+    message.bytes_.resize(size);
+    message.transfer(sizeof size, read_some);
+    return message;
+  }
+
+  template <class... Values>
+  void take(Values&... values) {
+    (take_one(values), ...);
+  }
+
+ private:
+  template <class Value>
+  void put(const Value& value) {
+    if constexpr (requires { value.size(); }) {
+      put(value.size());
+      bytes_.append(reinterpret_cast<const char*>(value.data()), value.size() * sizeof value[0]);
+    } else {
+      bytes_.append(reinterpret_cast<const char*>(&value), sizeof value);
+    }
+  }
+
+  template <class Value>
+  void take_one(Value& value) {
+    if constexpr (requires { value.size(); }) {
+      size_t size = 0;
+      take_one(size);
+      value.resize(size);
+      taken_ += bytes_.copy(reinterpret_cast<char*>(value.data()), size * sizeof value[0], taken_);
+    } else {
+      taken_ += bytes_.copy(reinterpret_cast<char*>(&value), sizeof value, taken_);
+    }
+  }
+
+  void transfer(size_t done, const auto& move_some) {
+    while (done < bytes_.size()) {
+      const ssize_t count = move_some(bytes_.data() + done, bytes_.size() - done);
+      if (count == 0 || (count < 0 && errno != EINTR)) {
+        throw Hangup{};
+      }
+      done += static_cast<size_t>(std::max<ssize_t>(count, 0));
+    }
+  }
+
+  std::string bytes_;
+  size_t taken_ = 0;
+};
+
+Message request_for(const Task& task) {
+  const gb_model& model = task.model;
+  const auto columns = static_cast<size_t>(model.column_count);
+  const auto rows = static_cast<size_t>(model.row_count);
+  const auto entries = static_cast<size_t>(model.row_starts[rows]);
+  return Message(task.has_integers, task.cautious, task.relative_gap, task.max_nodes,
+                 task.seconds_left(), task.start, model.cost_offset,
+                 std::span(model.costs, columns), std::span(model.column_lower, columns),
+                 std::span(model.column_upper, columns),
+                 std::span(model.column_is_integer, columns), std::span(model.row_lower, rows),
+                 std::span(model.row_upper, rows), std::span(model.row_starts, rows + 1),
+                 std::span(model.row_columns, entries), std::span(model.row_coefficients, entries));
+}
+
+void read_request(Message request, Task& task, Model& model) {
+  request.take(task.has_integers, task.cautious, task.relative_gap, task.max_nodes,
+               task.max_seconds, task.start, model.cost_offset, model.costs, model.column_lower,
+               model.column_upper, model.column_is_integer, model.row_lower, model.row_upper,
+               model.row_starts, model.row_columns, model.row_coefficients);
+  model.column_steps.assign(model.costs.size(), GB_NO_STEP);
+  task.model = model.raw();
+  task.began = std::chrono::steady_clock::now();
+}
+
+void reply(bool is_final, const Attempt& attempt) {
+  const Solution& solution = attempt.solution;
+  Message(is_final, attempt.failure, solution.outcome, solution.bound, solution.nodes,
+          solution.values, solution.row_duals)
+      .send(child_channel);
+}
+
+/// Returns whether the reply is the final one.
+bool read_reply(Message message, Attempt& attempt) {
+  Solution& solution = attempt.solution;
+  bool is_final = false;
+  message.take(is_final, attempt.failure, solution.outcome, solution.bound, solution.nodes,
+               solution.values, solution.row_duals);
+  return is_final;
+}
+
+/// Sheds the parent's files and signal handlers. Ctrl-C is for the parent to act on.
+void detach_child(int channel, int output) {
+  const int spare_channel = fcntl(channel, F_DUPFD, child_channel + 1);
+  dup2(output, STDOUT_FILENO);
+  dup2(output, STDERR_FILENO);
+  dup2(spare_channel, child_channel);
+  closefrom(child_channel + 1);
+  for (const int number : {SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGILL}) {
+    std::signal(number, SIG_DFL);
+  }
+  std::signal(SIGINT, SIG_IGN);
+  const rlimit no_core_file{0, 0};
+  setrlimit(RLIMIT_CORE, &no_core_file);
+}
+
+/// Leaves by _exit, since the stack and the static objects are copies of the parent's.
+[[noreturn]] void serve(const Worker::Solver& solver, const std::atomic<bool>& interrupted,
+                        pid_t parent) {
+  try {
+    Task task;
+    Model model;
+    task.cancelled = [&] { return interrupted || getppid() != parent; };
+    task.report_incumbent = [&](const double* values) {
+      reply(false,
+            {{.outcome = GB_MILP_FEASIBLE, .values = {values, values + model.costs.size()}}});
+    };
+    for (;;) {
+      read_request(Message::receive(child_channel), task, model);
+      reply(true, solver(task));
+    }
+  } catch (const std::exception& failure) {
+    dprintf(STDERR_FILENO, "%s\n", failure.what());
+  } catch (...) {  // a hangup
+  }
+  _exit(1);
+}
+
+}  // namespace
+
+Worker::Worker(Solver solver) : solver_(std::move(solver)) {
+  void* shared = mmap(nullptr, sizeof *interrupted_, PROT_READ | PROT_WRITE,
+                      MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  require_call(shared != MAP_FAILED, "mmap");
+  interrupted_ = new (shared) std::atomic<bool>(false);
+}
+
+Worker::~Worker() {
+  stop();
+  munmap(interrupted_, sizeof *interrupted_);
+}
+
+void Worker::start() {
+  std::array<int, 2> channel{-1, -1};
+  std::array<int, 2> output{-1, -1};
+  const pid_t parent = getpid();
+  const bool connected = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, channel.data()) == 0 &&
+                         pipe2(output.data(), O_CLOEXEC | O_NONBLOCK) == 0;
+  const pid_t child = connected ? fork() : -1;
+  if (child == 0) {
+    detach_child(channel[1], output[1]);
+    serve(solver_, *interrupted_, parent);
+  }
+  const int cause = errno;
+  close(channel[1]);
+  close(output[1]);
+  if (child < 0) {
+    close(channel[0]);
+    close(output[0]);
+  }
+  errno = cause;
+  require_call(child > 0, "fork");
+  child_ = child;
+  channel_ = channel[0];
+  output_ = output[0];
+}
+
+Attempt Worker::attempt(const Task& task) {
+  if (child_ == 0) {
+    start();
+  }
+  *interrupted_ = false;
+  last_words_.clear();
+  Attempt result;
+  try {
+    request_for(task).send(channel_);
+    while (await_message(task)) {
+      if (read_reply(Message::receive(channel_), result)) {
+        return result;
+      }
+    }
+    stop();
+  } catch (const Hangup&) {
+    result.failure = stop();
+  }
+  return result;
+}
+
+bool Worker::await_message(const Task& task) {
+  for (;;) {
+    const auto now = std::chrono::steady_clock::now();
+    if (!*interrupted_ && task.interrupted()) {
+      *interrupted_ = true;
+      patience_ends_ = now + patience;
+    }
+    std::array<pollfd, 2> sources{{{channel_, POLLIN, 0}, {output_, POLLIN, 0}}};
+    poll(sources.data(), sources.size(), poll_milliseconds);
+    if (sources[1].revents != 0) {
+      read_output();
+    }
+    if (sources[0].revents != 0) {
+      return true;
+    }
+    if (*interrupted_ && now > patience_ends_) {
+      return false;
+    }
+  }
+}
+
+void Worker::read_output() {
+  std::array<char, 4096> buffer{};
+  for (ssize_t count = 0; (count = read(output_, buffer.data(), buffer.size())) > 0;) {
+    last_words_.append(buffer.data(), static_cast<size_t>(count));
+    last_words_.erase(0, last_words_.size() - std::min(last_words_.size(), most_last_words));
+  }
+}
+
+std::string Worker::stop() {
+  if (child_ == 0) {
+    return {};
+  }
+  kill(child_, SIGKILL);  // a child that is already dying keeps its own status
+  int status = 0;
+  while (waitpid(child_, &status, 0) < 0 && errno == EINTR) {
+  }
+  read_output();
+  close(channel_);
+  close(output_);
+  child_ = 0;
+  last_words_.erase(last_words_.find_last_not_of('\n') + 1);
+  last_words_.erase(0, last_words_.rfind('\n') + 1);
+  return "its process ended " +
+         (WIFSIGNALED(status) ? "on signal " + std::to_string(WTERMSIG(status))
+                              : "with status " + std::to_string(WEXITSTATUS(status))) +
+         (last_words_.empty() ? "" : ": " + last_words_);
+}
+
+}  // namespace gridbrace::backend

@@ -1,0 +1,7 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(CBC QUIET IMPORTED_TARGET cbc)
+if(CBC_FOUND)
+  add_builtin_plugin(cbc common_backend PkgConfig::CBC)
+else()
+  message(STATUS "CBC was not found, so the cbc plugin is left out")
+endif()
