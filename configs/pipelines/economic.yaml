@@ -2,5 +2,6 @@
 format: gridbrace-pipeline/1
 case: ../cases/baran33/complete.yaml
 seed: 1
-milp: {plugin: glpk, max_nodes: 2000}
+milp: {plugin: glpk}
 oracle: {plugin: acpf}
+search: {strategy: neighbourhoods}

@@ -57,7 +57,9 @@ Host::Host(const Case& grid_case, uint64_t seed)
             .features = features_.all().data()};
 }
 
-void Host::announce(std::span<const gb_constraint> step, std::span<const gb_constraint> horizon) {
+void Host::announce(std::span<const gb_constraint> step, std::span<const gb_constraint> horizon,
+                    bool gradients_are_cheap) {
+  setup_.gradients_are_cheap = gradients_are_cheap ? 1 : 0;
   setup_.step_constraint_count = step.size();
   setup_.step_constraints = step.data();
   setup_.horizon_constraint_count = horizon.size();

@@ -31,7 +31,8 @@ class Host {
   [[nodiscard]] const gb_setup& setup() const { return setup_; }
 
   /// For instances made from now on. The constraints must outlive them.
-  void announce(std::span<const gb_constraint> step, std::span<const gb_constraint> horizon);
+  void announce(std::span<const gb_constraint> step, std::span<const gb_constraint> horizon,
+                bool gradients_are_cheap);
   using Solver = std::function<Solution(const gb_model&, const Limits&)>;
   void set_solver(Solver solver) { solver_ = std::move(solver); }
 

@@ -28,10 +28,7 @@ gb_evaluator Evaluator::services_for(const Instance& sampler) {
       *samples = self.pointers_.data();
     });
   };
-  return {sizeof(gb_evaluator),
-          this,
-          oracles_.gradients_are_cheap() ? 1 : 0,
-          oracles_.reads_column().data(),
+  return {sizeof(gb_evaluator), this, oracles_.reads_column().data(),
           [](void* context, const gb_points* points, uint32_t flags,
              const gb_sample* const** samples, gb_error* error) {
             const bool all = (flags & GB_ASK_ALL_ORACLES) != 0;

@@ -106,16 +106,20 @@ class Loop {
     return learn() ? "" : "converged";
   }
 
+  [[nodiscard]] Effort effort() const {
+    const bool is_last = !learner_ || round_number() + 1 == stop_.max_iterations;
+    if (has_news_ && answer_ && !answer_->feasible()) {
+      return Effort::mend;
+    }
+    return is_last || (round_number() > 0 && !has_news_) ? Effort::thorough : Effort::quick;
+  }
+
   MasterAnswer solve_master() {
     show_status(fmt::format("iteration {}: solving the MILP", round_number()));
     const TimeLedger::Booking booking(timing_.ledger, result_.seconds.milp);
-    std::vector<Schedule> starts;
-    if (has_feasible()) {
-      starts.push_back(best()->point);
-    }
     MasterAnswer answer;
     try {
-      answer = master_.solve(starts);
+      answer = master_.solve(has_feasible() ? best()->point : Schedule{}, effort());
     } catch (const PluginError& failure) {
       if (!lesson_is_revocable_ || ++failures_in_a_row_ > most_failures_in_a_row) {
         throw;
@@ -132,7 +136,7 @@ class Loop {
     }
     if (round_number() == 0) {
       result_.lower_bound = bound;
-    } else {
+    } else if (bound || result_.assumption.empty()) {
       result_.learned_bound = result_.assumption.empty() ? std::nullopt : bound;
     }
     return answer;
@@ -226,8 +230,9 @@ class Loop {
     with_round([&](const gb_round* round) {
       learner_->call(learner_->library().vtable<gb_learner_vtable>().learn, round, &lesson);
     });
-    if (lesson.effect == GB_LESSON_UNCHANGED) {
-      return false;
+    has_news_ = lesson.effect != GB_LESSON_UNCHANGED;
+    if (!has_news_) {
+      return master_.has_more_to_say();
     }
     if (lesson.effect != GB_LESSON_ADDS && lesson.effect != GB_LESSON_REPLACES) {
       learner_->reject(fmt::format("gave a lesson with the unknown effect {}", lesson.effect));
@@ -329,6 +334,7 @@ class Loop {
   std::optional<Evaluator> evaluator_;
   std::vector<std::string> obstacles_;
   std::optional<Sample> answer_;
+  bool has_news_ = false;
   bool lesson_is_revocable_ = false;
   int failures_in_a_row_ = 0;
   int64_t stalled_rounds_ = 0;

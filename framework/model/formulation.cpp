@@ -5,6 +5,12 @@
 namespace gridbrace {
 namespace {
 
+/// The columns that count a unit's starts and stops up to a step.
+struct Counts {
+  int32_t starts;
+  int32_t stops;
+};
+
 class Builder {
  public:
   Builder(SchedulingModel& model, Formulation formulation)
@@ -72,9 +78,9 @@ class Builder {
     }
     require(key + ".final_mwh", case_.steps - 1, unit.final_mwh, {{level, 1}}, unit.final_mwh);
     if (limits_starts(unit)) {
-      const auto starts = add_starts(key, unit, unit.initially_charging, modes);
+      const auto counts = add_starts(key, unit, unit.initially_charging, modes);
       if (tight_ && unit.max_starts != unlimited_starts) {
-        add_energy_per_start(b, starts);
+        add_energy_per_start(b, counts);
       }
     }
   }
@@ -159,39 +165,43 @@ class Builder {
     }
   }
 
-  /// Eq. 13 to 15, as the convex hull: a start is then whole whenever the modes are.
-  std::vector<int32_t> add_starts(const std::string& key, const auto& unit, bool initially_active,
-                                  const std::vector<int32_t>& modes) {
-    std::vector<int32_t> starts;
-    Terms count;
-    int32_t before = constant(initially_active ? 1 : 0);
+  /// Eq. 13 to 15, by counting the starts and the stops so far: "has it started by now?" splits a
+  /// search far more evenly than "does it run now?". Returns both counts, from before step 0 on.
+  std::vector<Counts> add_starts(const std::string& key, const auto& unit, bool initially_active,
+                                 const std::vector<int32_t>& modes) {
+    const double most =
+        unit.max_starts != unlimited_starts && tight_ ? unit.max_starts : case_.steps;
+    const double before = initially_active ? 1 : 0;
+    std::vector<Counts> counts{{constant(0), constant(0)}};
     for (int32_t step = 0; step < case_.steps; ++step) {
-      const int32_t start = milp_.add_column({.upper = 1, .step = step});
-      milp_.add_at_least({{start, 1}, {modes[step], -1}, {before, 1}}, 0);
-      if (unit.min_starts > 0) {  // only then would a start that is none pay
-        milp_.add_at_most({{start, 1}, {modes[step], -1}}, 0);
-        milp_.add_at_most({{start, 1}, {before, 1}}, 1);
-      }
-      before = modes[step];
-      starts.push_back(start);
-      count.push_back({start, 1});
+      const auto [started, stopped] = counts.back();
+      const auto [starts, stops] =
+          counts.emplace_back(Counts{milp_.add_column({0, most, 0, true, step}),
+                                     milp_.add_column({0, most + before, 0, true, step})});
+      milp_.add_equal({{modes[step], 1}, {starts, -1}, {stops, 1}}, before);
+      milp_.add_at_least({{starts, 1}, {started, -1}}, 0);
+      milp_.add_at_least({{stops, 1}, {stopped, -1}}, 0);
+      // No start and stop in one step.
+      milp_.add_at_most({{stops, 1}, {started, -1}}, before);
+      milp_.add_at_most({{starts, 1}, {stopped, -1}}, 1 - before);
+      model_.counter_columns.insert(model_.counter_columns.end(), {starts, stops});
     }
+    const Terms total{{counts.back().starts, 1}};
     if (unit.min_starts > 0) {
-      require(key + ".min_starts", GB_NO_STEP, unit.min_starts, count, infinity);
+      require(key + ".min_starts", GB_NO_STEP, unit.min_starts, total, infinity);
     }
     if (unit.max_starts != unlimited_starts) {
-      require(key + ".max_starts", GB_NO_STEP, -infinity, count, unit.max_starts);
+      require(key + ".max_starts", GB_NO_STEP, -infinity, total, unit.max_starts);
     }
-    return starts;
+    return counts;
   }
 
   /// One spell of charging stores at most the capacity, and one spell between them gives at most
   /// that. Without these rows a mode of one half lets the relaxation cycle at will.
-  void add_energy_per_start(size_t b, const std::vector<int32_t>& starts) {
+  void add_energy_per_start(size_t b, const std::vector<Counts>& counts) {
     const Storage& unit = case_.storages[b];
     const double capacity = unit.capacity_mwh;
     const bool charging = unit.initially_charging;
-    int32_t was_charging = constant(charging ? 1 : 0);
     int32_t room = constant(charging ? capacity - unit.initial_mwh : 0);
     int32_t stock = constant(charging ? 0 : unit.initial_mwh);
     for (int32_t step = 0; step < case_.steps; ++step) {
@@ -201,20 +211,18 @@ class Builder {
       milp_.add_at_most(
           {{room_left, 1},
            {room, -1},
-           {starts[step], -capacity},
+           {counts[step + 1].starts, -capacity},
+           {counts[step].starts, capacity},
            {model_.column_of(step, features_.charge_mw(b)), unit.efficiency * case_.step_hours}},
           0);
       milp_.add_at_most({{room_left, 1}, {mode, -capacity}}, 0);
-      // A spell of charging ends where start - mode + earlier mode is 1.
       milp_.add_at_most({{stock_left, 1},
                          {stock, -1},
-                         {starts[step], -capacity},
-                         {mode, capacity},
-                         {was_charging, -capacity},
+                         {counts[step + 1].stops, -capacity},
+                         {counts[step].stops, capacity},
                          {model_.column_of(step, features_.discharge_mw(b)), case_.step_hours}},
                         0);
       milp_.add_at_most({{stock_left, 1}, {mode, capacity}}, capacity);
-      was_charging = mode;
       room = room_left;
       stock = stock_left;
     }

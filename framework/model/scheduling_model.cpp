@@ -81,7 +81,7 @@ void SchedulingModel::add_lesson(const gb_model& lesson) {
   }
 }
 
-Schedule SchedulingModel::decode(std::span<const double> values) const {
+Schedule SchedulingModel::decode(std::span<const double> values, double least_on) const {
   const Case& grid_case = features->grid_case();
   const Layout& layout = features->layout();
   Schedule schedule(layout.steps * layout.width);
@@ -94,7 +94,7 @@ Schedule SchedulingModel::decode(std::span<const double> values) const {
     }
     for (size_t g = 0; g < layout.generators; ++g) {
       const Generator& unit = grid_case.generators[g];
-      const bool on = point[Layout::generator_on(g)] > 0.5;
+      const bool on = point[Layout::generator_on(g)] > least_on;
       double& power_mw = point[layout.generator_mw(g)];
       point[Layout::generator_on(g)] = on ? 1 : 0;
       power_mw = on ? std::clamp(power_mw, unit.min_mw, unit.max_mw) : 0;

@@ -39,6 +39,8 @@ struct SchedulingModel {
   /// Eq. 4 and 5, by storage and step. Most never bind, and branching on them is wasted, so one is
   /// continuous until it is known to matter.
   std::vector<std::vector<int32_t>> charging_columns;
+  /// Integer columns that only count starts and stops, and so follow from the others.
+  std::vector<int32_t> counter_columns;
   /// The columns and rows before the first lesson's.
   int32_t own_column_count = 0;
   int32_t own_row_count = 0;
@@ -51,8 +53,9 @@ struct SchedulingModel {
     return expressions[features->index(step, feature_column)].terms.front().column;
   }
 
-  /// The completed schedule in a solution, rid of the solver's rounding errors.
-  [[nodiscard]] Schedule decode(std::span<const double> values) const;
+  /// The completed schedule in a solution, rid of the solver's rounding errors. A generator runs if
+  /// its column is above `least_on`.
+  [[nodiscard]] Schedule decode(std::span<const double> values, double least_on = 0.5) const;
   /// Per column, the value that a schedule gives to its commitments and charging modes; NaN for
   /// every other column.
   [[nodiscard]] std::vector<double> decisions_of(std::span<const double> schedule) const;

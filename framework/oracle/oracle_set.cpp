@@ -86,12 +86,10 @@ OracleSet::OracleSet(Host& host, const std::vector<PluginChoice>& choices)
   std::stable_sort(oracles_.begin(), oracles_.end(), [&](const auto& a, const auto& b) {
     return seconds_per_schedule(*a) < seconds_per_schedule(*b);
   });
-  host.announce(by_step_.constraints, by_horizon_.constraints);
-}
-
-bool OracleSet::gradients_are_cheap() const {
-  return std::all_of(oracles_.begin(), oracles_.end(),
-                     [](const auto& oracle) { return oracle->has_gradients(); });
+  // Only step oracles are differentiated often enough for it to matter.
+  host.announce(by_step_.constraints, by_horizon_.constraints,
+                std::all_of(by_step_.members.begin(), by_step_.members.end(),
+                            [](const Oracle* oracle) { return oracle->has_gradients(); }));
 }
 
 int64_t OracleSet::step_evaluations() const {

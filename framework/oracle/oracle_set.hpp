@@ -33,7 +33,6 @@ class OracleSet {
   }
   /// Per column of a point, whether any oracle reads it.
   [[nodiscard]] const std::vector<uint8_t>& reads_column() const { return reads_column_; }
-  [[nodiscard]] bool gradients_are_cheap() const;
   [[nodiscard]] int64_t step_evaluations() const;
 
   /// The questions are all single steps or all schedules.

@@ -1,6 +1,12 @@
 #include "search/master.hpp"
 
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "search/neighbourhoods.hpp"
 #include "search/part_solver.hpp"
+#include "support/log.hpp"
 
 namespace gridbrace {
 
@@ -9,7 +15,8 @@ Master::Master(Host& host, const Instance& backend, const SearchRules& rules)
       backend_(backend),
       rules_(rules),
       untaught_(host.features()),
-      model_(untaught_) {}
+      model_(untaught_),
+      random_(host.setup().seed) {}
 
 void Master::teach(const gb_lesson& lesson) {
   if (lesson.effect == GB_LESSON_REPLACES) {
@@ -20,16 +27,76 @@ void Master::teach(const gb_lesson& lesson) {
   }
 }
 
-Solution Master::complete(const std::vector<Schedule>& starts) const {
+Solution Master::complete(const Schedule& start) const {
   constexpr int64_t most_nodes = 30;
-  Solution best;
-  for (const Schedule& start : starts) {
-    Solution solution =
-        solve_part(backend_, model_.milp, model_.decisions_of(start), {.max_nodes = most_nodes});
-    if (solution.found() && solution.objective < best.objective) {
-      best = std::move(solution);
+  return start.empty() ? Solution{}
+                       : solve_part(backend_, model_.milp, model_.decisions_of(start),
+                                    {.max_nodes = most_nodes});
+}
+
+Solution Master::solve_whole(const Solution& start) const {
+  Limits limits;
+  if (start.found()) {
+    limits.start = start.values;
+  }
+  return solve_part(backend_, model_.milp, {}, limits);
+}
+
+Solution Master::search_neighbourhoods(const Schedule& incumbent, Effort effort) {
+  const auto about = [](double objective, double reference) {
+    constexpr double allowance = 2e-4;
+    return std::abs(objective - reference) <= allowance * std::abs(objective);
+  };
+  Solution last = complete(last_answer_);
+  // Until a schedule is feasible, any price is worth paying for one.
+  const bool cheap = last.found() && about(last.objective, searched_objective_);
+  if (effort == Effort::mend && last.found() &&
+      (cheap || (incumbent.empty() && has_searched_lesson_))) {
+    thorough_search_is_due_ = thorough_search_is_due_ || !cheap;
+    last.outcome = GB_MILP_FEASIBLE;
+    last.bound = -infinity;
+    return last;
+  }
+  thorough_search_is_due_ = false;
+  has_searched_lesson_ = model_.milp.row_count() > model_.own_row_count;
+  Solution relaxation = solve_relaxation(backend_, model_.milp);
+  if (!relaxation.found()) {
+    return relaxation;
+  }
+  log(LogLevel::debug,
+      fmt::format("relaxation of {} rows and {} columns: {:.2f}", model_.milp.row_count(),
+                  model_.milp.column_count(), relaxation.objective));
+  coupling_prices_ = model_.coupling_prices(relaxation.row_duals);
+  NeighbourhoodSearch search(host_, backend_, model_, relaxation, rules_.effort);
+  search.offer(std::move(last));
+  if (incumbent != last_answer_) {
+    search.offer(complete(incumbent));
+  }
+  if (effort != Effort::thorough || !search.best().found()) {
+    search.follow_relaxation();
+  }
+  if (!search.best().found()) {
+    search.offer(complete(model_.decode(relaxation.values, 1e-6)));
+    if (!search.best().found()) {
+      search.relax_and_fix();
+    }
+    if (search.best().found()) {
+      search.follow_relaxation();
     }
   }
+  if (!search.best().found()) {
+    return solve_whole({});
+  }
+  if (effort == Effort::thorough) {
+    search.improve(random_);
+    thorough_objective_ = search.best().objective;
+  }
+  Solution best = search.best();
+  searched_objective_ = best.objective;
+  best.bound = std::min(search.bound(), best.objective);
+  const bool proved = best.objective - best.bound <= 1e-6 * std::abs(best.objective);
+  best.outcome = proved ? GB_MILP_OPTIMAL : GB_MILP_FEASIBLE;
+  thorough_search_is_due_ = !proved && !about(best.objective, thorough_objective_);
   return best;
 }
 
@@ -57,19 +124,18 @@ bool Master::forbid_overlaps(const Solution& solution, bool everywhere) {
   return !columns.empty();
 }
 
-MasterAnswer Master::solve(const std::vector<Schedule>& starts) {
+MasterAnswer Master::solve(const Schedule& incumbent, Effort effort) {
   constexpr int lazy_attempts = 2;
   for (int attempt = 0;; ++attempt) {
-    const Solution start = complete(starts);
-    Solution solution = solve_part(
-        backend_, model_.milp, {},
-        {.start = std::span(start.values).first(start.found() ? start.values.size() : 0)});
+    Solution solution = rules_.neighbourhoods ? search_neighbourhoods(incumbent, effort)
+                                              : solve_whole(complete(incumbent));
     if (!solution.found()) {
       return {.outcome = solution.outcome, .bound = solution.bound};
     }
     solution = polish(std::move(solution));
     if (host_.cancelled() || !forbid_overlaps(solution, attempt >= lazy_attempts)) {
-      return {solution.outcome, model_.decode(solution.values), solution.bound};
+      last_answer_ = model_.decode(solution.values);
+      return {solution.outcome, last_answer_, solution.bound};
     }
   }
 }

@@ -90,6 +90,29 @@ struct Propagation {
   }
 };
 
+/// A column that an equation makes a sum and difference of integer columns is whole without being
+/// branched on. Of each such equation the first column is released, unless another relies on it.
+void release_implied_integers(Model& model) {
+  const std::vector<uint8_t> whole = model.column_is_integer;
+  std::vector<uint8_t> relied_on(whole.size());
+  for (int32_t i = 0; i < model.row_count(); ++i) {
+    const int32_t first = model.row_starts[i];
+    bool implies = model.row_lower[i] == model.row_upper[i] &&
+                   model.row_lower[i] == std::round(model.row_lower[i]);
+    bool has_both_signs = false;
+    for (int32_t k = first; implies && k < model.row_starts[i + 1]; ++k) {
+      implies = whole[model.row_columns[k]] != 0 && std::abs(model.row_coefficients[k]) == 1;
+      has_both_signs = has_both_signs || model.row_coefficients[k] != model.row_coefficients[first];
+    }
+    if (implies && has_both_signs && relied_on[model.row_columns[first]] == 0) {
+      model.column_is_integer[model.row_columns[first]] = 0;
+      for (int32_t k = first + 1; k < model.row_starts[i + 1]; ++k) {
+        relied_on[model.row_columns[k]] = 1;
+      }
+    }
+  }
+}
+
 }  // namespace
 
 Presolved::Presolved(const Model& original, std::span<const double> fixed,
@@ -140,6 +163,7 @@ Presolved::Presolved(const Model& original, std::span<const double> fixed,
     model_.close_row(original.row_lower[i] - settled, original.row_upper[i] - settled);
     kept_rows_.push_back(i);
   }
+  release_implied_integers(model_);
 }
 
 std::vector<double> Presolved::shrink(std::span<const double> original_values) const {

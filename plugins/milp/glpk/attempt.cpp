@@ -18,6 +18,9 @@ constexpr int most_warnings_per_node = 200;
 /// Rounding a binary by GLPK's default of 1e-5 would break a big-M row by more than GB_TOLERANCE.
 constexpr double integer_tolerance = 1e-8;
 
+/// Cuts about double the cost of a node, which a short search does not earn back.
+constexpr int64_t least_nodes_for_cuts = 1000;
+
 int bound_type(double lower, double upper) {
   if (lower == -infinity) {
     return upper == infinity ? GLP_FR : GLP_UP;
@@ -181,7 +184,7 @@ class Session {
   [[nodiscard]] int uses_cut(const char* name) const {
     const auto& cuts = settings_.cuts;
     const bool listed = std::find(cuts.begin(), cuts.end(), name) != cuts.end();
-    return listed && !task_.cautious ? GLP_ON : GLP_OFF;
+    return listed && !task_.cautious && task_.max_nodes >= least_nodes_for_cuts ? GLP_ON : GLP_OFF;
   }
 
   void branch_and_cut() {

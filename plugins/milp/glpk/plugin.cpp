@@ -13,7 +13,7 @@ class Glpk : public backend::Backend {
         with_common_options(
             "false",
             {sdk::text_list_option("cuts", "[mir, cover]", "gomory|mir|cover|clique",
-                                   "Families of cutting planes to generate."),
+                                   "Cutting planes for searches of 1000 nodes or more."),
              sdk::text_option("branching", "pseudocost",
                               "pseudocost|driebeck_tomlin|most_fractional|first_fractional",
                               "How the column to branch on is chosen."),

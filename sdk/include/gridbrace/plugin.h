@@ -226,7 +226,7 @@ typedef struct gb_setup {
   const gb_table* options;   /* every declared option */
   const char* directory;     /* of the file that named the plugin */
   uint64_t seed;             /* the only source of randomness a plugin may use */
-  const gb_table* grid_case; /* the resolved case; docs/plugins.md lists the entries */
+  const gb_table* grid_case; /* the resolved case; case.hpp names the entries */
   size_t step_count;
   size_t point_width;
   size_t features_per_step;
@@ -238,6 +238,7 @@ typedef struct gb_setup {
   const gb_constraint* step_constraints;
   size_t horizon_constraint_count;
   const gb_constraint* horizon_constraints;
+  int32_t gradients_are_cheap; /* 0 if a step's gradient costs an evaluation per column */
 } gb_setup;
 
 /* ---- MILP backends ---- */
@@ -369,7 +370,6 @@ enum {
 typedef struct gb_evaluator {
   uint32_t struct_size;
   void* context;
-  int32_t gradients_are_cheap; /* 0 if differentiate costs an evaluation per column */
   const uint8_t* reads_column; /* point_width flags: whether any oracle reads the column */
   gb_status (*evaluate)(void* context, const gb_points* points, uint32_t flags,
                         const gb_sample* const** samples, gb_error* error);

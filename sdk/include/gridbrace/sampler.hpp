@@ -16,7 +16,6 @@ class Evaluator {
  public:
   explicit Evaluator(const gb_evaluator* evaluator) : raw_(evaluator) {}
 
-  [[nodiscard]] bool gradients_are_cheap() const { return raw_->gradients_are_cheap != 0; }
   [[nodiscard]] bool reads_column(size_t column) const { return raw_->reads_column[column] != 0; }
 
   // The learner sees every sample, so a sampler may well ignore these results.

@@ -89,6 +89,8 @@ class Setup {
     return {setup_->horizon_constraints, setup_->horizon_constraint_count};
   }
 
+  [[nodiscard]] bool gradients_are_cheap() const { return setup_->gradients_are_cheap != 0; }
+
   void log(int32_t level, const std::string& message) const {
     setup_->host->log(setup_->host->context, level, message.c_str());
   }

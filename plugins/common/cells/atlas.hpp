@@ -1,0 +1,91 @@
+/// All cells that a plugin knows, and the cheapest point in each.
+#pragma once
+
+#include <map>
+
+#include "cell.hpp"
+
+namespace gridbrace::cells {
+
+/// What a step is asked to do with its storages. Steps meet only there, so one aim stands for the
+/// rest of the horizon.
+struct Aim {
+  Point prices;  ///< per column of a point, on top of the step's own cost
+  std::vector<double> charge_prices;
+  std::vector<double> discharge_prices;
+  /// If not empty, a point whose storage powers must be met exactly.
+  Point held = {};
+
+  bool operator==(const Aim&) const = default;
+};
+
+struct Plan {
+  /// The least by which the cuts must be missed; infinite if the case's own limits rule it out.
+  double shortfall = infinity;
+  double value = infinity;  ///< the cost plus the aim's prices, if there is no shortfall
+  double cost = infinity;
+  Point point = {};
+
+  [[nodiscard]] bool feasible() const { return shortfall == 0; }
+};
+
+class Atlas {
+ public:
+  using StepCells = std::map<Commitment, Cell>;
+
+  explicit Atlas(const sdk::Setup& setup);
+
+  [[nodiscard]] const Case& grid_case() const { return case_; }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] StepCells& cells(size_t step) { return cells_[step]; }
+  /// Makes the cell if it is new.
+  Cell& cell(size_t step, const Commitment& on);
+  Cell& cell_of(size_t step, std::span<const double> point);
+  /// Whether the case lets exactly these generators run in a step.
+  [[nodiscard]] bool allows(size_t step, const Commitment& on) const;
+  /// Whether each gradient costs an evaluation per column, so that visits must be few.
+  [[nodiscard]] bool frugal() const { return !setup_.gradients_are_cheap(); }
+  /// Every generator that may run.
+  [[nodiscard]] Commitment fullest(size_t step) const;
+
+  /// Takes in a sample of a single step. One without gradients gets estimated cuts where it can.
+  void observe(const gb_sample& sample);
+  /// Constraints of one kind in one scenario, such as the voltages along a feeder, have nearly the
+  /// same gradient, so the worst of each such family speaks for it.
+  [[nodiscard]] std::vector<int32_t> worst_of_families(const double* values) const;
+
+  /// The highest price or cost of a megawatt for one step; at least a little above 0.
+  [[nodiscard]] double price_scale() const { return price_scale_; }
+  /// About what running one more generator costs.
+  [[nodiscard]] double unit_premium(size_t step) const;
+  /// Whether a generator's commitment in one step may limit or price that in another.
+  [[nodiscard]] bool commitments_are_coupled() const;
+  /// The bounds that the reserve puts on the sum of the storages' powers.
+  [[nodiscard]] std::pair<double, double> storage_range_mw(const Cell& cell) const;
+
+  /// The aim that the host's relaxation suggests.
+  [[nodiscard]] Aim priced_aim(size_t step, const gb_round& round) const;
+  /// The cheapest point of a cell under its cuts, by a small LP on the pipeline's backend.
+  [[nodiscard]] Plan plan(const Cell& cell, const Aim& aim) const;
+  /// The step's own cost of a point, whose grid power is ignored; infinite beyond the grid's
+  /// limits.
+  [[nodiscard]] double cost(size_t step, std::span<const double> point) const;
+
+ private:
+  class CellLp;
+
+  /// Returns whether every violated family got a cut.
+  bool estimate_cuts(Cell& cell, const double* values);
+
+  sdk::Setup setup_;
+  Case case_;
+  Layout layout_;
+  std::vector<StepCells> cells_;
+  std::vector<std::vector<int32_t>> families_;
+  std::vector<int32_t> indicators_;
+  /// The latest gradient of each constraint under each commitment, at whatever step.
+  std::map<Commitment, std::map<int32_t, Point>> gradients_;
+  double price_scale_ = 1e-3;
+};
+
+}  // namespace gridbrace::cells

@@ -1,0 +1,1 @@
+add_builtin_plugin(commitment_cuts common_cells fmt::fmt)

@@ -1,0 +1,89 @@
+#include <doctest/doctest.h>
+
+#include "support/paths.hpp"
+#include "support/scratch.hpp"
+
+namespace gridbrace::test {
+namespace {
+
+Outcome run(const Scratch& scratch, const std::string& pipeline, const std::string& case_name,
+            const std::vector<std::string>& settings = {}) {
+  std::vector<std::string> arguments{"run",   pipeline, "--case", baran33_path(case_name),
+                                     "--out", "out"};
+  for (const std::string& setting : settings) {
+    arguments.insert(arguments.end(), {"--set", setting});
+  }
+  return scratch.gridbrace(arguments);
+}
+
+double figure(const Outcome& outcome, const std::string& label) {
+  const size_t at = outcome.out.find(label);
+  REQUIRE_MESSAGE(at != std::string::npos, outcome.out, outcome.err);
+  return std::stod(outcome.out.substr(at + label.size()));
+}
+
+}  // namespace
+
+TEST_CASE("default matches a separate implementation that enumerates all commitments") {
+  for (const auto& [name, best_known] :
+       {std::pair{"simplified", 2682.31}, {"operational", 2832.35}, {"complete", 2777.88}}) {
+    for (const std::string gradients : {"true", "false"}) {
+      const Scratch scratch;
+      const Outcome outcome = run(scratch, "default", name, {"oracle.gradients=" + gradients});
+      CHECK(figure(outcome, "Cost:") <= 1.001 * best_known);
+      CHECK(figure(outcome, "Lower bound:") < figure(outcome, "Learned bound:"));
+      CHECK(scratch.gridbrace({"check", baran33_path(name), "out/schedule.csv"}).status == 0);
+    }
+  }
+}
+
+TEST_CASE("default gives the same schedule on one thread and on two") {
+  const Scratch scratch;
+  for (const std::string threads : {"1", "2"}) {
+    REQUIRE(scratch
+                .gridbrace({"run", "default", "--case", baran33_path("operational"), "--out",
+                            threads, "--threads", threads})
+                .status == 0);
+  }
+  CHECK(scratch.read("1/schedule.csv") == scratch.read("2/schedule.csv"));
+}
+
+TEST_CASE("default reaches the linear optimum where no grid constraint binds") {
+  const Outcome outcome = run(Scratch(), "default", "operational",
+                              {"case.scenarios=null", "case.limits.voltage_pu=[0.5, 1.5]"});
+  CHECK(figure(outcome, "Cost:") == doctest::Approx(2453.34).epsilon(2e-4));
+}
+
+TEST_CASE("default keeps the generators' start limits") {
+  const Scratch scratch;
+  std::vector<std::string> settings;
+  for (const std::string unit : {"DG1", "DG2", "DG3", "DG4"}) {
+    settings.push_back("case.generators." + unit + ".max_starts=1");
+  }
+  CHECK(figure(run(scratch, "default", "simplified", settings), "Cost:") >= 2682.3);
+}
+
+TEST_CASE("default satisfies an oracle that couples steps, beside the power flow") {
+  const std::string ramp = "{plugin: " + build_path("tests/methods/test_ramp.so") + "}";
+  const Scratch scratch;
+  CHECK(figure(run(scratch, "default", "simplified", {"oracle=" + ramp}), "Cost:") > 1901.24);
+  CHECK(figure(run(scratch, "default", "simplified", {"oracle=[{plugin: acpf}, " + ramp + "]"}),
+               "Cost:") >= 2682.3);
+}
+
+TEST_CASE("a grid limit that cannot be met is not called proved, and is explained") {
+  // An island sags along its droop curves, out of so narrow a band.
+  for (const std::string pipeline : {"default", "sensitivity"}) {
+    const Scratch scratch;
+    const Outcome outcome =
+        run(scratch, pipeline, "simplified", {"case.limits.voltage_pu=[0.99, 1.01]"});
+    CHECK(outcome.status == 1);
+    CHECK(contains(outcome.out, "not_found"));
+    CHECK(contains(outcome.out, "voltage at bus"));
+    CHECK(contains(scratch.read("out/result.json"),
+                   pipeline == "default" ? "converged" : "lessons_exclude_all"));
+    CHECK(scratch.has("out/closest.csv"));
+  }
+}
+
+}  // namespace gridbrace::test
