@@ -163,7 +163,8 @@ void Evaluator::judge_step(Sample& sample, SharedAnswer answer) {
   sample.violation = answer->violation;
   sample.oracle_violations.assign(1, answer->violation);
   sample.step_values.assign(1, answer->values.data());
-  sample.step_answers.assign(1, std::move(answer));
+  sample.step_answers.resize(1);
+  sample.step_answers.front() = std::move(answer);
 }
 
 void Evaluator::judge_schedule(Sample& sample, std::span<SharedAnswer> steps,

@@ -45,12 +45,12 @@ struct LearnerHolder {
     return guarded(error, [&] {
       auto& holder = *static_cast<LearnerHolder*>(self);
       holder.lesson = holder.learner.learn(*round);
-      const Lesson& lesson = holder.lesson;
-      holder.model = lesson.model.raw();
-      out->effect = lesson.effect;
+      const Lesson& taught = holder.lesson;
+      holder.model = taught.model.raw();
+      out->effect = taught.effect;
       out->model = &holder.model;
-      out->assumption = lesson.assumption.empty() ? nullptr : lesson.assumption.c_str();
-      out->rules = lesson.rules.empty() ? nullptr : lesson.rules.c_str();
+      out->assumption = taught.assumption.empty() ? nullptr : taught.assumption.c_str();
+      out->rules = taught.rules.empty() ? nullptr : taught.rules.c_str();
     });
   }
 };
