@@ -13,5 +13,5 @@ learner:
   encoding: leaves  # admits the same schedules as Algorithm 1 (splits), and solves more reliably
 sampler:
   plugin: local_search
-  window: 30  # the paper has 10, with which some seeds find no schedule on the complete case
+  window: 30  # the paper has 10, which ends farther from the best cost on the complete case
 stop: {max_iterations: 20}  # the paper's other rule is stall_iterations: 5
