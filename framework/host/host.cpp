@@ -113,9 +113,7 @@ Instance::~Instance() {
 
 void Instance::reject(std::string_view fault) const {
   throw PluginError(choice_.where, fmt::format("the plugin {} {}.", library().name(), fault),
-                    fmt::format("This is a fault in the plugin. \"gridbrace plugins test {}\" may "
-                                "tell its author more.",
-                                choice_.given));
+                    "This is a fault in the plugin. Tell its author, or choose another.");
 }
 
 void Instance::settle(gb_status status, gb_error& error) const {
