@@ -23,7 +23,6 @@ double value_of(const Expression& expression, std::span<const double> values) {
 SchedulingModel::SchedulingModel(const Features& space, Formulation formulation)
     : features(&space), expressions(space.all().size()) {
   formulate(*this, formulation);
-  own_column_count = milp.column_count();
   own_row_count = milp.row_count();
 }
 

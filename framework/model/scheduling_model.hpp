@@ -41,8 +41,7 @@ struct SchedulingModel {
   std::vector<std::vector<int32_t>> charging_columns;
   /// Integer columns that only count starts and stops, and so follow from the others.
   std::vector<int32_t> counter_columns;
-  /// The columns and rows before the first lesson's.
-  int32_t own_column_count = 0;
+  /// The rows before the first lesson's.
   int32_t own_row_count = 0;
 
   /// Appends a lesson's columns and rows.

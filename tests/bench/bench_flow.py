@@ -13,7 +13,7 @@ from pathlib import Path
 import flow_peers
 import numpy as np
 from flow_peers import Method, Network
-from runs import ROOT, SHARED
+from runs import ROOT, SHARED, print_head, print_row
 
 PROGRAM = ROOT / "build/bin/bench_acpf"
 BARAN33 = ROOT / "configs/cases/baran33"
@@ -53,14 +53,9 @@ def note(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
 def header(*cells: str) -> None:
     print()
-    row(*cells)
-    row(*["---"] * len(cells))
+    print_head(*cells)
 
 
 def verdict(met: bool, target: str) -> str:
@@ -150,7 +145,7 @@ def compare_with_peers(options: argparse.Namespace) -> bool:
                     ]
                     target = verdict(ratio >= series.target, f"{series.target}")
                     cells = [micros[0], peer, theirs.method, micros[1], f"{theirs.error_pu:.0e}"]
-                    row(name, threads, *cells, f"{ratio:.1f}", target)
+                    print_row(name, threads, *cells, f"{ratio:.1f}", target)
     if options.json:
         print(json.dumps(ratios, indent=2))
     return all(entry["ratio"] >= SERIES[entry["network"]].target for entry in ratios)
@@ -164,9 +159,9 @@ def compare_with_pandapower(_options: argparse.Namespace) -> bool:
     our_rate, their_rate = series.flows / answer["seconds"], flows / theirs.seconds
     ratio = our_rate / their_rate
     header("33 buses, one thread", "Flows per second", "Ratio", "Target")
-    row(f"pandapower, {theirs.method}", f"{their_rate:,.0f}", 1, "")
+    print_row(f"pandapower, {theirs.method}", f"{their_rate:,.0f}", 1, "")
     name = f"acpf, {answer['instruction_set']}"
-    row(name, f"{our_rate:,.0f}", f"{ratio:,.0f}", verdict(ratio >= 200, "200"))
+    print_row(name, f"{our_rate:,.0f}", f"{ratio:,.0f}", verdict(ratio >= 200, "200"))
     return ratio >= 200
 
 
@@ -188,7 +183,7 @@ def time_islands(_options: argparse.Namespace) -> bool:
             f"{1e9 * connected / buses:.0f}",
             f"{1e6 * islanded:.2f}",
         ]
-        row(name, buses, *times, f"{ratios[-1]:.2f}", verdict(ratios[-1] <= 3, "at most 3"))
+        print_row(name, buses, *times, f"{ratios[-1]:.2f}", verdict(ratios[-1] <= 3, "at most 3"))
     return max(ratios) <= 3
 
 
@@ -196,7 +191,9 @@ def time_oracle(_options: argparse.Namespace) -> bool:
     header("Case", "Batch", "All scenarios, µs per point", "30 gradients, µs", "Values on KLU, µs")
     for name, path in cases().items():
         for batch in (1, 8, 500):
-            row(name, batch, *[f"{1e6 * s:.1f}" for s in ours("oracle", path, batch).values()])
+            print_row(
+                name, batch, *[f"{1e6 * s:.1f}" for s in ours("oracle", path, batch).values()]
+            )
     return True
 
 
@@ -207,7 +204,9 @@ def survey(options: argparse.Namespace) -> bool:
         found = ours("survey", path, points, options.seed)
         if index == 0:
             header("Case", "Points", *[key.replace("_", " ").capitalize() for key in found])
-        row(name, points, *[f"{v:.1e}" if isinstance(v, float) else v for v in found.values()])
+        print_row(
+            name, points, *[f"{v:.1e}" if isinstance(v, float) else v for v in found.values()]
+        )
         met &= found["disagreements"] == found["missed"] == 0
         met &= found["worst_difference"] <= 1e-8 and found["worst_slope_error"] <= 1e-4
     print(f"\n{verdict(met, 'Both paths agree to 1e-8, no solution is missed, gradients match')}")

@@ -8,7 +8,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-ROOT = Path(__file__).resolve().parents[2]
+from runs import PROGRAM, ROOT
+
 ROWS_PER_YEAR = 365 * 96
 MOST_GROWTH = 15  # for ten times the rows; quadratic growth would give 100
 
@@ -36,7 +37,7 @@ def measure(folder, rows):
     write_case(folder, rows)
     runs = []
     for _ in range(3):
-        command = [ROOT / "build/bin/gridbrace", "inspect", folder / "case.yaml"]
+        command = [PROGRAM, "inspect", folder / "case.yaml"]
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = status

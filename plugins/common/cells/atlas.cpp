@@ -41,7 +41,7 @@ class Atlas::CellLp {
     supply[layout.grid_mw()] = 1;
     columns_[layout.grid_mw()] = {{model_.add_column({0, grid.max_buy_mw, buy_price}), 1},
                                   {model_.add_column({0, grid.max_sell_mw, -sell_price}), -1}};
-    const double load_mw = grid_case.load_mw[step] - grid_case.renewables_mw[step];
+    const double load_mw = atlas.net_load_mw(step);
     add_row(load_mw, supply, load_mw, 1);
     if (const auto [least, most] = atlas.storage_range_mw(cell);
         least > -infinity || most < infinity) {
@@ -291,7 +291,7 @@ bool Atlas::commitments_are_coupled() const {
 
 std::pair<double, double> Atlas::storage_range_mw(const Cell& cell) const {
   const int step = cell.step();
-  double lack_mw = case_.load_mw[step] - case_.renewables_mw[step];
+  double lack_mw = net_load_mw(step);
   for (size_t g = 0; g < layout_.generators; ++g) {
     lack_mw -= cell.on()[g] * case_.generators[g].max_mw;
   }
@@ -329,7 +329,7 @@ Plan Atlas::plan(const Cell& cell, const Aim& aim) const {
 }
 
 double Atlas::cost(size_t step, std::span<const double> point) const {
-  double import_mw = case_.load_mw[step] - case_.renewables_mw[step];
+  double import_mw = net_load_mw(step);
   double cost_per_hour = 0;
   for (size_t g = 0; g < layout_.generators; ++g) {
     import_mw -= point[layout_.generator_mw(g)];

@@ -37,6 +37,9 @@ class Atlas {
 
   [[nodiscard]] const Case& grid_case() const { return case_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] double net_load_mw(size_t step) const {
+    return case_.load_mw[step] - case_.renewables_mw[step];
+  }
   [[nodiscard]] StepCells& cells(size_t step) { return cells_[step]; }
   /// Makes the cell if it is new.
   Cell& cell(size_t step, const Commitment& on);

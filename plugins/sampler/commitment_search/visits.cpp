@@ -8,10 +8,6 @@ constexpr double far_out = 0.2;
 /// Estimates that have not settled a cell by then give way to gradients.
 constexpr size_t most_estimated_visits = 10;
 
-double net_load_mw(const Atlas& atlas, size_t step) {
-  return atlas.grid_case().load_mw[step] - atlas.grid_case().renewables_mw[step];
-}
-
 /// For the cell's latest visit, which had these values. Empty if gradients would teach too little.
 std::set<int32_t> gradients_wanted(const Atlas& atlas, const Cell& cell, const double* values) {
   const Visit& visit = cell.visits().back();
@@ -87,7 +83,7 @@ std::vector<Probe> scouts_of(const Atlas& atlas, const std::vector<Probe>& probe
   std::set<Commitment> under_way;
   for (const Probe& probe : probes) {
     if (probe.cell->visits().empty()) {
-      first_visits[probe.cell->on()].emplace(net_load_mw(atlas, probe.cell->step()), &probe);
+      first_visits[probe.cell->on()].emplace(atlas.net_load_mw(probe.cell->step()), &probe);
     } else {
       scouts.push_back(probe);
       under_way.insert(probe.cell->on());
@@ -109,7 +105,7 @@ void rule_out_alike(Atlas& atlas, const std::vector<Probe>& visited,
       continue;
     }
     for (size_t step = 0; step < explorers.size(); ++step) {
-      if (net_load_mw(atlas, step) >= net_load_mw(atlas, failed.step())) {
+      if (atlas.net_load_mw(step) >= atlas.net_load_mw(failed.step())) {
         explorers[step].rule_out(failed.on());
       }
     }
