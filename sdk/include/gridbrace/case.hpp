@@ -4,6 +4,7 @@
 
 #include <gridbrace/network.hpp>
 
+#include <limits>
 #include <string>
 #include <vector>
 
@@ -13,6 +14,8 @@ using Series = std::vector<double>;
 
 /// Stands for an absent max_starts.
 inline constexpr int unlimited_starts = -1;
+/// Stands for an optional quantity that the case leaves out. Those that use it are never negative.
+inline constexpr double not_given = -1;
 
 /// The connection to the main grid.
 struct Grid {
@@ -22,6 +25,8 @@ struct Grid {
   double max_sell_mw = 0;
   Series buy_price;  ///< per MWh
   Series sell_price;
+  /// Without a connection the limits and prices are 0, and every part of the network is an island.
+  bool connected = true;
 
   static void fields(auto&& field) {
     field("bus", &Grid::bus);
@@ -30,6 +35,7 @@ struct Grid {
     field("max_sell_mw", &Grid::max_sell_mw);
     field("buy_price", &Grid::buy_price);
     field("sell_price", &Grid::sell_price);
+    field("connected", &Grid::connected);
   }
 };
 
@@ -38,11 +44,15 @@ struct LoadGroup {
   std::string name;
   std::vector<int> buses;
   Series profile;
+  bool sheddable = false;  ///< in outages that allow it
+  int priority = 0;        ///< the lowest is shed first
 
   static void fields(auto&& field) {
     field("name", &LoadGroup::name);
     field("buses", &LoadGroup::buses);
     field("profile", &LoadGroup::profile);
+    field("sheddable", &LoadGroup::sheddable);
+    field("priority", &LoadGroup::priority);
   }
 };
 
@@ -64,6 +74,14 @@ struct Generator {
   Series max_output_mw;  ///< max_mw by default
   int min_starts = 0;
   int max_starts = unlimited_starts;
+  double start_cost = 0;
+  double no_load_cost_per_hour = 0;
+  double min_up_minutes = 0;
+  double min_down_minutes = 0;
+  double ramp_mw_per_hour = not_given;  ///< between two running steps
+  double initial_mw = not_given;        ///< in the step before the horizon, if it was on
+  /// How long it has been on or off before the horizon; if not given, long enough to switch.
+  double initial_state_minutes = not_given;
 
   static void fields(auto&& field) {
     field("name", &Generator::name);
@@ -81,6 +99,13 @@ struct Generator {
     field("max_output_mw", &Generator::max_output_mw);
     field("min_starts", &Generator::min_starts);
     field("max_starts", &Generator::max_starts);
+    field("start_cost", &Generator::start_cost);
+    field("no_load_cost_per_hour", &Generator::no_load_cost_per_hour);
+    field("min_up_minutes", &Generator::min_up_minutes);
+    field("min_down_minutes", &Generator::min_down_minutes);
+    field("ramp_mw_per_hour", &Generator::ramp_mw_per_hour);
+    field("initial_mw", &Generator::initial_mw);
+    field("initial_state_minutes", &Generator::initial_state_minutes);
   }
 };
 
@@ -99,6 +124,11 @@ struct Storage {
   bool initially_charging = false;
   int min_starts = 0;  ///< of charging
   int max_starts = unlimited_starts;
+  double wear_cost_per_mwh = 0;        ///< of energy discharged
+  double self_discharge_per_hour = 0;  ///< the share of the level that one hour loses
+  bool grid_forming = false;
+  double droop_mw_per_hz = 0;  ///< 0 unless it is grid-forming
+  double backup_minutes = 0;   ///< for which its level must sustain its power in an island
 
   static void fields(auto&& field) {
     field("name", &Storage::name);
@@ -115,6 +145,11 @@ struct Storage {
     field("initially_charging", &Storage::initially_charging);
     field("min_starts", &Storage::min_starts);
     field("max_starts", &Storage::max_starts);
+    field("wear_cost_per_mwh", &Storage::wear_cost_per_mwh);
+    field("self_discharge_per_hour", &Storage::self_discharge_per_hour);
+    field("grid_forming", &Storage::grid_forming);
+    field("droop_mw_per_hz", &Storage::droop_mw_per_hz);
+    field("backup_minutes", &Storage::backup_minutes);
   }
 };
 
@@ -125,6 +160,8 @@ struct Renewable {
   Series output_mw;  ///< the forecast: peak power times profile
   std::vector<double> droop_pu;
   std::vector<double> droop_share;
+  bool curtailable = false;  ///< then a point has a column for what is curtailed of the forecast
+  double curtailment_cost_per_mwh = 0;
 
   static void fields(auto&& field) {
     field("name", &Renewable::name);
@@ -133,6 +170,8 @@ struct Renewable {
     field("output_mw", &Renewable::output_mw);
     field("droop_pu", &Renewable::droop_pu);
     field("droop_share", &Renewable::droop_share);
+    field("curtailable", &Renewable::curtailable);
+    field("curtailment_cost_per_mwh", &Renewable::curtailment_cost_per_mwh);
   }
 };
 
@@ -151,13 +190,27 @@ struct Deviation {
 
 struct Outage {
   std::string name;
-  bool grid = false;          ///< the main grid is lost
-  std::vector<int> branches;  ///< indices of the branches that open
+  bool grid = false;                      ///< the main grid is lost
+  std::vector<int> branches;              ///< indices of the branches that open
+  std::vector<int> closed_branches = {};  ///< of the tie lines that close
+  std::vector<int> generators = {};       ///< of the units that are lost
+  std::vector<int> storages = {};
+  bool shedding = false;                           ///< sheddable loads may be shed
+  int first_step = 0;                              ///< it may strike from this step
+  int end_step = std::numeric_limits<int>::max();  ///< up to the one before this
+
+  [[nodiscard]] bool threatens(int step) const { return step >= first_step && step < end_step; }
 
   static void fields(auto&& field) {
     field("name", &Outage::name);
     field("grid", &Outage::grid);
     field("branches", &Outage::branches);
+    field("closed_branches", &Outage::closed_branches);
+    field("generators", &Outage::generators);
+    field("storages", &Outage::storages);
+    field("shedding", &Outage::shedding);
+    field("first_step", &Outage::first_step);
+    field("end_step", &Outage::end_step);
   }
 };
 
@@ -172,6 +225,9 @@ struct Case {
   Series renewables_mw;   ///< forecast of all renewables together
   Series min_reserve_mw;  ///< eq. 18; empty for no bound
   Series max_reserve_mw;
+  Series sheddable_mw;             ///< the part of load_mw that may be shed; empty for none
+  double max_df_hz = not_given;    ///< the size of an island's frequency deviation
+  bool island_min_output = false;  ///< generators keep their min_mw in an island
   Network network;
   Grid grid;
   std::vector<LoadGroup> loads;
@@ -192,6 +248,9 @@ struct Case {
     field("renewables_mw", &Case::renewables_mw);
     field("min_reserve_mw", &Case::min_reserve_mw);
     field("max_reserve_mw", &Case::max_reserve_mw);
+    field("sheddable_mw", &Case::sheddable_mw);
+    field("max_df_hz", &Case::max_df_hz);
+    field("island_min_output", &Case::island_min_output);
   }
   static void groups(auto&& group) {
     group("loads", &Case::loads);

@@ -21,13 +21,27 @@ struct Layout {
       : generators(grid_case.generators.size()),
         storages(grid_case.storages.size()),
         steps(static_cast<size_t>(grid_case.steps)),
-        width(grid_mw() + 1) {}
+        width(grid_mw() + 1) {
+    for (const Renewable& unit : grid_case.renewables) {
+      width += unit.curtailable ? 1 : 0;
+    }
+  }
 
   [[nodiscard]] static size_t generator_on(size_t generator) { return generator; }
   [[nodiscard]] size_t generator_mw(size_t generator) const { return generators + generator; }
   [[nodiscard]] size_t storage_mw(size_t storage) const { return 2 * generators + storage; }
   [[nodiscard]] size_t storage_mwh(size_t storage) const { return storage_mw(storage) + storages; }
   [[nodiscard]] size_t grid_mw() const { return 2 * (generators + storages); }
+
+  /// Calls visit(unit, column) for each renewable that may be curtailed.
+  void each_curtailment(const Case& grid_case, auto&& visit) const {
+    size_t column = grid_mw();
+    for (const Renewable& unit : grid_case.renewables) {
+      if (unit.curtailable) {
+        visit(unit, ++column);
+      }
+    }
+  }
 
   /// The point of one step within a schedule.
   [[nodiscard]] auto step(auto& schedule, size_t index) const {

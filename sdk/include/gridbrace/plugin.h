@@ -21,11 +21,8 @@ extern "C" {
 
 #define GB_ABI_VERSION 1
 
-/* A constraint value g holds when g <= GB_TOLERANCE. */
-#define GB_TOLERANCE 1e-6
-
-/* Stands in place of a step for whatever belongs to no single step. */
-#define GB_NO_STEP (-1)
+#define GB_TOLERANCE 1e-6 /* a constraint value g holds when g <= GB_TOLERANCE */
+#define GB_NO_STEP (-1)   /* in place of a step, for whatever belongs to no single step */
 
 /* ---- Status and errors ---- */
 
@@ -98,26 +95,28 @@ typedef struct gb_option {
  * index t * features_per_step + k; those of the whole horizon follow the last step's.
  *
  * A step's point is its first point_width features. With G generators and B storages they are:
- * G times on, G times MW, B times storage MW, B times storage MWh, grid MW, and then whatever
- * further decisions the case has. A schedule is the points of all steps, one after the other. */
+ * G times on, G times MW, B times storage MW, B times storage MWh, grid MW, the curtailed MW of
+ * each curtailable renewable, and then whatever later versions add. A schedule is the points of
+ * all steps, one after the other. */
 
 enum {
-  GB_GENERATOR_ON = 0,  /* 0 or 1 */
-  GB_GENERATOR_MW = 1,  /* 0 when off */
-  GB_STORAGE_MW = 2,    /* discharge positive */
-  GB_STORAGE_MWH = 3,   /* level after the step */
-  GB_GRID_MW = 4,       /* import positive; follows from the power balance */
-  GB_CHARGE_MW = 5,     /* not negative */
-  GB_DISCHARGE_MW = 6,  /* not negative */
-  GB_CAPACITY_MW = 7,   /* maximum power of the running generators (eq. 16) */
-  GB_RESERVE_MW = 8,    /* up-spinning reserve (eq. 17) */
-  GB_MIN_RESERVE_MW = 9 /* least reserve of the horizon (eq. 19 to 21) */
+  GB_GENERATOR_ON = 0,   /* 0 or 1 */
+  GB_GENERATOR_MW = 1,   /* 0 when off */
+  GB_STORAGE_MW = 2,     /* discharge positive */
+  GB_STORAGE_MWH = 3,    /* level after the step */
+  GB_GRID_MW = 4,        /* import positive; follows from the power balance */
+  GB_CHARGE_MW = 5,      /* not negative */
+  GB_DISCHARGE_MW = 6,   /* not negative */
+  GB_CAPACITY_MW = 7,    /* maximum power of the running generators (eq. 16) */
+  GB_RESERVE_MW = 8,     /* up-spinning reserve (eq. 17) */
+  GB_MIN_RESERVE_MW = 9, /* least reserve of the horizon (eq. 19 to 21) */
+  GB_CURTAILED_MW = 10   /* of a renewable's forecast */
 };
 
 typedef struct gb_feature {
   const char* name; /* "DG1.mw[7]" */
   int32_t role;     /* one of the values above; later versions may add more */
-  int32_t asset;    /* index among the generators or storages, or -1 */
+  int32_t asset;    /* index among the generators, storages or renewables, or -1 */
   int32_t step;     /* or GB_NO_STEP */
   double lower;     /* finite bounds, which every schedule of the MILP keeps */
   double upper;
@@ -296,7 +295,8 @@ typedef struct gb_grid_state_extension {
   uint32_t struct_size;
   /* The physical state behind one step's values, as a table that the plugin owns until its next
      call. Texts "deviation" and "outage" name the scenarios. Numbers hold a row per scenario:
-     "vm_pu", "va_deg", "df_hz" and "island" by bus, and "loading" (1 is rated) by branch. */
+     "vm_pu", "va_deg", "df_hz", "island" and (optional) "shed_mw" by bus, and "loading" (1 is
+     rated) by branch. The row of a scenario that does not threaten the step is NaN. */
   gb_status (*grid_state)(void* self, int32_t step, const double* point, const gb_table** state,
                           gb_error* error);
 } gb_grid_state_extension;

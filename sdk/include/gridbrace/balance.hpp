@@ -1,0 +1,118 @@
+/// What follows from the decisions of one step: grid power, reserve, storage levels and cost.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <gridbrace/layout.hpp>
+
+namespace gridbrace {
+
+/// The forecast of all loads less that of all renewables.
+[[nodiscard]] inline double net_load_mw(const Case& grid_case, size_t step) {
+  return grid_case.load_mw[step] - grid_case.renewables_mw[step];
+}
+
+[[nodiscard]] inline double curtailed_mw(const Case& grid_case, std::span<const double> point) {
+  double sum_mw = 0;
+  Layout(grid_case).each_curtailment(
+      grid_case, [&](const Renewable&, size_t column) { sum_mw += point[column]; });
+  return sum_mw;
+}
+
+/// What the balance (eq. 9) leaves to the main grid. The point's own grid power is ignored.
+[[nodiscard]] inline double import_mw(const Case& grid_case, size_t step,
+                                      std::span<const double> point) {
+  const Layout layout(grid_case);
+  double rest_mw = net_load_mw(grid_case, step) + curtailed_mw(grid_case, point);
+  for (size_t g = 0; g < layout.generators; ++g) {
+    rest_mw -= point[layout.generator_mw(g)];
+  }
+  for (size_t b = 0; b < layout.storages; ++b) {
+    rest_mw -= point[layout.storage_mw(b)];
+  }
+  return rest_mw;
+}
+
+/// Eq. 16.
+[[nodiscard]] inline double running_capacity_mw(const Case& grid_case,
+                                                std::span<const double> point) {
+  double capacity_mw = 0;
+  for (size_t g = 0; g < grid_case.generators.size(); ++g) {
+    capacity_mw += grid_case.generators[g].max_mw * point[Layout::generator_on(g)];
+  }
+  return capacity_mw;
+}
+
+/// The part of the reserve that no decision changes, negated: the critical net load, less what
+/// grid-forming storages can give. Those count with their full power, as running generators do.
+[[nodiscard]] inline double reserve_need_mw(const Case& grid_case, size_t step) {
+  double need_mw = net_load_mw(grid_case, step);
+  if (!grid_case.sheddable_mw.empty()) {
+    need_mw -= grid_case.sheddable_mw[step];
+  }
+  for (const Storage& unit : grid_case.storages) {
+    need_mw -= unit.grid_forming ? unit.max_discharge_mw : 0;
+  }
+  return need_mw;
+}
+
+/// Eq. 17.
+[[nodiscard]] inline double spinning_reserve_mw(const Case& grid_case, size_t step,
+                                                std::span<const double> point) {
+  const Layout layout(grid_case);
+  double reserve_mw = running_capacity_mw(grid_case, point) - reserve_need_mw(grid_case, step);
+  for (size_t b = 0; b < layout.storages; ++b) {
+    reserve_mw += grid_case.storages[b].grid_forming ? 0 : point[layout.storage_mw(b)];
+  }
+  return reserve_mw - curtailed_mw(grid_case, point);
+}
+
+/// The share of its level that a storage keeps through one step.
+[[nodiscard]] inline double retention(const Storage& unit, double step_hours) {
+  return unit.self_discharge_per_hour > 0 ? std::pow(1 - unit.self_discharge_per_hour, step_hours)
+                                          : 1;
+}
+
+/// By how much one step at this power lowers the level (eq. 6), apart from self-discharge.
+[[nodiscard]] inline double drawn_mwh(const Storage& unit, double power_mw, double step_hours) {
+  return power_mw * (power_mw < 0 ? unit.efficiency : 1) * step_hours;
+}
+
+/// The fewest steps that last at least so long; at most the horizon and one more.
+[[nodiscard]] inline int steps_lasting(const Case& grid_case, double minutes) {
+  const double steps = std::ceil(minutes / (60 * grid_case.step_hours) - 1e-9);
+  return static_cast<int>(std::clamp(steps, 0.0, grid_case.steps + 1.0));
+}
+
+/// For how many steps from the start its minimum times hold a generator in its initial state.
+[[nodiscard]] inline int initially_held_steps(const Case& grid_case, const Generator& unit) {
+  const double least_minutes = unit.initially_on ? unit.min_up_minutes : unit.min_down_minutes;
+  return unit.initial_state_minutes == not_given
+             ? 0
+             : steps_lasting(grid_case, least_minutes - unit.initial_state_minutes);
+}
+
+/// Eq. 10 times the step length, with running, wear and curtailment costs. Starts are left out,
+/// as they depend on the step before. The point's own grid power is ignored.
+[[nodiscard]] inline double point_cost(const Case& grid_case, size_t step,
+                                       std::span<const double> point) {
+  const Layout layout(grid_case);
+  const double grid_mw = import_mw(grid_case, step, point);
+  const Series& prices = grid_mw > 0 ? grid_case.grid.buy_price : grid_case.grid.sell_price;
+  double cost_per_hour = grid_mw * prices[step];
+  for (size_t g = 0; g < layout.generators; ++g) {
+    const Generator& unit = grid_case.generators[g];
+    cost_per_hour += unit.cost_per_mwh * point[layout.generator_mw(g)] +
+                     unit.no_load_cost_per_hour * point[Layout::generator_on(g)];
+  }
+  for (size_t b = 0; b < layout.storages; ++b) {
+    cost_per_hour +=
+        grid_case.storages[b].wear_cost_per_mwh * std::max(0.0, point[layout.storage_mw(b)]);
+  }
+  layout.each_curtailment(grid_case, [&](const Renewable& unit, size_t column) {
+    cost_per_hour += unit.curtailment_cost_per_mwh * point[column];
+  });
+  return cost_per_hour * grid_case.step_hours;
+}
+
+}  // namespace gridbrace
