@@ -9,7 +9,7 @@ oracle: {plugin: acpf}
 learner:
   plugin: cart
   # The paper's last feature, read as the step's reserve. Add min_reserve for the other reading.
-  features: [status, reserve, capacity, power, discharge, charge, level]
+  features: [status, reserve, capacity, power, discharge, charge, level, curtailment]
   encoding: leaves  # admits the same schedules as Algorithm 1 (splits), and solves more reliably
 sampler:
   plugin: local_search

@@ -1,6 +1,7 @@
-/// All cells that a plugin knows, and the cheapest point in each.
+/// All cells that a plugin knows.
 #pragma once
 
+#include <gridbrace/balance.hpp>
 #include <map>
 
 #include "cell.hpp"
@@ -13,20 +14,10 @@ struct Aim {
   Point prices;  ///< per column of a point, on top of the step's own cost
   std::vector<double> charge_prices;
   std::vector<double> discharge_prices;
-  /// If not empty, a point whose storage powers must be met exactly.
+  /// If not empty, a point whose storage powers must be met exactly, and its levels not exceeded.
   Point held = {};
 
   bool operator==(const Aim&) const = default;
-};
-
-struct Plan {
-  /// The least by which the cuts must be missed; infinite if the case's own limits rule it out.
-  double shortfall = infinity;
-  double value = infinity;  ///< the cost plus the aim's prices, if there is no shortfall
-  double cost = infinity;
-  Point point = {};
-
-  [[nodiscard]] bool feasible() const { return shortfall == 0; }
 };
 
 class Atlas {
@@ -35,11 +26,9 @@ class Atlas {
 
   explicit Atlas(const sdk::Setup& setup);
 
+  [[nodiscard]] const sdk::Setup& setup() const { return setup_; }
   [[nodiscard]] const Case& grid_case() const { return case_; }
   [[nodiscard]] const Layout& layout() const { return layout_; }
-  [[nodiscard]] double net_load_mw(size_t step) const {
-    return case_.load_mw[step] - case_.renewables_mw[step];
-  }
   [[nodiscard]] StepCells& cells(size_t step) { return cells_[step]; }
   /// Makes the cell if it is new.
   Cell& cell(size_t step, const Commitment& on);
@@ -59,24 +48,26 @@ class Atlas {
 
   /// The highest price or cost of a megawatt for one step; at least a little above 0.
   [[nodiscard]] double price_scale() const { return price_scale_; }
-  /// About what running one more generator costs.
+  /// What a megawatt for one step earns and costs: at the grid, or else at the cheapest generator.
+  [[nodiscard]] std::pair<double, double> energy_prices(size_t step) const;
+  /// About what starting and running one more generator costs.
   [[nodiscard]] double unit_premium(size_t step) const;
   /// Whether a generator's commitment in one step may limit or price that in another.
   [[nodiscard]] bool commitments_are_coupled() const;
-  /// The bounds that the reserve puts on the sum of the storages' powers.
-  [[nodiscard]] std::pair<double, double> storage_range_mw(const Cell& cell) const;
+  /// Whether any gradient has shown that a constraint depends on a storage's level.
+  [[nodiscard]] bool levels_matter() const { return levels_matter_; }
+  /// What each column of a point adds to the reserve, its commitment aside.
+  [[nodiscard]] const Point& reserve_slopes() const { return reserve_slopes_; }
+  /// The bounds that the reserve puts on reserve_slopes . point; infinite where none can bind.
+  [[nodiscard]] std::pair<double, double> reserve_range_mw(const Cell& cell) const;
 
   /// The aim that the host's relaxation suggests.
   [[nodiscard]] Aim priced_aim(size_t step, const gb_round& round) const;
-  /// The cheapest point of a cell under its cuts, by a small LP on the pipeline's backend.
-  [[nodiscard]] Plan plan(const Cell& cell, const Aim& aim) const;
   /// The step's own cost of a point, whose grid power is ignored; infinite beyond the grid's
   /// limits.
   [[nodiscard]] double cost(size_t step, std::span<const double> point) const;
 
  private:
-  class CellLp;
-
   /// Returns whether every violated family got a cut.
   bool estimate_cuts(Cell& cell, const double* values);
 
@@ -88,7 +79,9 @@ class Atlas {
   std::vector<int32_t> indicators_;
   /// The latest gradient of each constraint under each commitment, at whatever step.
   std::map<Commitment, std::map<int32_t, Point>> gradients_;
+  Point reserve_slopes_;
   double price_scale_ = 1e-3;
+  bool levels_matter_ = false;
 };
 
 }  // namespace gridbrace::cells

@@ -59,6 +59,11 @@ bool Cell::charted() const {
   });
 }
 
+bool Cell::names(size_t column) const {
+  return std::any_of(cuts_.begin(), cuts_.end(),
+                     [column](const Cut& cut) { return cut.slopes[column] != 0; });
+}
+
 double Cell::distance(std::span<const double> a, std::span<const double> b) const {
   double largest = 0;
   for (size_t j = 0; j < lower_.size(); ++j) {

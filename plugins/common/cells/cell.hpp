@@ -62,6 +62,8 @@ class Cell {
   [[nodiscard]] bool has_fence() const { return !cuts_.empty() && cuts_.back().constraint < 0; }
   /// Whether a sample has shown where in the cell the constraints may hold.
   [[nodiscard]] bool charted() const;
+  /// Whether any cut depends on a column.
+  [[nodiscard]] bool names(size_t column) const;
   /// The largest difference in any column, as a share of that column's range.
   [[nodiscard]] double distance(std::span<const double> a, std::span<const double> b) const;
   /// A visit within that distance, or nullptr.

@@ -1,6 +1,7 @@
 #include "shortlist.hpp"
 
 #include <cmath>
+#include <numeric>
 
 namespace gridbrace::cells {
 
@@ -15,29 +16,35 @@ void Planner::set_aim(size_t index, Aim aim) {
 
 void Planner::begin_round(const gb_round& round) {
   const Layout& layout = atlas_->layout();
-  const Case& grid_case = atlas_->grid_case();
+  const auto [sell_price, buy_price] = atlas_->energy_prices(step_);
   const double scale = atlas_->price_scale();
   set_aim(priced, atlas_->priced_aim(step_, round));
 
   const Aim idle{Point(layout.width), Point(layout.storages, 100 * scale),
                  Point(layout.storages, 100 * scale)};
-  set_aim(thrifty, idle);
+  Aim drained = idle;
+  for (size_t b = 0; b < layout.storages; ++b) {
+    drained.prices[layout.storage_mwh(b)] = 10 * scale / atlas_->grid_case().step_hours;
+  }
+  set_aim(thrifty, drained);
 
   Aim as_answered{Point(layout.width), {}, {}, Point(layout.width)};
   for (size_t b = 0; round.answer != nullptr && b < layout.storages; ++b) {
-    as_answered.held[layout.storage_mw(b)] =
-        round.answer->point[step_ * layout.width + layout.storage_mw(b)];
+    const double* point = round.answer->point + step_ * layout.width;
+    as_answered.held[layout.storage_mw(b)] = point[layout.storage_mw(b)];
+    if (atlas_->levels_matter()) {
+      as_answered.held[layout.storage_mwh(b)] = point[layout.storage_mwh(b)];
+    }
   }
   set_aim(held, as_answered);
 
   const double nudge = 1e-3 * scale;
   for (size_t b = 0; b < layout.storages; ++b) {
     Aim charging = idle;
-    charging.charge_prices[b] = -grid_case.grid.buy_price[step_] * grid_case.step_hours - nudge;
+    charging.charge_prices[b] = -buy_price - nudge;
     set_aim(first_extreme + 2 * b, charging);
     Aim discharging = idle;
-    discharging.discharge_prices[b] =
-        grid_case.grid.sell_price[step_] * grid_case.step_hours - nudge;
+    discharging.discharge_prices[b] = sell_price - nudge;
     set_aim(first_extreme + 2 * b + 1, discharging);
   }
 
@@ -72,7 +79,7 @@ const Plan& Planner::plan(const Cell& cell, size_t aim) {
                           memo.removals == cell.removals() && !cell.has_fence() &&
                           cell.excess(memo.plan.point) <= 1e-10;
   if (!stays_short && !stays_best) {
-    memo.plan = atlas_->plan(cell, aims_[aim]);
+    memo.plan = plan_cell(*atlas_, cell, aims_[aim]);
   }
   memo.revision = cell.revision();
   memo.removals = cell.removals();
@@ -90,19 +97,19 @@ bool Planner::matches(const Cell& cell, const Plan& plan) const {
   const double cost_to_match = plan.cost + 1e-5 * atlas_->price_scale();
   // Mostly the generators' least output settles it, without an LP.
   Point point = cell.lower();
-  double storage_mw = 0;
-  for (size_t b = 0; b < layout.storages; ++b) {
-    storage_mw += point[layout.storage_mw(b)] = plan.point[layout.storage_mw(b)];
-    point[layout.storage_mwh(b)] = plan.point[layout.storage_mwh(b)];
-  }
-  const auto [least_mw, most_mw] = atlas_->storage_range_mw(cell);
-  if (storage_mw < least_mw - 1e-9 || storage_mw > most_mw + 1e-9) {
+  std::copy_n(plan.point.begin() + layout.storage_mw(0), 2 * layout.storages,
+              point.begin() + layout.storage_mw(0));
+  const double reserve_mw =
+      std::inner_product(point.begin(), point.end(), atlas_->reserve_slopes().begin(), 0.0);
+  const auto [least_mw, most_mw] = atlas_->reserve_range_mw(cell);
+  if (reserve_mw < least_mw - 1e-9) {
     return false;
   }
-  if (cell.excess(point) <= 1e-9 && atlas_->cost(step_, point) <= cost_to_match) {
+  if (reserve_mw <= most_mw + 1e-9 && cell.excess(point) <= 1e-9 &&
+      atlas_->cost(step_, point) <= cost_to_match) {
     return true;
   }
-  return atlas_->plan(cell, {Point(layout.width), {}, {}, point}).cost <= cost_to_match;
+  return plan_cell(*atlas_, cell, {Point(layout.width), {}, {}, point}).cost <= cost_to_match;
 }
 
 std::vector<Cell*> shortlist(Planner& planner, size_t most_cells) {

@@ -1,7 +1,7 @@
 /// Which of a step's cells are worth offering to the MILP.
 #pragma once
 
-#include "atlas.hpp"
+#include "plan.hpp"
 
 namespace gridbrace::cells {
 
@@ -12,7 +12,7 @@ class Planner {
   /// Further aims follow these: to charge, and to discharge, each storage as far as costs nothing.
   enum AimIndex : size_t {
     priced,   ///< as the relaxation prices stored energy
-    thrifty,  ///< with the storages as idle as may be
+    thrifty,  ///< with the storages as idle, and needing as little of their energy, as may be
     held,     ///< with the storages as in the MILP's answer
     first_extreme
   };

@@ -1,6 +1,7 @@
 #include "normalised.hpp"
 
 #include <cmath>
+#include <gridbrace/balance.hpp>
 
 namespace gridbrace::paper {
 namespace {
@@ -11,7 +12,10 @@ constexpr double least_energy_mwh = 1e-12;
 }  // namespace
 
 Normalisation::Normalisation(const sdk::Setup& setup)
-    : layout_(setup.layout()), case_(setup.read_case()) {
+    : layout_(setup.layout()),
+      case_(setup.read_case()),
+      features_(setup.features()),
+      features_per_step_(setup.raw().features_per_step) {
   for (size_t step = 0; step < layout_.steps; ++step) {
     for (size_t g = 0; g < layout_.generators; ++g) {
       variables_.push_back({GB_GENERATOR_ON, g, step});
@@ -24,23 +28,35 @@ Normalisation::Normalisation(const sdk::Setup& setup)
         variables_.push_back({GB_STORAGE_MWH, b, step});
       }
     }
+    layout_.each_curtailment(case_, [&](const Renewable&, size_t column) {
+      if (most_curtailed_mw(step, column) > 0) {
+        variables_.push_back({GB_CURTAILED_MW, column, step});
+      }
+    });
   }
+}
+
+double Normalisation::value_of(const Variable& variable, std::span<const double> schedule) const {
+  const auto& [role, asset, step] = variable;
+  const auto point = layout_.step(schedule, step);
+  double value = 0;
+  if (role == GB_GENERATOR_ON) {
+    value = std::round(point[Layout::generator_on(asset)]);
+  } else if (role == GB_GENERATOR_MW) {
+    const Generator& unit = case_.generators[asset];
+    value = (point[layout_.generator_mw(asset)] - unit.min_mw) / (unit.max_mw - unit.min_mw);
+  } else if (role == GB_STORAGE_MWH) {
+    value = point[layout_.storage_mwh(asset)] / case_.storages[asset].capacity_mwh;
+  } else {
+    value = point[asset] / most_curtailed_mw(step, asset);
+  }
+  return std::clamp(value, 0.0, 1.0);
 }
 
 Candidate Normalisation::encode(const double* schedule) const {
   Candidate result{.schedule = {schedule, schedule + layout_.steps * layout_.width}};
-  for (const auto& [role, asset, step] : variables_) {
-    const auto point = layout_.step(result.schedule, step);
-    double value = 0;
-    if (role == GB_GENERATOR_ON) {
-      value = std::round(point[Layout::generator_on(asset)]);
-    } else if (role == GB_GENERATOR_MW) {
-      const Generator& unit = case_.generators[asset];
-      value = (point[layout_.generator_mw(asset)] - unit.min_mw) / (unit.max_mw - unit.min_mw);
-    } else {
-      value = point[layout_.storage_mwh(asset)] / case_.storages[asset].capacity_mwh;
-    }
-    result.values.push_back(std::clamp(value, 0.0, 1.0));
+  for (const Variable& variable : variables_) {
+    result.values.push_back(value_of(variable, result.schedule));
   }
   return result;
 }
@@ -52,6 +68,9 @@ Candidate Normalisation::move(const Candidate& from, std::vector<double> values)
   Candidate to{std::move(values), from.schedule};
   for (size_t i = 0; i < variables_.size(); ++i) {
     const auto& [role, asset, step] = variables_[i];
+    if (role == GB_CURTAILED_MW && to.values[i] != from.values[i]) {
+      layout_.step(to.schedule, step)[asset] = to.values[i] * most_curtailed_mw(step, asset);
+    }
     if (role != GB_GENERATOR_ON) {
       continue;
     }
@@ -68,11 +87,53 @@ Candidate Normalisation::move(const Candidate& from, std::vector<double> values)
   for (size_t b = 0; b < layout_.storages; ++b) {
     follow_levels(b, from, to);
   }
+  if (!case_.grid.connected) {
+    const std::vector<double> unbalanced = to.schedule;
+    for (size_t step = 0; step < layout_.steps; ++step) {
+      restore_balance(step, layout_.step(to.schedule, step));
+    }
+    for (size_t i = 0; i < variables_.size(); ++i) {
+      const double value = value_of(variables_[i], to.schedule);
+      to.values[i] = value != value_of(variables_[i], unbalanced) ? value : to.values[i];
+    }
+  }
   return to;
+}
+
+void Normalisation::restore_balance(size_t step, std::span<double> point) const {
+  // Moves each column the same share of the way to its end, at most all of it.
+  const auto spread = [&](const std::vector<std::pair<size_t, double>>& ends_mw) {
+    const double gap_mw = std::abs(import_mw(case_, step, point));
+    double room_mw = 0;
+    for (const auto& [column, end_mw] : ends_mw) {
+      room_mw += std::abs(end_mw - point[column]);
+    }
+    if (gap_mw < GB_TOLERANCE / 10 || room_mw == 0) {
+      return;
+    }
+    for (const auto& [column, end_mw] : ends_mw) {
+      point[column] = std::lerp(point[column], end_mw, std::min(1.0, gap_mw / room_mw));
+    }
+  };
+  const bool lacks = import_mw(case_, step, point) > 0;
+  std::vector<std::pair<size_t, double>> ends_mw;
+  for (size_t g = 0; g < layout_.generators; ++g) {
+    const Generator& unit = case_.generators[g];
+    if (point[Layout::generator_on(g)] > 0.5) {
+      ends_mw.emplace_back(layout_.generator_mw(g), lacks ? unit.max_mw : unit.min_mw);
+    }
+  }
+  spread(ends_mw);
+  ends_mw.clear();
+  layout_.each_curtailment(case_, [&](const Renewable&, size_t column) {
+    ends_mw.emplace_back(column, lacks ? 0 : most_curtailed_mw(step, column));
+  });
+  spread(ends_mw);
 }
 
 void Normalisation::follow_levels(size_t storage, const Candidate& from, Candidate& to) const {
   const Storage& unit = case_.storages[storage];
+  const double kept = retention(unit, case_.step_hours);
   double level_mwh = unit.initial_mwh;
   bool diverged = false;  // whether level_mwh differs from that of `from`
 
@@ -82,6 +143,7 @@ void Normalisation::follow_levels(size_t storage, const Candidate& from, Candida
     double& stored_mwh = point[layout_.storage_mwh(storage)];
     bool reached = true;
     if (diverged || target_moved) {
+      level_mwh *= kept;
       const double wanted_mwh = (target_moved ? target_mwh : stored_mwh) - level_mwh;
       const double gain_mwh = std::clamp(wanted_mwh, -unit.max_discharge_mw * case_.step_hours,
                                          unit.max_charge_mw * unit.efficiency * case_.step_hours);

@@ -11,9 +11,9 @@ namespace gridbrace::cart {
 namespace {
 
 /// The names of the feature roles in options, by their GB_* value.
-constexpr std::array<std::string_view, 10> role_names{
-    "status", "power",     "storage_power", "level",   "grid_power",
-    "charge", "discharge", "capacity",      "reserve", "min_reserve"};
+constexpr std::array<std::string_view, 11> role_names{
+    "status",    "power",    "storage_power", "level",       "grid_power", "charge",
+    "discharge", "capacity", "reserve",       "min_reserve", "curtailment"};
 
 /// The constraints that belong to one step, or to none, and the samples that they judged.
 class Partition {
@@ -115,9 +115,10 @@ class Cart {
         "Grows a decision tree per step from all samples, and writes the trees as MILP rows.",
         {sdk::text_list_option(
              "features",
-             "[status, reserve, capacity, power, discharge, charge, level, min_reserve]",
+             "[status, reserve, capacity, power, discharge, charge, level, min_reserve, "
+             "curtailment]",
              "status|power|storage_power|level|grid_power|charge|discharge|capacity|reserve|"
-             "min_reserve",
+             "min_reserve|curtailment",
              "What the trees may split on. Of equally pure splits, that on the earlier one wins."),
          sdk::text_option("scope", "step", "step|horizon",
                           "Whose features a step's tree sees. It sees those of all steps anyway "

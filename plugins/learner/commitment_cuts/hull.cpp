@@ -28,21 +28,26 @@ class Hull {
     }
   }
 
-  /// A storage gets copies only if a row of some cell names it.
+  /// A storage or a curtailment gets copies only if a row of some cell names it.
   void note_needs(const Cell& cell) {
-    const auto [least_mw, most_mw] = atlas_.storage_range_mw(cell);
+    const auto [least_mw, most_mw] = atlas_.reserve_range_mw(cell);
+    const bool reserve_binds = least_mw > -infinity || most_mw < infinity;
     const auto is_named = [&](size_t column) {
-      return std::any_of(cell.cuts().begin(), cell.cuts().end(),
+      return (reserve_binds && atlas_.reserve_slopes()[column] != 0) ||
+             std::any_of(cell.cuts().begin(), cell.cuts().end(),
                          [&](const Cut& cut) { return cut.binds && cut.slopes[column] != 0; });
     };
     for (size_t b = 0; b < layout_.storages; ++b) {
-      if (least_mw > -infinity || most_mw < infinity || is_named(layout_.storage_mw(b))) {
+      if (is_named(layout_.storage_mw(b))) {
         is_split_[charge_[b]] = is_split_[discharge_[b]] = true;
       }
       if (is_named(layout_.storage_mwh(b))) {
         is_split_[layout_.storage_mwh(b)] = true;
       }
     }
+    layout_.each_curtailment(atlas_.grid_case(), [&](const Renewable&, size_t j) {
+      is_split_[j] = is_split_[j] || is_named(j);
+    });
   }
 
   void add_cell(const Cell& cell) {
@@ -50,18 +55,19 @@ class Hull {
     choices_.push_back({chosen, 1});
     std::vector<Terms> copies(layout_.width);
     copy_generators(cell, chosen, copies);
-    Terms storage_mw;
     for (size_t b = 0; b < layout_.storages; ++b) {
       copy_storage(cell, b, chosen, copies);
-      const Terms& power = copies[layout_.storage_mw(b)];
-      storage_mw.insert(storage_mw.end(), power.begin(), power.end());
     }
-    const auto [least_mw, most_mw] = atlas_.storage_range_mw(cell);
+    layout_.each_curtailment(atlas_.grid_case(), [&](const Renewable&, size_t j) {
+      copy_if_split(cell, j, chosen, copies);
+    });
+    const Terms reserve_mw = weighted(copies, atlas_.reserve_slopes(), 1);
+    const auto [least_mw, most_mw] = atlas_.reserve_range_mw(cell);
     if (least_mw > -infinity) {
-      lesson_.add_at_least(with(storage_mw, {chosen, -least_mw}), 0);
+      lesson_.add_at_least(with(reserve_mw, {chosen, -least_mw}), 0);
     }
     if (most_mw < infinity) {
-      lesson_.add_at_most(with(storage_mw, {chosen, -most_mw}), 0);
+      lesson_.add_at_most(with(reserve_mw, {chosen, -most_mw}), 0);
     }
     const int32_t miss = rigour_ == Rigour::strict
                              ? -1
@@ -96,6 +102,17 @@ class Hull {
  private:
   static Terms with(Terms terms, Term more) {
     terms.push_back(more);
+    return terms;
+  }
+
+  /// scale * slopes . point, in a cell's copies of the point's columns.
+  static Terms weighted(const std::vector<Terms>& copies, const Point& slopes, double scale) {
+    Terms terms;
+    for (size_t j = 0; j < copies.size(); ++j) {
+      for (const Term& term : copies[j]) {
+        terms.push_back({term.column, term.coefficient * slopes[j] * scale});
+      }
+    }
     return terms;
   }
 
@@ -137,7 +154,11 @@ class Hull {
                    {add_copy(charge_[b], -cell.lower()[j], room), -1}};
       lesson_.add_at_most(room, 0);
     }
-    if (const size_t j = layout_.storage_mwh(b); is_split_[j]) {
+    copy_if_split(cell, layout_.storage_mwh(b), chosen, copies);
+  }
+
+  void copy_if_split(const Cell& cell, size_t j, int32_t chosen, std::vector<Terms>& copies) {
+    if (is_split_[j]) {
       Terms room{{chosen, -1}};
       copies[j] = {{add_copy(j, cell.upper()[j], room), 1}};
       lesson_.add_at_most(room, 0);
@@ -147,12 +168,8 @@ class Hull {
   void add_cut(const Cut& cut, int32_t chosen, int32_t miss, const std::vector<Terms>& copies) {
     // In megawatts, unless that would let a solver's tolerance eat the margin.
     const double scale = 1 / std::clamp(cut.steepness(), 1e-4, 1.0);
-    Terms terms{{chosen, -cut.limit * scale}};
-    for (size_t j = 0; j < copies.size(); ++j) {
-      for (const Term& term : copies[j]) {
-        terms.push_back({term.column, term.coefficient * cut.slopes[j] * scale});
-      }
-    }
+    Terms terms = weighted(copies, cut.slopes, scale);
+    terms.insert(terms.begin(), {chosen, -cut.limit * scale});
     lesson_.add_at_most(miss < 0 ? terms : with(terms, {miss, -scale}), 0);
   }
 

@@ -149,14 +149,20 @@ std::vector<Coordinate> axes_of(const sdk::Setup& setup, const Case& grid_case, 
   for (size_t b = 0; b < layout.storages; ++b) {
     const Storage& unit = grid_case.storages[b];
     for (size_t step = by_level && first > 0 ? first - 1 : first; step < end; ++step) {
-      if (by_level) {
+      if (by_level || unit.backup_minutes > 0) {
         add_range(setup.feature_index(step, layout.storage_mwh(b)), 0, unit.capacity_mwh);
-      } else {
+      }
+      if (!by_level) {
         add_range(setup.feature_index(step, layout.storage_mw(b)), -unit.max_charge_mw,
                   unit.max_discharge_mw);
       }
     }
   }
+  layout.each_curtailment(grid_case, [&](const Renewable& unit, size_t column) {
+    for (size_t step = first; step < end; ++step) {
+      add_range(setup.feature_index(step, column), 0, unit.output_mw[step]);
+    }
+  });
   return axes;
 }
 

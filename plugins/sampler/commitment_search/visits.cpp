@@ -45,6 +45,14 @@ bool lacks_power(const Layout& layout, const Cell& cell) {
   return true;
 }
 
+/// Whether a step has at least the load and the threats of another.
+bool is_no_easier(const Case& grid_case, int step, int other) {
+  return net_load_mw(grid_case, step) >= net_load_mw(grid_case, other) &&
+         std::all_of(grid_case.outages.begin(), grid_case.outages.end(), [&](const Outage& outage) {
+           return outage.threatens(step) || !outage.threatens(other);
+         });
+}
+
 }  // namespace
 
 void visit(Atlas& atlas, const std::vector<Probe>& probes, const sdk::Evaluator& evaluator) {
@@ -83,7 +91,8 @@ std::vector<Probe> scouts_of(const Atlas& atlas, const std::vector<Probe>& probe
   std::set<Commitment> under_way;
   for (const Probe& probe : probes) {
     if (probe.cell->visits().empty()) {
-      first_visits[probe.cell->on()].emplace(atlas.net_load_mw(probe.cell->step()), &probe);
+      first_visits[probe.cell->on()].emplace(net_load_mw(atlas.grid_case(), probe.cell->step()),
+                                             &probe);
     } else {
       scouts.push_back(probe);
       under_way.insert(probe.cell->on());
@@ -105,7 +114,7 @@ void rule_out_alike(Atlas& atlas, const std::vector<Probe>& visited,
       continue;
     }
     for (size_t step = 0; step < explorers.size(); ++step) {
-      if (atlas.net_load_mw(step) >= atlas.net_load_mw(failed.step())) {
+      if (is_no_easier(atlas.grid_case(), static_cast<int>(step), failed.step())) {
         explorers[step].rule_out(failed.on());
       }
     }
