@@ -24,8 +24,12 @@ add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers
 set(GRIDBRACE_PLUGIN_DIR lib/gridbrace/plugins)
 set(GRIDBRACE_DATA_DIR share/gridbrace)
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/${GRIDBRACE_DATA_DIR})
-file(CREATE_LINK ${PROJECT_SOURCE_DIR}/configs ${PROJECT_BINARY_DIR}/${GRIDBRACE_DATA_DIR}/configs
-     SYMBOLIC)
+foreach(folder configs sdk)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder}
+       ${PROJECT_BINARY_DIR}/${GRIDBRACE_DATA_DIR}/${folder} SYMBOLIC)
+endforeach()
+install(DIRECTORY configs docs DESTINATION ${GRIDBRACE_DATA_DIR})
+install(FILES README.md DESTINATION ${GRIDBRACE_DATA_DIR})
 
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
@@ -34,6 +38,7 @@ find_package(Threads REQUIRED)
 add_subdirectory(sdk)
 add_subdirectory(framework)
 add_subdirectory(plugins)
+include(sdk/cmake/package.cmake)
 if(GRIDBRACE_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -6,11 +6,10 @@ find_library(XXHASH_LIBRARY xxhash REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 set(cli_sources ${sources})
-list(FILTER sources EXCLUDE REGEX "/framework/cli/")
+list(FILTER sources EXCLUDE REGEX "/framework/(cli|embed)/")
 list(FILTER cli_sources INCLUDE REGEX "/framework/cli/")
 
 add_library(gridbrace_framework STATIC ${sources})
-add_library(gridbrace::framework ALIAS gridbrace_framework)
 target_include_directories(gridbrace_framework PUBLIC
                            $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
 target_compile_definitions(gridbrace_framework PRIVATE
@@ -25,7 +24,33 @@ target_link_libraries(gridbrace_framework
 if(cli_sources)
   find_package(CLI11 REQUIRED)
   add_executable(gridbrace ${cli_sources})
-  target_link_libraries(gridbrace PRIVATE gridbrace::framework CLI11::CLI11 fmt::fmt)
+  target_link_libraries(gridbrace PRIVATE gridbrace_framework CLI11::CLI11 fmt::fmt)
   set_target_properties(gridbrace PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
   add_dependencies(gridbrace gridbrace_plugins)
+  install(TARGETS gridbrace RUNTIME DESTINATION bin)
+endif()
+
+# What other programs link. It is shared, so that they need none of the framework's libraries to
+# build, and so that it can find the plugins and shipped files from its own place.
+add_library(gridbrace_library SHARED embed/run.cpp)
+target_include_directories(gridbrace_library PUBLIC
+                           $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_compile_features(gridbrace_library PUBLIC cxx_std_20)
+target_link_libraries(gridbrace_library PRIVATE gridbrace_framework)
+target_link_options(gridbrace_library PRIVATE LINKER:--exclude-libs,ALL)
+set_target_properties(gridbrace_library PROPERTIES
+  OUTPUT_NAME gridbrace
+  EXPORT_NAME framework
+  SOVERSION ${PROJECT_VERSION_MAJOR}
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+add_dependencies(gridbrace_library gridbrace_plugins)
+install(TARGETS gridbrace_library EXPORT gridbrace-framework
+        LIBRARY DESTINATION lib OPTIONAL INCLUDES DESTINATION include)
+install(DIRECTORY include/ DESTINATION include)
+
+# The tests reach the framework's inner parts; a project that includes this one gets the library.
+if(GRIDBRACE_TESTS)
+  add_library(gridbrace::framework ALIAS gridbrace_framework)
+else()
+  add_library(gridbrace::framework ALIAS gridbrace_library)
 endif()

@@ -20,6 +20,7 @@ function(add_builtin_plugin name)
   set_target_properties(${name}_plugin PROPERTIES
     OUTPUT_NAME ${name}
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${GRIDBRACE_PLUGIN_DIR})
+  install(TARGETS ${name}_plugin LIBRARY DESTINATION ${GRIDBRACE_PLUGIN_DIR})
   add_dependencies(gridbrace_plugins ${name}_plugin)
 endfunction()
 

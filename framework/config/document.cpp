@@ -4,14 +4,24 @@
 
 #include <algorithm>
 #include <charconv>
+#include <filesystem>
 #include <map>
 
 #include "support/input_limits.hpp"
+#include "support/installation.hpp"
 #include "support/log.hpp"
 #include "support/text.hpp"
 
 namespace gridbrace {
 namespace {
+
+namespace fs = std::filesystem;
+
+/// "case" for "gridbrace-case/1".
+std::string_view kind_of(std::string_view format) {
+  format = format.substr(0, format.find('/'));
+  return format.substr(format.find('-') + 1);
+}
 
 bool is_null(const Node& node) { return node.type == Node::Type::null; }
 
@@ -81,7 +91,8 @@ Node load_chain(const std::string& path, std::string_view format, InputFiles& fi
   check_format(root, format);
   Node merged;
   if (const Node* parent = root.find("extends")) {
-    merged = load_chain(parent->as_path(), format, files, parent->where, chain);
+    merged =
+        load_chain(find_document(*parent, kind_of(format)), format, files, parent->where, chain);
   }
   std::erase_if(root.children, [](const Node& entry) { return entry.key == "extends"; });
   merged.directory = root.directory;
@@ -146,10 +157,43 @@ void set_at(Node& parent, std::string_view path, const Node& value) {
 
 }  // namespace
 
+std::string find_document(const std::string& name_or_path, std::string_view kind,
+                          const std::string& directory, const Location& named_at) {
+  std::error_code ignored;
+  const std::string own = absolute_path(name_or_path, directory);
+  const bool is_name =
+      name_or_path.find_first_of(".\\~") == std::string::npos && !name_or_path.starts_with('/');
+  if (!is_name || (fs::exists(own, ignored) && !fs::is_directory(own, ignored))) {
+    return own;
+  }
+  const fs::path folder = shipped_path(fmt::format("configs/{}s", kind));
+  std::vector<std::string> names;
+  for (const auto& entry : fs::recursive_directory_iterator(folder, ignored)) {
+    if (entry.path().extension() == ".yaml") {
+      names.push_back(entry.path().lexically_relative(folder).replace_extension());
+      if (names.back() == name_or_path) {
+        return entry.path();
+      }
+    }
+  }
+  std::sort(names.begin(), names.end());
+  throw InputError(
+      named_at,
+      fmt::format("{} is neither a file nor a shipped {}.", in_quotes(name_or_path), kind),
+      names.empty() ? "Give the path of a file." : suggest(name_or_path, names));
+}
+
+std::string find_document(const Node& node, std::string_view kind) {
+  const std::string path = node.as_path();
+  const bool is_plain = path == absolute_path(node.as_text(), node.directory);
+  return is_plain ? find_document(node.as_text(), kind, node.directory, node.where) : path;
+}
+
 Node load_document(const std::string& path, std::string_view format, InputFiles& files,
                    const Location& named_at) {
   std::vector<std::string> chain;
-  Node root = load_chain(absolute_path(path), format, files, named_at, chain);
+  const std::string file = find_document(path, kind_of(format), "", named_at);
+  Node root = load_chain(file, format, files, named_at, chain);
   if (root.find("format") == nullptr) {
     throw InputError(root.where, "the key \"format\" is missing.",
                      fmt::format("Start the file with \"format: {}\".", format));

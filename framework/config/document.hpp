@@ -13,7 +13,15 @@ namespace gridbrace {
 [[nodiscard]] Node parse_yaml(std::string_view text, const Location& origin,
                               const std::string& directory);
 
-/// Reads a file of the given format ("gridbrace-case/1") and merges it over what it `extends`:
+/// The absolute path of a "case", "pipeline" or "experiment" that is given as a path relative to
+/// `directory` or, if there is no such file, as a shipped name: "default", "baran33/simplified".
+/// Throws InputError for an unknown name.
+[[nodiscard]] std::string find_document(const std::string& name_or_path, std::string_view kind,
+                                        const std::string& directory = "",
+                                        const Location& named_at = {});
+[[nodiscard]] std::string find_document(const Node& node, std::string_view kind);
+
+/// Finds a file of the given format ("gridbrace-case/1") and merges it over what it `extends`:
 /// maps key by key, lists replaced, a null key removed. The result has no `extends` key.
 /// `named_at` is blamed if the file is missing.
 [[nodiscard]] Node load_document(const std::string& path, std::string_view format,

@@ -112,8 +112,11 @@ Instance::~Instance() {
 }
 
 void Instance::reject(std::string_view fault) const {
-  throw PluginError(choice_.where, fmt::format("the plugin {} {}.", library().name(), fault),
-                    "This is a fault in the plugin. Tell its author, or choose another.");
+  throw PluginError(
+      choice_.where, fmt::format("the plugin {} {}.", library().name(), fault),
+      fmt::format("This is a fault in the plugin. \"gridbrace plugins test {}\" checks "
+                  "it against the rules of the interface.",
+                  choice_.given));
 }
 
 void Instance::settle(gb_status status, gb_error& error) const {

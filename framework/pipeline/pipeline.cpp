@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "support/installation.hpp"
-
 namespace gridbrace {
 namespace {
 
@@ -53,24 +51,7 @@ std::vector<PluginChoice> read_oracles(const Node& node) {
 
 std::string find_pipeline(const std::string& name_or_path, const std::string& directory,
                           const Location& named_at) {
-  std::error_code ignored;
-  const fs::path own = fs::absolute(fs::path(directory) / name_or_path).lexically_normal();
-  if (fs::is_regular_file(own, ignored) || name_or_path.find_first_of("./") != std::string::npos) {
-    return own;
-  }
-  std::vector<std::string> names;
-  for (const auto& entry : fs::directory_iterator(shipped_path("configs/pipelines"), ignored)) {
-    if (entry.path().extension() == ".yaml") {
-      names.push_back(entry.path().stem());
-      if (names.back() == name_or_path) {
-        return entry.path();
-      }
-    }
-  }
-  std::sort(names.begin(), names.end());
-  throw InputError(
-      named_at, fmt::format("\"{}\" is neither a file nor a shipped pipeline.", name_or_path),
-      names.empty() ? "Give the path of a pipeline file." : suggest(name_or_path, names));
+  return find_document(name_or_path, "pipeline", directory, named_at);
 }
 
 Pipeline read_pipeline(const std::string& path, const std::vector<Override>& overrides,
@@ -89,7 +70,7 @@ Pipeline read_pipeline(const std::string& path, const std::vector<Override>& ove
       {"format", "name", "case", "seed", "milp", "oracle", "learner", "sampler", "stop", "search"});
   pipeline.name = root.text_or("name", fs::path(path).stem().string());
   if (const Node* node = root.find("case")) {
-    pipeline.case_path = node->as_path();
+    pipeline.case_path = find_document(*node, "case");
     pipeline.case_named_at = node->where;
   }
   pipeline.seed = static_cast<uint64_t>(root.integer_or("seed", 1, {0}));

@@ -55,7 +55,7 @@ RunInputs read_run_inputs(const std::string& pipeline, const std::string& case_p
   const std::string path = find_pipeline(pipeline);
   Pipeline& chosen = inputs.pipeline = read_pipeline(path, overrides, inputs.files);
   if (!case_path.empty()) {
-    chosen.case_path = std::filesystem::absolute(case_path).lexically_normal();
+    chosen.case_path = find_document(case_path, "case");
     chosen.case_named_at = {};
   }
   if (chosen.case_path.empty()) {

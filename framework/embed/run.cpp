@@ -1,0 +1,46 @@
+#include <gridbrace/run.hpp>
+#include <mutex>
+
+#include "results/run_folder.hpp"
+#include "support/log.hpp"
+#include "support/threads.hpp"
+
+namespace gridbrace {
+namespace {
+
+RunSummary summarise(const RunResult& result) {
+  RunSummary summary{.status = result.status == Status::infeasible ? "infeasible" : "not_found",
+                     .stop_reason = result.stop_reason,
+                     .lower_bound = result.lower_bound,
+                     .failure = result.failure};
+  if (result.status == Status::feasible) {
+    summary.status = "feasible";
+    summary.cost = result.audit->cost;
+  }
+  return summary;
+}
+
+}  // namespace
+
+RunSummary api1::run(const RunRequest& request) {
+  if (request.threads < 0 || request.threads > 4096) {
+    throw std::invalid_argument("threads must be from 1 to 4096, or 0 for one per core.");
+  }
+  // The threads, the log level and the loaded plugins belong to the process.
+  static std::mutex turn;
+  const std::lock_guard lock(turn);
+  set_log_level(request.quiet ? LogLevel::warning : LogLevel::info);
+  set_thread_count(request.threads);
+  try {
+    std::vector<Override> overrides;
+    for (const std::string& assignment : request.set) {
+      overrides.push_back(parse_override(assignment));
+    }
+    const RunInputs inputs = read_run_inputs(request.pipeline, request.case_path, overrides);
+    return summarise(run_into_folder(inputs, request.out));
+  } catch (const InputError& failure) {
+    throw std::invalid_argument(failure.what());
+  }
+}
+
+}  // namespace gridbrace
