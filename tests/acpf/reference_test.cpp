@@ -141,8 +141,9 @@ TEST_CASE("pandapower finds the same island voltages and no slack power") {
       const double vm_pu = state.numbers("vm_pu")[at];
       if (state.numbers("island")[at] > 0 && vm_pu > 0) {
         const Complex power = rig::injection_mva(
-            data, {step, scenario / data.outages.size(), batch.points()[index].data()},
-            static_cast<int>(at % 33), vm_pu, state.numbers("df_hz")[at]);
+            data, data.outages[scenario % data.outages.size()],
+            {step, scenario / data.outages.size(), batch.points()[index].data()},
+            {static_cast<int>(at % 33), vm_pu, state.numbers("df_hz")[at], true, 0});
         rows << index * 100 + scenario << ',' << at % 33 << ',' << vm_pu << ','
              << state.numbers("va_deg")[at] << ',' << power.real() << ',' << power.imag() << '\n';
       }

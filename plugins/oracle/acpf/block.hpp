@@ -48,20 +48,29 @@ struct Block {
   /// The units by whose p the results are to be differentiated. A clipped q counts as following
   /// the circle of constant apparent power.
   std::vector<int> varied_units;
-  /// By varied unit, then node: the change of ln V, so of relative magnitude and of angle.
+  /// Further changes to differentiate by: for each of these lists, its nodes gain their `relief`.
+  std::span<const std::vector<int>> varied_loads;
+  std::vector<ComplexLanes> relief;  ///< by node
+  /// By column, then node: the change of ln V, so of relative magnitude and of angle. The columns
+  /// are the varied units and then the varied loads.
   std::vector<ComplexLanes> voltage_slopes;
-  std::vector<Lanes> df_slopes;  ///< by varied unit
+  std::vector<Lanes> df_slopes;  ///< by column
+
+  [[nodiscard]] size_t columns() const { return varied_units.size() + varied_loads.size(); }
 
   /// Makes room for a circuit. Arrays only grow, so a block that is reused stops allocating.
-  void fit(const Circuit& circuit, std::span<const int> varied = {}) {
+  void fit(const Circuit& circuit, std::span<const int> varied = {},
+           std::span<const std::vector<int>> loads = {}) {
     varied_units.assign(varied.begin(), varied.end());
+    varied_loads = loads;
+    grow(relief, loads.empty() ? 0 : circuit.size());
     grow(injection, circuit.size());
     grow(units, circuit.units.size());
     grow(voltage, circuit.size());
     grow(vm, circuit.size());
     grow(loading, circuit.lines.size());
-    grow(voltage_slopes, varied.size() * circuit.size());
-    grow(df_slopes, varied.size());
+    grow(voltage_slopes, columns() * circuit.size());
+    grow(df_slopes, columns());
   }
 
   /// What a unit injects in addition, per unit of its p, at the solved voltage.

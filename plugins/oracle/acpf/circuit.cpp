@@ -124,7 +124,8 @@ void spread_start(const Network& network, const Component& component, std::span<
 
 }  // namespace
 
-std::vector<Component> split(const Network& network, std::span<const int> opened) {
+std::vector<Component> split(const Network& network, std::span<const int> opened,
+                             std::span<const int> ties) {
   std::vector<int> leaders(network.buses.size());
   std::iota(leaders.begin(), leaders.end(), 0);
   const auto leader = [&](int bus) {
@@ -136,7 +137,8 @@ std::vector<Component> split(const Network& network, std::span<const int> opened
   std::vector<int> closed;
   for (int index = 0; index < std::ssize(network.branches); ++index) {
     const Branch& branch = network.branches[index];
-    if (branch.in_service && std::ranges::find(opened, index) == opened.end()) {
+    if (branch.in_service ? std::ranges::count(opened, index) == 0
+                          : std::ranges::count(ties, index) > 0) {
       closed.push_back(index);
       const int first = leader(branch.from);
       const int second = leader(branch.to);

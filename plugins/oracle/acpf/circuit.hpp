@@ -80,8 +80,9 @@ struct Component {
   std::vector<int> branches;
 };
 
-/// The connected parts that are left when the branches `opened` are out.
-[[nodiscard]] std::vector<Component> split(const Network& network, std::span<const int> opened);
+/// The connected parts that are left when the branches `opened` are out and the `ties` are in.
+[[nodiscard]] std::vector<Component> split(const Network& network, std::span<const int> opened,
+                                           std::span<const int> ties = {});
 
 /// A circuit without units. `setpoints` are buses of the component, at least one a reference.
 [[nodiscard]] Circuit make_circuit(const Network& network, const Component& component,

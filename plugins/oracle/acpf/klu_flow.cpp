@@ -275,10 +275,17 @@ void KluFlow::report(bool converged, Block& block, size_t lane) {
 
 void KluFlow::differentiate(Block& block, size_t lane) {
   const std::span<Complex> slopes = side(0);
-  for (size_t column = 0; column < block.varied_units.size(); ++column) {
-    const int unit = block.varied_units[column];
+  const size_t units = block.varied_units.size();
+  for (size_t column = 0; column < block.columns(); ++column) {
     std::ranges::fill(slopes, 0);
-    slopes[circuit_.units[unit].node] = block.injection_slope(circuit_, unit, lane);
+    if (column < units) {
+      const int unit = block.varied_units[column];
+      slopes[circuit_.units[unit].node] = block.injection_slope(circuit_, unit, lane);
+    } else {
+      for (const int node : block.varied_loads[column - units]) {
+        slopes[node] = block.relief[node][lane];
+      }
+    }
     balance_.mismatch = -slopes.back();
     clear_given(slopes);
     lu_->solve(as_doubles(slopes), 1);

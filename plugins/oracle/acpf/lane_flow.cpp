@@ -38,14 +38,14 @@ class Kernel final : public LaneFlow {
     slots_.grow(plan.slot_count);
     steps_.grow(circuit.size());
     by_df_.grow(circuit.island ? circuit.size() : 0);
-    inverses_.grow(block.varied_units.empty() ? 0 : circuit.size());
+    inverses_.grow(block.columns() == 0 ? 0 : circuit.size());
     upper_.grow(plan.edges.size());
     lower_.grow(plan.edges.size());
     Verdicts verdicts{};
     for (first_ = 0; first_ < block.count; first_ += width) {
       iterate(verdicts);
       measure();
-      if (!block.varied_units.empty()) {
+      if (block.columns() > 0) {
         differentiate();
       }
     }
@@ -297,34 +297,53 @@ class Kernel final : public LaneFlow {
     }
   }
 
+  /// One node's share of a forward substitution. Returns the next node on its way to a reference.
+  HWY_INLINE size_t pass_forward(size_t node) {
+    const Elimination& plan = *plan_;
+    const Pair step = steps_[node] = inverses_[node] * steps_[node];
+    const int first = node > 0 ? plan.pivots[node - 1].edges_end : 0;
+    for (int edge = first; edge < plan.pivots[node].edges_end; ++edge) {
+      Pair& far = steps_[plan.edges[edge].node];
+      far = minus_product(far, lower_[edge], step);
+    }
+    return plan.edges[first].node;
+  }
+
+  void vary_unit(int unit) {
+    const UnitLanes& given = block_->units[unit];
+    const Real limit = load(given.q_limit, first_);
+    const Real q = curves_[unit].q;
+    const auto clipped = hn::AndNot(hn::Abs(q) < limit, limit > all(0.0));
+    size_t node = circuit_->units[unit].node;
+    steps_[node] = {all(1.0), hn::IfThenElseZero(clipped, hn::Neg(load(given.p, first_)) / q)};
+    // Only the nodes on the way from the unit to a reference get a right-hand side.
+    while (node < plan_->eliminated) {
+      node = pass_forward(node);
+    }
+  }
+
+  void vary_loads(std::span<const int> nodes) {
+    for (const int node : nodes) {
+      steps_[node] = load(block_->relief[node], first_);
+    }
+    for (size_t node = 0; node < plan_->eliminated; ++node) {
+      pass_forward(node);
+    }
+  }
+
   void differentiate() {
     // The last iteration's factors belong to the solution in some lanes and to the step before it
     // in others, depending on their neighbours.
     circuit_->island ? eliminate<true>(true) : eliminate<false>(true);
-    const Elimination& plan = *plan_;
     const size_t size = circuit_->size();
     const size_t lanes = std::min(width, block_->count - first_);
-    for (size_t column = 0; column < block_->varied_units.size(); ++column) {
-      const int unit = block_->varied_units[column];
-      const UnitLanes& given = block_->units[unit];
-      const Real limit = load(given.q_limit, first_);
-      const Real q = curves_[unit].q;
-      const auto clipped = hn::AndNot(hn::Abs(q) < limit, limit > all(0.0));
+    const size_t units = block_->varied_units.size();
+    for (size_t column = 0; column < block_->columns(); ++column) {
       for (size_t node = 0; node < size; ++node) {
         steps_[node] = zero_pair();
       }
-      size_t node = circuit_->units[unit].node;
-      steps_[node] = {all(1.0), hn::IfThenElseZero(clipped, hn::Neg(load(given.p, first_)) / q)};
-      // Only the nodes on the way from the unit to a reference get a right-hand side.
-      while (node < plan.eliminated) {
-        const Pair step = steps_[node] = inverses_[node] * steps_[node];
-        const int first = node > 0 ? plan.pivots[node - 1].edges_end : 0;
-        for (int edge = first; edge < plan.pivots[node].edges_end; ++edge) {
-          Pair& far = steps_[plan.edges[edge].node];
-          far = minus_product(far, lower_[edge], step);
-        }
-        node = plan.edges[first].node;
-      }
+      column < units ? vary_unit(block_->varied_units[column])
+                     : vary_loads(block_->varied_loads[column - units]);
       Lanes level_slopes{};
       Lanes df_slopes{};
       store(zero_pair() - steps_[size - 1], mismatch_, 0);
@@ -335,7 +354,7 @@ class Kernel final : public LaneFlow {
       }
       substitute(load(level_slopes, 0), load(df_slopes, 0));
       store(load(df_slopes, 0), block_->df_slopes[column], first_);
-      for (node = 0; node < size; ++node) {
+      for (size_t node = 0; node < size; ++node) {
         store(steps_[node], block_->voltage_slopes[column * size + node], first_);
       }
     }

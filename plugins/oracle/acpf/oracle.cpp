@@ -2,8 +2,7 @@
 
 #include <numbers>
 
-#include "part_flows.hpp"
-#include "solver.hpp"
+#include "workspace.hpp"
 
 namespace gridbrace::acpf {
 namespace {
@@ -13,73 +12,138 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 /// Points that pass through all parts together, so that their values stay in the cache.
 constexpr size_t points_per_pass = 32;
 
-/// A gradient that was asked for.
-struct Request {
-  size_t flow;  ///< point * deviations + deviation
-  size_t constraint;
-  size_t row;
+/// Sorts requests, and notes where each run of those that share a flow and its depth starts.
+void group_requests(std::vector<Request>& requests, std::vector<size_t>& starts) {
+  const auto key = [](const Request& request) {
+    return std::pair(request.flow, request.finding.depth);
+  };
+  std::ranges::sort(requests, {}, key);
+  starts.clear();
+  for (size_t i = 0; i < requests.size(); ++i) {
+    if (i == 0 || key(requests[i]) != key(requests[i - 1])) {
+      starts.push_back(i);
+    }
+  }
+  starts.push_back(requests.size());
+}
+
+/// Adds to a gradient what follows from the depth's moving so that its blocker stays met.
+void follow_blocker(const Flow& flow, const Request& request, std::span<double> row) {
+  const auto& [depth, worst, blocker, tier] = request.finding;
+  if (!blocker || request.constraint == flow.part.no_solution) {
+    return;
+  }
+  std::vector<double> blocker_row(row.size());
+  flow.write_gradient(*blocker, blocker_row);
+  const double weight =
+      flow.slope_by_tier(request.constraint, tier) / flow.slope_by_tier(*blocker, tier);
+  for (size_t column = 0; column < row.size(); ++column) {
+    row[column] -= weight * blocker_row[column];
+  }
+}
+
+/// The numbers of a grid state, each with a row per scenario. They start as NaN.
+class StateRows {
+ public:
+  explicit StateRows(const Study& study)
+      : study_(study),
+        data_(study.data),
+        scenarios_(data_.deviations.size() * data_.outages.size()),
+        vm_pu_(scenarios_ * data_.network.buses.size(), not_a_number),
+        va_deg_(vm_pu_),
+        df_hz_(vm_pu_),
+        island_(vm_pu_),
+        shed_mw_(vm_pu_),
+        loading_(scenarios_ * data_.network.branches.size(), not_a_number) {}
+
+  /// Lines that no part holds carry nothing.
+  void clear_lines(int step) {
+    const size_t branches = data_.network.branches.size();
+    for (size_t scenario = 0; scenario < scenarios_; ++scenario) {
+      if (data_.outages[scenario % data_.outages.size()].threatens(step)) {
+        std::fill_n(loading_.data() + scenario * branches, branches, 0);
+      }
+    }
+  }
+
+  /// As if the part were dead.
+  void add_part(const Part& part, const Situation& situation) {
+    for (size_t node = 0; node < part.circuit.size(); ++node) {
+      const size_t at = place(part, situation, node);
+      const Part::Load& load = part.loads[node];
+      vm_pu_[at] = va_deg_[at] = df_hz_[at] = 0;
+      island_[at] = part.circuit.island ? part.number + 1 : 0;
+      shed_mw_[at] = situation.shed_share(load) * study_.load_factor(load.group, situation) *
+                     data_.network.buses[part.circuit.nodes[node].bus].load_mw;
+    }
+  }
+
+  void add_flow(const Flow& flow) {
+    const Circuit& circuit = flow.part.circuit;
+    const auto known = [&](double x) { return flow.converged() ? x : not_a_number; };
+    add_part(flow.part, flow.situation);
+    for (size_t node = 0; node < circuit.size(); ++node) {
+      const size_t at = place(flow.part, flow.situation, node);
+      vm_pu_[at] = known(flow.block.vm[node][flow.lane]);
+      va_deg_[at] = known(std::arg(flow.block.voltage[node][flow.lane]) * 180 / std::numbers::pi);
+      df_hz_[at] = known(flow.block.df_hz[flow.lane]);
+    }
+    const size_t first = scenario_of(flow.part, flow.situation) * data_.network.branches.size();
+    for (size_t line = 0; line < circuit.lines.size(); ++line) {
+      loading_[first + circuit.lines[line].branch] = known(flow.block.loading[line][flow.lane]);
+    }
+  }
+
+  [[nodiscard]] Table table() && {
+    std::vector<std::string> deviation_names;
+    std::vector<std::string> outage_names;
+    for (const Deviation& deviation : data_.deviations) {
+      for (const Outage& outage : data_.outages) {
+        deviation_names.push_back(deviation.name);
+        outage_names.push_back(outage.name);
+      }
+    }
+    Table state;
+    state.add_texts("deviation", std::move(deviation_names));
+    state.add_texts("outage", std::move(outage_names));
+    const auto add_rows = [&](const char* name, std::vector<double>& numbers) {
+      std::vector<size_t> starts;
+      for (size_t row = 0; row <= scenarios_; ++row) {
+        starts.push_back(row * (numbers.size() / scenarios_));
+      }
+      state.add(name, std::move(numbers), std::move(starts));
+    };
+    add_rows("vm_pu", vm_pu_);
+    add_rows("va_deg", va_deg_);
+    add_rows("df_hz", df_hz_);
+    add_rows("island", island_);
+    add_rows("loading", loading_);
+    if (std::ranges::any_of(data_.outages, &Outage::shedding)) {
+      add_rows("shed_mw", shed_mw_);
+    }
+    return state;
+  }
+
+ private:
+  [[nodiscard]] size_t scenario_of(const Part& part, const Situation& situation) const {
+    return situation.deviation * data_.outages.size() + part.outage;
+  }
+  [[nodiscard]] size_t place(const Part& part, const Situation& situation, size_t node) const {
+    return scenario_of(part, situation) * data_.network.buses.size() + part.circuit.nodes[node].bus;
+  }
+
+  const Study& study_;
+  const Case& data_;
+  size_t scenarios_;
+  std::vector<double> vm_pu_;
+  std::vector<double> va_deg_;
+  std::vector<double> df_hz_;
+  std::vector<double> island_;
+  std::vector<double> shed_mw_;
+  std::vector<double> loading_;
 };
 
 }  // namespace
-
-/// What one thread needs to solve flows. It allocates only until it has met every part.
-class Oracle::Workspace {
- public:
-  Workspace(const Study& study, Path path)
-      : requests(study.parts.size()),
-        study_(study),
-        lanes_(path == Path::lanes ? LaneFlow::create() : nullptr),
-        solvers_(study.parts.size()) {}
-
-  /// Solves a part in `count` situations, a block at a time. Calls dead(index, situation) or
-  /// solved(index, block, lane) for each.
-  void solve(size_t part_index, bool differentiate, size_t count, auto&& situation_at, auto&& dead,
-             auto&& solved) {
-    const Part& part = study_.parts[part_index];
-    std::array<Situation, lane_count> situations{};
-    std::array<size_t, lane_count> indices{};
-    for (size_t next = 0; next < count;) {
-      size_t lanes = 0;
-      for (; next < count && lanes < lane_count; ++next) {
-        situations[lanes] = situation_at(next);
-        if (Study::is_live(part, situations[lanes])) {
-          indices[lanes++] = next;
-        } else {
-          dead(next, situations[lanes]);
-        }
-      }
-      if (lanes == 0) {
-        return;
-      }
-      if (!solvers_[part_index]) {
-        solvers_[part_index] = std::make_unique<Solver>(part.circuit, lanes_.get());
-      }
-      block_.fit(part.circuit, differentiate ? part.scheduled_units : std::span<const int>());
-      fill_block(study_, part, {situations.data(), lanes}, block_);
-      solvers_[part_index]->solve(block_);
-      for (size_t lane = 0; lane < lanes; ++lane) {
-        solved(indices[lane], block_, lane);
-      }
-    }
-  }
-
-  [[nodiscard]] size_t klu_flows() const {
-    size_t flows = 0;
-    for (const auto& solver : solvers_) {
-      flows += solver ? solver->klu_flows() : 0;
-    }
-    return flows;
-  }
-
-  std::vector<std::vector<Request>> requests;  ///< by part
-  std::vector<size_t> flow_starts;             ///< in one part's requests
-
- private:
-  const Study& study_;
-  std::unique_ptr<LaneFlow> lanes_;
-  std::vector<std::unique_ptr<Solver>> solvers_;
-  Block block_;
-};
 
 /// A workspace that no other thread uses meanwhile.
 class Oracle::Lease {
@@ -89,7 +153,8 @@ class Oracle::Lease {
     if (oracle.idle_.empty()) {
       // With a place kept for each workspace, giving one back cannot throw.
       oracle.idle_.reserve(oracle.idle_.capacity() + 1);
-      oracle.idle_.push_back(std::make_unique<Workspace>(oracle.study_, oracle.path_));
+      oracle.idle_.push_back(std::make_unique<Workspace>(
+          oracle.study_, oracle.path_ == Path::lanes ? LaneFlow::create() : nullptr));
     }
     workspace_ = std::move(oracle.idle_.back());
     oracle.idle_.pop_back();
@@ -121,6 +186,13 @@ sdk::OracleInfo Oracle::describe() const {
       reads_column[plant.mw_column] = 1;
     }
   }
+  for (const Part& part : study_.parts) {
+    for (const Part::Limit& limit : part.limits) {
+      if (limit.kind == Part::Limit::Kind::backup) {
+        reads_column[study_.layout.storage_mwh(part.plants[limit.unit]->index)] = 1;
+      }
+    }
+  }
   const size_t solved_buses =
       data.network.buses.size() * data.deviations.size() * data.outages.size();
   return {GB_ORACLE_STEPS_INDEPENDENT | GB_ORACLE_THREAD_SAFE | GB_ORACLE_GRADIENTS,
@@ -135,6 +207,13 @@ size_t Oracle::klu_flows() {
     flows += workspace->klu_flows();
   }
   return flows;
+}
+
+size_t Oracle::flows() {
+  const std::scoped_lock lock(mutex_);
+  return std::accumulate(
+      idle_.begin(), idle_.end(), size_t{0},
+      [](size_t sum, const auto& workspace) { return sum + workspace->flows(); });
 }
 
 void Oracle::check(const Points& points) const {
@@ -154,20 +233,23 @@ void Oracle::evaluate(const Points& points, std::span<double> values) {
     const auto values_of = [&](size_t flow) {
       return values.data() + (first * deviations + flow) * study_.constraints_per_deviation();
     };
+    const auto situation_at = [&](size_t flow) {
+      const size_t point = first + flow / deviations;
+      return Situation{points.step(point), flow % deviations, points[point].data()};
+    };
+    const size_t count = std::min(points_per_pass, points.size() - first) * deviations;
     for (size_t index = 0; index < study_.parts.size(); ++index) {
       const Part& part = study_.parts[index];
+      if (!part.tiers.empty()) {
+        workspace->seek_verdicts(index, count, situation_at, values_of);
+        continue;
+      }
       workspace->solve(
-          index, false, std::min(points_per_pass, points.size() - first) * deviations,
-          [&](size_t flow) {
-            const size_t point = first + flow / deviations;
-            return Situation{points.step(point), flow % deviations, points[point].data()};
-          },
+          index, {}, count, situation_at,
           [&](size_t flow, const Situation& situation) {
-            write_dead_values(study_, part, situation, values_of(flow));
+            write_idle_values(study_, part, situation, values_of(flow));
           },
-          [&](size_t flow, const Block& block, size_t lane) {
-            write_values(study_, part, block, lane, values_of(flow));
-          });
+          [&](size_t flow, const Flow& solved) { solved.write_values(values_of(flow)); });
     }
   }
 }
@@ -199,25 +281,31 @@ void Oracle::gradients(const Points& points, const gb_selection& selection,
   for (size_t index = 0; index < study_.parts.size(); ++index) {
     const Part& part = study_.parts[index];
     std::vector<Request>& requests = workspace->requests[index];
-    std::ranges::sort(requests, {}, &Request::flow);
     std::vector<size_t>& starts = workspace->flow_starts;
-    starts.clear();
-    for (size_t i = 0; i < requests.size(); ++i) {
-      if (i == 0 || requests[i].flow != requests[i - 1].flow) {
-        starts.push_back(i);
-      }
-    }
-    starts.push_back(requests.size());
+    group_requests(requests, starts);
     const auto requests_of = [&](size_t flow) {
       return std::span(requests).subspan(starts[flow], starts[flow + 1] - starts[flow]);
     };
+    const auto situation_at = [&](size_t flow) {
+      const Request& request = requests[starts[flow]];
+      const size_t point = request.flow / deviations;
+      return Situation{points.step(point), request.flow % deviations, points[point].data(),
+                       request.finding.depth};
+    };
+    if (!part.tiers.empty()) {
+      workspace->seek_depths(index, starts.size() - 1, situation_at, false);
+      for (size_t flow = 0; flow + 1 < starts.size(); ++flow) {
+        const DepthSearch& search = workspace->searches[flow];
+        for (Request& request : requests_of(flow)) {
+          request.finding = search.reports_at_full(request.constraint)
+                                ? DepthSearch::Finding{.depth = part.full_depth()}
+                                : search.finding();
+        }
+      }
+      group_requests(requests, starts);
+    }
     workspace->solve(
-        index, true, starts.size() - 1,
-        [&](size_t flow) {
-          const size_t id = requests[starts[flow]].flow;
-          return Situation{points.step(id / deviations), id % deviations,
-                           points[id / deviations].data()};
-        },
+        index, {.units = true, .tiers = true}, starts.size() - 1, situation_at,
         [&](size_t flow, const Situation& /*situation*/) {
           // No power revives a dead part, so its other rows rightly stay 0.
           for (const Request& request : requests_of(flow)) {
@@ -226,9 +314,10 @@ void Oracle::gradients(const Points& points, const gb_selection& selection,
             }
           }
         },
-        [&](size_t flow, const Block& block, size_t lane) {
+        [&](size_t flow, const Flow& solved) {
           for (const Request& request : requests_of(flow)) {
-            write_gradient(study_, part, block, lane, request.constraint, row_of(request));
+            solved.write_gradient(request.constraint, row_of(request));
+            follow_blocker(solved, request, row_of(request));
           }
         });
   }
@@ -236,73 +325,34 @@ void Oracle::gradients(const Points& points, const gb_selection& selection,
 
 Table Oracle::grid_state(int step, std::span<const double> point) {
   check(Points({sizeof(gb_points), 1, point.size(), &step, point.data()}));
-  const Case& data = study_.data;
-  const size_t buses = data.network.buses.size();
-  const size_t branches = data.network.branches.size();
-  const size_t scenarios = data.deviations.size() * data.outages.size();
-  std::vector<double> vm_pu(scenarios * buses);
-  std::vector<double> va_deg(vm_pu.size());
-  std::vector<double> df_hz(vm_pu.size());
-  std::vector<double> island(vm_pu.size());
-  std::vector<double> loading(scenarios * branches);
-
   const Lease workspace(*this);
+  const size_t deviations = study_.data.deviations.size();
+  StateRows rows(study_);
+  rows.clear_lines(step);
   for (size_t index = 0; index < study_.parts.size(); ++index) {
     const Part& part = study_.parts[index];
-    const Circuit& circuit = part.circuit;
-    const auto scenario_of = [&](size_t deviation) {
-      return deviation * data.outages.size() + part.outage;
-    };
-    for (size_t deviation = 0; deviation < data.deviations.size(); ++deviation) {
-      for (const Circuit::Node& node : circuit.nodes) {
-        island[scenario_of(deviation) * buses + node.bus] = circuit.island ? part.number + 1 : 0;
-      }
+    if (!study_.threatens(part, step)) {
+      continue;
+    }
+    const bool sheds = !part.tiers.empty();
+    if (sheds) {
+      workspace->seek_depths(
+          index, deviations,
+          [&](size_t deviation) {
+            return Situation{step, deviation, point.data()};
+          },
+          true);
     }
     workspace->solve(
-        index, false, data.deviations.size(),
+        index, {}, deviations,
         [&](size_t deviation) {
-          return Situation{step, deviation, point.data()};
+          return Situation{step, deviation, point.data(),
+                           sheds ? workspace->searches[deviation].finding().depth : 0};
         },
-        [](size_t /*deviation*/, const Situation& /*situation*/) {},
-        [&](size_t deviation, const Block& block, size_t lane) {
-          const auto known = [&](double x) { return block.converged[lane] ? x : not_a_number; };
-          for (size_t node = 0; node < circuit.size(); ++node) {
-            const size_t at = scenario_of(deviation) * buses + circuit.nodes[node].bus;
-            vm_pu[at] = known(block.vm[node][lane]);
-            va_deg[at] = known(std::arg(block.voltage[node][lane]) * 180 / std::numbers::pi);
-            df_hz[at] = known(block.df_hz[lane]);
-          }
-          for (size_t line = 0; line < circuit.lines.size(); ++line) {
-            loading[scenario_of(deviation) * branches + circuit.lines[line].branch] =
-                known(block.loading[line][lane]);
-          }
-        });
+        [&](size_t /*deviation*/, const Situation& situation) { rows.add_part(part, situation); },
+        [&](size_t /*deviation*/, const Flow& flow) { rows.add_flow(flow); });
   }
-
-  std::vector<std::string> deviation_names;
-  std::vector<std::string> outage_names;
-  for (const Deviation& deviation : data.deviations) {
-    for (const Outage& outage : data.outages) {
-      deviation_names.push_back(deviation.name);
-      outage_names.push_back(outage.name);
-    }
-  }
-  Table state;
-  state.add_texts("deviation", std::move(deviation_names));
-  state.add_texts("outage", std::move(outage_names));
-  const auto add_rows = [&](const char* name, std::vector<double>& numbers, size_t width) {
-    std::vector<size_t> starts;
-    for (size_t row = 0; row <= scenarios; ++row) {
-      starts.push_back(row * width);
-    }
-    state.add(name, std::move(numbers), std::move(starts));
-  };
-  add_rows("vm_pu", vm_pu, buses);
-  add_rows("va_deg", va_deg, buses);
-  add_rows("df_hz", df_hz, buses);
-  add_rows("island", island, buses);
-  add_rows("loading", loading, branches);
-  return state;
+  return std::move(rows).table();
 }
 
 }  // namespace gridbrace::acpf

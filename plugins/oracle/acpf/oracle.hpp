@@ -4,7 +4,7 @@
 #include <memory>
 #include <mutex>
 
-#include "study.hpp"
+#include "obstacles.hpp"
 
 namespace gridbrace::acpf {
 
@@ -12,6 +12,8 @@ enum class Path {
   lanes,  ///< vector lanes, and KLU for the flows that they leave undecided
   klu
 };
+
+class Workspace;
 
 /// All calls may run on several threads at once. A result depends on its point alone.
 class Oracle {
@@ -24,14 +26,16 @@ class Oracle {
   void evaluate(const Points& points, std::span<double> values);
   /// Solves only the parts and deviations that the selected constraints belong to.
   void gradients(const Points& points, const gb_selection& selection, std::span<double> rows);
-  /// Dead parts have voltage 0, and parts without a solution NaN.
+  /// Dead parts have voltage 0, and parts without a solution NaN. Each part sheds the least load
+  /// with which it holds.
   [[nodiscard]] Table grid_state(int step, std::span<const double> point);
-  [[nodiscard]] std::vector<std::string> obstacles() const { return study_.obstacles(); }
+  [[nodiscard]] std::vector<std::string> obstacles() const { return find_obstacles(study_); }
   /// How many flows KLU has solved in the calls that have returned.
   [[nodiscard]] size_t klu_flows();
+  /// And how many have been solved in all.
+  [[nodiscard]] size_t flows();
 
  private:
-  class Workspace;
   class Lease;
 
   void check(const Points& points) const;

@@ -1,5 +1,7 @@
 #include "part_flows.hpp"
 
+#include <gridbrace/balance.hpp>
+
 namespace gridbrace::acpf {
 namespace {
 
@@ -26,6 +28,156 @@ Complex direction_of(Complex value) {
   return size > 0 ? std::conj(value) / size : 0;
 }
 
+/// The lower of a storage's levels before and after the step, and its slopes by the point.
+struct Level {
+  double mwh;
+  double by_level = 1;
+  double by_power = 0;
+};
+
+Level lower_level(const Study& study, const Plant& plant, const Situation& situation) {
+  const Storage& unit = study.data.storages[plant.index];
+  const double hours = study.data.step_hours;
+  const double power_mw = situation.point[plant.mw_column];
+  const double after_mwh = situation.point[study.layout.storage_mwh(plant.index)];
+  const double kept = retention(unit, hours);
+  const double kept_mwh = after_mwh + drawn_mwh(unit, power_mw, hours);
+  return power_mw < 0 && kept > 0 && kept_mwh < kept * after_mwh
+             ? Level{kept_mwh / kept, 1 / kept, unit.efficiency * hours / kept}
+             : Level{after_mwh};
+}
+
+/// An island's limit, which is linear in the frequency, one unit's power and its level in MWh.
+struct LinearLimit {
+  double constant = not_applicable;
+  double by_df = 0;
+  double by_power = 0;
+  double by_level = 0;
+};
+
+LinearLimit linear_form(const Flow& flow, const Part::Limit& limit) {
+  using enum Part::Limit::Kind;
+  const Case& data = flow.study.data;
+  if (limit.kind <= underfrequency) {
+    return {.constant = -data.max_df_hz, .by_df = limit.kind == overfrequency ? 1.0 : -1.0};
+  }
+  const Plant& plant = *flow.part.plants[limit.unit];
+  const auto bound = [&](double sign, double limit_mw) {
+    return LinearLimit{.constant = -sign * limit_mw * flow.study.per_mw / rating_of(plant),
+                       .by_power = sign / rating_of(plant)};
+  };
+  if (limit.kind == min_output) {
+    return Study::runs(plant, flow.situation) ? bound(-1, data.generators[plant.index].min_mw)
+                                              : LinearLimit{};
+  }
+  const Storage& unit = data.storages[plant.index];
+  if (limit.kind != backup) {
+    return limit.kind == discharge ? bound(1, unit.max_discharge_mw)
+                                   : bound(-1, -unit.max_charge_mw);
+  }
+  const double per_mwh = unit.capacity_mwh > 0 ? 1 / unit.capacity_mwh : 1;
+  return {.constant = 0,
+          .by_power = unit.backup_minutes / 60 / flow.study.per_mw * per_mwh,
+          .by_level = -per_mwh};
+}
+
+double limit_value(const Flow& flow, const Part::Limit& limit) {
+  const LinearLimit form = linear_form(flow, limit);
+  double value = form.constant + form.by_df * flow.block.df_hz[flow.lane];
+  if (form.by_power != 0) {
+    value += form.by_power *
+             output_of(flow.part.circuit, flow.block, flow.lane, limit.unit).power.real();
+  }
+  if (form.by_level != 0) {
+    value +=
+        form.by_level * lower_level(flow.study, *flow.part.plants[limit.unit], flow.situation).mwh;
+  }
+  return value;
+}
+
+/// The inverter that a constraint limits if that depends on no flow, or else nullptr.
+const Plant* plain_inverter_of(const Part& part, size_t constraint) {
+  if (constraint < part.first_unit || constraint >= part.first_overvoltage) {
+    return nullptr;
+  }
+  const Plant* plant = part.plants[constraint - part.first_unit];
+  return part.is_machine(*plant) ? nullptr : plant;
+}
+
+/// Calls use(slope_by) with a function that gives the constraint's slope by a column of the block.
+void with_slopes(const Flow& flow, size_t constraint, auto&& use) {
+  const Part& part = flow.part;
+  const Circuit& circuit = part.circuit;
+  const Block& block = flow.block;
+  const size_t lane = flow.lane;
+  const auto voltage_slope = [&](size_t column, int node) {
+    return block.voltage_slopes[column * circuit.size() + node][lane];
+  };
+  const auto power_slope = [&](size_t column, size_t unit) {
+    const bool own = column < block.varied_units.size() &&
+                     static_cast<size_t>(block.varied_units[column]) == unit;
+    return (own ? 1 : 0) - block.units[unit].gain[lane] * block.df_slopes[column][lane];
+  };
+  if (constraint < part.first_unit) {
+    const Circuit::Line& line = circuit.lines[constraint - part.first_line];
+    const Complex from = block.voltage[line.from][lane];
+    const Complex to = block.voltage[line.to][lane];
+    const Complex into_from = line.at_from.current(from, to);
+    const Complex into_to = line.at_to.current(to, from);
+    const bool from_leads = std::norm(into_from) >= std::norm(into_to);
+    const Complex direction = direction_of(from_leads ? into_from : into_to);
+    use([&](size_t column) {
+      const Complex from_change = from * voltage_slope(column, line.from);
+      const Complex to_change = to * voltage_slope(column, line.to);
+      return (direction * (from_leads ? line.at_from.current(from_change, to_change)
+                                      : line.at_to.current(to_change, from_change)))
+          .real();
+    });
+  } else if (constraint < part.first_overvoltage) {
+    const size_t unit = constraint - part.first_unit;
+    const Output output = output_of(circuit, block, lane, unit);
+    const Complex direction = direction_of(output.power) / rating_of(*part.plants[unit]);
+    use([&](size_t column) {
+      const Complex change(
+          power_slope(column, unit),
+          output.q_by_magnitude * voltage_slope(column, circuit.units[unit].node).real());
+      return (direction * change).real();
+    });
+  } else if (constraint < part.first_limit) {
+    const bool over = constraint < part.first_undervoltage;
+    const int node =
+        part.limited_nodes[constraint - (over ? part.first_overvoltage : part.first_undervoltage)];
+    const double factor = (over ? 1 : -1) * block.vm[node][lane];
+    use([&](size_t column) { return factor * voltage_slope(column, node).real(); });
+  } else {
+    const Part::Limit& limit = part.limits[constraint - part.first_limit];
+    const LinearLimit form = linear_form(flow, limit);
+    use([&](size_t column) {
+      return form.by_df * block.df_slopes[column][lane] +
+             form.by_power * power_slope(column, limit.unit);
+    });
+  }
+}
+
+/// Takes off the injections what is shed, and notes what shedding all of it would.
+void shed_loads(const Part& part, std::span<const Situation> situations, Block& block) {
+  for (const std::vector<int>& nodes : part.tiers) {
+    Lanes kept{};
+    for (size_t lane = 0; lane < block.count; ++lane) {
+      kept[lane] = 1 - situations[lane].shed_share(part.loads[nodes.front()]);
+    }
+    for (const int node : nodes) {
+      for (size_t lane = 0; lane < lane_count; ++lane) {
+        const Complex whole = block.injection[node][lane];
+        block.injection[node].set(lane, kept[lane] * whole);
+        if (!block.varied_loads.empty()) {
+          block.relief[node].set(lane, -whole);
+        }
+      }
+    }
+  }
+}
+
 }  // namespace
 
 void fill_block(const Study& study, const Part& part, std::span<const Situation> situations,
@@ -47,6 +199,7 @@ void fill_block(const Study& study, const Part& part, std::span<const Situation>
       injection.im[lane] = factors[lane] * load.nominal.imag();
     }
   }
+  shed_loads(part, situations, block);
   for (size_t index = 0; index < part.plants.size(); ++index) {
     const Plant& plant = *part.plants[index];
     UnitLanes& unit = block.units[index];
@@ -55,7 +208,7 @@ void fill_block(const Study& study, const Part& part, std::span<const Situation>
       const double p = runs ? study.scheduled_power(plant, situations[lane]) : 0;
       unit.p[lane] = p;
       unit.gain[lane] = runs ? plant.gain : 0;
-      if (is_generator(plant)) {
+      if (part.is_machine(plant)) {
         unit.q_limit[lane] = runs ? no_q_limit : 0;
       } else {
         unit.q_limit[lane] = std::sqrt(std::max(0.0, plant.rating * plant.rating - p * p));
@@ -64,20 +217,21 @@ void fill_block(const Study& study, const Part& part, std::span<const Situation>
   }
 }
 
-void write_dead_values(const Study& study, const Part& part, const Situation& situation,
+void write_idle_values(const Study& study, const Part& part, const Situation& situation,
                        double* values) {
   std::fill(values + part.first_line, values + part.no_solution + 1, not_applicable);
+  if (!study.threatens(part, situation.step)) {
+    return;
+  }
   for (size_t i = 0; i < part.limited_nodes.size(); ++i) {
-    if (study.has_load(part.loads[part.limited_nodes[i]], situation)) {
+    if (study.has_critical_load(part.loads[part.limited_nodes[i]], situation)) {
       values[part.first_undervoltage + i] = study.data.min_voltage_pu;
     }
   }
 }
 
-void write_values(const Study& study, const Part& part, const Block& block, size_t lane,
-                  double* values) {
-  const bool converged = block.converged[lane];
-  if (converged) {
+void Flow::write_values(double* values) const {
+  if (converged()) {
     for (size_t line = 0; line < part.circuit.lines.size(); ++line) {
       values[part.first_line + line] = block.loading[line][lane] - 1;
     }
@@ -88,85 +242,65 @@ void write_values(const Study& study, const Part& part, const Block& block, size
       values[part.first_overvoltage + i] = vm - upper;
       values[part.first_undervoltage + i] = lower - vm;
     }
+    for (size_t i = 0; i < part.limits.size(); ++i) {
+      values[part.first_limit + i] = limit_value(*this, part.limits[i]);
+    }
   } else {
     std::fill(values + part.first_line, values + part.no_solution, not_applicable);
   }
-  values[part.no_solution] = converged ? not_applicable : 1;
+  values[part.no_solution] = converged() ? not_applicable : 1;
   for (size_t unit = 0; unit < part.plants.size(); ++unit) {
     const Plant& plant = *part.plants[unit];
     const double p = block.units[unit].p[lane];
-    if (!is_generator(plant) && std::isfinite(p)) {
+    if (!part.is_machine(plant) && std::isfinite(p)) {
       values[part.first_unit + unit] = std::abs(p) / rating_of(plant) - 1;
-    } else if (converged) {
+    } else if (converged()) {
       const Complex power = output_of(part.circuit, block, lane, unit).power;
       values[part.first_unit + unit] = std::sqrt(std::norm(power)) / rating_of(plant) - 1;
     }
   }
 }
 
-void write_gradient(const Study& study, const Part& part, const Block& block, size_t lane,
-                    size_t constraint, std::span<double> row) {
-  const Circuit& circuit = part.circuit;
-  const double per_mw = study.per_mw;
-  const bool of_unit = constraint >= part.first_unit && constraint < part.first_overvoltage;
-  const size_t unit = constraint - part.first_unit;
-  if (of_unit && !is_generator(*part.plants[unit])) {
-    const Plant& plant = *part.plants[unit];
-    const double p = block.units[unit].p[lane];
-    if (plant.mw_column >= 0 && p != 0) {
-      row[plant.mw_column] = std::copysign(per_mw / rating_of(plant), p);
+void Flow::write_gradient(size_t constraint, std::span<double> row) const {
+  if (const Plant* plant = plain_inverter_of(part, constraint)) {
+    const double p = block.units[constraint - part.first_unit].p[lane];
+    if (plant->mw_column >= 0 && p != 0) {
+      row[plant->mw_column] =
+          std::copysign(1.0, p) * study.power_by_column(*plant, situation) / rating_of(*plant);
     }
     return;
   }
-  if (!block.converged[lane] || constraint == part.no_solution) {
+  if (!converged() || constraint == part.no_solution) {
     std::ranges::fill(row, std::numeric_limits<double>::quiet_NaN());
     return;
   }
-
-  const auto voltage_slope = [&](size_t column, int node) {
-    return block.voltage_slopes[column * circuit.size() + node][lane];
-  };
-  const auto fill_row = [&](auto&& slope_by) {
+  with_slopes(*this, constraint, [&](auto&& slope_by) {
     for (size_t column = 0; column < part.scheduled_units.size(); ++column) {
       const int varied = part.scheduled_units[column];
       const Plant& plant = *part.plants[varied];
       if (!is_generator(plant) || block.units[varied].q_limit[lane] > 0) {
-        row[plant.mw_column] = slope_by(column) * per_mw;
+        row[plant.mw_column] = slope_by(column) * study.power_by_column(plant, situation);
       }
     }
-  };
-  if (of_unit) {
-    const Output output = output_of(circuit, block, lane, unit);
-    const Complex direction = direction_of(output.power) / rating_of(*part.plants[unit]);
-    fill_row([&](size_t column) {
-      const double own = static_cast<size_t>(part.scheduled_units[column]) == unit ? 1 : 0;
-      const Complex change(
-          own - block.units[unit].gain[lane] * block.df_slopes[column][lane],
-          output.q_by_magnitude * voltage_slope(column, circuit.units[unit].node).real());
-      return (direction * change).real();
-    });
-  } else if (constraint < part.first_unit) {
-    const Circuit::Line& line = circuit.lines[constraint - part.first_line];
-    const Complex from = block.voltage[line.from][lane];
-    const Complex to = block.voltage[line.to][lane];
-    const Complex into_from = line.at_from.current(from, to);
-    const Complex into_to = line.at_to.current(to, from);
-    const bool from_leads = std::norm(into_from) >= std::norm(into_to);
-    const Complex direction = direction_of(from_leads ? into_from : into_to);
-    fill_row([&](size_t column) {
-      const Complex from_change = from * voltage_slope(column, line.from);
-      const Complex to_change = to * voltage_slope(column, line.to);
-      return (direction * (from_leads ? line.at_from.current(from_change, to_change)
-                                      : line.at_to.current(to_change, from_change)))
-          .real();
-    });
-  } else {
-    const bool over = constraint < part.first_undervoltage;
-    const int node =
-        part.limited_nodes[constraint - (over ? part.first_overvoltage : part.first_undervoltage)];
-    const double factor = (over ? 1 : -1) * block.vm[node][lane];
-    fill_row([&](size_t column) { return factor * voltage_slope(column, node).real(); });
+  });
+  if (constraint >= part.first_limit) {
+    const Part::Limit& limit = part.limits[constraint - part.first_limit];
+    if (const double by_level = linear_form(*this, limit).by_level; by_level != 0) {
+      const Plant& plant = *part.plants[limit.unit];
+      const Level level = lower_level(study, plant, situation);
+      row[study.layout.storage_mwh(plant.index)] = by_level * level.by_level;
+      row[plant.mw_column] += by_level * level.by_power;
+    }
   }
+}
+
+double Flow::slope_by_tier(size_t constraint, size_t tier) const {
+  double slope = 0;
+  if (plain_inverter_of(part, constraint) == nullptr) {
+    with_slopes(*this, constraint,
+                [&](auto&& slope_by) { slope = slope_by(block.varied_units.size() + tier); });
+  }
+  return slope;
 }
 
 }  // namespace gridbrace::acpf

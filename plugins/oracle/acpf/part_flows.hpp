@@ -10,16 +10,29 @@ namespace gridbrace::acpf {
 void fill_block(const Study& study, const Part& part, std::span<const Situation> situations,
                 Block& block);
 
-// `values` are the constraints of one deviation; only the part's own are written.
+// `values` are the constraints of one deviation, and a `constraint` counts within them. Only the
+// part's own are written.
 
-void write_dead_values(const Study& study, const Part& part, const Situation& situation,
+/// For a part that is dead, or whose outage does not threaten the step.
+void write_idle_values(const Study& study, const Part& part, const Situation& situation,
                        double* values);
-void write_values(const Study& study, const Part& part, const Block& block, size_t lane,
-                  double* values);
 
-/// `constraint` counts within one deviation. `row` comes as zeros, and the block must have been
-/// solved with the part's scheduled units varied.
-void write_gradient(const Study& study, const Part& part, const Block& block, size_t lane,
-                    size_t constraint, std::span<double> row);
+/// A lane of a block that has been solved.
+struct Flow {
+  const Study& study;
+  const Part& part;
+  const Situation& situation;
+  const Block& block;
+  size_t lane;
+
+  [[nodiscard]] bool converged() const { return block.converged[lane]; }
+  void write_values(double* values) const;
+  /// At a fixed depth of shedding. `row` comes as zeros, and the block must have been solved with
+  /// the part's scheduled units varied.
+  void write_gradient(size_t constraint, std::span<double> row) const;
+  /// A constraint's slope by the share of a tier that is shed. The flow must have converged, with
+  /// the part's tiers varied.
+  [[nodiscard]] double slope_by_tier(size_t constraint, size_t tier) const;
+};
 
 }  // namespace gridbrace::acpf

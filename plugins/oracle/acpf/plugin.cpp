@@ -11,8 +11,8 @@ class Acpf : public Oracle {
   static sdk::About about() {
     return {
         "acpf",
-        "1.1.0",
-        "AC power flow of every scenario, with islands, frequency droop and voltage droop.",
+        "1.2.0",
+        "AC power flow of every scenario, with islands, droop control and load shedding.",
         {sdk::bool_option("gradients", "true",
                           "Offer exact gradients; without them the host takes differences."),
          sdk::text_option("solver", "lanes", "lanes|klu",

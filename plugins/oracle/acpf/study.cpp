@@ -2,108 +2,32 @@
 
 #include <fmt/core.h>
 
+#include <array>
+#include <map>
+
 namespace gridbrace::acpf {
 namespace {
 
-/// "buses 3, 5 and 26 to 33"
-std::string name_buses(std::vector<int> ids) {
-  std::ranges::sort(ids);
-  std::vector<std::string> ranges;
-  for (size_t first = 0; first < ids.size();) {
-    size_t last = first;
-    while (last + 1 < ids.size() && ids[last + 1] == ids[last] + 1) {
-      ++last;
-    }
-    last = last == first + 1 ? first : last;
-    ranges.push_back(last == first ? std::to_string(ids[first])
-                                   : fmt::format("{} to {}", ids[first], ids[last]));
-    first = last + 1;
-  }
-  std::string text = ids.size() == 1 ? "bus " : "buses ";
-  for (size_t i = 0; i < ranges.size(); ++i) {
-    text += (i == 0 ? "" : i + 1 == ranges.size() ? " and " : ", ") + ranges[i];
-  }
-  return text;
-}
-
-int bus_id(const Case& data, const Part& part, int node) {
-  return data.network.buses[part.circuit.nodes[node].bus].id;
-}
-
-std::string name_part(const Case& data, const Part& part) {
+std::string name_part(const Study& study, const Part& part) {
   if (!part.circuit.island) {
     return "grid-connected part";
   }
   return part.limited_nodes.empty()
              ? "island"
-             : fmt::format("island of bus {}", bus_id(data, part, part.limited_nodes.front()));
+             : fmt::format("island of bus {}", study.bus_id(part, part.limited_nodes.front()));
 }
 
-/// Whether nothing in the part's network can yield active power.
-bool is_passive(const Network& network, const Part& part) {
-  std::vector<bool> inside(network.buses.size());
-  for (const Circuit::Node& node : part.circuit.nodes) {
-    inside[node.bus] = true;
-    if (network.buses[node.bus].shunt_mw < 0) {
-      return false;
-    }
-  }
-  return std::ranges::none_of(network.branches, [&](const Branch& branch) {
-    return inside[branch.from] && (branch.r_pu < 0 || branch.g_from_pu < 0 || branch.g_to_pu < 0 ||
-                                   branch.extra_r_pu != 0 || branch.extra_x_pu != 0);
-  });
-}
+/// In the order of Part::Limit::Kind.
+constexpr std::array limit_names{"overfrequency",     "underfrequency", "minimum output",
+                                 "storage discharge", "storage charge", "backup energy"};
 
-/// Why the part fails in this situation whatever is scheduled, or "".
-std::string obstacle_at(const Study& study, const Part& part, const Situation& situation,
-                        bool passive) {
-  const Case& data = study.data;
-  const bool island = part.circuit.island;
-  // An island that nothing has to keep alive may simply be left dead.
-  if (island && (data.min_voltage_pu <= GB_TOLERANCE ||
-                 std::ranges::none_of(part.limited_nodes, [&](int node) {
-                   return study.has_load(part.loads[node], situation);
-                 }))) {
-    return "";
-  }
-  const auto when = [&] {
-    return fmt::format("at step {} under deviation {}", situation.step,
-                       data.deviations[situation.deviation].name);
+bool is_lost(const Plant& plant, const Outage& outage) {
+  const auto lists = [&](const std::vector<int>& lost) {
+    return std::ranges::count(lost, static_cast<int>(plant.index)) > 0;
   };
-  const double base_mva = data.network.base_mva;
-  bool has_generator = false;
-  bool has_droop = false;
-  double supply = 0;
-  for (const Plant* plant : part.plants) {
-    has_generator |= plant->kind == Plant::Kind::generator;
-    has_droop |= plant->gain > 0;
-    const double most = plant->rating * (1 + GB_TOLERANCE);
-    const double power = plant->mw_column >= 0 ? most : study.scheduled_power(*plant, situation);
-    supply += power;
-    if (std::abs(power) > most) {
-      return fmt::format("{} gives {:.6g} MW {}, but its inverter is rated {:.6g} MVA", plant->name,
-                         power * base_mva, when(), plant->rating * base_mva);
-    }
-  }
-  double demand = 0;
-  for (const Part::Load& load : part.loads) {
-    demand += load.nominal.real() * study.load_factor(load.group, situation);
-  }
-  if (!island || (has_droop && (!passive || demand <= supply))) {
-    return "";
-  }
-  std::vector<int> ids;
-  for (const int node : part.limited_nodes) {
-    ids.push_back(bus_id(data, part, node));
-  }
-  const std::string cut =
-      fmt::format("outage {} cuts off {}, which {}", data.outages[part.outage].name,
-                  name_buses(ids), ids.size() == 1 ? "has" : "have");
-  if (!has_droop) {
-    return cut + " load and no generator" + (has_generator ? " with frequency droop" : "");
-  }
-  return fmt::format("{} {:.6g} MW of load {} and units for at most {:.6g} MW", cut,
-                     demand * base_mva, when(), supply * base_mva);
+  return plant.kind == Plant::Kind::generator
+             ? lists(outage.generators)
+             : plant.kind == Plant::Kind::storage && lists(outage.storages);
 }
 
 }  // namespace
@@ -119,7 +43,8 @@ Study::Study(Case grid_case)
   }
   for (size_t outage = 0; outage < data.outages.size(); ++outage) {
     int number = 0;
-    for (const Component& component : split(data.network, data.outages[outage].branches)) {
+    for (const Component& component :
+         split(data.network, data.outages[outage].branches, data.outages[outage].closed_branches)) {
       add_part(outage, number++, component, group_of_bus);
     }
   }
@@ -140,10 +65,50 @@ void Study::add_plants() {
   }
   for (size_t i = 0; i < data.storages.size(); ++i) {
     const Storage& unit = data.storages[i];
-    add(Plant::Kind::storage, i, unit, unit.rating_mva, 0, static_cast<int>(layout.storage_mw(i)));
+    add(Plant::Kind::storage, i, unit, unit.rating_mva,
+        unit.grid_forming ? unit.droop_mw_per_hz : 0, static_cast<int>(layout.storage_mw(i)));
+    plants.back().grid_forming = unit.grid_forming;
   }
+  const size_t first_renewable = plants.size();
   for (size_t i = 0; i < data.renewables.size(); ++i) {
     add(Plant::Kind::renewable, i, data.renewables[i], data.renewables[i].rating_mva, 0, -1);
+  }
+  layout.each_curtailment(data, [&](const Renewable& unit, size_t column) {
+    plants[first_renewable + (&unit - data.renewables.data())].mw_column = static_cast<int>(column);
+  });
+}
+
+void Study::add_tiers(Part& part) const {
+  std::map<int, std::vector<int>> nodes_by_priority;
+  for (const int node : part.nodes_by_group) {
+    const Part::Load& load = part.loads[node];
+    if (load.nominal != 0.0 && load.group < data.loads.size() && data.loads[load.group].sheddable) {
+      nodes_by_priority[data.loads[load.group].priority].push_back(node);
+    }
+  }
+  for (auto& [priority, nodes] : nodes_by_priority) {
+    for (const int node : nodes) {
+      part.loads[node].tier = static_cast<int>(part.tiers.size());
+    }
+    part.tiers.push_back(std::move(nodes));
+  }
+}
+
+void Study::add_limits(Part& part) const {
+  using enum Part::Limit::Kind;
+  if (data.max_df_hz != not_given) {
+    part.limits = {{overfrequency}, {underfrequency}};
+  }
+  for (size_t unit = 0; unit < part.plants.size(); ++unit) {
+    const Plant& plant = *part.plants[unit];
+    if (plant.kind == Plant::Kind::generator && plant.gain > 0 && data.island_min_output) {
+      part.limits.push_back({min_output, unit});
+    } else if (plant.grid_forming) {
+      part.limits.insert(part.limits.end(), {{discharge, unit}, {charge, unit}});
+      if (data.storages[plant.index].backup_minutes > 0) {
+        part.limits.push_back({backup, unit});
+      }
+    }
   }
 }
 
@@ -151,11 +116,11 @@ void Study::add_part(size_t outage, int number, const Component& component,
                      std::span<const size_t> group_of_bus) {
   const auto holds = [&](int bus) { return std::ranges::binary_search(component.buses, bus); };
   Part part{.outage = outage, .number = number};
-  const bool island = data.outages[outage].grid || !holds(data.grid.bus);
+  const bool island = data.outages[outage].grid || !data.grid.connected || !holds(data.grid.bus);
   Setpoint reference{component.buses.front(), Control::reference};
   double largest_gain = 0;
   for (const Plant& plant : plants) {
-    if (holds(plant.bus)) {
+    if (holds(plant.bus) && !is_lost(plant, data.outages[outage])) {
       part.plants.push_back(&plant);
       if (plant.gain > largest_gain) {
         largest_gain = plant.gain;
@@ -191,12 +156,19 @@ void Study::add_part(size_t outage, int number, const Component& component,
 
   std::ranges::sort(part.nodes_by_group, {},
                     [&](int node) { return std::pair(part.loads[node].group, node); });
+  if (data.outages[outage].shedding) {
+    add_tiers(part);
+  }
+  if (island) {
+    add_limits(part);
+  }
 
   part.first_line = part_of_constraint.size();
   part.first_unit = part.first_line + circuit.lines.size();
   part.first_overvoltage = part.first_unit + circuit.units.size();
   part.first_undervoltage = part.first_overvoltage + part.limited_nodes.size();
-  part.no_solution = part.first_undervoltage + part.limited_nodes.size();
+  part.first_limit = part.first_undervoltage + part.limited_nodes.size();
+  part.no_solution = part.first_limit + part.limits.size();
   part_of_constraint.resize(part.no_solution + 1, static_cast<uint32_t>(parts.size()));
   parts.push_back(std::move(part));
 }
@@ -216,38 +188,20 @@ std::vector<sdk::Constraint> Study::constraints() const {
       }
       for (const char* kind : {"overvoltage", "undervoltage"}) {
         for (const int node : part.limited_nodes) {
-          list.push_back({kind, fmt::format("bus {}", bus_id(data, part, node)), scenario});
+          list.push_back({kind, fmt::format("bus {}", bus_id(part, node)), scenario});
         }
       }
+      for (const auto& [kind, unit] : part.limits) {
+        list.push_back({limit_names[static_cast<size_t>(kind)],
+                        kind <= Part::Limit::Kind::underfrequency ? name_part(*this, part)
+                                                                  : part.plants[unit]->name,
+                        scenario});
+      }
       list.push_back(
-          {"no solution", name_part(data, part), scenario, GB_NO_STEP, GB_CONSTRAINT_INDICATOR});
+          {"no solution", name_part(*this, part), scenario, GB_NO_STEP, GB_CONSTRAINT_INDICATOR});
     }
   }
   return list;
-}
-
-std::vector<std::string> Study::obstacles() const {
-  std::vector<std::string> reasons;
-  const double grid_pu = data.grid.voltage_pu;
-  if (std::max(grid_pu - data.max_voltage_pu, data.min_voltage_pu - grid_pu) > GB_TOLERANCE &&
-      std::ranges::any_of(data.outages, [](const Outage& outage) { return !outage.grid; })) {
-    reasons.push_back(fmt::format("the grid holds bus {} at {} pu, outside the limits {} to {} pu",
-                                  data.network.buses[data.grid.bus].id, grid_pu,
-                                  data.min_voltage_pu, data.max_voltage_pu));
-  }
-  for (const Part& part : parts) {
-    const bool passive = is_passive(data.network, part);
-    std::string reason;
-    for (int step = 0; step < data.steps && reason.empty(); ++step) {
-      for (size_t index = 0; index < data.deviations.size() && reason.empty(); ++index) {
-        reason = obstacle_at(*this, part, {step, index, nullptr}, passive);
-      }
-    }
-    if (!reason.empty() && std::ranges::find(reasons, reason) == reasons.end()) {
-      reasons.push_back(reason);
-    }
-  }
-  return reasons;
 }
 
 }  // namespace gridbrace::acpf

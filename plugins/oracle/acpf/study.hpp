@@ -21,16 +21,25 @@ struct Plant {
   int bus;
   double rating;
   double gain;    ///< per Hz
-  int mw_column;  ///< in a point, or -1
+  int mw_column;  ///< in a point, or -1. A renewable's holds what is curtailed.
   DroopCurve curve;
+  bool grid_forming = false;  ///< of a storage
 };
 
 /// A connected part under one outage. Its constraints follow each other in the order of the
-/// members below: lines, units, overvoltages, undervoltages and "no solution".
+/// members below: lines, units, overvoltages, undervoltages, island limits and "no solution".
 struct Part {
   struct Load {
     Complex nominal;  ///< per unit
     size_t group;     ///< the number of groups stands for none
+    int tier = -1;    ///< in `tiers`, or -1 if it is never shed
+  };
+  /// A constraint that only an island has.
+  struct Limit {
+    enum class Kind { overfrequency, underfrequency, min_output, discharge, charge, backup };
+
+    Kind kind;
+    size_t unit = 0;  ///< unless it limits the frequency
   };
 
   size_t outage;
@@ -41,12 +50,22 @@ struct Part {
   std::vector<const Plant*> plants;  ///< by unit
   std::vector<int> scheduled_units;  ///< those whose power is a column of the point
   std::vector<int> limited_nodes;    ///< those with voltage limits, in the network's order
+  std::vector<Limit> limits;
+  /// The nodes whose load the outage may shed: a list for each priority, the lowest first.
+  std::vector<std::vector<int>> tiers;
 
   size_t first_line = 0;  ///< among the constraints of one deviation
   size_t first_unit = 0;
   size_t first_overvoltage = 0;
   size_t first_undervoltage = 0;
+  size_t first_limit = 0;
   size_t no_solution = 0;
+
+  [[nodiscard]] double full_depth() const { return static_cast<double>(tiers.size()); }
+  /// Whether a unit's power follows the frequency and its reactive power is never clipped.
+  [[nodiscard]] bool is_machine(const Plant& plant) const {
+    return plant.kind == Plant::Kind::generator || (plant.grid_forming && circuit.island);
+  }
 };
 
 /// One flow to solve: a step's point under a deviation.
@@ -54,6 +73,11 @@ struct Situation {
   int step;
   size_t deviation;
   const double* point;
+  double depth = 0;  ///< of shedding: 1.25 is all of the first tier and a quarter of the second
+
+  [[nodiscard]] double shed_share(const Part::Load& load) const {
+    return load.tier < 0 ? 0 : std::clamp(depth - load.tier, 0.0, 1.0);
+  }
 };
 
 class Study {
@@ -76,13 +100,20 @@ class Study {
   }
   [[nodiscard]] std::vector<sdk::Constraint> constraints() const;
 
-  /// The factor on a group's nominal load.
+  [[nodiscard]] int bus_id(const Part& part, int node) const {
+    return data.network.buses[part.circuit.nodes[node].bus].id;
+  }
+  [[nodiscard]] bool threatens(const Part& part, int step) const {
+    return data.outages[part.outage].threatens(step);
+  }
+  /// The factor on a group's nominal load, before any shedding.
   [[nodiscard]] double load_factor(size_t group, const Situation& situation) const {
     return data.deviations[situation.deviation].load *
            (group < data.loads.size() ? data.loads[group].profile[situation.step] : 1);
   }
-  [[nodiscard]] bool has_load(const Part::Load& load, const Situation& situation) const {
-    return load.nominal != 0.0 && load_factor(load.group, situation) != 0;
+  /// Whether there is load that may not be shed.
+  [[nodiscard]] bool has_critical_load(const Part::Load& load, const Situation& situation) const {
+    return load.tier < 0 && load.nominal != 0.0 && load_factor(load.group, situation) != 0;
   }
   [[nodiscard]] static bool runs(const Plant& plant, const Situation& situation) {
     return plant.kind != Plant::Kind::generator ||
@@ -90,11 +121,18 @@ class Study {
   }
   /// In per unit, at nominal frequency.
   [[nodiscard]] double scheduled_power(const Plant& plant, const Situation& situation) const {
-    const double mw = plant.mw_column >= 0
-                          ? situation.point[plant.mw_column]
-                          : data.renewables[plant.index].output_mw[situation.step] *
+    const double column_mw = plant.mw_column >= 0 ? situation.point[plant.mw_column] : 0;
+    const double mw = plant.kind != Plant::Kind::renewable
+                          ? column_mw
+                          : (data.renewables[plant.index].output_mw[situation.step] - column_mw) *
                                 data.deviations[situation.deviation].renewables;
     return mw * per_mw;
+  }
+  /// The slope of that by the plant's column.
+  [[nodiscard]] double power_by_column(const Plant& plant, const Situation& situation) const {
+    return plant.kind != Plant::Kind::renewable
+               ? per_mw
+               : -per_mw * data.deviations[situation.deviation].renewables;
   }
   [[nodiscard]] static bool is_live(const Part& part, const Situation& situation) {
     return !part.circuit.island || std::ranges::any_of(part.plants, [&](const Plant* plant) {
@@ -102,13 +140,12 @@ class Study {
     });
   }
 
-  /// Reasons why no schedule can pass. Each is certain.
-  [[nodiscard]] std::vector<std::string> obstacles() const;
-
  private:
   void add_plants();
   void add_part(size_t outage, int number, const Component& component,
                 std::span<const size_t> group_of_bus);
+  void add_tiers(Part& part) const;
+  void add_limits(Part& part) const;
 };
 
 }  // namespace gridbrace::acpf

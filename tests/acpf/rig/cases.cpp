@@ -167,6 +167,61 @@ Case feeder(int buses, uint64_t seed, bool rough) {
   return data;
 }
 
+Case resilient_feeder(int buses, uint64_t seed, bool rough) {
+  Case data = feeder(buses, seed, rough);
+  Random random(~seed);
+  data.max_df_hz = 0.6;
+  data.island_min_output = seed % 2 == 0;
+  data.renewables[0].curtailable = true;
+  Storage& former = data.storages[0];
+  former.grid_forming = true;
+  former.droop_mw_per_hz = 1;
+  former.droop_pu = {0.92, 1.08};
+  former.droop_share = {1, -1};
+  former.max_charge_mw = 0.6;
+  former.capacity_mwh = 2;
+  former.efficiency = 0.9;
+  former.self_discharge_per_hour = 0.02;
+  former.backup_minutes = 90;
+
+  LoadGroup pumps{"pumps", {}, {1, 0.5, 1, 1.2}, true, 5};
+  for (int bus = 1; bus < buses; bus += 2) {
+    if (std::ranges::count(data.loads[0].buses, bus) +
+            std::ranges::count(data.loads[1].buses, bus) ==
+        0) {
+      pumps.buses.push_back(bus);
+    }
+  }
+  data.loads[0].sheddable = data.loads[1].sheddable = true;
+  data.loads[0].priority = 1;
+  data.loads.push_back(pumps);
+
+  // Parallel to the line that fails, so that any phase shift fits.
+  const int failing = random.below(buses - 1);
+  Branch tie = data.network.branches[failing];
+  tie.name = "tie";
+  tie.x_pu += 0.05;
+  tie.rating_mva = 1;
+  tie.in_service = false;
+  const auto tie_index = static_cast<int>(data.network.branches.size());
+  data.network.branches.push_back(tie);
+  for (Outage& outage : data.outages) {
+    outage.shedding = outage.name != "none";
+  }
+  data.outages.insert(data.outages.end(),
+                      {{.name = "rerouted",
+                        .branches = {failing},
+                        .closed_branches = {tie_index},
+                        .shedding = true},
+                       {.name = "units", .grid = true, .generators = {0}, .storages = {1}},
+                       {.name = "warned",
+                        .branches = {failing},
+                        .shedding = true,
+                        .first_step = 1,
+                        .end_step = 3}});
+  return data;
+}
+
 Batch random_points(const Case& data, size_t count, double on_chance, Random& random) {
   const Layout layout(data);
   Batch batch;
@@ -184,8 +239,15 @@ Batch random_points(const Case& data, size_t count, double on_chance, Random& ra
       const double most = data.storages[i].max_discharge_mw;
       const double least = -data.storages[i].max_charge_mw;
       point[layout.storage_mw(i)] = std::clamp(1.1 * random.between(least, most), least, most);
+      if (data.storages[i].backup_minutes > 0) {
+        point[layout.storage_mwh(i)] = random.between(0.3, 1) * data.storages[i].capacity_mwh;
+      }
     }
-    batch.add_step(random.below(data.steps), point);
+    const int step = random.below(data.steps);
+    layout.each_curtailment(data, [&](const Renewable& unit, size_t column) {
+      point[column] = random.between(0, unit.output_mw[step]);
+    });
+    batch.add_step(step, point);
   }
   return batch;
 }
@@ -196,8 +258,9 @@ std::vector<double> evaluate(Oracle& oracle, const Points& points) {
   return values;
 }
 
-Complex injection_mva(const Case& data, const Situation& situation, int bus, double vm_pu,
-                      double df_hz) {
+Complex injection_mva(const Case& data, const Outage& outage, const Situation& situation,
+                      const BusState& state) {
+  const auto [bus, vm_pu, df_hz, island, shed_mw] = state;
   const Layout layout(data);
   const Deviation& deviation = data.deviations[situation.deviation];
   Complex power =
@@ -205,21 +268,29 @@ Complex injection_mva(const Case& data, const Situation& situation, int bus, dou
   for (const LoadGroup& group : data.loads) {
     power *= std::ranges::count(group.buses, bus) > 0 ? group.profile[situation.step] : 1;
   }
+  power *= shed_mw != 0 ? 1 + shed_mw / power.real() : 1;
   for (size_t i = 0; i < layout.generators; ++i) {
     const Generator& unit = data.generators[i];
-    if (unit.bus == bus && situation.point[Layout::generator_on(i)] == 1) {
+    if (unit.bus == bus && std::ranges::count(outage.generators, static_cast<int>(i)) == 0 &&
+        situation.point[Layout::generator_on(i)] == 1) {
       power += Complex(situation.point[layout.generator_mw(i)] - unit.droop_mw_per_hz * df_hz,
                        share_at(unit, vm_pu) * unit.max_mvar);
     }
   }
   for (size_t i = 0; i < layout.storages; ++i) {
-    if (data.storages[i].bus == bus) {
-      power += inverter_mva(data.storages[i], situation.point[layout.storage_mw(i)], vm_pu);
+    const Storage& unit = data.storages[i];
+    const double mw = situation.point[layout.storage_mw(i)];
+    if (unit.bus == bus && std::ranges::count(outage.storages, static_cast<int>(i)) == 0) {
+      power += unit.grid_forming && island ? Complex(mw - unit.droop_mw_per_hz * df_hz,
+                                                     share_at(unit, vm_pu) * unit.rating_mva)
+                                           : inverter_mva(unit, mw, vm_pu);
     }
   }
-  for (const Renewable& unit : data.renewables) {
+  for (size_t column = layout.grid_mw(); const Renewable& unit : data.renewables) {
+    const double mw =
+        unit.output_mw[situation.step] - (unit.curtailable ? situation.point[++column] : 0);
     if (unit.bus == bus) {
-      power += inverter_mva(unit, unit.output_mw[situation.step] * deviation.renewables, vm_pu);
+      power += inverter_mva(unit, mw * deviation.renewables, vm_pu);
     }
   }
   return power;
@@ -234,6 +305,9 @@ Balance balance(Oracle& oracle, int step, std::span<const double> point) {
   Balance result;
   for (size_t scenario = 0; scenario < data.deviations.size() * data.outages.size(); ++scenario) {
     const Outage& outage = data.outages[scenario % data.outages.size()];
+    if (!outage.threatens(step)) {
+      continue;
+    }
     const Situation situation{step, scenario / data.outages.size(), point.data()};
     const auto row = [&](const char* name, size_t width) {
       return state.numbers(name).subspan(scenario * width, width);
@@ -246,13 +320,16 @@ Balance balance(Oracle& oracle, int step, std::span<const double> point) {
     std::vector<Complex> left(buses);
     for (int bus = 0; bus < std::ssize(left); ++bus) {
       const Complex shunt(network.buses[bus].shunt_mw, -network.buses[bus].shunt_mvar);
-      left[bus] = injection_mva(data, situation, bus, vm[bus], df[bus]) - shunt * vm[bus] * vm[bus];
+      const BusState at{bus, vm[bus], df[bus], island[bus] > 0,
+                        state.has("shed_mw") ? row("shed_mw", buses)[bus] : 0};
+      left[bus] = injection_mva(data, outage, situation, at) - shunt * vm[bus] * vm[bus];
     }
     std::vector<int> counts_as(buses);
     std::iota(counts_as.begin(), counts_as.end(), 0);
     for (int index = 0; index < std::ssize(network.branches); ++index) {
       const Branch& b = network.branches[index];
-      if (!b.in_service || std::ranges::count(outage.branches, index) > 0 || !(vm[b.from] > 0)) {
+      const bool closed = b.in_service || std::ranges::count(outage.closed_branches, index) > 0;
+      if (!closed || std::ranges::count(outage.branches, index) > 0 || !(vm[b.from] > 0)) {
         continue;
       }
       if (std::hypot(b.r_pu, b.x_pu) < 1e-8) {
@@ -280,7 +357,7 @@ Balance balance(Oracle& oracle, int step, std::span<const double> point) {
       sums[counts_as[bus]] += left[bus];
     }
     for (int bus = 0; bus < std::ssize(sums); ++bus) {
-      if (vm[bus] > 0 && (outage.grid || bus != counts_as[data.grid.bus])) {
+      if (vm[bus] > 0 && (outage.grid || !data.grid.connected || bus != counts_as[data.grid.bus])) {
         result.worst_mva = std::max(result.worst_mva, std::abs(sums[bus]));
         result.island_buses += island[bus] > 0 ? 1 : 0;
       }
@@ -294,24 +371,40 @@ GradientCheck check_gradients(Oracle& oracle, const Points& points, size_t count
   const Study& study = oracle.study();
   const size_t constraints = study.constraint_count();
   const size_t width = points.width();
+  const bool reads_more = std::ranges::any_of(study.data.storages, &Storage::grid_forming);
+  const size_t end_column = reads_more ? width : study.layout.storage_mwh(0);
+  const auto part_of = [&](size_t constraint) -> const Part& {
+    return study.parts[study.part_of_constraint[constraint % study.constraints_per_deviation()]];
+  };
   GradientCheck check;
   for (size_t index = 0; index < points.size(); ++index) {
     Batch asked;
     asked.add_step(points.step(index), points[index]);
+    const std::vector<double> centre = evaluate(oracle, asked.points());
     for (size_t i = 0; i < count; ++i) {
       asked.select(random.below(constraints));
     }
-    std::vector<double> rows(count * width);
+    for (size_t k = 0; k < constraints; ++k) {
+      if (centre[k] > 1e-3 && !part_of(k).tiers.empty()) {
+        asked.select(static_cast<int32_t>(k));
+      }
+    }
+    const size_t selected = asked.selection().starts[1];
+    std::vector<double> rows(selected * width);
     oracle.gradients(asked.points(), asked.selection(), rows);
-    const Batch around =
-        shifted(points, index, study.layout.generators, study.layout.storage_mwh(0), shift_mw);
-    const std::vector<double> centre = evaluate(oracle, asked.points());
+    const Batch around = shifted(points, index, study.layout.generators, end_column, shift_mw);
     const std::vector<double> values = evaluate(oracle, around.points());
-    for (size_t i = 0; i < count; ++i) {
+    for (size_t i = 0; i < selected; ++i) {
       const auto constraint = static_cast<size_t>(asked.selection().constraints[i]);
       const size_t within = constraint % study.constraints_per_deviation();
-      const size_t indicator = study.parts[study.part_of_constraint[within]].no_solution;
+      const size_t indicator = part_of(constraint).no_solution;
       if (within == indicator || centre[constraint - within + indicator] > 0) {
+        continue;
+      }
+      // A part that some shedding saves reports any depth that does, so it has no one slope.
+      const double* own = centre.data() + constraint - within;
+      if (!part_of(constraint).tiers.empty() &&
+          *std::max_element(own + part_of(constraint).first_line, own + indicator) < 1e-3) {
         continue;
       }
       for (size_t pair = 0; pair < around.size() / 2; ++pair) {

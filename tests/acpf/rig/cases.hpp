@@ -33,14 +33,26 @@ class Random {
 /// impedances, steep droop curves and outages that leave several islands.
 [[nodiscard]] Case feeder(int buses, uint64_t seed, bool rough = false);
 
+/// That feeder with a grid-forming storage, curtailment, three priorities of sheddable load, limits
+/// on islands, and outages that shed, lose units, close a tie and have a window.
+[[nodiscard]] Case resilient_feeder(int buses, uint64_t seed, bool rough = false);
+
 /// Points with each generator on with that chance, and all powers anywhere within their limits.
 [[nodiscard]] Batch random_points(const Case& data, size_t count, double on_chance, Random& random);
 
 [[nodiscard]] std::vector<double> evaluate(Oracle& oracle, const Points& points);
 
+struct BusState {
+  int bus;
+  double vm_pu;
+  double df_hz;
+  bool island;
+  double shed_mw;
+};
+
 /// What loads and units inject at a bus by the documented rules, in MW and Mvar.
-[[nodiscard]] Complex injection_mva(const Case& data, const Situation& situation, int bus,
-                                    double vm_pu, double df_hz);
+[[nodiscard]] Complex injection_mva(const Case& data, const Outage& outage,
+                                    const Situation& situation, const BusState& state);
 
 struct Balance {
   double worst_mva = 0;      ///< the largest imbalance of a live bus other than the slack
@@ -58,7 +70,8 @@ struct GradientCheck {
   size_t at_corners = 0;  ///< left out, since the two one-sided differences disagree
 };
 
-/// Compares the gradients of `count` random constraints per point with central differences.
+/// Compares the gradients of `count` random constraints per point, and of all that shedding
+/// leaves violated, with central differences.
 [[nodiscard]] GradientCheck check_gradients(Oracle& oracle, const Points& points, size_t count,
                                             Random& random);
 
