@@ -38,6 +38,7 @@ Audit audit_schedule(const Case& grid_case, OracleSet& oracles, Schedule schedul
   for (size_t k = 0; const gb_constraint& constraint : oracles.horizon_constraints()) {
     note(constraint, constraint.step, verdicts.horizons.front()->values[k++]);
   }
+  audit.shedding = find_shedding(grid_case, oracles, audit.schedule);
   return audit;
 }
 

@@ -1,8 +1,8 @@
 /// The fresh, full audit that alone may call a schedule feasible.
 #pragma once
 
+#include "audit/grid_state.hpp"
 #include "model/schedule.hpp"
-#include "oracle/oracle_set.hpp"
 
 namespace gridbrace {
 
@@ -22,6 +22,7 @@ struct Audit {
   double worst = -infinity;
   std::vector<double> worst_by_step;
   std::vector<Violation> violations;  ///< the linear ones, then by step
+  std::vector<ShedLoad> shedding;
 
   [[nodiscard]] bool feasible() const { return violations.empty(); }
 };

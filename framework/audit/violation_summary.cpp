@@ -78,6 +78,16 @@ std::vector<std::string> explain_violations(std::span<const Violation> violation
   return sentences;
 }
 
+std::vector<std::string> explain_shedding(std::span<const ShedLoad> loads) {
+  std::vector<std::string> sentences;
+  for (const GroupShedding& sum : sum_shedding(loads)) {
+    sentences.push_back(fmt::format("outage {} sheds {} in {}: up to {:.4g} MW (step {}, {})",
+                                    sum.outage, sum.group, describe_steps(sum.steps), sum.peak_mw,
+                                    sum.peak_step, sum.peak_deviation));
+  }
+  return sentences;
+}
+
 std::string describe_steps(std::vector<int> steps) {
   std::erase(steps, GB_NO_STEP);
   std::sort(steps.begin(), steps.end());

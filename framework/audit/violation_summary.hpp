@@ -23,6 +23,9 @@ struct ViolationSums {
 /// A sentence for each kind and scenario, the worst first, with its steps and elements.
 [[nodiscard]] std::vector<std::string> explain_violations(std::span<const Violation> violations);
 
+/// A sentence for each outage and group that it sheds, the largest first.
+[[nodiscard]] std::vector<std::string> explain_shedding(std::span<const ShedLoad> loads);
+
 /// "step 3", or "steps 0 to 5, 7"; "" for none. GB_NO_STEP is ignored.
 [[nodiscard]] std::string describe_steps(std::vector<int> steps);
 

@@ -23,7 +23,13 @@ Grid read_grid(const Node& node, CaseContext& context) {
 }
 
 void read_limits(const Node& node, Case& grid_case) {
-  node.allow_keys({"voltage_pu"});
+  node.allow_keys({"voltage_pu", "max_df_hz", "island_min_output"});
+  grid_case.island_min_output = node.bool_or("island_min_output", false);
+  grid_case.max_df_hz = node.number_or("max_df_hz", not_given, non_negative);
+  if (grid_case.max_df_hz == 0) {
+    throw InputError(node.at("max_df_hz").where, "\"max_df_hz\" must be above 0.",
+                     "Raise it, or remove it for no limit on an island's frequency.");
+  }
   const Node* band = node.find("voltage_pu");
   if (band == nullptr) {
     return;
@@ -93,6 +99,10 @@ void sum_forecasts(Case& grid_case) {
       grouped[bus] = true;
     }
     add(grid_case.load_mw, nominal_mw, group.profile);
+    if (group.sheddable) {
+      grid_case.sheddable_mw.resize(grid_case.steps);
+      add(grid_case.sheddable_mw, nominal_mw, group.profile);
+    }
   }
   double constant_mw = 0;
   for (size_t bus = 0; bus < buses.size(); ++bus) {

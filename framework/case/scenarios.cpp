@@ -2,8 +2,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "case/sections.hpp"
+#include "support/log.hpp"
+#include "support/text.hpp"
 
 namespace gridbrace {
 namespace {
@@ -15,45 +18,256 @@ Deviation read_deviation(const Node& node) {
           .renewables = node.number_or("renewables", 1, non_negative)};
 }
 
-Outage read_outage(const Node& node, const CaseContext& context) {
-  node.allow_keys({"grid", "lines"});
-  Outage outage{.name = node.key, .grid = node.bool_or("grid", false)};
-  if (const Node* lines = node.find("lines")) {
-    for (const Node& line : lines->as_list()) {
-      const int branch = context.network.branch(line, "outage " + node.key);
-      if (std::count(outage.branches.begin(), outage.branches.end(), branch) == 0) {
-        outage.branches.push_back(branch);
+bool lists(const std::vector<int>& indices, int index) {
+  return std::ranges::find(indices, index) != indices.end();
+}
+
+/// What the items of an optional list stand for, each once.
+std::vector<int> read_indices(const Node& map, std::string_view key, auto&& index_of) {
+  std::vector<int> indices;
+  if (const Node* list = map.find(key)) {
+    for (const Node& item : list->as_list()) {
+      if (const int index = index_of(item); !lists(indices, index)) {
+        indices.push_back(index);
       }
     }
   }
-  return outage;
+  return indices;
+}
+
+std::vector<std::string> names_of(const auto& elements) {
+  std::vector<std::string> names;
+  names.reserve(elements.size());
+  for (const auto& element : elements) {
+    names.push_back(element.name);
+  }
+  return names;
+}
+
+/// The kinds of elements that `each` goes through.
+struct Kinds {
+  bool lines = false;
+  bool generators = false;
+  bool storages = false;
+};
+
+Kinds read_kinds(const Node& each) {
+  Kinds kinds;
+  for (const Node& item : each.is_list() ? each.children : std::vector{each}) {
+    const std::string& word = item.as_text();
+    if (word != "line" && word != "generator" && word != "storage" && word != "unit") {
+      throw InputError(item.where, fmt::format("\"each\" cannot be {}.", in_quotes(word)),
+                       "Write line, generator, storage or unit, or a list such as [line, unit].");
+    }
+    kinds.lines |= word == "line";
+    kinds.generators |= word == "generator" || word == "unit";
+    kinds.storages |= word == "storage" || word == "unit";
+  }
+  return kinds;
+}
+
+/// Adds the entries of `outages` to a case that has its units, loads and deviations.
+class OutageReader {
+ public:
+  OutageReader(const CaseContext& context, Case& grid_case) : context_(context), case_(grid_case) {}
+
+  void read(const Node& node) {
+    node.allow_keys({"grid", "lines", "generators", "storages", "close", "shedding", "first_step",
+                     "last_step", "from", "until", "each", "except"});
+    owner_ = fmt::format("outage {}", node.key);
+    Outage outage = read_elements(node);
+    outage.name = node.key;
+    outage.grid = node.bool_or("grid", false);
+    outage.closed_branches = read_indices(
+        node, "close", [&](const Node& line) { return context_.network.tie(line, owner_); });
+    outage.shedding = node.bool_or("shedding", false);
+    if (outage.shedding && std::ranges::none_of(case_.loads, &LoadGroup::sheddable)) {
+      warn(node.at("shedding"), "allows shedding, but no load group has \"sheddable: true\"");
+    }
+    read_window(node, outage);
+    if (node.find("each") != nullptr) {
+      add_each(node, outage);
+    } else if (const Node* spared = node.find("except")) {
+      throw InputError(spared->where, fmt::format("{} has \"except\" without \"each\".", owner_),
+                       "Add \"each: line\" or \"each: unit\", or remove \"except\".");
+    } else {
+      add(node, std::move(outage));
+    }
+  }
+
+ private:
+  void warn(const Node& node, std::string_view what) const {
+    log(LogLevel::warning, fmt::format("{}: {} {}.", node.where.text(), owner_, what));
+  }
+
+  [[nodiscard]] std::vector<int> read_units(const Node& map, const char* key,
+                                            const auto& units) const {
+    return read_indices(map, key, [&](const Node& item) {
+      const std::vector<std::string> names = names_of(units);
+      const auto found = std::ranges::find(names, item.as_text());
+      if (found == names.end()) {
+        throw InputError(
+            item.where,
+            fmt::format("{} names {}, which is not among the case's {}.", owner_,
+                        in_quotes(item.scalar), key),
+            names.empty() ? "The case has none, so remove the name." : suggest(item.scalar, names));
+      }
+      return static_cast<int>(found - names.begin());
+    });
+  }
+
+  /// The lines, generators and storages that a map lists.
+  [[nodiscard]] Outage read_elements(const Node& map) const {
+    return {
+        .branches = read_indices(
+            map, "lines", [&](const Node& line) { return context_.network.branch(line, owner_); }),
+        .generators = read_units(map, "generators", case_.generators),
+        .storages = read_units(map, "storages", case_.storages)};
+  }
+
+  void read_window(const Node& node, Outage& outage) const {
+    const Node* by_step =
+        node.find(node.find("first_step") != nullptr ? "first_step" : "last_step");
+    const Node* by_time = node.find(node.find("from") != nullptr ? "from" : "until");
+    if (by_step != nullptr && by_time != nullptr) {
+      throw InputError(by_time->where,
+                       fmt::format("{} gives its window both in steps and in time.", owner_),
+                       "Keep \"first_step\" and \"last_step\", or \"from\" and \"until\".");
+    }
+    if (by_step != nullptr) {
+      constexpr Range steps{0, input_limits::steps};
+      outage.first_step = static_cast<int>(node.integer_or("first_step", 0, steps));
+      if (const Node* last = node.find("last_step")) {
+        outage.end_step = static_cast<int>(last->as_integer(steps)) + 1;
+        check_order(node, "first_step", outage.first_step, "last_step", outage.end_step - 1);
+      }
+    } else if (by_time != nullptr) {
+      read_times(node, *by_time, outage);
+    }
+    if (outage.first_step >= std::min(outage.end_step, case_.steps)) {
+      warn(node, "has its window outside the horizon, so no schedule is checked against it");
+    }
+  }
+
+  /// Every step that overlaps the time is threatened.
+  void read_times(const Node& node, const Node& blamed, Outage& outage) const {
+    const Horizon& horizon = context_.series.horizon();
+    if (!horizon.start_utc_s) {
+      throw InputError(blamed.where,
+                       fmt::format("{} gives a time, but the horizon has no \"start\".", owner_),
+                       "Add \"start\" to the horizon, or use \"first_step\" and \"last_step\".");
+    }
+    const auto seconds_in = [&](const char* key, int64_t fallback) {
+      const Node* time = node.find(key);
+      return time != nullptr ? read_moment(*time, horizon.zone) - *horizon.start_utc_s : fallback;
+    };
+    const int64_t from_s = seconds_in("from", INT64_MIN);
+    const int64_t until_s = seconds_in("until", INT64_MAX);
+    if (until_s <= from_s) {
+      throw InputError(node.at("until").where,
+                       fmt::format("in {}, \"until\" is not after \"from\".", owner_),
+                       "Correct one of the two times.");
+    }
+    const auto within = [&](int64_t seconds) {
+      return std::clamp<int64_t>(seconds, 0, horizon.step_s * case_.steps);
+    };
+    outage.first_step = static_cast<int>(within(from_s) / horizon.step_s);
+    outage.end_step = static_cast<int>((within(until_s) + horizon.step_s - 1) / horizon.step_s);
+  }
+
+  /// Adds the outage once for each further element that may fail with it.
+  void add_each(const Node& node, const Outage& common) {
+    const Kinds kinds = read_kinds(node.at("each"));
+    Outage spared;
+    if (const Node* map = node.find("except")) {
+      map->allow_keys({"lines", "generators", "storages"});
+      spared = read_elements(*map);
+    }
+    const size_t before = case_.outages.size();
+    const auto add_one = [&](std::vector<int> Outage::*list, int index, const std::string& name) {
+      if (!lists(common.*list, index) && !lists(spared.*list, index)) {
+        Outage outage = common;
+        outage.name = fmt::format("{}:{}", common.name, name);
+        (outage.*list).push_back(index);
+        count_generated(node);
+        add(node, std::move(outage));
+      }
+    };
+    for (int index = 0; kinds.lines && index < std::ssize(case_.network.branches); ++index) {
+      if (const Branch& branch = case_.network.branches[index]; branch.in_service) {
+        add_one(&Outage::branches, index, branch.name);
+      }
+    }
+    for (int index = 0; kinds.generators && index < std::ssize(case_.generators); ++index) {
+      add_one(&Outage::generators, index, case_.generators[index].name);
+    }
+    for (int index = 0; kinds.storages && index < std::ssize(case_.storages); ++index) {
+      add_one(&Outage::storages, index, case_.storages[index].name);
+    }
+    if (case_.outages.size() == before) {
+      throw InputError(node.at("each").where,
+                       fmt::format("\"each\" finds nothing that could fail in {}.", owner_),
+                       "Name a kind that the case has, or remove the outage.");
+    }
+  }
+
+  void count_generated(const Node& node) {
+    generated_buses_ += case_.deviations.size() * case_.network.buses.size();
+    if (generated_buses_ > input_limits::generated_scenario_buses) {
+      throw InputError(
+          node.at("each").where,
+          fmt::format("the scenarios that \"each\" makes, times {} buses, exceed the "
+                      "limit of {}.",
+                      case_.network.buses.size(), input_limits::generated_scenario_buses),
+          "List the most severe outages, or use fewer deviations.");
+    }
+  }
+
+  void add(const Node& node, Outage outage) {
+    if (!names_.insert(outage.name).second) {
+      throw InputError(node.where,
+                       fmt::format("two outages get the name {}.", in_quotes(outage.name)),
+                       "Rename the outage, or the unit that it is named after.");
+    }
+    case_.outages.push_back(std::move(outage));
+  }
+
+  const CaseContext& context_;
+  Case& case_;
+  std::string owner_;  ///< for messages: "outage storm"
+  std::set<std::string> names_;
+  size_t generated_buses_ = 0;
+};
+
+void check_count(const Node& section, size_t deviations, size_t outages) {
+  const size_t count = std::max<size_t>(deviations, 1) * std::max<size_t>(outages, 1);
+  if (count > input_limits::scenarios) {
+    throw InputError(
+        section.where,
+        fmt::format("deviations times outages make {} scenarios, above the limit of {}.", count,
+                    input_limits::scenarios),
+        "Keep the most severe ones.");
+  }
 }
 
 }  // namespace
 
 void read_scenarios(const Node& root, CaseContext& context, Case& grid_case) {
+  grid_case.deviations = {{.name = "nominal"}};
   if (const Node* section = root.find("scenarios")) {
     section->allow_keys({"deviations", "outages"});
     const auto& deviations = named_entries(*section, "deviations");
     const auto& outages = named_entries(*section, "outages");
-    const size_t count =
-        std::max<size_t>(deviations.size(), 1) * std::max<size_t>(outages.size(), 1);
-    if (count > input_limits::scenarios) {
-      throw InputError(
-          section->where,
-          fmt::format("deviations times outages make {} scenarios, above the limit of {}.", count,
-                      input_limits::scenarios),
-          "Keep the most severe ones.");
+    check_count(*section, deviations.size(), outages.size());
+    if (!deviations.empty()) {
+      grid_case.deviations.resize(deviations.size());
+      std::ranges::transform(deviations, grid_case.deviations.begin(), read_deviation);
     }
-    for (const Node& node : deviations) {
-      grid_case.deviations.push_back(read_deviation(node));
-    }
+    OutageReader reader(context, grid_case);
     for (const Node& node : outages) {
-      grid_case.outages.push_back(read_outage(node, context));
+      reader.read(node);
+      check_count(*section, deviations.size(), grid_case.outages.size());
     }
-  }
-  if (grid_case.deviations.empty()) {
-    grid_case.deviations.push_back({.name = "nominal"});
   }
   if (grid_case.outages.empty()) {
     grid_case.outages.push_back({.name = "none"});

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "support/text.hpp"
 
@@ -57,7 +58,8 @@ int NetworkIndex::branch_by_name(const Node& name, const std::string& owner) con
                        : suggest(name.scalar, known));
 }
 
-int NetworkIndex::branch_by_ends(const Node& ends, const std::string& owner) const {
+int NetworkIndex::branch_by_ends(const Node& ends, const std::string& owner,
+                                 bool in_service) const {
   const std::vector<Node>& items = ends.as_list();
   if (items.size() != 2 && items.size() != 3) {
     throw InputError(ends.where, fmt::format("{} has a line of {} numbers.", owner, items.size()),
@@ -66,15 +68,15 @@ int NetworkIndex::branch_by_ends(const Node& ends, const std::string& owner) con
   const int from = bus(items[0], owner);
   const int to = bus(items[1], owner);
   std::vector<int> parallel;
-  std::vector<int> live;
+  std::vector<int> fitting;
   std::string neighbours;
   for (const int index : branches_at_[from]) {
     const Branch& candidate = network_.branches[index];
     neighbours += (neighbours.empty() ? "" : ", ") + candidate.name;
     if (candidate.from + candidate.to - from == to) {
       parallel.push_back(index);
-      if (candidate.in_service) {
-        live.push_back(index);
+      if (candidate.in_service == in_service) {
+        fitting.push_back(index);
       }
     }
   }
@@ -89,25 +91,48 @@ int NetworkIndex::branch_by_ends(const Node& ends, const std::string& owner) con
   if (items.size() == 3) {
     return parallel[items[2].as_integer({1, static_cast<double>(parallel.size())}) - 1];
   }
-  if (live.size() > 1) {
+  if (fitting.size() > 1) {
     throw InputError(
         ends.where,
         fmt::format("{} names the line [{}], but {} parallel lines join these buses.", owner, pair,
                     parallel.size()),
         fmt::format("Write [{0}, 1] for the first in the file and [{0}, 2] for the second. List "
-                    "each one that fails.",
-                    pair));
+                    "each one that {1}.",
+                    pair, in_service ? "fails" : "closes"));
   }
-  return live.empty() ? parallel[0] : live[0];
+  return fitting.empty() ? parallel[0] : fitting[0];
 }
 
 int NetworkIndex::branch(const Node& line, const std::string& owner) const {
-  const int index = line.is_scalar() ? branch_by_name(line, owner) : branch_by_ends(line, owner);
+  const int index =
+      line.is_scalar() ? branch_by_name(line, owner) : branch_by_ends(line, owner, true);
   if (!network_.branches[index].in_service) {
     throw InputError(line.where,
                      fmt::format("{} names the line {}, which is already out of service in {}.",
                                  owner, network_.branches[index].name, file_),
                      "Name a line that is in service.");
+  }
+  return index;
+}
+
+int NetworkIndex::tie(const Node& line, const std::string& owner) const {
+  const int index =
+      line.is_scalar() ? branch_by_name(line, owner) : branch_by_ends(line, owner, false);
+  const Branch& tie = network_.branches[index];
+  if (tie.in_service) {
+    throw InputError(
+        line.where,
+        fmt::format("{} closes the line {}, which is already in service in {}.", owner, tie.name,
+                    file_),
+        "Name a line that is out of service, or take this one out of service in the network file.");
+  }
+  // The readers check the values of branches in service only.
+  if (!std::isfinite(tie.r_pu + tie.x_pu + tie.b_from_pu + tie.g_from_pu + tie.rating_mva) ||
+      !(tie.tap > 0)) {
+    throw InputError(line.where,
+                     fmt::format("{} closes the line {}, whose values in {} are not usable.", owner,
+                                 tie.name, file_),
+                     "Give it a finite impedance and rating, and a tap above 0.");
   }
   return index;
 }

@@ -24,10 +24,13 @@ class NetworkIndex {
   [[nodiscard]] int bus(const Node& number, const std::string& owner) const;
   /// The index of a branch in service, given as [from, to], [from, to, circuit] or its name.
   [[nodiscard]] int branch(const Node& line, const std::string& owner) const;
+  /// Likewise, of a branch that is out of service.
+  [[nodiscard]] int tie(const Node& line, const std::string& owner) const;
 
  private:
   [[nodiscard]] int branch_by_name(const Node& name, const std::string& owner) const;
-  [[nodiscard]] int branch_by_ends(const Node& ends, const std::string& owner) const;
+  [[nodiscard]] int branch_by_ends(const Node& ends, const std::string& owner,
+                                   bool in_service) const;
 
   const Network& network_;
   std::string file_;

@@ -10,32 +10,6 @@
 namespace gridbrace {
 namespace {
 
-int64_t read_start(const Node& start, const TimeZone& zone) {
-  const auto stamp = parse_stamp(start.as_text(), DateOrder::day_first);
-  if (!stamp || stamp->end_s || stamp->depends_on_order) {
-    throw InputError(start.where,
-                     fmt::format("{} is not a clear date and time.", in_quotes(start.scalar)),
-                     "Write it like 2024-01-31 00:00.");
-  }
-  if (stamp->offset_s) {
-    return stamp->clock_s - *stamp->offset_s;
-  }
-  const auto moments = zone.moments(stamp->clock_s);
-  if (moments.skipped) {
-    throw InputError(start.where,
-                     fmt::format("{} does not exist in {}: the clock skips that hour.",
-                                 in_quotes(start.scalar), zone.name()),
-                     fmt::format("Start earlier, or at {}.", zone.text(moments.first_utc_s)));
-  }
-  if (moments.first_utc_s != moments.last_utc_s) {
-    throw InputError(start.where,
-                     fmt::format("{} occurs twice in {}.", in_quotes(start.scalar), zone.name()),
-                     fmt::format("Write {} or {}.", zone.text(moments.first_utc_s),
-                                 zone.text(moments.last_utc_s)));
-  }
-  return moments.first_utc_s;
-}
-
 Horizon read_horizon(const Node& node) {
   node.allow_keys({"steps", "step_minutes", "start", "timezone"});
   Horizon horizon;
@@ -52,7 +26,7 @@ Horizon read_horizon(const Node& node) {
     horizon.zone = TimeZone(zone->as_text(), zone->where);
   }
   if (const Node* start = node.find("start")) {
-    horizon.start_utc_s = read_start(*start, horizon.zone);
+    horizon.start_utc_s = read_moment(*start, horizon.zone);
   }
   return horizon;
 }
@@ -90,6 +64,32 @@ bool is_meant_as_number(const std::string& text) {
 }
 
 }  // namespace
+
+int64_t read_moment(const Node& time, const TimeZone& zone) {
+  const auto stamp = parse_stamp(time.as_text(), DateOrder::day_first);
+  if (!stamp || stamp->end_s || stamp->depends_on_order) {
+    throw InputError(time.where,
+                     fmt::format("{} is not a clear date and time.", in_quotes(time.scalar)),
+                     "Write it like 2024-01-31 00:00.");
+  }
+  if (stamp->offset_s) {
+    return stamp->clock_s - *stamp->offset_s;
+  }
+  const auto moments = zone.moments(stamp->clock_s);
+  if (moments.skipped) {
+    throw InputError(time.where,
+                     fmt::format("{} does not exist in {}: the clock skips that hour.",
+                                 in_quotes(time.scalar), zone.name()),
+                     fmt::format("Write an earlier time, or {}.", zone.text(moments.first_utc_s)));
+  }
+  if (moments.first_utc_s != moments.last_utc_s) {
+    throw InputError(time.where,
+                     fmt::format("{} occurs twice in {}.", in_quotes(time.scalar), zone.name()),
+                     fmt::format("Write {} or {}.", zone.text(moments.first_utc_s),
+                                 zone.text(moments.last_utc_s)));
+  }
+  return moments.first_utc_s;
+}
 
 SeriesReader::SeriesReader(const Node& root, InputFiles& files)
     : files_(files), profiles_(root.find("profiles")), horizon_(read_horizon(root.at("horizon"))) {}

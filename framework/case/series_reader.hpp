@@ -16,6 +16,9 @@ namespace gridbrace {
 inline constexpr Range any_amount{-input_limits::magnitude, input_limits::magnitude};
 inline constexpr Range non_negative{0, input_limits::magnitude};
 
+/// A date and time, in the zone unless it has an offset, as seconds of UTC. Throws InputError.
+[[nodiscard]] int64_t read_moment(const Node& time, const TimeZone& zone);
+
 /// Parses each file once, however many series it holds. All of it throws InputError.
 class SeriesReader {
  public:

@@ -1,6 +1,8 @@
 /// The sections `generators`, `storages`, `renewables` and `loads`.
 #include <fmt/core.h>
 
+#include <set>
+
 #include "case/sections.hpp"
 #include "support/text.hpp"
 
@@ -146,7 +148,9 @@ Storage read_storage(const Node& node, CaseContext& context) {
                    "efficiency", "initial_mwh", "final_mwh", "voltage_droop", "initially_charging",
                    "min_starts", "max_starts"});
   Storage unit;
-  read_shared_keys(node, inverter_droop(), unit);
+  // Alone in an island, an inverter's dead band would let the voltage sag to its edge.
+  read_shared_keys(node, node.bool_or("grid_forming", false) ? generator_droop() : inverter_droop(),
+                   unit);
   unit.bus = context.network.bus(node.at("bus"), "storage " + node.key);
   unit.max_charge_mw = node.at("max_charge_mw").as_number(non_negative);
   unit.max_discharge_mw = node.at("max_discharge_mw").as_number(non_negative);
@@ -180,8 +184,9 @@ std::vector<LoadGroup> read_loads(const Node& root, CaseContext& context) {
   BusClaims claims(context.network);
   std::vector<LoadGroup> groups;
   std::optional<size_t> takes_rest;
+  std::set<int> priorities;
   for (const Node& node : named_entries(root, "loads")) {
-    node.allow_keys({"buses", "profile"});
+    node.allow_keys({"buses", "profile", "sheddable", "priority"});
     const Node& buses = node.at("buses");
     if (!buses.is_list()) {
       if (buses.scalar != "rest") {
@@ -198,7 +203,16 @@ std::vector<LoadGroup> read_loads(const Node& root, CaseContext& context) {
     }
     groups.push_back({.name = node.key,
                       .buses = claims.listed(node),
-                      .profile = context.series.read(node.at("profile"))});
+                      .profile = context.series.read(node.at("profile")),
+                      .sheddable = node.bool_or("sheddable", false),
+                      .priority = static_cast<int>(node.integer_or("priority", 0, {-1e9, 1e9}))});
+    if (groups.back().sheddable && priorities.insert(groups.back().priority).second &&
+        priorities.size() > input_limits::priorities) {
+      throw InputError(node.where,
+                       fmt::format("the sheddable load groups have more than {} priorities.",
+                                   input_limits::priorities),
+                       "Give groups of similar importance the same priority.");
+    }
   }
   if (takes_rest) {
     groups[*takes_rest].buses = claims.rest();

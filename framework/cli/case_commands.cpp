@@ -24,8 +24,7 @@ std::vector<Override> overrides_of(const CaseArguments& arguments) {
   return overrides;
 }
 
-void print_sentences(const std::vector<std::string>& sentences) {
-  constexpr size_t most_shown = 10;
+void print_sentences(const std::vector<std::string>& sentences, size_t most_shown = 10) {
   for (size_t i = 0; i < std::min(sentences.size(), most_shown); ++i) {
     fmt::print("  {}\n", sentences[i]);
   }
@@ -60,10 +59,14 @@ void print_outcome(const RunResult& result, const Case& grid_case, const std::st
              result.iterations.size(), result.seconds.total);
   if (!result.diagnosis.empty()) {
     fmt::print("Diagnosis:\n");
-    print_sentences(result.diagnosis);
+    // Each obstacle needs mending before any run can succeed, so none is held back.
+    print_sentences(result.diagnosis, result.stop_reason == "obstacle" ? SIZE_MAX : 10);
   }
   if (result.audit) {
     fmt::print("{:<15}{}/{}\n", "Schedule:", directory, feasible ? "schedule.csv" : "closest.csv");
+  }
+  if (result.audit && !result.audit->shedding.empty()) {
+    fmt::print("{:<15}{}/shedding.csv\n", "Shedding:", directory);
   }
   fmt::print("{:<15}{}/result.json\n", "Details:", directory);
 }
@@ -76,6 +79,10 @@ void print_audit(const Audit& audit, const Case& grid_case) {
   if (std::isfinite(audit.worst)) {
     fmt::print("{:<9}{:.6g} (the largest grid constraint; it holds up to {})\n",
                "Worst:", audit.worst, GB_TOLERANCE);
+  }
+  if (!audit.shedding.empty()) {
+    fmt::print("Shedding:\n");
+    print_sentences(explain_shedding(audit.shedding));
   }
   if (audit.feasible()) {
     return;
@@ -124,6 +131,9 @@ int check(const CheckArguments& arguments) {
   Host host(grid_case, inputs.pipeline.seed);
   OracleSet oracles(host, inputs.pipeline.oracles);
   const Audit audit = audit_schedule(grid_case, oracles, std::move(schedule));
+  if (!arguments.shedding_path.empty()) {
+    write_file(arguments.shedding_path, shedding_csv(audit.shedding));
+  }
   if (!arguments.state_path.empty()) {
     write_file(arguments.state_path, grid_state_csv(grid_case, oracles, audit.schedule));
   }

@@ -30,6 +30,7 @@ int run(const RunArguments& arguments);
 struct CheckArguments : CaseArguments {
   std::string schedule_path;
   std::string state_path;
+  std::string shedding_path;
   bool json = false;
 };
 int check(const CheckArguments& arguments);

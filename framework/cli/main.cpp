@@ -93,6 +93,8 @@ class CommandLine {
     command
         .add_option("--state", check_.state_path, "Write voltages and frequency deviations as CSV")
         ->type_name("FILE");
+    command.add_option("--shedding", check_.shedding_path, "Write the load that is shed as CSV")
+        ->type_name("FILE");
     command.add_option("--pipeline", check_.pipeline, "The pipeline whose oracles judge")
         ->capture_default_str();
     add_set(command, check_);

@@ -52,6 +52,13 @@ Json to_json(const Audit& audit) {
                                        {"scenario", v.scenario.empty() ? Json() : Json(v.scenario)},
                                        {"value", v.value}};
                                  })},
+          {"shedding",
+           list_of(sum_shedding(audit.shedding),
+                   [](const GroupShedding& sum) -> Json {
+                     return {{"outage", sum.outage},       {"group", sum.group},
+                             {"steps", sum.steps},         {"peak_mw", sum.peak_mw},
+                             {"peak_step", sum.peak_step}, {"peak_deviation", sum.peak_deviation}};
+                   })},
           {"by_kind", sums_of(sums.by_kind)},
           {"by_scenario", sums_of(sums.by_scenario)},
           {"by_step", sums_of(sums.by_step)}};

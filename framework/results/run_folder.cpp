@@ -40,6 +40,11 @@ void write_results(const RunInputs& inputs, const RunResult& result, const std::
   add_or_remove("schedule.csv", feasible ? audited : nullptr);
   add_or_remove("closest.csv", feasible ? nullptr : audited);
   add_or_remove("economic.csv", &result.economic);
+  if (result.audit && std::ranges::any_of(grid_case.outages, &Outage::shedding)) {
+    files.add("shedding.csv", shedding_csv(result.audit->shedding));
+  } else {
+    files.remove("shedding.csv");
+  }
   files.remove(incumbent_name);
   // Last, so that a folder with a new result.json is complete.
   files.add("result.json", result_json(result, inputs.pipeline, grid_case, inputs.files));

@@ -12,27 +12,6 @@ namespace {
 /// For a value that follows from others, and whose last digits are rounding errors.
 double tidy(double value) { return std::round(value * 1e10) / 1e10 + 0.0; }
 
-void append_states(std::string& csv, const Network& network, size_t step, const TableView& state) {
-  const auto deviations = state.texts("deviation");
-  const auto outages = state.texts("outage");
-  const auto vm_pu = state.numbers("vm_pu");
-  const auto df_hz = state.numbers("df_hz");
-  const size_t size = outages.size() * network.buses.size();
-  if (deviations.size() != outages.size() || vm_pu.size() != size || df_hz.size() != size) {
-    throw std::out_of_range("its entries do not have one value per scenario and bus");
-  }
-  for (size_t scenario = 0; scenario < outages.size(); ++scenario) {
-    const std::string prefix =
-        fmt::format("{},{},{}", step, csv_text(deviations[scenario]), csv_text(outages[scenario]));
-    for (const BusLabel& label : network.labels) {
-      if (label.bus >= 0) {
-        const size_t at = scenario * network.buses.size() + label.bus;
-        csv += fmt::format("{},{},{:.10f},{:.10f}\n", prefix, label.id, vm_pu[at], tidy(df_hz[at]));
-      }
-    }
-  }
-}
-
 }  // namespace
 
 std::string schedule_csv(const Case& grid_case, std::span<const double> schedule) {
@@ -64,29 +43,31 @@ std::string schedule_csv(const Case& grid_case, std::span<const double> schedule
 
 std::string grid_state_csv(const Case& grid_case, const OracleSet& oracles,
                            std::span<const double> schedule) {
-  const Layout layout(grid_case);
-  for (const auto& oracle : oracles.oracles()) {
-    const Instance& instance = oracle->instance();
-    const auto* extension =
-        instance.library().extension<gb_grid_state_extension>(GB_EXTENSION_GRID_STATE);
-    if (extension == nullptr) {
-      continue;
-    }
-    std::string csv = "step,deviation,outage,bus,vm_pu,df_hz\n";
-    for (size_t step = 0; step < layout.steps; ++step) {
-      const gb_table* state = nullptr;
-      instance.call(extension->grid_state, static_cast<int32_t>(step),
-                    layout.step(schedule, step).data(), &state);
-      try {
-        append_states(csv, grid_case.network, step, TableView(state));
-      } catch (const std::out_of_range& fault) {
-        instance.reject(fmt::format("gave an unfit grid state: {}", fault.what()));
+  std::string csv = "step,deviation,outage,bus,vm_pu,df_hz\n";
+  const auto append = [&](const ScenarioState& state) {
+    const std::string prefix =
+        fmt::format("{},{},{}", state.step, csv_text(state.deviation), csv_text(state.outage));
+    for (const BusLabel& label : grid_case.network.labels) {
+      if (label.bus >= 0) {
+        csv += fmt::format("{},{},{:.10f},{:.10f}\n", prefix, label.id, state.vm_pu[label.bus],
+                           tidy(state.df_hz[label.bus]));
       }
     }
-    return csv;
+  };
+  if (!visit_grid_states(grid_case, oracles, schedule, append)) {
+    throw InputError({"--state"}, "no oracle of the pipeline tells the grid's state.",
+                     "Leave the option out, or use a pipeline with a power flow.");
   }
-  throw InputError({"--state"}, "no oracle of the pipeline tells the grid's state.",
-                   "Leave the option out, or use a pipeline with a power flow.");
+  return csv;
+}
+
+std::string shedding_csv(std::span<const ShedLoad> loads) {
+  std::string csv = "step,deviation,outage,group,bus,mw\n";
+  for (const ShedLoad& load : loads) {
+    csv += fmt::format("{},{},{},{},{},{}\n", load.step, csv_text(load.deviation),
+                       csv_text(load.outage), csv_text(load.group), load.bus_id, tidy(load.mw));
+  }
+  return csv;
 }
 
 }  // namespace gridbrace

@@ -1,8 +1,8 @@
 /// Results as CSV.
 #pragma once
 
+#include "audit/grid_state.hpp"
 #include "model/schedule.hpp"
-#include "oracle/oracle_set.hpp"
 
 namespace gridbrace {
 
@@ -13,5 +13,7 @@ namespace gridbrace {
 /// them. Throws InputError if none does.
 [[nodiscard]] std::string grid_state_csv(const Case& grid_case, const OracleSet& oracles,
                                          std::span<const double> schedule);
+
+[[nodiscard]] std::string shedding_csv(std::span<const ShedLoad> loads);
 
 }  // namespace gridbrace

@@ -28,6 +28,10 @@ inline constexpr size_t units = 10'000;
 inline constexpr size_t unit_steps = 50'000'000;
 /// Deviations times outages.
 inline constexpr size_t scenarios = 100'000;
+/// The scenarios that `each` generates, times buses.
+inline constexpr size_t generated_scenario_buses = 2'000'000;
+/// Different ones, among the sheddable load groups.
+inline constexpr size_t priorities = 100;
 /// Of any power, energy, price or factor in a case.
 inline constexpr double magnitude = 1e12;
 
