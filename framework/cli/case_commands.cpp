@@ -2,10 +2,12 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <filesystem>
 
 #include "audit/violation_summary.hpp"
 #include "case/schedule_reader.hpp"
 #include "cli/commands.hpp"
+#include "report/report.hpp"
 #include "results/json.hpp"
 #include "results/run_folder.hpp"
 #include "results/tables.hpp"
@@ -69,6 +71,10 @@ void print_outcome(const RunResult& result, const Case& grid_case, const std::st
     fmt::print("{:<15}{}/shedding.csv\n", "Shedding:", directory);
   }
   fmt::print("{:<15}{}/result.json\n", "Details:", directory);
+  if (std::error_code ignored;
+      std::filesystem::is_regular_file(directory + "/report.html", ignored)) {
+    fmt::print("{:<15}{}/report.html\n", "Report:", directory);
+  }
 }
 
 void print_audit(const Audit& audit, const Case& grid_case) {
@@ -143,6 +149,12 @@ int check(const CheckArguments& arguments) {
     print_audit(audit, grid_case);
   }
   return audit.feasible() ? exit_success : exit_not_feasible;
+}
+
+int redraw_report(const std::string& directory) {
+  write_report(directory);
+  fmt::print("{}\n", (std::filesystem::path(directory) / "report.html").string());
+  return exit_success;
 }
 
 int inspect(const CaseArguments& arguments) {

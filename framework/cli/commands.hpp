@@ -36,6 +36,7 @@ struct CheckArguments : CaseArguments {
 int check(const CheckArguments& arguments);
 
 int inspect(const CaseArguments& arguments);
+int redraw_report(const std::string& directory);
 int flow(const std::string& network_path);
 
 struct InitArguments {

@@ -23,6 +23,7 @@ class CommandLine {
     add_run();
     add_check();
     add_inspect();
+    add_report();
     add_flow();
     add_init();
     add_plugins();
@@ -106,6 +107,13 @@ class CommandLine {
                                      [this] { return inspect(inspect_); });
     command.add_option("CASE", inspect_.case_path, "The case file")->required();
     add_set(command, inspect_);
+  }
+
+  void add_report() {
+    add_command(app_, "report", "Draw the report of a run or an experiment again",
+                [this] { return redraw_report(path_); })
+        ->add_option("DIR", path_, "The folder of the run or the experiment")
+        ->required();
   }
 
   void add_flow() {

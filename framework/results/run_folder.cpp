@@ -4,6 +4,9 @@
 
 #include <filesystem>
 
+#include "report/report.hpp"
+#include "report/stored.hpp"
+#include "report/survey.hpp"
 #include "results/json.hpp"
 #include "results/tables.hpp"
 #include "support/log.hpp"
@@ -48,7 +51,20 @@ void write_results(const RunInputs& inputs, const RunResult& result, const std::
   files.remove(incumbent_name);
   // Last, so that a folder with a new result.json is complete.
   files.add("result.json", result_json(result, inputs.pipeline, grid_case, inputs.files));
+  remove_report(directory);
   files.commit();
+}
+
+/// The results are on disk by now, and nothing that goes wrong here may spoil them.
+void add_report(const RunInputs& inputs, const RunResult& result, const std::string& directory) {
+  set_crash_note(fmt::format("The results in {} are complete, but for the report.", directory));
+  try {
+    write_file(std::filesystem::path(directory) / report_data_name,
+               report::run_data_json(report::survey_run(inputs.pipeline, inputs.loaded, result)));
+    write_report(directory);
+  } catch (const std::exception& failure) {
+    log(LogLevel::warning, fmt::format("no report was drawn: {}", failure.what()));
+  }
 }
 
 }  // namespace
@@ -81,6 +97,7 @@ RunResult run_into_folder(const RunInputs& inputs, const std::string& directory)
                                                   keep_incumbent(directory, grid_case, schedule);
                                                 }});
   write_results(inputs, result, directory);
+  add_report(inputs, result, directory);
   set_crash_note("");
   return result;
 }

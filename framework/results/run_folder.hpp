@@ -20,7 +20,7 @@ struct RunInputs {
                                         const std::vector<Override>& overrides = {});
 
 /// Runs, then replaces the folder's results all at once. Until then only incumbent.csv is written,
-/// which survives a crash or a kill.
+/// which survives a crash or a kill. The report comes last; a failure to draw it is a warning.
 RunResult run_into_folder(const RunInputs& inputs, const std::string& directory);
 
 }  // namespace gridbrace

@@ -25,7 +25,7 @@ fs::path temporary_for(const fs::path& path) {
 }
 
 /// Returns 0 or the error number.
-int write_all(int file, std::string_view bytes) {
+int write_all(int file, std::string_view bytes, Durability durability) {
   while (!bytes.empty()) {
     const ssize_t written = write(file, bytes.data(), bytes.size());
     if (written < 0 && errno != EINTR) {
@@ -33,15 +33,16 @@ int write_all(int file, std::string_view bytes) {
     }
     bytes.remove_prefix(static_cast<size_t>(std::max<ssize_t>(written, 0)));
   }
-  return fsync(file) == 0 || errno == EINVAL ? 0 : errno;
+  return durability == Durability::cached || fsync(file) == 0 || errno == EINVAL ? 0 : errno;
 }
 
-void write_to(const fs::path& path, std::string_view bytes, const fs::path& blamed) {
+void write_to(const fs::path& path, std::string_view bytes, const fs::path& blamed,
+              Durability durability = Durability::on_disk) {
   const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
   if (file < 0) {
     refuse(blamed, errno);
   }
-  int failure = write_all(file, bytes);
+  int failure = write_all(file, bytes, durability);
   if (close(file) != 0 && failure == 0) {
     failure = errno;
   }
@@ -84,7 +85,7 @@ FileSet::~FileSet() {
   }
 }
 
-void FileSet::add(const std::string& name, std::string_view bytes) {
+void FileSet::add(const std::string& name, std::string_view bytes, Durability durability) {
   const fs::path target = fs::path(directory_) / name;
   std::error_code failure;
   fs::create_directories(target.parent_path(), failure);
@@ -95,7 +96,7 @@ void FileSet::add(const std::string& name, std::string_view bytes) {
     refuse(target, EISDIR);
   }
   added_.push_back(name);
-  write_to(temporary_for(target), bytes, target);
+  write_to(temporary_for(target), bytes, target, durability);
 }
 
 void FileSet::commit() {

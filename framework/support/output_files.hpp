@@ -13,6 +13,9 @@ void demand_writable_directory(const std::string& directory);
 /// Replaces a file in one step, and makes the folders it needs. Throws InputError.
 void write_file(const std::string& path, std::string_view bytes);
 
+/// A file that can be made again from others need not wait for the disk.
+enum class Durability { on_disk, cached };
+
 /// Files that change together: none is touched until all are safely on disk.
 class FileSet {
  public:
@@ -22,7 +25,8 @@ class FileSet {
   FileSet& operator=(const FileSet&) = delete;
 
   /// Writes under a temporary name. Throws InputError.
-  void add(const std::string& name, std::string_view bytes);
+  void add(const std::string& name, std::string_view bytes,
+           Durability durability = Durability::on_disk);
   void remove(const std::string& name) { removed_.push_back(name); }
   /// Removes, then moves the files into place in the order added.
   void commit();

@@ -1,0 +1,26 @@
+/// Text on its way into HTML and SVG.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace gridbrace::report {
+
+/// Safe as content and as a quoted attribute, in HTML and XML. Control characters, direction
+/// overrides and bytes that are not UTF-8 become U+FFFD, and a longer text loses its middle.
+[[nodiscard]] std::string escaped(std::string_view text, size_t most_characters = 160);
+
+/// In Helvetica or Arial; generous for other scripts.
+[[nodiscard]] double text_width(std::string_view text, double size, bool bold = false);
+/// Without as much of its middle as it takes: names tend to differ at their ends. Not escaped.
+[[nodiscard]] std::string fitted(std::string_view text, double width, double size,
+                                 bool bold = false);
+
+// These write a true minus sign, and a dash for what is not finite.
+[[nodiscard]] std::string fixed(double value, int decimals);
+[[nodiscard]] std::string significant(double value, int digits = 3);
+/// "1 run", "2 runs".
+[[nodiscard]] std::string counted(size_t count, std::string_view noun);
+
+}  // namespace gridbrace::report

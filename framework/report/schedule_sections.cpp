@@ -1,0 +1,367 @@
+/// The figures of a schedule: dispatch, commitment, storage levels and why generators run.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "report/markup.hpp"
+#include "report/run_page.hpp"
+
+namespace gridbrace::report {
+namespace {
+
+constexpr double least_power_mw = 1e-6;
+constexpr double row_height = 22;
+constexpr Pen window_pen{colour::ink, 0.8, "2 3"};
+constexpr size_t most_windows = 60;
+
+bool has_any(const Values& values) { return Range().add(values).high > least_power_mw; }
+
+/// Of a series of means per column, of which the last may be short.
+double integral(const RunData& data, const Values& values) {
+  double sum = 0;
+  for (size_t i = 0; i < values.size(); ++i) {
+    const double left = data.hours() - static_cast<double>(i) * data.column_hours();
+    sum += values[i] * std::clamp(left, 0.0, data.column_hours());
+  }
+  return sum;
+}
+
+Values plus(Values values, double factor, const Values& other) {
+  for (size_t i = 0; i < values.size(); ++i) {
+    values[i] += factor * value_at(other, i);
+  }
+  return values;
+}
+
+std::string notes(const RunSummary& run, const RunData& data) {
+  std::string text =
+      data.stride > 1 ? fmt::format(" Values are means of {} steps.", data.stride) : "";
+  const bool shows_windows = run.windows.size() > 1 && run.windows.size() <= most_windows;
+  return text + (shows_windows ? " Dotted upright lines part the rolling windows." : "");
+}
+
+void mark_windows(Plot& plot, const RunSummary& run, const RunData& data) {
+  for (size_t i = 1; i < run.windows.size() && run.windows.size() <= most_windows; ++i) {
+    plot.upright(run.windows[i].first_step * data.step_hours, window_pen);
+  }
+}
+
+struct Layer {
+  std::string name;
+  Values mw;
+  Fill fill;
+  double sign = 1;
+};
+
+std::vector<Layer> layers_of(const RunData& data) {
+  const Dispatch& sums = data.dispatch;
+  std::vector<Layer> layers{
+      {"Renewables", plus(sums.renewables_mw, -1, sums.curtailed_mw), {colour::green}}};
+  const std::array<Fill, 5> fills{{{colour::blue},
+                                   {colour::sky, Hatch::rising},
+                                   {colour::purple, Hatch::dots},
+                                   {colour::red, Hatch::falling},
+                                   {"#332288", Hatch::level}}};
+  // If the fills do not suffice, the units that give the least share the last.
+  Values energies;
+  for (const UnitTrace& unit : data.generators) {
+    if (has_any(unit.mw)) {
+      energies.push_back(Range{0, 0}.add(integral(data, unit.mw)).high);
+    }
+  }
+  std::ranges::sort(energies, std::greater());
+  const size_t named = energies.size() > fills.size() ? fills.size() - 1 : energies.size();
+  Values others_mw = sums.generators_mw;
+  for (const UnitTrace& unit : data.generators) {
+    if (layers.size() <= named && has_any(unit.mw) &&
+        integral(data, unit.mw) >= energies[named - 1]) {
+      layers.push_back({unit.name, unit.mw, fills.at(layers.size() - 1)});
+      others_mw = plus(others_mw, -1, unit.mw);
+    }
+  }
+  if (energies.size() > named) {
+    layers.push_back({"Other generators", others_mw, fills.back()});
+  }
+  layers.push_back({"Storage discharging", sums.discharge_mw, {colour::orange}});
+  layers.push_back({"Grid import", sums.buy_mw, {"#d4d4d4"}});
+  layers.push_back({"Curtailed", sums.curtailed_mw, {colour::green, Hatch::crossed, 0.55}});
+  layers.push_back({"Storage charging", sums.charge_mw, {colour::orange, Hatch::upright}, -1});
+  layers.push_back({"Grid export", sums.sell_mw, {colour::grey, Hatch::rising}, -1});
+  std::erase_if(layers, [](const Layer& layer) { return !has_any(layer.mw); });
+  return layers;
+}
+
+void draw_dispatch(Svg& svg, const RunSummary& run, const RunData& data) {
+  const Dispatch& sums = data.dispatch;
+  const std::vector<Layer> layers = layers_of(data);
+  const Pen load_pen{colour::ink, 1.8};
+  std::vector<Key> keys{{"Load", {}, load_pen}};
+  std::vector<std::pair<Values, Values>> bands;
+  Values above(sums.load_mw.size());
+  Values beneath(above.size());
+  for (const Layer& layer : layers) {
+    keys.push_back({layer.name, layer.fill});
+    Values& edge = layer.sign > 0 ? above : beneath;
+    const Values next = plus(edge, layer.sign, layer.mw);
+    bands.emplace_back(layer.sign > 0 ? edge : next, layer.sign > 0 ? next : edge);
+    edge = next;
+  }
+  svg.legend(keys, axis_width);
+  const Axis x = horizon_axis(data, svg);
+  Plot power = Plot::below(
+      svg, 230, data.has_grid ? unlabelled(x) : x,
+      linear_axis("Power (MW)", Range{0, 0}.add(above).add(beneath).add(sums.load_mw), 7));
+  for (size_t i = 0; i < layers.size(); ++i) {
+    power.band(bands[i].first, bands[i].second, data.column_hours(), layers[i].fill,
+               layers[i].name);
+  }
+  power.level(0, {colour::grey, 1});
+  power.stairs(sums.load_mw, data.column_hours(), load_pen, "Load");
+  mark_windows(power, run, data);
+  if (!data.has_grid) {
+    return;
+  }
+  const Pen buy_pen{colour::ink, 1.5};
+  const Pen sell_pen{colour::grey, 1.5, "4 2"};
+  svg.legend({{"Buying price", {}, buy_pen}, {"Selling price", {}, sell_pen}}, axis_width);
+  Plot prices = Plot::below(svg, 105, x,
+                            linear_axis(fmt::format("Price ({}/MWh)", fitted(run.currency, 40, 12)),
+                                        Range().add(sums.buy_price).add(sums.sell_price), 4));
+  prices.stairs(sums.sell_price, data.column_hours(), sell_pen, "Selling price");
+  prices.stairs(sums.buy_price, data.column_hours(), buy_pen, "Buying price");
+  mark_windows(prices, run, data);
+}
+
+Plot plot_generators(Svg& svg, const RunData& data, const std::vector<const UnitTrace*>& units,
+                     double right = 0) {
+  std::vector<std::string> names;
+  for (const UnitTrace* unit : units) {
+    names.push_back(unit->name);
+  }
+  return plot_rows(svg, names, row_height, horizon_axis(data, svg), right);
+}
+
+void draw_commitment(Svg& svg, const RunSummary& run, const RunData& data) {
+  const Fill running{colour::sky, Hatch::none, 0.35};
+  svg.legend({{"Running", running}, {"Output, as a share of the maximum", {colour::blue}}},
+             axis_width);
+  std::vector<const UnitTrace*> units;
+  for (const UnitTrace& unit : data.generators) {
+    units.push_back(&unit);
+  }
+  Plot rows = plot_generators(svg, data, units, 56);
+  for (double top = rows.box().top; const UnitTrace* unit : units) {
+    const Box row{rows.box().left, top + 3, rows.box().right, top + row_height - 3};
+    Plot strip = rows.inset(row, {"", 0, std::fmax(unit->size, least_power_mw)});
+    const Values zero(unit->on.size());
+    Values frame_mw;
+    for (const double share : unit->on) {
+      frame_mw.push_back(share > 0 ? unit->size + least_power_mw : 0);
+    }
+    strip.band(zero, frame_mw, data.column_hours(), running, unit->name + " runs");
+    strip.band(zero, unit->mw, data.column_hours(), {colour::blue}, unit->name);
+    svg.text(svg.width() - 4, top + row_height / 2, significant(integral(data, unit->on)) + " h",
+             {.anchor = Anchor::end, .room = 48, .size = 11});
+    top += row_height;
+  }
+  mark_windows(rows, run, data);
+}
+
+void draw_storage(Svg& svg, const RunSummary& run, const RunData& data) {
+  const Pen capacity_pen{colour::grey, 1, "5 3"};
+  svg.legend({{"Level", {}, {colour::blue, 1.8}}, {"Capacity", {}, capacity_pen}}, axis_width);
+  std::vector<std::string> titles;
+  Range levels{0, 0};
+  for (const UnitTrace& unit : data.storages) {
+    titles.push_back(unit.name + (unit.grid_forming ? " (grid-forming)" : ""));
+    levels.add(unit.size).add(unit.mwh);
+  }
+  std::vector<Plot> plots =
+      plot_panels(svg, titles, titles.size() > 1 ? horizon_axis(data, 4) : horizon_axis(data, svg),
+                  linear_axis("Energy (MWh)", levels, 4));
+  for (size_t i = 0; i < plots.size(); ++i) {
+    const UnitTrace& unit = data.storages[i];
+    Plot& plot = plots[i];
+    Path line;
+    for (size_t column = 0; column < unit.mwh.size(); ++column) {
+      line.line(plot.x(static_cast<double>(column) * data.column_hours()),
+                plot.y(unit.mwh[column]));
+    }
+    svg.fill(Path(line).line(plot.box().right, plot.y(0)).line(plot.box().left, plot.y(0)),
+             {colour::sky, Hatch::none, 0.3});
+    plot.level(unit.size, capacity_pen);
+    svg.stroke(line, {colour::blue, 1.8}, unit.name);
+    mark_windows(plot, run, data);
+  }
+}
+
+/// A letter and a fill for each cause, the most frequent first.
+class CauseStyles {
+ public:
+  explicit CauseStyles(const RunData& data) : causes_(data.causes), order_(causes_.size()) {
+    std::vector<size_t> counts(causes_.size());
+    for (const UnitTrace& unit : data.generators) {
+      for (const Reason& reason : unit.reasons) {
+        counts[reason.cause] += is_constraint(reason.cause) ? reason.columns.size() : 0;
+      }
+    }
+    std::iota(order_.begin(), order_.end(), 0);
+    std::ranges::stable_sort(order_, std::greater(), [&](int cause) { return counts[cause]; });
+  }
+
+  [[nodiscard]] std::string letter(int cause) const {
+    return !is_constraint(cause)       ? ""
+           : rank(cause) < most_styles ? std::string(1, static_cast<char>('A' + rank(cause)))
+                                       : "*";
+  }
+
+  [[nodiscard]] Fill fill(int cause) const {
+    return causes_[cause] == cause_economic     ? Fill{colour::silver}
+           : causes_[cause] == cause_unneeded   ? Fill{colour::grey, Hatch::crossed}
+           : causes_[cause] == cause_unexamined ? Fill{"#dddddd", Hatch::upright}
+           : rank(cause) < most_styles          ? nth_fill(rank(cause))
+                                                : Fill{colour::ink};
+  }
+
+  [[nodiscard]] std::vector<Key> keys() const {
+    std::vector<Key> keys;
+    for (const int cause : order_) {
+      if (!is_constraint(cause)) {
+        keys.push_back({causes_[cause], fill(cause)});
+      } else if (rank(cause) <= most_styles) {
+        keys.push_back({fmt::format("{}: {}", letter(cause),
+                                    rank(cause) < most_styles ? causes_[cause] : "others"),
+                        fill(cause)});
+      }
+    }
+    return keys;
+  }
+
+ private:
+  static constexpr size_t most_styles = 2 * distinct_styles;
+
+  [[nodiscard]] bool is_constraint(int cause) const {
+    const std::string& name = causes_[cause];
+    return name != cause_economic && name != cause_unneeded && name != cause_unexamined;
+  }
+  [[nodiscard]] size_t rank(int cause) const {
+    return std::ranges::find(order_, cause) - order_.begin();
+  }
+
+  const std::vector<std::string>& causes_;
+  Indices order_;
+};
+
+void draw_reasons(Svg& svg, const RunData& data, const std::vector<const UnitTrace*>& units) {
+  const CauseStyles styles(data);
+  svg.legend(styles.keys(), axis_width);
+  const Plot rows = plot_generators(svg, data, units);
+  for (double y = rows.box().top + row_height / 2; const UnitTrace* unit : units) {
+    for (const auto& [cause, columns, worst] : unit->reasons) {
+      Path blocks;
+      Values middles;
+      for (size_t first = 0, last = 0; first < columns.size(); first = ++last) {
+        while (last + 1 < columns.size() && columns[last + 1] == columns[last] + 1) {
+          ++last;
+        }
+        const Box block{rows.x(columns[first] * data.column_hours()), y - 9,
+                        rows.x((columns[last] + 1) * data.column_hours()), y + 9};
+        blocks.box(block);
+        if (block.width() >= 11 && !styles.letter(cause).empty()) {
+          middles.push_back(block.left + block.width() / 2);
+        }
+      }
+      svg.fill(blocks, styles.fill(cause), fmt::format("{}: {}", unit->name, data.causes[cause]));
+      for (const double x : middles) {
+        svg.fill(Path().box({x - 4.7, y - 6, x + 4.7, y + 6}), {colour::white});
+        svg.text(x, y, styles.letter(cause), {.anchor = Anchor::middle, .size = 10, .bold = true});
+      }
+    }
+    y += row_height;
+  }
+}
+
+std::string shown_of(size_t shown, int count, const char* units) {
+  return std::cmp_less(shown, count)
+             ? fmt::format(" These are the {} busiest of {} {}.", shown, count, units)
+             : "";
+}
+
+}  // namespace
+
+void add_schedule_sections(Page& page, const RunSummary& run, const RunData& data) {
+  page.section("Schedule");
+  const Dispatch& sums = data.dispatch;
+  const auto mwh = [&](const Values& mw) { return significant(integral(data, mw)); };
+  std::string caption = fmt::format(
+      "Supply is stacked above zero, and what is taken beyond the load beneath it. The load takes "
+      "{} MWh and the generators give {} MWh; {}.",
+      mwh(sums.load_mw), mwh(sums.generators_mw),
+      data.has_grid
+          ? fmt::format("{} MWh are bought and {} sold", mwh(sums.buy_mw), mwh(sums.sell_mw))
+          : "there is no grid connection");
+  if (has_any(sums.curtailed_mw)) {
+    caption += fmt::format(" Of the renewables' {} MWh, {} are curtailed.", mwh(sums.renewables_mw),
+                           mwh(sums.curtailed_mw));
+  }
+  page.figure("dispatch", data.has_grid ? "Dispatch and prices" : "Dispatch",
+              caption + notes(run, data), [&](Svg& svg) { draw_dispatch(svg, run, data); });
+  if (!data.generators.empty()) {
+    page.figure("commitment", "Commitment",
+                fmt::format("When each generator runs, and for how many hours in all.{}{}",
+                            shown_of(data.generators.size(), data.generator_count, "generators"),
+                            notes(run, data)),
+                [&](Svg& svg) { draw_commitment(svg, run, data); });
+  }
+  if (!data.storages.empty()) {
+    page.figure("storage", "Storage levels",
+                fmt::format("The usable energy in each storage.{}",
+                            shown_of(data.storages.size(), data.storage_count, "storages")),
+                [&](Svg& svg) { draw_storage(svg, run, data); });
+  }
+}
+
+void add_reason_section(Page& page, const RunData& data) {
+  page.section("Why generators run");
+  std::vector<const UnitTrace*> units;
+  TextTable table{{"Generator", "Kept running by", "In steps", "The worst without it"}, 4};
+  for (const UnitTrace& unit : data.generators) {
+    if (!unit.reasons.empty()) {
+      units.push_back(&unit);
+    }
+    for (const auto& [cause, columns, worst] : unit.reasons) {
+      table.rows.push_back(
+          {unit.name, data.causes[cause], ranges_text(columns, data.stride, data.steps),
+           worst.kind.empty()
+               ? "–"
+               : fmt::format("{}, {} ({}{}step {})", worst.element, margin_text(worst),
+                             worst.scenario, worst.scenario.empty() ? "" : ", ", worst.step)});
+    }
+  }
+  if (units.empty()) {
+    page.paragraph("No generator runs.");
+    return;
+  }
+  std::string caption =
+      "Each unit was switched off for one step at a time, with the grid or the other running units "
+      "making up for it. Shown is the constraint that then breaks, with its outage.";
+  for (const auto& [cause, meaning] :
+       {std::pair{cause_economic, "nothing breaks, but the cost would not fall"},
+        {cause_unneeded, "nothing breaks, and the cost would fall"},
+        {cause_unexamined,
+         "the oracles could not be asked in the time set aside for the report"}}) {
+    if (std::ranges::count(data.causes, cause) > 0) {
+      caption += fmt::format(" “{}”: {}.", cause, meaning);
+    }
+  }
+  if (data.stride > 1) {
+    caption += fmt::format(" One step in {} was tried.", data.stride);
+  }
+  page.figure("reasons", "Which constraint keeps each generator running", caption,
+              [&](Svg& svg) { draw_reasons(svg, data, units); });
+  page.folded("Steps and elements", [&] { page.table(table); });
+}
+
+}  // namespace gridbrace::report

@@ -1,0 +1,215 @@
+#include "report/stored.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "support/input_files.hpp"
+#include "support/input_limits.hpp"
+#include "support/text.hpp"
+
+namespace gridbrace::report {
+namespace {
+
+using Json = nlohmann::json;
+
+constexpr const char* run_data_format = "gridbrace-report/1";
+constexpr const char* remedy = "Restore the file, or repeat the run that wrote it.";
+
+/// A value that is not of its key's type, or is out of range.
+struct Misfit {
+  std::string key;
+};
+
+void demand(bool holds, const char* key = "") {
+  if (!holds) {
+    throw Misfit{key};
+  }
+}
+
+template <class T>
+void read(const Json& json, T& value) {
+  if (json.is_null()) {
+    if constexpr (std::is_same_v<T, double>) {
+      value = unknown;
+    }
+  } else if constexpr (std::is_same_v<T, std::string>) {
+    demand(json.is_string() || json.is_number());
+    value = json.is_string() ? json.get<std::string>() : json.dump();
+  } else if constexpr (std::is_same_v<T, bool>) {
+    demand(json.is_boolean());
+    value = json.get<bool>();
+  } else if constexpr (std::is_arithmetic_v<T>) {
+    demand(json.is_number() && std::abs(json.get<double>()) <= std::numeric_limits<T>::max());
+    value = static_cast<T>(json.get<double>());
+  } else if constexpr (requires { typename T::mapped_type; }) {
+    demand(json.is_object());
+    for (const auto& [key, item] : json.get_ref<const Json::object_t&>()) {
+      read(item, value[key]);
+    }
+  } else if constexpr (requires { value.emplace_back(); }) {
+    demand(json.is_array());
+    for (const Json& item : json.get_ref<const Json::array_t&>()) {
+      read(item, value.emplace_back());
+    }
+  } else {
+    demand(json.is_object());
+    T::fields([&](const char* key, auto member) {
+      try {
+        if (json.contains(key)) {
+          read(json[key], value.*member);
+        }
+      } catch (Misfit& misfit) {
+        misfit.key = misfit.key.empty() ? key : fmt::format("{}.{}", key, misfit.key);
+        throw;
+      }
+    });
+  }
+}
+
+template <class T>
+void write(std::string& text, const T& value) {
+  if constexpr (std::is_same_v<T, std::string>) {
+    text += Json(value).dump(-1, ' ', false, Json::error_handler_t::replace);
+  } else if constexpr (std::is_same_v<T, double>) {
+    // Sums of money keep their cents; for the rest six digits are finer than any figure.
+    text += std::isfinite(value) ? fmt::format("{:.{}g}", std::abs(value) < 1e-9 ? 0 : value,
+                                               std::abs(value) < 100 ? 6 : 15)
+                                 : "null";
+  } else if constexpr (std::is_arithmetic_v<T>) {
+    text += fmt::format("{}", value);
+  } else if constexpr (requires { value.begin(); }) {
+    text += '[';
+    for (const auto& item : value) {
+      text += text.back() == '[' ? "" : ",";
+      write(text, item);
+    }
+    text += ']';
+  } else {
+    text += '{';
+    T::fields([&](const char* key, auto member) {
+      text += fmt::format("{}\"{}\":", text.back() == '{' ? "" : ",", key);
+      write(text, value.*member);
+    });
+    text += '}';
+  }
+}
+
+Json parse(const std::string& path, std::string_view format) {
+  const Location file{display_path(path)};
+  const std::string text = InputFiles().read(path);
+  Json json;
+  try {
+    json = Json::parse(text, [&](int depth, Json::parse_event_t event, const Json& parsed) {
+      if (static_cast<size_t>(depth) > input_limits::nesting) {
+        throw InputError(file, "it is nested too deeply.", remedy);
+      }
+      // An audit may list millions of violations, and the report has its own sums of them.
+      return depth != 1 || event != Json::parse_event_t::key || parsed != "audit";
+    });
+  } catch (const Json::parse_error& fault) {
+    const std::string_view before = std::string_view(text).substr(0, fault.byte);
+    throw InputError({file.file, 1 + static_cast<int>(std::ranges::count(before, '\n'))},
+                     "this is not valid JSON.", remedy);
+  } catch (const Json::out_of_range&) {
+    throw InputError(file, "it holds a number that is too large.", remedy);
+  }
+  if (!json.contains("format") || !json["format"].is_string()) {
+    throw InputError(file, fmt::format("it does not state the format {}.", format), remedy);
+  }
+  if (const auto stated = json["format"].get<std::string>(); stated != format) {
+    throw InputError(file, fmt::format("its format is {}, not {}.", in_quotes(stated), format),
+                     "Draw it with the version of gridbrace that wrote it.");
+  }
+  return json;
+}
+
+template <class T>
+T read_file(const std::string& path, std::string_view format, auto check) {
+  T value;
+  try {
+    read(parse(path, format), value);
+    check(value);
+  } catch (const Misfit& misfit) {
+    throw InputError({display_path(path)},
+                     fmt::format("\"{}\" is not as gridbrace wrote it.", misfit.key), remedy);
+  }
+  return value;
+}
+
+void demand_below(const Indices& indices, size_t count, const char* key) {
+  for (const int index : indices) {
+    demand(index >= 0 && static_cast<size_t>(index) < count, key);
+  }
+}
+
+void check_feeder(const RunData& data) {
+  const Feeder& feeder = data.feeder;
+  const size_t buses = feeder.bus_ids.size();
+  demand(feeder.from.size() == feeder.to.size(), "feeder.to");
+  demand_below(feeder.from, buses, "feeder.from");
+  demand_below(feeder.to, buses, "feeder.to");
+  demand_below(feeder.ties, feeder.from.size(), "feeder.ties");
+  demand_below({feeder.grid_bus}, std::max<size_t>(buses, 1), "feeder.grid_bus");
+  for (const Site& site : feeder.sites) {
+    demand_below({site.bus}, buses, "feeder.sites.bus");
+  }
+  for (const OutageView& outage : data.outages) {
+    demand_below(outage.opened, feeder.from.size(), "outages.opened");
+    demand_below(outage.closed, feeder.from.size(), "outages.closed");
+    demand_below(outage.lost_sites, feeder.sites.size(), "outages.lost_sites");
+    demand_below(outage.dead_buses, buses, "outages.dead_buses");
+    demand_below(outage.shed_buses, buses, "outages.shed_buses");
+    for (const Finding& finding : outage.tightest) {
+      demand_below(finding.buses, buses, "outages.tightest.buses");
+    }
+  }
+}
+
+void check_run_data(const RunData& data) {
+  demand_below({data.steps - (data.steps > 0 ? 1 : 0)}, input_limits::steps, "steps");
+  demand(data.steps > 0 && data.step_hours > 1e-9 && data.step_hours < 1e12, "step_hours");
+  demand(data.stride > 0 && data.stride <= data.steps, "stride");
+  demand(data.scenario_stride > 0 && data.scenario_stride <= data.steps, "scenario_stride");
+  for (const UnitTrace& unit : data.generators) {
+    for (const Reason& reason : unit.reasons) {
+      demand_below({reason.cause}, data.causes.size(), "generators.reasons.cause");
+      demand_below(reason.columns, (data.steps + data.stride - 1) / data.stride,
+                   "generators.reasons.columns");
+    }
+  }
+  check_feeder(data);
+}
+
+struct ExperimentRecord {
+  std::vector<std::string> swept;
+
+  static void fields(auto&& field) { field("swept", &ExperimentRecord::swept); }
+};
+
+}  // namespace
+
+RunSummary read_run_summary(const std::string& path) {
+  return read_file<RunSummary>(path, "gridbrace-result/1", [](const RunSummary& run) {
+    demand(run.feasible() || run.status == "infeasible" || run.status == "not_found", "status");
+    demand(!run.feasible() || std::isfinite(run.cost), "cost");
+  });
+}
+
+RunData read_run_data(const std::string& path) {
+  return read_file<RunData>(path, run_data_format, check_run_data);
+}
+
+std::string run_data_json(const RunData& data) {
+  std::string text;
+  write(text, data);
+  return fmt::format("{{\"format\":\"{}\",{}\n", run_data_format, text.substr(1));
+}
+
+std::vector<std::string> read_swept_paths(const std::string& path) {
+  return read_file<ExperimentRecord>(path, "gridbrace-experiment-result/1", [](const auto&) {})
+      .swept;
+}
+
+}  // namespace gridbrace::report

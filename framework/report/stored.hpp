@@ -1,0 +1,96 @@
+/// The JSON files that a report is drawn from. The readers throw InputError.
+#pragma once
+
+#include <map>
+
+#include "report/run_data.hpp"
+
+namespace gridbrace::report {
+
+/// What a report takes from result.json.
+struct RunSummary {
+  /// An iteration or an improvement.
+  struct Progress {
+    double samples = unknown;
+    double cost = unknown;
+    double violation = unknown;
+    double milp_cost = unknown;
+    double milp_violation = unknown;
+
+    static void fields(auto&& field) {
+      field("samples", &Progress::samples);
+      field("cost", &Progress::cost);
+      field("violation", &Progress::violation);
+      field("milp_cost", &Progress::milp_cost);
+      field("milp_violation", &Progress::milp_violation);
+    }
+  };
+  struct Window {
+    int first_step = 0;
+    int steps = 0;
+    int kept_steps = 0;
+
+    static void fields(auto&& field) {
+      field("first_step", &Window::first_step);
+      field("steps", &Window::steps);
+      field("kept_steps", &Window::kept_steps);
+    }
+  };
+  struct Pipeline {
+    std::string name;
+
+    static void fields(auto&& field) { field("name", &Pipeline::name); }
+  };
+  struct Versions {
+    std::string gridbrace;
+    std::map<std::string, std::string> plugins;
+
+    static void fields(auto&& field) {
+      field("gridbrace", &Versions::gridbrace);
+      field("plugins", &Versions::plugins);
+    }
+  };
+
+  std::string case_name, currency, status, stop_reason, failure, seed;
+  double cost = unknown;
+  double lower_bound = unknown;
+  double economic_cost = unknown;
+  std::vector<std::string> diagnosis, rules;
+  std::map<std::string, double> samples, seconds;
+  std::vector<Progress> iterations, improvements;
+  std::vector<Window> windows;
+  Pipeline pipeline;
+  Versions versions;
+
+  [[nodiscard]] bool feasible() const { return status == "feasible"; }
+
+  static void fields(auto&& field) {
+    field("case", &RunSummary::case_name);
+    field("currency", &RunSummary::currency);
+    field("status", &RunSummary::status);
+    field("stop_reason", &RunSummary::stop_reason);
+    field("failure", &RunSummary::failure);
+    field("seed", &RunSummary::seed);
+    field("cost", &RunSummary::cost);
+    field("lower_bound", &RunSummary::lower_bound);
+    field("economic_cost", &RunSummary::economic_cost);
+    field("diagnosis", &RunSummary::diagnosis);
+    field("rules", &RunSummary::rules);
+    field("samples", &RunSummary::samples);
+    field("seconds", &RunSummary::seconds);
+    field("iterations", &RunSummary::iterations);
+    field("improvements", &RunSummary::improvements);
+    field("windows", &RunSummary::windows);
+    field("pipeline", &RunSummary::pipeline);
+    field("versions", &RunSummary::versions);
+  }
+};
+
+[[nodiscard]] RunSummary read_run_summary(const std::string& path);
+/// Every index in what it returns is in range.
+[[nodiscard]] RunData read_run_data(const std::string& path);
+[[nodiscard]] std::string run_data_json(const RunData& data);
+/// From experiment.json.
+[[nodiscard]] std::vector<std::string> read_swept_paths(const std::string& path);
+
+}  // namespace gridbrace::report

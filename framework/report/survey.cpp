@@ -1,0 +1,361 @@
+#include "report/survey.hpp"
+
+#include <bit>
+#include <map>
+#include <numeric>
+
+namespace gridbrace::report {
+namespace {
+
+constexpr int most_columns = 700;
+constexpr int most_scenario_columns = 200;
+constexpr size_t most_units = 30;
+constexpr size_t most_tallies = 10;
+
+// The oracles get a share of the run's own time, and no less than a fixed time.
+constexpr double budget_share = 0.1;
+constexpr double least_budget_seconds = 1;
+
+int stride_for(int steps, int columns) { return (steps + columns - 1) / columns; }
+
+/// The mean of `value_of(step)` in each column, over the steps where it is known.
+Values column_means(const RunData& data, const std::function<double(int)>& value_of) {
+  Values means;
+  for (int first = 0; first < data.steps; first += data.stride) {
+    double sum = 0;
+    double count = 0;
+    for (int step = first; step < std::min(first + data.stride, data.steps); ++step) {
+      if (const double value = value_of(step); !std::isnan(value)) {
+        sum += value;
+        ++count;
+      }
+    }
+    means.push_back(count > 0 ? sum / count : unknown);
+  }
+  return means;
+}
+
+class ScheduleSurvey {
+ public:
+  ScheduleSurvey(const Case& grid_case, const Schedule& schedule, RunData& data)
+      : case_(grid_case), layout_(grid_case), schedule_(schedule), data_(data) {}
+
+  void add_dispatch() {
+    const auto of_series = [&](const Series& series) {
+      return column_means(data_, [&](int step) { return series[step]; });
+    };
+    data_.dispatch = {
+        .load_mw = of_series(case_.load_mw),
+        .renewables_mw = of_series(case_.renewables_mw),
+        .curtailed_mw = column_means(
+            data_, [&](int step) { return curtailed_mw(case_, layout_.step(schedule_, step)); }),
+        .generators_mw = one_way(layout_.generator_mw(0), layout_.generators, 1),
+        .charge_mw = one_way(layout_.storage_mw(0), layout_.storages, -1),
+        .discharge_mw = one_way(layout_.storage_mw(0), layout_.storages, 1),
+        .buy_mw = one_way(layout_.grid_mw(), 1, 1),
+        .sell_mw = one_way(layout_.grid_mw(), 1, -1),
+        .buy_price = of_series(case_.grid.buy_price),
+        .sell_price = of_series(case_.grid.sell_price)};
+  }
+
+  /// Returns which of the case's generators were added: those that give the most.
+  Indices add_generators() {
+    Indices chosen = busiest(layout_.generator_mw(0), layout_.generators);
+    for (const int g : chosen) {
+      const Generator& unit = case_.generators[g];
+      data_.generators.push_back({.name = unit.name,
+                                  .size = unit.max_mw,
+                                  .mw = means(layout_.generator_mw(g)),
+                                  .on = means(Layout::generator_on(g))});
+    }
+    return chosen;
+  }
+
+  void add_storages() {
+    for (const int b : busiest(layout_.storage_mw(0), layout_.storages)) {
+      const Storage& unit = case_.storages[b];
+      Values levels_mwh{unit.initial_mwh};
+      for (int first = 0; first < data_.steps; first += data_.stride) {
+        const int last = std::min(first + data_.stride, data_.steps) - 1;
+        levels_mwh.push_back(value(last, layout_.storage_mwh(b)));
+      }
+      data_.storages.push_back({.name = unit.name,
+                                .size = unit.capacity_mwh,
+                                .mw = means(layout_.storage_mw(b)),
+                                .mwh = levels_mwh,
+                                .grid_forming = unit.grid_forming});
+    }
+  }
+
+ private:
+  [[nodiscard]] double value(size_t step, size_t column) const {
+    return schedule_[step * layout_.width + column];
+  }
+
+  [[nodiscard]] Values means(size_t column) const {
+    return column_means(data_, [&](int step) { return value(step, column); });
+  }
+
+  /// The sum of those powers among `count` columns that have this sign.
+  [[nodiscard]] Values one_way(size_t first, size_t count, double sign) const {
+    return column_means(data_, [&](int step) {
+      double sum_mw = 0;
+      for (size_t column = first; column < first + count; ++column) {
+        sum_mw += std::max(0.0, sign * value(step, column));
+      }
+      return sum_mw;
+    });
+  }
+
+  [[nodiscard]] Indices busiest(size_t first, size_t count) const {
+    Values energies(count);
+    for (size_t step = 0; step < layout_.steps; ++step) {
+      for (size_t i = 0; i < count; ++i) {
+        energies[i] += std::abs(value(step, first + i));
+      }
+    }
+    Indices chosen = greatest(energies, most_units);
+    std::ranges::sort(chosen);
+    return chosen;
+  }
+
+  const Case& case_;
+  Layout layout_;
+  const Schedule& schedule_;
+  RunData& data_;
+};
+
+class ViolationCounter {
+ public:
+  explicit ViolationCounter(int steps) : by_step_(steps, unknown) {}
+
+  void examine(int step) { by_step_[step] = 0; }
+
+  void add(const Violation& violation) {
+    ++count_;
+    for (Tally* tally :
+         {&by_kind_[violation.kind], &by_element_[violation.element],
+          &by_scenario_[violation.scenario.empty() ? "(no scenario)" : violation.scenario]}) {
+      ++tally->count;
+      tally->sum += violation.value;
+    }
+    if (violation.step != GB_NO_STEP) {
+      by_step_[violation.step] += violation.value;
+    }
+  }
+
+  void add(std::span<const gb_constraint> constraints, const Answer& answer, int step) {
+    for (size_t k = 0; k < constraints.size(); ++k) {
+      if (const gb_constraint& one = constraints[k]; answer.values[k] > GB_TOLERANCE) {
+        add({one.kind, one.element, step == GB_NO_STEP ? one.step : step, one.scenario,
+             answer.values[k]});
+      }
+    }
+  }
+
+  [[nodiscard]] Violations sums(const RunData& data) const {
+    const auto unexamined = std::ranges::count_if(by_step_, [](double x) { return std::isnan(x); });
+    return {data.steps - static_cast<int>(unexamined),
+            count_,
+            ranked(by_kind_),
+            ranked(by_scenario_),
+            ranked(by_element_),
+            column_means(data, [&](int step) { return by_step_[step]; })};
+  }
+
+ private:
+  using Tallies = std::map<std::string, Tally>;
+
+  static std::vector<Tally> ranked(const Tallies& tallies) {
+    std::vector<Tally> list;
+    for (const auto& [label, tally] : tallies) {
+      list.push_back({label, tally.count, tally.sum});
+    }
+    std::ranges::stable_sort(list, std::greater(), &Tally::sum);
+    if (list.size() > most_tallies) {
+      Tally rest{std::to_string(list.size() - most_tallies + 1) + " others"};
+      for (; list.size() >= most_tallies; list.pop_back()) {
+        rest.count += list.back().count;
+        rest.sum += list.back().sum;
+      }
+      list.push_back(rest);
+    }
+    return list;
+  }
+
+  double count_ = 0;
+  Tallies by_kind_, by_scenario_, by_element_;
+  Values by_step_;
+};
+
+Violations violations_of(const Audit& audit, const RunData& data) {
+  ViolationCounter counter(data.steps);
+  for (int step = 0; step < data.steps; ++step) {
+    counter.examine(step);
+  }
+  for (const Violation& violation : audit.violations) {
+    counter.add(violation);
+  }
+  return counter.sums(data);
+}
+
+/// The schedule comes from the MILP, so only the oracles can object to it.
+Violations ask_about(const Schedule& schedule, Inquiry& inquiry, const RunData& data) {
+  const size_t width = schedule.size() / data.steps;
+  ViolationCounter counter(data.steps);
+  inquiry.guard([&] {
+    if (OracleSet* oracles = inquiry.oracles_for(0);
+        oracles != nullptr && !oracles->horizon_constraints().empty()) {
+      if (inquiry.oracles_for(data.steps) != nullptr) {
+        const Question whole{GB_NO_STEP, schedule.data()};
+        const Verdicts verdicts = oracles->judge({&whole, 1}, Asking::all);
+        for (int step = 0; step < data.steps; ++step) {
+          counter.examine(step);
+          counter.add(oracles->step_constraints(), *verdicts.steps[step], step);
+        }
+        counter.add(oracles->horizon_constraints(), *verdicts.horizons.front(), GB_NO_STEP);
+      }
+      return;
+    }
+    for (const int step : spread_order(data.steps)) {
+      OracleSet* oracles = inquiry.oracles_for(1);
+      if (oracles == nullptr) {
+        return;
+      }
+      const Question question{step, schedule.data() + step * width};
+      const Verdicts verdicts = oracles->judge({&question, 1}, Asking::all);
+      counter.examine(step);
+      counter.add(oracles->step_constraints(), *verdicts.steps.front(), step);
+    }
+  });
+  return counter.sums(data);
+}
+
+std::vector<CostShare> cost_shares(const Case& grid_case, const Schedule& schedule,
+                                   const Schedule& economic) {
+  Values step_costs(grid_case.steps);
+  return {{"Total", schedule_cost(grid_case, schedule, step_costs),
+           economic.empty() ? unknown : schedule_cost(grid_case, economic, step_costs)}};
+}
+
+RunData outline(const LoadedCase& loaded) {
+  const Case& grid_case = loaded.data;
+  const std::string& start = loaded.step_times.front();
+  return {.steps = grid_case.steps,
+          .step_hours = grid_case.step_hours,
+          .start = start.starts_with("00:00") ? "" : start,
+          .stride = stride_for(grid_case.steps, most_columns),
+          .scenario_stride = stride_for(grid_case.steps, most_scenario_columns),
+          .bus_count = static_cast<int>(grid_case.network.buses.size()),
+          .generator_count = static_cast<int>(grid_case.generators.size()),
+          .storage_count = static_cast<int>(grid_case.storages.size()),
+          .outage_count = static_cast<int>(grid_case.outages.size()),
+          .has_grid = grid_case.grid.connected,
+          .min_voltage_pu = grid_case.min_voltage_pu,
+          .max_voltage_pu = grid_case.max_voltage_pu,
+          .max_df_hz = grid_case.max_df_hz == not_given ? unknown : grid_case.max_df_hz};
+}
+
+}  // namespace
+
+Inquiry::Inquiry(const Pipeline& pipeline, const Case& grid_case, const RunResult& result)
+    : host_(grid_case, pipeline.seed),
+      seconds_per_evaluation_(result.seconds.oracle /
+                              std::max(1.0, static_cast<double>(result.samples.step_evaluations))),
+      budget_seconds_(std::max(least_budget_seconds, budget_share * result.seconds.total)) {
+  if (!result.failure.empty()) {
+    failure_ = "a plugin had failed";
+  } else if (result.audit && seconds_per_evaluation_ < budget_seconds_) {
+    guard([&] { oracles_ = std::make_unique<OracleSet>(host_, pipeline.oracles); });
+  }
+  watch_ = {};
+  if (interrupted()) {
+    budget_seconds_ = least_budget_seconds;
+  } else {
+    host_.allow_cancelling(2 * budget_seconds_);  // for a call that is far slower than the run's
+  }
+}
+
+void Inquiry::allot(double share) {
+  deadline_seconds_ = watch_.seconds() + share * (budget_seconds_ - watch_.seconds());
+}
+
+OracleSet* Inquiry::oracles_for(size_t step_evaluations) {
+  const double seconds = static_cast<double>(step_evaluations) * seconds_per_evaluation_;
+  return failure_.empty() && watch_.seconds() + seconds < deadline_seconds_ ? oracles_.get()
+                                                                            : nullptr;
+}
+
+void Inquiry::guard(const std::function<void()>& ask) {
+  try {
+    ask();
+  } catch (const Stop&) {
+    failure_ = interrupted() ? "the run was interrupted" : "an oracle took too long";
+  } catch (const std::exception& failure) {
+    failure_ = failure.what();
+  }
+}
+
+void Inquiry::record(RunData& data) const {
+  data.oracle_failure = failure_;
+  data.step_evaluations = oracles_ ? static_cast<double>(oracles_->step_evaluations()) : 0;
+}
+
+Indices spread_order(int count) {
+  Indices order{0};
+  for (auto gap = static_cast<int>(std::bit_ceil<unsigned>(count)); gap > 1; gap /= 2) {
+    for (int index = gap / 2; index < count; index += gap) {
+      order.push_back(index);
+    }
+  }
+  return order;
+}
+
+std::unordered_map<std::string, size_t> outages_by_scenario(const Case& grid_case) {
+  std::unordered_map<std::string, size_t> outages;
+  for (const Deviation& deviation : grid_case.deviations) {
+    for (size_t index = 0; index < grid_case.outages.size(); ++index) {
+      outages.emplace(deviation.name + "/" + grid_case.outages[index].name, index);
+    }
+  }
+  return outages;
+}
+
+Indices greatest(const Values& scores, size_t count) {
+  Indices order(scores.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater(),
+                           [&](int i) { return std::isnan(scores[i]) ? -infinity : scores[i]; });
+  order.resize(std::min(count, order.size()));
+  return order;
+}
+
+RunData survey_run(const Pipeline& pipeline, const LoadedCase& loaded, const RunResult& result) {
+  const Stopwatch watch;
+  const Case& grid_case = loaded.data;
+  const Audit* audit = result.audit ? &*result.audit : nullptr;
+  RunData data = outline(loaded);
+  Inquiry inquiry(pipeline, grid_case, result);
+  inquiry.allot(0.5);
+  survey_grid(grid_case, audit, inquiry, data);
+  if (audit != nullptr) {
+    data.closest = audit->feasible() ? Violations{} : violations_of(*audit, data);
+    inquiry.allot(0.5);
+    if (result.economic == audit->schedule) {
+      data.economic = violations_of(*audit, data);
+    } else if (!result.economic.empty()) {
+      data.economic = ask_about(result.economic, inquiry, data);
+    }
+    ScheduleSurvey schedule(grid_case, audit->schedule, data);
+    schedule.add_dispatch();
+    schedule.add_storages();
+    data.costs = cost_shares(grid_case, audit->schedule, result.economic);
+    inquiry.allot(1);
+    survey_reasons(grid_case, audit->schedule, schedule.add_generators(), inquiry, data);
+  }
+  inquiry.record(data);
+  data.seconds = watch.seconds();
+  return data;
+}
+
+}  // namespace gridbrace::report
