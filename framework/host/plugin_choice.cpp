@@ -8,12 +8,52 @@
 
 #include "config/document.hpp"
 #include "support/split.hpp"
+#include "support/text.hpp"
 
 namespace gridbrace {
 namespace {
 
 std::vector<std::string> choices_of(const gb_option& option) {
   return split(option.choices != nullptr ? option.choices : "", '|');
+}
+
+/// A text option with this default takes a map, which reaches the plugin as JSON.
+bool takes_map(const gb_option& option) {
+  return option.type == GB_OPTION_TEXT && option.default_yaml != nullptr &&
+         std::string_view(option.default_yaml) == "{}";
+}
+
+std::string json_text(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char letter : text) {
+    const bool special = letter == '"' || letter == '\\' || is_control(letter);
+    quoted += special ? fmt::format("\\u{:04x}", int{letter}) : std::string(1, letter);
+  }
+  return quoted + '"';
+}
+
+std::string json_scalar(const std::string& text) {
+  if (const std::string word = lower_case(text); word == "true" || word == "false") {
+    return word;
+  }
+  const std::optional<double> number = parse_number(text);
+  const bool is_digits = std::all_of(text.begin(), text.end(), is_digit);
+  if (!number || (is_digits && text.size() > 1 && text.front() == '0')) {  // "007" is a name
+    return json_text(text);
+  }
+  return is_digits ? text : fmt::format("{}", *number);
+}
+
+std::string json_of(const Node& node) {
+  if (!node.is_map() && !node.is_list()) {
+    return node.is_scalar() ? json_scalar(node.scalar) : "null";
+  }
+  std::string items;
+  for (const Node& child : node.children) {
+    items += fmt::format("{}{}{}", items.empty() ? "" : ",",
+                         node.is_map() ? json_text(child.key) + ":" : "", json_of(child));
+  }
+  return node.is_map() ? fmt::format("{{{}}}", items) : fmt::format("[{}]", items);
 }
 
 void add_item(OptionValue& value, const Node& item) {
@@ -27,6 +67,8 @@ void add_item(OptionValue& value, const Node& item) {
     value.numbers.push_back(item.as_number(range));
   } else if (item.type == Node::Type::null || (item.is_scalar() && item.scalar.empty())) {
     value.texts.emplace_back();
+  } else if (takes_map(option) && !item.is_scalar()) {
+    value.texts.push_back(json_of(item));
   } else if (option.type == GB_OPTION_PATH) {
     value.texts.push_back(item.as_path());
   } else {
@@ -126,7 +168,7 @@ PluginChoice choose_plugin(const Node& node, int32_t kind) {
 std::string describe_type(const gb_option& option) {
   constexpr std::array names{"true or false", "integer",         "number",       "text",
                              "path",          "list of numbers", "list of texts"};
-  std::string text = names.at(option.type);
+  std::string text = takes_map(option) ? "map" : names.at(option.type);
   if (option.type == GB_OPTION_INTEGER || option.type == GB_OPTION_NUMBER ||
       option.type == GB_OPTION_NUMBER_LIST) {
     if (std::isfinite(option.minimum) && std::isfinite(option.maximum)) {

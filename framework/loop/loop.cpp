@@ -30,7 +30,7 @@ class Loop {
         options_(options),
         host_(grid_case, pipeline.seed),
         backend_(host_, pipeline.milp),
-        oracles_(host_, pipeline.oracles),
+        oracles_(host_, pipeline.oracles, pipeline.cache_directory),
         master_(host_, backend_, pipeline.search) {
     host_.set_solver([this](const gb_model& model, const Limits& limits) {
       const TimeLedger::Booking booking(timing_.ledger, result_.seconds.milp);

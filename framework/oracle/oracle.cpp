@@ -2,13 +2,30 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
 
+#include "oracle/disk_cache.hpp"
 #include "support/threads.hpp"
 
 namespace gridbrace {
+namespace {
 
-Oracle::Oracle(Host& host, const PluginChoice& choice)
+/// An oracle that declares less is quicker to ask again than to look up.
+constexpr double look_up_seconds = 2e-7;
+constexpr size_t most_points_per_call = 128;
+/// The work that a kill may lose, unless a single point takes longer.
+constexpr double unsaved_seconds = 0.5;
+/// One answer that is kept keeps its whole block.
+constexpr size_t answer_block_bytes = 2048;
+
+Fingerprint fingerprint_of(std::span<const double> values) {
+  return fingerprint({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
+}
+
+}  // namespace
+
+Oracle::Oracle(Host& host, const PluginChoice& choice, const std::string& cache_directory)
     : host_(host),
       instance_(host, choice),
       info_(describe()),
@@ -26,7 +43,12 @@ Oracle::Oracle(Host& host, const PluginChoice& choice)
     }
   }
   key_values_.resize(read_positions_.size() + 1);
+  if (!cache_directory.empty() && info_.seconds_per_point >= look_up_seconds) {
+    disk_cache_ = std::make_unique<DiskCache>(cache_directory, host, instance_, info_, created_);
+  }
 }
+
+Oracle::~Oracle() = default;
 
 gb_oracle_info Oracle::describe() const {
   gb_oracle_info info{.struct_size = sizeof info, .seconds_per_point = 1e-3};
@@ -55,36 +77,65 @@ Fingerprint Oracle::key_of(const Question& question) {
     key_values_[i] = question.values[read_positions_[i]] + 0.0;  // -0 becomes 0
   }
   key_values_.back() = question.step;
-  return fingerprint(
-      {reinterpret_cast<const char*>(key_values_.data()), key_values_.size() * sizeof(double)});
+  return fingerprint_of(key_values_);
+}
+
+SharedAnswer Oracle::find_on_disk(const Fingerprint& key) {
+  SharedAnswer answer;
+  if (const auto values = disk_cache_->find(key);
+      values && values->size() == info_.constraint_count) {
+    make_answers(*values, {&answer, 1});
+    cache_.insert(key, answer);
+  }
+  return answer;
 }
 
 std::vector<SharedAnswer> Oracle::ask(std::span<const Question> questions) {
+  if (info_.seconds_per_point < look_up_seconds) {
+    return ask_afresh(questions);
+  }
+  std::vector<Fingerprint> keys(questions.size());
+  for (size_t i = 0; i < questions.size(); ++i) {
+    keys[i] = key_of(questions[i]);
+    cache_.prefetch(keys[i]);
+  }
   std::vector<SharedAnswer> answers(questions.size());
   std::vector<Question> unknown;
   std::vector<Fingerprint> unknown_keys;
-  std::unordered_map<Fingerprint, size_t, Fingerprint::Hash> place_of_key;
-  std::vector<std::pair<size_t, size_t>> waiting;
+  unknown.reserve(questions.size());
+  unknown_keys.reserve(questions.size());
+  FingerprintTable<size_t> number_of_key(questions.size());  // its place in `unknown`, from 1
+  std::vector<size_t> numbers(questions.size());
   for (size_t i = 0; i < questions.size(); ++i) {
-    const Fingerprint key = key_of(questions[i]);
-    answers[i] = cache_.find(key);
-    if (!answers[i]) {
-      const auto [place, is_new] = place_of_key.try_emplace(key, unknown.size());
-      if (is_new) {
-        unknown.push_back(questions[i]);
-        unknown_keys.push_back(key);
-      }
-      waiting.emplace_back(i, place->second);
+    answers[i] = cache_.find(keys[i]);
+    if (!answers[i] && disk_cache_ && number_of_key.find(keys[i]) == 0) {
+      answers[i] = find_on_disk(keys[i]);
+    }
+    if (!answers[i] && (numbers[i] = number_of_key.find(keys[i])) == 0) {
+      unknown.push_back(questions[i]);
+      unknown_keys.push_back(keys[i]);
+      number_of_key.insert(keys[i], numbers[i] = unknown.size());
     }
   }
-  const std::vector<SharedAnswer> fresh = ask_afresh(unknown);
-  for (size_t i = 0; i < fresh.size(); ++i) {
-    cache_.insert(unknown_keys[i], fresh[i]);
+  std::vector<SharedAnswer> fresh =
+      ask_plugin(unknown, std::span(unknown_keys).first(disk_cache_ ? unknown.size() : 0));
+  for (size_t i = 0; i < questions.size(); ++i) {
+    if (numbers[i] > 0) {
+      answers[i] = fresh[numbers[i] - 1];
+    }
   }
-  for (const auto& [question, place] : waiting) {
-    answers[question] = fresh[place];
+  for (size_t i = 0; i < fresh.size(); ++i) {
+    cache_.insert(unknown_keys[i], std::move(fresh[i]));
   }
   return answers;
+}
+
+size_t Oracle::largest_chunk() const {
+  if (!disk_cache_ || disk_cache_->reports_each_point()) {
+    return most_points_per_call;
+  }
+  return static_cast<size_t>(
+      std::clamp<double>(unsaved_seconds / measured_seconds_per_point_, 1, most_points_per_call));
 }
 
 void Oracle::in_chunks(std::span<const Question> questions,
@@ -93,25 +144,27 @@ void Oracle::in_chunks(std::span<const Question> questions,
   // A quick oracle gets enough points to fill its vector lanes; all threads share a slow one's.
   const size_t grain = info_.seconds_per_point < 1e-3 ? 8 : 1;
   const size_t grains = questions.size() / (2 * thread_count() * grain);
-  const size_t chunk = threaded ? grain * std::clamp<size_t>(grains, 1, 8) : 128;
+  // Points that cost less than waking a thread are not worth sharing.
+  const bool shared = threaded && info_.seconds_per_point >= look_up_seconds;
+  const size_t chunk = std::min(
+      shared ? grain * std::clamp<size_t>(grains, 1, 8) : most_points_per_call, largest_chunk());
   const auto run_chunk = [&](size_t index) {
     if (host_.cancelled()) {
       throw Stop{};
     }
     const size_t first = index * chunk;
-    Batch batch;
-    for (const Question& question :
-         questions.subspan(first, std::min(chunk, questions.size() - first))) {
-      if (takes_steps()) {
-        batch.add_step(question.step, {question.values, width_});
-      } else {
-        batch.add_schedule({question.values, width_});
-      }
+    const size_t count = std::min(chunk, questions.size() - first);
+    const auto values = std::make_unique_for_overwrite<double[]>(count * width_);
+    std::array<int32_t, most_points_per_call> steps;
+    for (size_t i = 0; i < count; ++i) {
+      steps[i] = questions[first + i].step;
+      std::copy_n(questions[first + i].values, width_, &values[i * width_]);
     }
-    body(first, batch.points().raw());
+    body(first,
+         {sizeof(gb_points), count, width_, takes_steps() ? steps.data() : nullptr, values.get()});
   };
   const size_t chunks = (questions.size() + chunk - 1) / chunk;
-  if (threaded) {
+  if (shared) {
     parallel_for(chunks, run_chunk);
     return;
   }
@@ -120,39 +173,62 @@ void Oracle::in_chunks(std::span<const Question> questions,
   }
 }
 
-SharedAnswer Oracle::make_answer(std::span<const double> values) const {
-  auto answer = std::make_shared<Answer>();
-  answer->values.assign(values.begin(), values.end());
-  for (size_t k = 0; k < values.size(); ++k) {
-    if (values[k] <= GB_TOLERANCE && values[k] != -infinity) {
-      continue;
+void Oracle::make_answers(std::span<const double> values, std::span<SharedAnswer> answers) const {
+  const size_t count = info_.constraint_count;
+  const size_t per_block = answer_block_bytes / (count * sizeof(double) + sizeof(Answer)) + 1;
+  for (size_t first = 0; first < answers.size(); first += per_block) {
+    const auto block = std::make_shared<AnswerBlock>();
+    block->answers.resize(std::min(per_block, answers.size() - first));
+    const auto rows = values.subspan(first * count, block->answers.size() * count);
+    block->values.assign(rows.begin(), rows.end());
+    for (size_t i = 0; Answer & answer : block->answers) {
+      answer.values = std::span(block->values).subspan(i * count, count);
+      for (size_t k = 0; k < count; ++k) {
+        const double value = answer.values[k];
+        if (value <= GB_TOLERANCE && value != -infinity) {
+          continue;
+        }
+        if (!std::isfinite(value)) {
+          instance_.reject(
+              fmt::format("gave {} for the constraint \"{}\" of {}; values must be finite", value,
+                          constraints()[k].kind, constraints()[k].element));
+        }
+        answer.violation += value;
+      }
+      answers[first + i++] = {block, &answer};
     }
-    if (!std::isfinite(values[k])) {
-      instance_.reject(fmt::format("gave {} for the constraint \"{}\" of {}; values must be finite",
-                                   values[k], constraints()[k].kind, constraints()[k].element));
-    }
-    answer->violation += values[k];
   }
-  return answer;
 }
 
 std::vector<SharedAnswer> Oracle::ask_afresh(std::span<const Question> questions) {
+  return ask_plugin(questions, {});
+}
+
+std::vector<SharedAnswer> Oracle::ask_plugin(std::span<const Question> questions,
+                                             std::span<const Fingerprint> keys) {
   std::vector<SharedAnswer> answers(questions.size());
-  const size_t count = info_.constraint_count;
+  const Stopwatch watch;
   in_chunks(questions, [&](size_t first, const gb_points& points) {
     // A value that the plugin forgets to write must not pass.
-    std::vector<double> values(points.count * count, std::nan(""));
-    instance_.call(instance_.library().vtable<gb_oracle_vtable>().evaluate, &points, values.data());
-    for (size_t i = 0; i < points.count; ++i) {
-      answers[first + i] = make_answer(std::span(values).subspan(i * count, count));
+    std::vector<double> values(points.count * info_.constraint_count, std::nan(""));
+    if (keys.empty()) {
+      instance_.call(instance_.library().vtable<gb_oracle_vtable>().evaluate, &points,
+                     values.data());
+    } else {
+      disk_cache_->evaluate_and_add(points, keys.subspan(first, points.count), values);
     }
+    make_answers(values, std::span(answers).subspan(first, points.count));
   });
+  if (!keys.empty()) {
+    measured_seconds_per_point_ = watch.seconds() / static_cast<double>(keys.size());
+  }
   step_evaluations_ += static_cast<int64_t>(questions.size() * width_ / host_.layout().width);
   return answers;
 }
 
-std::vector<double> Oracle::ask_gradients(std::span<const Question> questions,
-                                          const gb_selection& selection) {
+std::vector<double> Oracle::compute_gradients(std::span<const Question> questions,
+                                              const gb_selection& selection,
+                                              std::span<const Fingerprint> keys) {
   std::vector<double> rows(selection.starts[questions.size()] * width_);
   in_chunks(questions, [&](size_t first, const gb_points& points) {
     const size_t offset = selection.starts[first];
@@ -161,8 +237,51 @@ std::vector<double> Oracle::ask_gradients(std::span<const Question> questions,
       starts.push_back(selection.starts[first + i] - offset);
     }
     const gb_selection part{starts.data(), selection.constraints + offset};
-    instance_.call(gradients_->gradients, &points, &part, rows.data() + offset * width_);
+    double* own = rows.data() + offset * width_;
+    instance_.call(gradients_->gradients, &points, &part, own);
+    for (size_t i = 0; !keys.empty() && i < points.count; ++i) {
+      disk_cache_->add(keys[first + i], {own + starts[i] * width_, own + starts[i + 1] * width_});
+    }
   });
+  return rows;
+}
+
+std::vector<double> Oracle::ask_gradients(std::span<const Question> questions,
+                                          const gb_selection& selection) {
+  if (!disk_cache_) {
+    return compute_gradients(questions, selection, {});
+  }
+  std::vector<double> rows(selection.starts[questions.size()] * width_);
+  std::vector<Question> unknown;
+  std::vector<Fingerprint> keys;
+  std::vector<size_t> starts{0};
+  std::vector<int32_t> selected;
+  std::vector<double*> destinations;
+  for (size_t i = 0; i < questions.size(); ++i) {
+    const std::span wanted(selection.constraints + selection.starts[i],
+                           selection.constraints + selection.starts[i + 1]);
+    // Longer than the key of any value, so the two kinds cannot be mistaken.
+    std::vector<double> asked(questions[i].values, questions[i].values + width_);
+    asked.insert(asked.end(), 2, questions[i].step);
+    asked.insert(asked.end(), wanted.begin(), wanted.end());
+    const Fingerprint key = fingerprint_of(asked);
+    double* own = rows.data() + selection.starts[i] * width_;
+    if (const auto found = disk_cache_->find(key);
+        found && found->size() == wanted.size() * width_) {
+      std::copy(found->begin(), found->end(), own);
+      continue;
+    }
+    unknown.push_back(questions[i]);
+    keys.push_back(key);
+    selected.insert(selected.end(), wanted.begin(), wanted.end());
+    starts.push_back(selected.size());
+    destinations.push_back(own);
+  }
+  const auto fresh = compute_gradients(unknown, {starts.data(), selected.data()}, keys);
+  for (size_t i = 0; i < unknown.size(); ++i) {
+    std::copy(fresh.data() + starts[i] * width_, fresh.data() + starts[i + 1] * width_,
+              destinations[i]);
+  }
   return rows;
 }
 

@@ -12,9 +12,13 @@ struct Question {
   const double* values;
 };
 
+class DiskCache;
+
 class Oracle {
  public:
-  Oracle(Host& host, const PluginChoice& choice);
+  /// With a `cache_directory`, answers are also kept there, and taken from there.
+  Oracle(Host& host, const PluginChoice& choice, const std::string& cache_directory = "");
+  ~Oracle();
 
   [[nodiscard]] const Instance& instance() const { return instance_; }
   [[nodiscard]] const gb_oracle_info& info() const { return info_; }
@@ -35,9 +39,9 @@ class Oracle {
 
   // These throw Stop when the run is cancelled.
 
-  /// Asks the plugin only what it has not answered lately.
+  /// Asks the plugin only what no cache knows.
   [[nodiscard]] std::vector<SharedAnswer> ask(std::span<const Question> questions);
-  /// Asks the plugin everything.
+  /// Asks the plugin everything, and keeps nothing.
   [[nodiscard]] std::vector<SharedAnswer> ask_afresh(std::span<const Question> questions);
   /// The plugin's own gradients: a row of width() per selected constraint.
   [[nodiscard]] std::vector<double> ask_gradients(std::span<const Question> questions,
@@ -49,9 +53,20 @@ class Oracle {
   /// Calls `body(first, points)` for runs of the questions, on several threads if the plugin may.
   void in_chunks(std::span<const Question> questions,
                  const std::function<void(size_t, const gb_points&)>& body);
-  [[nodiscard]] SharedAnswer make_answer(std::span<const double> values) const;
+  /// The most points for one call, so that a kill loses little of what the disk cache could keep.
+  [[nodiscard]] size_t largest_chunk() const;
+  /// `keys` are the questions' own, under which the answers go to the disk cache, or none.
+  [[nodiscard]] std::vector<SharedAnswer> ask_plugin(std::span<const Question> questions,
+                                                     std::span<const Fingerprint> keys);
+  /// Checks a row of values for each answer.
+  void make_answers(std::span<const double> values, std::span<SharedAnswer> answers) const;
+  [[nodiscard]] SharedAnswer find_on_disk(const Fingerprint& key);
+  [[nodiscard]] std::vector<double> compute_gradients(std::span<const Question> questions,
+                                                      const gb_selection& selection,
+                                                      std::span<const Fingerprint> keys);
 
   Host& host_;
+  std::chrono::system_clock::time_point created_ = std::chrono::system_clock::now();
   Instance instance_;
   gb_oracle_info info_;
   size_t width_;
@@ -59,6 +74,8 @@ class Oracle {
   std::vector<size_t> read_positions_;
   std::vector<double> key_values_;
   AnswerCache cache_;
+  std::unique_ptr<DiskCache> disk_cache_;
+  double measured_seconds_per_point_ = infinity;
   int64_t step_evaluations_ = 0;
 };
 

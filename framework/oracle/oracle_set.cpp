@@ -18,12 +18,15 @@ struct OracleSet::Poll {
     const auto is_asked = [&](size_t i) {
       return asking != Asking::until_rejected || rejected[i] == 0;
     };
-    std::vector<Question> open;
-    open.reserve(questions.size());
-    for (size_t i = 0; i < questions.size(); ++i) {
-      if (is_asked(i)) {
-        open.push_back(questions[i]);
+    std::span<const Question> open = questions;
+    std::vector<Question> some;
+    if (asking == Asking::until_rejected && std::count(rejected.begin(), rejected.end(), 1) > 0) {
+      for (size_t i = 0; i < questions.size(); ++i) {
+        if (is_asked(i)) {
+          some.push_back(questions[i]);
+        }
       }
+      open = some;
     }
     auto given = asking == Asking::afresh ? oracle.ask_afresh(open) : oracle.ask(open);
     const auto member = std::find(group.members.begin(), group.members.end(), &oracle);
@@ -38,7 +41,9 @@ struct OracleSet::Poll {
   }
 
   [[nodiscard]] std::vector<SharedAnswer> merge() {
-    static const SharedAnswer nothing_to_say = std::make_shared<Answer>();
+    // It owns nothing, so copying it counts no references.
+    static constexpr Answer empty;
+    const SharedAnswer nothing_to_say(SharedAnswer(), &empty);
     std::vector<SharedAnswer> merged(questions.size());
     for (size_t i = 0; i < questions.size(); ++i) {
       if (by_member.empty()) {
@@ -53,25 +58,28 @@ struct OracleSet::Poll {
   }
 
   [[nodiscard]] SharedAnswer concatenate(size_t question) const {
-    auto all = std::make_shared<Answer>();
-    all->values.reserve(group.constraints.size());
+    std::vector<double> values;
+    values.reserve(group.constraints.size());
+    double violation = 0;
     for (size_t m = 0; m < by_member.size(); ++m) {
       if (const SharedAnswer& part = by_member[m][question]) {
-        all->values.insert(all->values.end(), part->values.begin(), part->values.end());
-        all->violation += part->violation;
+        values.insert(values.end(), part->values.begin(), part->values.end());
+        violation += part->violation;
       } else {
-        all->values.insert(all->values.end(), group.members[m]->constraints().size(), std::nan(""));
-        all->violation += 1;
+        values.insert(values.end(), group.members[m]->constraints().size(), std::nan(""));
+        violation += 1;
       }
     }
-    return all;
+    return lone_answer(std::move(values), violation);
   }
 };
 
-OracleSet::OracleSet(Host& host, const std::vector<PluginChoice>& choices)
+OracleSet::OracleSet(Host& host, const std::vector<PluginChoice>& choices,
+                     const std::string& cache_directory)
     : features_(host.features()), reads_column_(host.layout().width) {
   for (const PluginChoice& choice : choices) {
-    Oracle& oracle = *oracles_.emplace_back(std::make_unique<Oracle>(host, choice));
+    Oracle& oracle =
+        *oracles_.emplace_back(std::make_unique<Oracle>(host, choice, cache_directory));
     Group& group = oracle.takes_steps() ? by_step_ : by_horizon_;
     group.members.push_back(&oracle);
     group.constraints.insert(group.constraints.end(), oracle.constraints().begin(),
@@ -105,10 +113,10 @@ Verdicts OracleSet::judge(std::span<const Question> questions, Asking asking) {
   const bool of_schedules = !questions.empty() && questions.front().step == GB_NO_STEP;
   std::vector<Question> all_steps;
   if (of_schedules) {
-    all_steps.reserve(questions.size() * layout.steps);
-    for (const Question& schedule : questions) {
+    all_steps.resize(questions.size() * layout.steps);
+    for (size_t next = 0; const Question& schedule : questions) {
       for (size_t step = 0; step < layout.steps; ++step) {
-        all_steps.push_back({static_cast<int32_t>(step), schedule.values + step * layout.width});
+        all_steps[next++] = {static_cast<int32_t>(step), schedule.values + step * layout.width};
       }
     }
   }
@@ -120,8 +128,9 @@ Verdicts OracleSet::judge(std::span<const Question> questions, Asking asking) {
       steps.ask(*oracle, asking);
       continue;
     }
-    for (size_t i = 0; i < all_steps.size(); ++i) {
-      horizons.rejected[i / layout.steps] |= steps.rejected[i];
+    for (size_t i = 0; i < horizons.rejected.size(); ++i) {
+      const auto own = std::span(steps.rejected).subspan(i * layout.steps, layout.steps);
+      horizons.rejected[i] |= std::find(own.begin(), own.end(), 1) != own.end() ? 1 : 0;
     }
     horizons.ask(*oracle, asking);
   }

@@ -21,8 +21,10 @@ struct Verdicts {
 
 class OracleSet {
  public:
-  /// Creates the oracles, and announces their constraints to the host.
-  OracleSet(Host& host, const std::vector<PluginChoice>& choices);
+  /// Creates the oracles, and announces their constraints to the host. With a
+  /// `cache_directory`, their answers are kept there from run to run.
+  OracleSet(Host& host, const std::vector<PluginChoice>& choices,
+            const std::string& cache_directory = "");
 
   [[nodiscard]] const std::vector<std::unique_ptr<Oracle>>& oracles() const { return oracles_; }
   [[nodiscard]] std::span<const gb_constraint> step_constraints() const {

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "support/text.hpp"
+
 namespace gridbrace {
 namespace {
 
@@ -47,6 +49,18 @@ std::vector<PluginChoice> read_oracles(const Node& node) {
   return oracles;
 }
 
+std::string read_cache_directory(const Node& node) {
+  const std::vector<std::string> switches{"true", "false", "yes", "no", "on", "off"};
+  std::error_code ignored;
+  if (!node.is_scalar() ||
+      std::find(switches.begin(), switches.end(), lower_case(node.scalar)) != switches.end() ||
+      (fs::exists(node.as_path(), ignored) && !fs::is_directory(node.as_path(), ignored))) {
+    throw InputError(node.where, "\"cache\" must name a folder.",
+                     "Write \"cache: answers\", say, or \"cache: null\" for none.");
+  }
+  return node.as_path();
+}
+
 }  // namespace
 
 std::string find_pipeline(const std::string& name_or_path, const std::string& directory,
@@ -66,8 +80,8 @@ Pipeline read_pipeline(const std::string& path, const std::vector<Override>& ove
       apply_override(root, change);
     }
   }
-  root.allow_keys(
-      {"format", "name", "case", "seed", "milp", "oracle", "learner", "sampler", "stop", "search"});
+  root.allow_keys({"format", "name", "case", "seed", "milp", "oracle", "learner", "sampler", "stop",
+                   "search", "cache"});
   pipeline.name = root.text_or("name", fs::path(path).stem().string());
   if (const Node* node = root.find("case")) {
     pipeline.case_path = find_document(*node, "case");
@@ -77,6 +91,9 @@ Pipeline read_pipeline(const std::string& path, const std::vector<Override>& ove
   pipeline.milp = choose_plugin(root.at("milp"), GB_KIND_MILP);
   if (const Node* node = root.find("oracle")) {
     pipeline.oracles = read_oracles(*node);
+  }
+  if (const Node* node = root.find("cache")) {
+    pipeline.cache_directory = read_cache_directory(*node);
   }
   if (const Node* node = root.find("learner")) {
     pipeline.learner = choose_plugin(*node, GB_KIND_LEARNER);

@@ -27,6 +27,7 @@ struct Pipeline {
   uint64_t seed = 1;
   PluginChoice milp;
   std::vector<PluginChoice> oracles;
+  std::string cache_directory;  ///< absolute, for the oracles' answers; empty for none
   std::optional<PluginChoice> learner;
   std::optional<PluginChoice> sampler;
   StopRules stop;

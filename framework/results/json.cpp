@@ -107,6 +107,7 @@ Json to_json(const Pipeline& pipeline) {
           {"seed", pipeline.seed},
           {"milp", to_json(pipeline.milp)},
           {"oracle", list_of(pipeline.oracles, [](const PluginChoice& c) { return to_json(c); })},
+          {"cache", pipeline.cache_directory.empty() ? Json() : Json(pipeline.cache_directory)},
           {"learner", pipeline.learner ? to_json(*pipeline.learner) : Json()},
           {"sampler", pipeline.sampler ? to_json(*pipeline.sampler) : Json()},
           {"stop",
