@@ -1,0 +1,1 @@
+add_builtin_plugin(process fmt::fmt nlohmann_json::nlohmann_json)
