@@ -1,0 +1,16 @@
+add_suite(process process_core gridbrace::framework fmt::fmt)
+add_dependencies(test_process gridbrace trivial)
+
+gridbrace_add_plugin(trivial plugins/trivial.c)
+gridbrace_add_plugin(stopwatch plugins/stopwatch.c)
+set_target_properties(trivial stopwatch PROPERTIES
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/plugins)
+add_dependencies(gridbrace_benchmarks trivial stopwatch)
+
+# The tests that run whole programs are in Python, as most of their workers are.
+set(python ${PROJECT_SOURCE_DIR}/.venv/bin/python)
+foreach(topic cache failures manual sdk)
+  add_test(NAME "process: ${topic}" COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${topic}.py)
+  set_tests_properties("process: ${topic}" PROPERTIES
+                       ENVIRONMENT GRIDBRACE_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 900)
+endforeach()
