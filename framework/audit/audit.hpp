@@ -18,6 +18,7 @@ struct Audit {
   Schedule schedule;  ///< completed
   std::vector<double> step_costs;
   double cost = 0;
+  CostParts cost_parts;
   /// The largest value of an oracle's constraint; -infinity where there is none.
   double worst = -infinity;
   std::vector<double> worst_by_step;

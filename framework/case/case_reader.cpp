@@ -12,6 +12,10 @@
 namespace gridbrace {
 namespace {
 
+Grid no_connection(int steps) {
+  return {.buy_price = Series(steps), .sell_price = Series(steps), .connected = false};
+}
+
 Grid read_grid(const Node& node, CaseContext& context) {
   node.allow_keys({"bus", "voltage_pu", "max_buy_mw", "max_sell_mw", "buy_price", "sell_price"});
   return {.bus = context.network.bus(node.at("bus"), "the grid"),
@@ -123,7 +127,7 @@ void warn_of_network_units(const Node& network, const Case& grid_case,
   bool grid_seen = false;
   for (size_t i = 0; i < details.size(); ++i) {
     const Source& source = grid_case.network.sources[i];
-    if (!grid_seen && source.control == SourceControl::reference &&
+    if (!grid_seen && source.control == SourceControl::reference && grid_case.grid.connected &&
         source.bus == grid_case.grid.bus) {
       grid_seen = true;
     } else if (++count <= most_listed) {
@@ -143,16 +147,20 @@ void warn_of_network_units(const Node& network, const Case& grid_case,
 void warn_of_detached_load(const Node& network, const Case& grid_case) {
   const std::vector<int> parts = connected_parts(grid_case.network);
   std::vector<bool> supplied(parts.size());
-  supplied[parts[grid_case.grid.bus]] = true;
+  supplied[parts[grid_case.grid.bus]] = grid_case.grid.connected;
   for (const Generator& unit : grid_case.generators) {
     supplied[parts[unit.bus]] = true;
+  }
+  for (const Storage& unit : grid_case.storages) {
+    supplied[parts[unit.bus]] = supplied[parts[unit.bus]] || unit.grid_forming;
   }
   for (size_t i = 0; i < parts.size(); ++i) {
     if (const Bus& bus = grid_case.network.buses[i]; !supplied[parts[i]] && bus.load_mw != 0) {
       log(LogLevel::warning,
-          fmt::format("{}: bus {} has load, but no line in service leads from it to the grid bus "
-                      "or to a generator of the case. No schedule can supply it.",
-                      network.where.text(), bus.id));
+          fmt::format(
+              "{}: bus {} has load, but no line in service leads from it to a grid "
+              "connection, a generator or a grid-forming storage. No schedule can supply it.",
+              network.where.text(), bus.id));
       return;
     }
   }
@@ -184,7 +192,8 @@ LoadedCase resolve_case(const Node& root, InputFiles& files) {
   const NetworkIndex index(data.network, network_name, network.where);
   CaseContext context{index, series};
 
-  data.grid = read_grid(root.at("grid"), context);
+  const Node* grid = root.find("grid");
+  data.grid = grid != nullptr ? read_grid(*grid, context) : no_connection(data.steps);
   data.loads = read_loads(root, context);
   for (const Node& node : named_entries(root, "generators")) {
     data.generators.push_back(read_generator(node, context));

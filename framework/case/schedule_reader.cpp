@@ -76,6 +76,10 @@ void warn_of_other_units(const CsvTable& table, const std::vector<bool>& used) {
       log(LogLevel::warning,
           fmt::format("{}: column {} is ignored: the case has no such generator or storage.",
                       table.header().text(), in_quotes(table.names()[column])));
+    } else if (!used[column] && name.ends_with(".curtailed_mw")) {
+      log(LogLevel::warning,
+          fmt::format("{}: column {} is ignored: the case has no such curtailable renewable.",
+                      table.header().text(), in_quotes(table.names()[column])));
     }
   }
 }
@@ -105,6 +109,11 @@ std::vector<double> parse_schedule(std::string text, const std::string& file,
     wanted.push_back(
         {column(grid_case.storages[i].name + ".mw"), layout.storage_mw(i), read_power});
   }
+  layout.each_curtailment(grid_case, [&](const Renewable& unit, size_t position) {
+    if (const auto found = table.find(unit.name + ".curtailed_mw")) {
+      wanted.push_back({*found, position, read_power});
+    }
+  });
   if (table.rows() != layout.steps) {
     // A row that holds no numbers explains a wrong count better than the count does.
     if (!wanted.empty()) {

@@ -68,6 +68,61 @@ void read_start_limits(const Node& node, auto& unit) {
   }
 }
 
+/// Reads a key that means nothing unless the switch `needed` is true, and so refuses it otherwise.
+double number_if(const Node& unit, std::string_view needed, std::string_view key, double fallback,
+                 Range range) {
+  if (unit.bool_or(needed, false)) {
+    return unit.number_or(key, fallback, range);
+  }
+  if (unit.number_or(key, 0, range) != 0) {
+    throw InputError(
+        unit.at(key).where,
+        fmt::format("{} has {}, but {} is not true.", unit.key, in_quotes(key), in_quotes(needed)),
+        fmt::format("Add \"{}: true\", or remove {}.", needed, in_quotes(key)));
+  }
+  return 0;
+}
+
+void read_operation(const Node& node, Generator& unit) {
+  unit.start_cost = node.number_or("start_cost", 0, non_negative);
+  unit.no_load_cost_per_hour = node.number_or("no_load_cost_per_hour", 0, non_negative);
+  unit.min_up_minutes = node.number_or("min_up_minutes", 0, non_negative);
+  unit.min_down_minutes = node.number_or("min_down_minutes", 0, non_negative);
+  unit.ramp_mw_per_hour = node.number_or("ramp_mw_per_hour", not_given, non_negative);
+  unit.initially_on = node.bool_or("initially_on", false);
+  unit.initial_state_minutes = node.number_or("initial_state_minutes", not_given, non_negative);
+  const double initial_mw = number_if(node, "initially_on", "initial_mw", not_given, non_negative);
+  if (unit.initially_on && initial_mw != not_given) {
+    check_order(node, "min_mw", unit.min_mw, "initial_mw", initial_mw);
+    check_order(node, "initial_mw", initial_mw, "max_mw", unit.max_mw);
+    unit.initial_mw = initial_mw;
+  }
+}
+
+void read_losses(const Node& node, Storage& unit) {
+  unit.wear_cost_per_mwh = node.number_or("wear_cost_per_mwh", 0, non_negative);
+  unit.self_discharge_per_hour = node.number_or("self_discharge_per_hour", 0, non_negative);
+  if (unit.self_discharge_per_hour >= 1) {
+    throw InputError(node.at("self_discharge_per_hour").where,
+                     fmt::format("{} would lose all its energy within an hour.", node.key),
+                     "Give \"self_discharge_per_hour\" as a share below 1: 0.01 for 1%.");
+  }
+}
+
+void read_grid_forming(const Node& node, Storage& unit) {
+  unit.grid_forming = node.bool_or("grid_forming", false);
+  // As for a generator: 2 Hz span its whole range.
+  const double usual_droop = (unit.max_charge_mw + unit.max_discharge_mw) / 2;
+  unit.droop_mw_per_hz =
+      number_if(node, "grid_forming", "droop_mw_per_hz", usual_droop, non_negative);
+  unit.backup_minutes = number_if(node, "grid_forming", "backup_minutes", 0, non_negative);
+  if (unit.grid_forming && unit.droop_mw_per_hz == 0) {
+    throw InputError(node.at("grid_forming").where,
+                     fmt::format("{} is grid-forming, but its \"droop_mw_per_hz\" is 0.", node.key),
+                     "Give it a droop above 0, with which it can hold an island's frequency.");
+  }
+}
+
 /// Hands out each bus to at most one load group.
 class BusClaims {
  public:
@@ -119,9 +174,26 @@ class BusClaims {
 }  // namespace
 
 Generator read_generator(const Node& node, CaseContext& context) {
-  node.allow_keys({"bus", "min_mw", "max_mw", "cost_per_mwh", "rating_mva", "max_mvar",
-                   "droop_mw_per_hz", "voltage_droop", "initially_on", "min_output_mw",
-                   "max_output_mw", "min_starts", "max_starts"});
+  node.allow_keys({"bus",
+                   "min_mw",
+                   "max_mw",
+                   "cost_per_mwh",
+                   "rating_mva",
+                   "max_mvar",
+                   "droop_mw_per_hz",
+                   "voltage_droop",
+                   "initially_on",
+                   "min_output_mw",
+                   "max_output_mw",
+                   "min_starts",
+                   "max_starts",
+                   "start_cost",
+                   "no_load_cost_per_hour",
+                   "min_up_minutes",
+                   "min_down_minutes",
+                   "ramp_mw_per_hour",
+                   "initial_mw",
+                   "initial_state_minutes"});
   Generator unit;
   read_shared_keys(node, generator_droop(), unit);
   unit.bus = context.network.bus(node.at("bus"), "generator " + node.key);
@@ -133,7 +205,7 @@ Generator read_generator(const Node& node, CaseContext& context) {
   unit.max_mvar = node.number_or("max_mvar", unit.rating_mva, non_negative);
   unit.droop_mw_per_hz =
       node.number_or("droop_mw_per_hz", (unit.max_mw - unit.min_mw) / 2, non_negative);
-  unit.initially_on = node.bool_or("initially_on", false);
+  read_operation(node, unit);
   unit.min_output_mw = context.series.read_or(node, "min_output_mw", 0, non_negative);
   unit.max_output_mw = context.series.read_or(node, "max_output_mw", unit.max_mw, non_negative);
   check_order(node, "min_output_mw", unit.min_output_mw, "max_mw",
@@ -146,7 +218,8 @@ Generator read_generator(const Node& node, CaseContext& context) {
 Storage read_storage(const Node& node, CaseContext& context) {
   node.allow_keys({"bus", "max_charge_mw", "max_discharge_mw", "rating_mva", "capacity_mwh",
                    "efficiency", "initial_mwh", "final_mwh", "voltage_droop", "initially_charging",
-                   "min_starts", "max_starts"});
+                   "min_starts", "max_starts", "wear_cost_per_mwh", "self_discharge_per_hour",
+                   "grid_forming", "droop_mw_per_hz", "backup_minutes"});
   Storage unit;
   // Alone in an island, an inverter's dead band would let the voltage sag to its edge.
   read_shared_keys(node, node.bool_or("grid_forming", false) ? generator_droop() : inverter_droop(),
@@ -163,11 +236,14 @@ Storage read_storage(const Node& node, CaseContext& context) {
   check_order(node, "final_mwh", unit.final_mwh, "capacity_mwh", unit.capacity_mwh);
   unit.initially_charging = node.bool_or("initially_charging", false);
   read_start_limits(node, unit);
+  read_losses(node, unit);
+  read_grid_forming(node, unit);
   return unit;
 }
 
 Renewable read_renewable(const Node& node, CaseContext& context) {
-  node.allow_keys({"bus", "peak_mw", "rating_mva", "profile", "voltage_droop"});
+  node.allow_keys({"bus", "peak_mw", "rating_mva", "profile", "voltage_droop", "curtailable",
+                   "curtailment_cost_per_mwh"});
   Renewable unit;
   read_shared_keys(node, inverter_droop(), unit);
   unit.bus = context.network.bus(node.at("bus"), "renewable " + node.key);
@@ -177,6 +253,9 @@ Renewable read_renewable(const Node& node, CaseContext& context) {
   for (double& output_mw : unit.output_mw) {
     output_mw *= peak_mw;
   }
+  unit.curtailable = node.bool_or("curtailable", false);
+  unit.curtailment_cost_per_mwh =
+      number_if(node, "curtailable", "curtailment_cost_per_mwh", 0, any_amount);
   return unit;
 }
 

@@ -41,7 +41,7 @@ void Features::describe_step(size_t step) {
     capacity += unit.max_mw;
     ++g;
   }
-  double least_reserve = -net_load_mw(case_, step);
+  double least_reserve = -reserve_need_mw(case_, step);
   double most_reserve = least_reserve + capacity;
   for (int64_t b = 0; const Storage& unit : case_.storages) {
     add(layout_.storage_mw(b), unit.name + ".mw", GB_STORAGE_MW, b, -unit.max_charge_mw,
@@ -49,11 +49,18 @@ void Features::describe_step(size_t step) {
     add(layout_.storage_mwh(b), unit.name + ".mwh", GB_STORAGE_MWH, b, 0, unit.capacity_mwh);
     add(charge_mw(b), unit.name + ".charge_mw", GB_CHARGE_MW, b, 0, unit.max_charge_mw);
     add(discharge_mw(b), unit.name + ".discharge_mw", GB_DISCHARGE_MW, b, 0, unit.max_discharge_mw);
-    least_reserve -= unit.max_charge_mw;
-    most_reserve += unit.max_discharge_mw;
+    if (!unit.grid_forming) {
+      least_reserve -= unit.max_charge_mw;
+      most_reserve += unit.max_discharge_mw;
+    }
     ++b;
   }
   add(layout_.grid_mw(), "grid.mw", GB_GRID_MW, -1, -case_.grid.max_sell_mw, case_.grid.max_buy_mw);
+  layout_.each_curtailment(case_, [&](const Renewable& unit, size_t column) {
+    add(column, unit.name + ".curtailed_mw", GB_CURTAILED_MW, &unit - case_.renewables.data(), 0,
+        curtailable_mw(unit, step));
+    least_reserve -= curtailable_mw(unit, step);
+  });
   add(capacity_mw(), "capacity_mw", GB_CAPACITY_MW, -1, 0, capacity);
   add(reserve_mw(), "reserve_mw", GB_RESERVE_MW, -1, least_reserve, most_reserve);
 }

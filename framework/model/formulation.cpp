@@ -11,6 +11,26 @@ struct Counts {
   int32_t stops;
 };
 
+/// A generator's starts and stops: counted up to each step, or else one column of each per step.
+struct Switches {
+  std::vector<Counts> columns;
+  bool cumulative = false;
+
+  /// Appends `weight` times the starts or stops of the `length` steps that end with `last`.
+  void append(Terms& terms, int32_t Counts::*kind, int32_t last, int32_t length,
+              double weight) const {
+    const int32_t first = std::max(0, last + 1 - length);
+    if (cumulative) {
+      terms.insert(terms.end(),
+                   {{columns[last + 1].*kind, weight}, {columns[first].*kind, -weight}});
+      return;
+    }
+    for (int32_t step = first; step <= last; ++step) {
+      terms.push_back({columns[step].*kind, weight});
+    }
+  }
+};
+
 class Builder {
  public:
   Builder(SchedulingModel& model, Formulation formulation)
@@ -26,7 +46,8 @@ class Builder {
     const std::string key = "generators." + unit.name;
     std::vector<int32_t> on_columns;
     for (int32_t step = 0; step < case_.steps; ++step) {
-      const int32_t on = milp_.add_binary(step);
+      const int32_t on =
+          milp_.add_column({0, 1, unit.no_load_cost_per_hour * case_.step_hours, true, step});
       const int32_t power =
           milp_.add_column({0, unit.max_mw, unit.cost_per_mwh * case_.step_hours, false, step});
       const double least_mw = unit.min_output_mw[step];
@@ -43,8 +64,28 @@ class Builder {
       expression(step, layout_.generator_mw(g)).terms = {{power, 1}};
       on_columns.push_back(on);
     }
-    if (limits_starts(unit)) {
+    add_held_steps(key, unit, on_columns);
+    const int up_steps = steps_lasting(case_, unit.min_up_minutes);
+    const int down_steps = steps_lasting(case_, unit.min_down_minutes);
+    const bool ramps = unit.ramp_mw_per_hour != not_given &&
+                       unit.ramp_mw_per_hour * case_.step_hours < unit.max_mw - unit.min_mw;
+    if (unit.start_cost > 0 || up_steps > 1 || down_steps > 1 || ramps) {
+      const Switches switches = add_switches(key, unit, on_columns, std::max(up_steps, down_steps));
+      add_minimum_time(key + ".min_up_minutes", true, up_steps, switches, on_columns);
+      add_minimum_time(key + ".min_down_minutes", false, down_steps, switches, on_columns);
+      if (ramps) {
+        add_ramps(key + ".ramp_mw_per_hour", g, switches);
+      }
+    } else if (limits_starts(unit)) {
       add_starts(key, unit, unit.initially_on, on_columns);
+    }
+  }
+
+  void add_curtailment(const Renewable& unit, size_t column) {
+    const double cost = unit.curtailment_cost_per_mwh * case_.step_hours;
+    for (int32_t step = 0; step < case_.steps; ++step) {
+      expression(step, column).terms = {
+          {milp_.add_column({0, curtailable_mw(unit, step), cost, false, step}), 1}};
     }
   }
 
@@ -52,6 +93,7 @@ class Builder {
     const Storage& unit = case_.storages[b];
     const std::string key = "storages." + unit.name;
     const double hours = case_.step_hours;
+    const double kept = retention(unit, hours);
     // One step cannot move more than the whole capacity.
     const double charge_mw =
         std::min(unit.max_charge_mw, unit.capacity_mwh / unit.efficiency / hours);
@@ -62,13 +104,14 @@ class Builder {
       const bool waste_pays = unit.efficiency < 1 && case_.grid.sell_price[step] <= 0;
       const int32_t charging = milp_.add_column({0, 1, 0, limits_starts(unit) || waste_pays, step});
       const int32_t charge = milp_.add_column({.upper = charge_mw, .step = step});
-      const int32_t discharge = milp_.add_column({.upper = discharge_mw, .step = step});
+      const int32_t discharge =
+          milp_.add_column({0, discharge_mw, unit.wear_cost_per_mwh * hours, false, step});
       const int32_t before = level;
       level = milp_.add_column({.upper = unit.capacity_mwh, .step = step});
       milp_.add_at_most({{charge, 1}, {charging, -charge_mw}}, 0);                  // eq. 4
       milp_.add_at_most({{discharge, 1}, {charging, discharge_mw}}, discharge_mw);  // eq. 5
       milp_.add_equal(
-          {{level, 1}, {before, -1}, {charge, -unit.efficiency * hours}, {discharge, hours}},
+          {{level, 1}, {before, -kept}, {charge, -unit.efficiency * hours}, {discharge, hours}},
           0);  // eq. 6
       expression(step, layout_.storage_mw(b)).terms = {{discharge, 1}, {charge, -1}};
       expression(step, layout_.storage_mwh(b)).terms = {{level, 1}};
@@ -97,18 +140,23 @@ class Builder {
     for (size_t g = 0; g < layout_.generators; ++g) {
       supply.push_back(expression(step, layout_.generator_mw(g)).terms.front());
     }
-    append_storage_power(step, supply);
+    for (size_t b = 0; b < layout_.storages; ++b) {
+      append_storage_power(step, b, supply);
+    }
+    append_curtailment(step, supply);
     milp_.add_equal(supply, load_mw);  // eq. 9
 
     // What the units can take or give at most: far smaller big-Ms than a generous connection.
-    const gb_feature& reserve = features_.all()[features_.index(step, features_.reserve_mw())];
-    const double buy_mw = std::clamp(-reserve.lower, 0.0, tight_ ? grid.max_buy_mw : infinity);
-    const double sell_mw = std::clamp(reserve.upper, 0.0, tight_ ? grid.max_sell_mw : infinity);
+    const auto [least_mw, most_mw] = surplus_range_mw(step);
+    const double buy_mw = std::clamp(-least_mw, 0.0, tight_ ? grid.max_buy_mw : infinity);
+    const double sell_mw = std::clamp(most_mw, 0.0, tight_ ? grid.max_sell_mw : infinity);
     milp_.column_upper[buy] = buy_mw;
     milp_.column_upper[sell] = sell_mw;
     if (!tight_) {
-      require("grid.max_buy_mw", step, -infinity, {{buy, 1}}, grid.max_buy_mw);
-      require("grid.max_sell_mw", step, -infinity, {{sell, 1}}, grid.max_sell_mw);
+      require(grid.connected ? "grid.max_buy_mw" : "the load without a grid", step, -infinity,
+              {{buy, 1}}, grid.max_buy_mw);
+      require(grid.connected ? "grid.max_sell_mw" : "the ban on a surplus without a grid", step,
+              -infinity, {{sell, 1}}, grid.max_sell_mw);
     }
     // Otherwise buying and selling at once never pays, and eq. 7 and 8 hold by themselves.
     if (grid.sell_price[step] > grid.buy_price[step] && buy_mw > 0 && sell_mw > 0) {
@@ -125,8 +173,13 @@ class Builder {
           {model_.column_of(step, Layout::generator_on(g)), case_.generators[g].max_mw});
     }
     Terms available = capacity;
-    append_storage_power(step, available);
-    const double load_mw = net_load_mw(case_, step);
+    for (size_t b = 0; b < layout_.storages; ++b) {
+      if (!case_.storages[b].grid_forming) {
+        append_storage_power(step, b, available);
+      }
+    }
+    append_curtailment(step, available);
+    const double load_mw = reserve_need_mw(case_, step);
     expression(step, features_.capacity_mw()).terms = capacity;        // eq. 16
     expression(step, features_.reserve_mw()) = {available, -load_mw};  // eq. 17
     if (!case_.min_reserve_mw.empty()) {                               // eq. 18
@@ -158,10 +211,104 @@ class Builder {
     model_.requirements.push_back({std::move(name), step, row});
   }
 
-  void append_storage_power(int32_t step, Terms& terms) {
-    for (size_t b = 0; b < layout_.storages; ++b) {
-      const Terms& power = expression(step, layout_.storage_mw(b)).terms;
-      terms.insert(terms.end(), power.begin(), power.end());
+  void append_storage_power(int32_t step, size_t b, Terms& terms) {
+    const Terms& power = expression(step, layout_.storage_mw(b)).terms;
+    terms.insert(terms.end(), power.begin(), power.end());
+  }
+
+  void append_curtailment(int32_t step, Terms& terms) {
+    layout_.each_curtailment(case_, [&](const Renewable&, size_t column) {
+      terms.push_back({model_.column_of(step, column), -1});
+    });
+  }
+
+  /// The least and the most that the units can leave over for the grid.
+  [[nodiscard]] std::pair<double, double> surplus_range_mw(int32_t step) const {
+    double least_mw = -net_load_mw(case_, step);
+    double most_mw = least_mw + features_.all()[features_.capacity_mw()].upper;
+    for (const Storage& unit : case_.storages) {
+      least_mw -= unit.max_charge_mw;
+      most_mw += unit.max_discharge_mw;
+    }
+    layout_.each_curtailment(
+        case_, [&](const Renewable& unit, size_t) { least_mw -= curtailable_mw(unit, step); });
+    return {least_mw, most_mw};
+  }
+
+  /// What is left of a minimum time that began before the horizon.
+  void add_held_steps(const std::string& key, const Generator& unit,
+                      const std::vector<int32_t>& on) {
+    const double state = unit.initially_on ? 1 : 0;
+    for (int32_t step = 0; step < std::min(initially_held_steps(case_, unit), case_.steps);
+         ++step) {
+      require(key + (unit.initially_on ? ".min_up_minutes" : ".min_down_minutes"), step, state,
+              {{on[step], 1}}, state);
+    }
+  }
+
+  /// Starts and stops, with their cost. Counts tie each step to all before it, so they are used
+  /// only where start limits need them, or where sums over `span_steps` would make rows too long.
+  Switches add_switches(const std::string& key, const Generator& unit,
+                        const std::vector<int32_t>& on, int span_steps) {
+    constexpr int longest_sum = 100;
+    if (limits_starts(unit) || span_steps > longest_sum) {
+      Switches counted{add_starts(key, unit, unit.initially_on, on), true};
+      milp_.costs[counted.columns.back().starts] = unit.start_cost;
+      for (const auto [starts, stops] : counted.columns) {
+        model_.spanning_columns.insert(model_.spanning_columns.end(), {starts, stops});
+      }
+      return counted;
+    }
+    Switches switches;
+    int32_t was_on = constant(unit.initially_on ? 1 : 0);
+    for (int32_t step = 0; step < case_.steps; ++step) {
+      // These rows make both whole when the states are.
+      const auto [start, stop] = switches.columns.emplace_back(
+          Counts{milp_.add_column({0, 1, unit.start_cost, false, step}),
+                 milp_.add_column({0, 1, 0, false, step})});
+      milp_.add_equal({{on[step], 1}, {was_on, -1}, {start, -1}, {stop, 1}}, 0);
+      milp_.add_at_most({{start, 1}, {on[step], -1}}, 0);
+      milp_.add_at_most({{stop, 1}, {on[step], 1}}, 1);
+      was_on = on[step];
+    }
+    return switches;
+  }
+
+  /// Rajan and Takriti's rows: a unit that started within its minimum up time runs, and one that
+  /// stopped within its minimum down time does not. They look back, so they hold to the last step.
+  void add_minimum_time(const std::string& name, bool up, int length, const Switches& switches,
+                        const std::vector<int32_t>& on) {
+    for (int32_t step = 1; length > 1 && step < case_.steps; ++step) {
+      Terms terms{{on[step], up ? -1.0 : 1.0}};
+      switches.append(terms, up ? &Counts::starts : &Counts::stops, step, length, 1);
+      require(name, step, -infinity, std::move(terms), up ? 0 : 1);
+    }
+  }
+
+  /// The two-period rows of Damci-Kurt, Kucukyavuz, Rajan and Atamturk, for a unit that may start
+  /// to, and stop from, any output. A fall is a rise with the two steps swapped.
+  void add_ramps(const std::string& name, size_t g, const Switches& switches) {
+    struct State {
+      int32_t on;
+      int32_t power;
+    };
+    const Generator& unit = case_.generators[g];
+    const double reach_mw = unit.min_mw + unit.ramp_mw_per_hour * case_.step_hours;
+    const auto state = [&](int32_t step) {
+      return step < 0 ? State{constant(1), constant(unit.initial_mw)}
+                      : State{model_.column_of(step, Layout::generator_on(g)),
+                              model_.column_of(step, layout_.generator_mw(g))};
+    };
+    const bool has_history = unit.initially_on && unit.initial_mw != not_given;
+    for (int32_t step = has_history ? 0 : 1; step < case_.steps; ++step) {
+      const auto limit = [&](State low, State high, int32_t Counts::*exemption) {
+        Terms terms{{high.power, 1}, {low.power, -1}, {high.on, -reach_mw}, {low.on, unit.min_mw}};
+        switches.append(terms, exemption, step, 1, reach_mw - unit.max_mw);
+        require(name, step, -infinity, std::move(terms), 0);
+      };
+      const State before = state(step - 1);
+      limit(before, state(step), &Counts::starts);
+      limit(state(step), before, &Counts::stops);
     }
   }
 
@@ -197,10 +344,13 @@ class Builder {
   }
 
   /// One spell of charging stores at most the capacity, and one spell between them gives at most
-  /// that. Without these rows a mode of one half lets the relaxation cycle at will.
+  /// that. Without these rows a mode of one half lets the relaxation cycle at will. Self-discharge
+  /// makes more room while it charges, and takes from its stock.
   void add_energy_per_start(size_t b, const std::vector<Counts>& counts) {
     const Storage& unit = case_.storages[b];
     const double capacity = unit.capacity_mwh;
+    const double kept = retention(unit, case_.step_hours);
+    const double budget = kept * capacity;
     const bool charging = unit.initially_charging;
     int32_t room = constant(charging ? capacity - unit.initial_mwh : 0);
     int32_t stock = constant(charging ? 0 : unit.initial_mwh);
@@ -210,16 +360,17 @@ class Builder {
       const int32_t stock_left = milp_.add_column({.upper = capacity, .step = step});
       milp_.add_at_most(
           {{room_left, 1},
-           {room, -1},
-           {counts[step + 1].starts, -capacity},
-           {counts[step].starts, capacity},
+           {room, -kept},
+           {mode, budget - capacity},
+           {counts[step + 1].starts, -budget},
+           {counts[step].starts, budget},
            {model_.column_of(step, features_.charge_mw(b)), unit.efficiency * case_.step_hours}},
           0);
       milp_.add_at_most({{room_left, 1}, {mode, -capacity}}, 0);
       milp_.add_at_most({{stock_left, 1},
-                         {stock, -1},
-                         {counts[step + 1].stops, -capacity},
-                         {counts[step].stops, capacity},
+                         {stock, -kept},
+                         {counts[step + 1].stops, -budget},
+                         {counts[step].stops, budget},
                          {model_.column_of(step, features_.discharge_mw(b)), case_.step_hours}},
                         0);
       milp_.add_at_most({{stock_left, 1}, {mode, capacity}}, capacity);
@@ -254,7 +405,9 @@ class Builder {
         rounded.push_back({on, std::min(worth_mw, units * remainder_mw)});
       }
       for (size_t b = 0; b < layout_.storages; ++b) {
-        rounded.push_back({model_.column_of(step, features_.discharge_mw(b)), 1});
+        if (!case_.storages[b].grid_forming) {  // else it has lowered the need
+          rounded.push_back({model_.column_of(step, features_.discharge_mw(b)), 1});
+        }
       }
       milp_.add_at_least(rounded, units * remainder_mw);
     }
@@ -279,6 +432,9 @@ void formulate(SchedulingModel& model, Formulation formulation) {
   for (size_t b = 0; b < grid_case.storages.size(); ++b) {
     builder.add_storage(b);
   }
+  model.features->layout().each_curtailment(grid_case, [&](const Renewable& unit, size_t column) {
+    builder.add_curtailment(unit, column);
+  });
   for (int32_t step = 0; step < grid_case.steps; ++step) {
     builder.add_balance(step);
     builder.add_reserve(step);

@@ -41,6 +41,18 @@ class LinearAudit {
       was_on = on;
     }
     check_starts(unit, starts, starts);
+    check_minimum_times(g);
+    if (unit.ramp_mw_per_hour != not_given) {
+      check_ramps(g);
+    }
+  }
+
+  void check_curtailment(const Renewable& unit, size_t column) {
+    element_ = unit.name;
+    for (int step = 0; step < case_.steps; ++step) {
+      const double power_mw = value(step, column);
+      note("curtailed_mw", step, std::max(-power_mw, power_mw - curtailable_mw(unit, step)));
+    }
   }
 
   void check_storage(size_t b) {
@@ -63,10 +75,11 @@ class LinearAudit {
 
   void check_grid_and_reserve() {
     for (int step = 0; step < case_.steps; ++step) {
-      element_ = "grid";
+      const bool connected = case_.grid.connected;
+      element_ = connected ? "grid" : "microgrid";
       const double import_mw = value(step, layout_.grid_mw());
-      note("max_buy_mw", step, import_mw - case_.grid.max_buy_mw);
-      note("max_sell_mw", step, -import_mw - case_.grid.max_sell_mw);
+      note(connected ? "max_buy_mw" : "power shortfall", step, import_mw - case_.grid.max_buy_mw);
+      note(connected ? "max_sell_mw" : "power surplus", step, -import_mw - case_.grid.max_sell_mw);
       element_ = "reserve";
       const double reserve_mw = spinning_reserve_mw(case_, step, layout_.step(schedule_, step));
       if (!case_.min_reserve_mw.empty()) {
@@ -86,6 +99,45 @@ class LinearAudit {
   void note(std::string_view kind, int step, double excess) {
     if (excess > GB_TOLERANCE) {
       found_.push_back({kind, element_, step, excess});
+    }
+  }
+
+  [[nodiscard]] bool runs(size_t step, size_t g) const {
+    return value(step, Layout::generator_on(g)) > 0.5;
+  }
+
+  /// A switch that comes too early is noted at its step, with the minutes that are missing.
+  void check_minimum_times(size_t g) {
+    const Generator& unit = case_.generators[g];
+    bool was_on = unit.initially_on;
+    double minutes_before = unit.initial_state_minutes != not_given
+                                ? unit.initial_state_minutes
+                                : std::max(unit.min_up_minutes, unit.min_down_minutes);
+    for (int step = 0, since = 0; step < case_.steps; ++step) {
+      if (runs(step, g) != was_on) {
+        const double minutes = minutes_before + (step - since) * 60 * case_.step_hours;
+        note(was_on ? "min_up_minutes" : "min_down_minutes", step,
+             (was_on ? unit.min_up_minutes : unit.min_down_minutes) - minutes);
+        was_on = !was_on;
+        minutes_before = 0;
+        since = step;
+      }
+    }
+  }
+
+  /// The excess is in MW of one step's change.
+  void check_ramps(size_t g) {
+    const Generator& unit = case_.generators[g];
+    bool bound = unit.initially_on && unit.initial_mw != not_given;
+    double before_mw = unit.initial_mw;
+    for (int step = 0; step < case_.steps; ++step) {
+      const double power_mw = value(step, layout_.generator_mw(g));
+      if (bound && runs(step, g)) {
+        note("ramp_mw_per_hour", step,
+             std::abs(power_mw - before_mw) - unit.ramp_mw_per_hour * case_.step_hours);
+      }
+      bound = runs(step, g);
+      before_mw = power_mw;
     }
   }
 
@@ -131,6 +183,9 @@ void find_linear_violations(const Case& grid_case, std::span<const double> sched
   for (size_t b = 0; b < grid_case.storages.size(); ++b) {
     audit.check_storage(b);
   }
+  Layout(grid_case).each_curtailment(grid_case, [&](const Renewable& unit, size_t column) {
+    audit.check_curtailment(unit, column);
+  });
   audit.check_grid_and_reserve();
 }
 

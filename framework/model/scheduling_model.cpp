@@ -71,6 +71,8 @@ void SchedulingModel::add_lesson(const gb_model& lesson) {
         terms.push_back({column + shift, coefficient});
         continue;
       }
+      const int32_t role = features->all()[column].role;
+      lessons_name_directions_ |= role == GB_CHARGE_MW || role == GB_DISCHARGE_MW;
       constant += coefficient * expressions[column].constant;
       for (const Term& term : expressions[column].terms) {
         terms.push_back({term.column, coefficient * term.coefficient});
@@ -98,6 +100,9 @@ Schedule SchedulingModel::decode(std::span<const double> values, double least_on
       point[Layout::generator_on(g)] = on ? 1 : 0;
       power_mw = on ? std::clamp(power_mw, unit.min_mw, unit.max_mw) : 0;
     }
+    layout.each_curtailment(grid_case, [&](const Renewable& unit, size_t column) {
+      point[column] = std::clamp(point[column], 0.0, curtailable_mw(unit, step));
+    });
   }
   complete_schedule(grid_case, schedule);
   return schedule;
@@ -130,7 +135,9 @@ std::vector<int32_t> SchedulingModel::overlaps(std::span<const double> values) c
       const double both_mw = std::min(values[column_of(step, features->charge_mw(b))],
                                       values[column_of(step, features->discharge_mw(b))]);
       const int32_t charging = charging_columns[b][step];
-      if (both_mw * loss > 10 * noise_mw && milp.column_is_integer[charging] == 0) {
+      const bool matters =
+          both_mw * loss > 10 * noise_mw || (lessons_name_directions_ && both_mw > GB_TOLERANCE);
+      if (matters && milp.column_is_integer[charging] == 0) {
         columns.push_back(charging);
       }
     }
@@ -154,7 +161,7 @@ std::vector<double> SchedulingModel::coupling_prices(std::span<const double> row
   for (size_t f = 0; f < prices.size(); ++f) {
     const int32_t role = features->all()[f].role;
     if (role == GB_GENERATOR_ON || role == GB_GENERATOR_MW || role == GB_CHARGE_MW ||
-        role == GB_DISCHARGE_MW) {
+        role == GB_DISCHARGE_MW || role == GB_CURTAILED_MW) {
       prices[f] = by_column[expressions[f].terms.front().column];
     }
   }

@@ -41,13 +41,16 @@ struct SchedulingModel {
   std::vector<std::vector<int32_t>> charging_columns;
   /// Integer columns that only count starts and stops, and so follow from the others.
   std::vector<int32_t> counter_columns;
+  /// Those of them that a local search must leave free in all steps: a start saved in one step
+  /// lowers every later count.
+  std::vector<int32_t> spanning_columns;
   /// The rows before the first lesson's.
   int32_t own_row_count = 0;
 
   /// Appends a lesson's columns and rows.
   void add_lesson(const gb_model& lesson);
 
-  /// The column of a feature that is one: on, MW of a generator, MWh, charge and discharge.
+  /// The column of a feature that is one: all but storage MW, grid MW, capacity and reserve.
   [[nodiscard]] int32_t column_of(size_t step, size_t feature_column) const {
     return expressions[features->index(step, feature_column)].terms.front().column;
   }
@@ -58,13 +61,16 @@ struct SchedulingModel {
   /// Per column, the value that a schedule gives to its commitments and charging modes; NaN for
   /// every other column.
   [[nodiscard]] std::vector<double> decisions_of(std::span<const double> schedule) const;
-  /// The charging columns where a solution wastes energy by charging and discharging at once.
+  /// The charging columns where a solution charges and discharges at once, and so wastes energy
+  /// or may slip past a lesson.
   [[nodiscard]] std::vector<int32_t> overlaps(std::span<const double> values) const;
   /// See gb_round::coupling_prices.
   [[nodiscard]] std::vector<double> coupling_prices(std::span<const double> row_duals) const;
 
  private:
   void add_min_reserve();
+
+  bool lessons_name_directions_ = false;  ///< charge or discharge, apart from their difference
 };
 
 }  // namespace gridbrace

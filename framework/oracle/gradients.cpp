@@ -13,7 +13,9 @@ namespace {
 constexpr double relative_step = 1e-3;
 
 /// Whether a change of this column changes the grid power.
-bool feeds_balance(int32_t role) { return role == GB_GENERATOR_MW || role == GB_STORAGE_MW; }
+bool feeds_balance(int32_t role) {
+  return role == GB_GENERATOR_MW || role == GB_STORAGE_MW || role == GB_CURTAILED_MW;
+}
 
 bool is_idle_generator(const gb_feature& feature, const double* point) {
   return feature.role == GB_GENERATOR_MW && point[Layout::generator_on(feature.asset)] < 0.5;
@@ -139,7 +141,7 @@ std::vector<double> gradients_of(Oracle& oracle, const Features& features,
         const gb_feature& feature = features.all()[column];
         if (feeds_balance(feature.role) &&
             !is_idle_generator(feature, questions[i].values + at % oracle.width())) {
-          slopes[column] -= by_grid;
+          slopes[column] += feature.role == GB_CURTAILED_MW ? by_grid : -by_grid;
         }
       }
     }

@@ -30,6 +30,11 @@ Json list_of(const auto& items, auto&& convert) {
   return list;
 }
 
+Json to_json(const CostParts& parts) {
+  return {{"energy", parts.energy}, {"starts", parts.starts},           {"no_load", parts.no_load},
+          {"wear", parts.wear},     {"curtailment", parts.curtailment}, {"grid", parts.grid}};
+}
+
 Json to_json(const Audit& audit) {
   const auto sums_of = [](const std::vector<ViolationSum>& sums) {
     Json map = Json::object();
@@ -41,6 +46,7 @@ Json to_json(const Audit& audit) {
   const ViolationSums sums = sum_violations(audit.violations);
   return {{"feasible", audit.feasible()},
           {"cost", audit.cost},
+          {"cost_parts", to_json(audit.cost_parts)},
           {"worst", audit.worst},
           {"worst_by_step", audit.worst_by_step},
           {"violations", list_of(audit.violations,
@@ -180,6 +186,7 @@ std::string result_json(const RunResult& result, const Pipeline& pipeline, const
        {"status", status_name(result.status)},
        {"stop_reason", result.stop_reason},
        {"cost", feasible ? Json(result.audit->cost) : Json()},
+       {"cost_parts", feasible ? to_json(result.audit->cost_parts) : Json()},
        {"lower_bound", or_null(result.lower_bound)},
        {"learned_bound", or_null(result.learned_bound)},
        {"learned_bound_assumption", result.learned_bound ? Json(result.assumption) : Json()},

@@ -23,6 +23,9 @@ std::string schedule_csv(const Case& grid_case, std::span<const double> schedule
   for (const Storage& unit : grid_case.storages) {
     csv += "," + csv_text(unit.name + ".mw") + "," + csv_text(unit.name + ".mwh");
   }
+  layout.each_curtailment(grid_case, [&](const Renewable& unit, size_t) {
+    csv += "," + csv_text(unit.name + ".curtailed_mw");
+  });
   csv += ",grid.mw,cost\n";
   for (size_t step = 0; step < layout.steps; ++step) {
     const auto point = layout.step(schedule, step);
@@ -35,8 +38,11 @@ std::string schedule_csv(const Case& grid_case, std::span<const double> schedule
       csv += fmt::format(",{},{}", point[layout.storage_mw(b)] + 0.0,
                          tidy(point[layout.storage_mwh(b)]));
     }
+    layout.each_curtailment(grid_case, [&](const Renewable&, size_t column) {
+      csv += fmt::format(",{}", point[column] + 0.0);
+    });
     csv += fmt::format(",{},{}\n", tidy(point[layout.grid_mw()]),
-                       tidy(point_cost(grid_case, step, point)));
+                       tidy(step_cost(grid_case, schedule, step)));
   }
   return csv;
 }

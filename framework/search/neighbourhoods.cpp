@@ -30,6 +30,7 @@ NeighbourhoodSearch::NeighbourhoodSearch(const Host& host, const Instance& backe
     : host_(host),
       backend_(backend),
       milp_(model.milp),
+      spanning_columns_(model.spanning_columns),
       relaxation_(relaxation),
       effort_(effort),
       steps_(host.grid_case().steps),
@@ -83,6 +84,9 @@ NeighbourhoodSearch::Outcome NeighbourhoodSearch::try_part(
     } else if (integer) {
       fixed[j] = std::round(fixed[j]);
     }
+  }
+  for (const int32_t j : spanning_columns_) {
+    fixed[j] = unfixed;
   }
   const Stopwatch watch;
   Solution solution = solve_part(backend_, milp_, fixed, limits(nodes, reach));

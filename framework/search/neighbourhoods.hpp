@@ -55,6 +55,7 @@ class NeighbourhoodSearch {
   const Host& host_;
   const Instance& backend_;
   const Model& milp_;
+  const std::vector<int32_t>& spanning_columns_;
   const Solution& relaxation_;
   double effort_;
   int steps_;
