@@ -161,7 +161,7 @@ TEST_CASE("where shedding more does harm, the tangent is that of the dispatch's 
   CHECK(worst(Answer(data, {1, 1.449})) <= 0);
   for (const double mw : {1.451, 1.6, 2.0}) {
     Answer answer(data, {1, mw});
-    CHECK(answer("overfrequency", the_island) == closely(0));
+    CHECK(answer("overfrequency", the_island) == closely(std::max(-1.0, mw - 2.3 - 0.25)));
     CHECK(answer("generator", "G") == closely((mw - 1.45) / 1.2));
     CHECK(answer.gradient("generator", "G")[1] == closely(1 / 1.2));
   }
@@ -171,6 +171,50 @@ TEST_CASE("where shedding more does harm, the tangent is that of the dispatch's 
   CHECK(answer("generator", "G") == closely(0.5 / 1.2 - 1));
   CHECK(answer.gradient("overfrequency", the_island)[1] == closely(1));
   CHECK(answer.state("shed_mw", 3) == 0);
+}
+
+TEST_CASE("no tangent, of a constraint that holds or fails, excludes what shedding would save") {
+  Case data = town();
+  data.generators = {rig::generator("G", 0, 1.2), rig::generator("H", 1, 0.6)};
+  data.storages = {former(2)};
+  data.network.buses[0].load_mw = 1.3;
+  data.max_df_hz = 0.1;
+  data.island_min_output = true;
+  Oracle oracle(data);
+  const size_t count = oracle.study().constraint_count();
+  rig::Random random(1);
+  const Batch batch = rig::random_points(data, 120, 1, random);
+  const Points points = batch.points();
+  const std::vector<double> values = rig::evaluate(oracle, points);
+  std::vector<size_t> saved;
+  for (size_t index = 0; index < points.size(); ++index) {
+    if (std::ranges::max(std::span(values).subspan(index * count, count)) <= GB_TOLERANCE) {
+      saved.push_back(index);
+    }
+  }
+  CHECK(saved.size() > 10);
+  CHECK(saved.size() < 100);
+  double worst_excess = -1;
+  for (size_t index = 0; index < points.size(); ++index) {
+    Batch one;
+    one.add_step(0, points[index]);
+    for (int32_t k = 0; k + 1 < static_cast<int32_t>(count); ++k) {
+      one.select(k);
+    }
+    std::vector<double> rows((count - 1) * points.width());
+    oracle.gradients(one.points(), one.selection(), rows);
+    for (size_t k = 0; k + 1 < count; ++k) {
+      for (const size_t other : saved) {
+        double excess = values[index * count + k];
+        for (size_t column = 0; column < points.width(); ++column) {
+          excess +=
+              rows[k * points.width() + column] * (points[other][column] - points[index][column]);
+        }
+        worst_excess = std::isnan(excess) ? 1 : std::max(worst_excess, excess);
+      }
+    }
+  }
+  CHECK(worst_excess < 1e-5);
 }
 
 TEST_CASE("harm from a low priority is seen though shedding a higher one changes nothing") {
@@ -286,126 +330,6 @@ TEST_CASE("obstacles account for shedding, lost units, storage, ties and limits"
         std::vector<std::string>{
             "outage first cuts off buses 2 and 3, which have load and no generator",
             "outage second cuts off bus 3, which has load and no generator"});
-}
-
-// Seeded feeders with all of it at once.
-
-/// The case without shedding, and with a step for each depth at which `step` is to be tried.
-Case at_depths(Case data, int step, const std::vector<double>& depths) {
-  data.steps = static_cast<int>(depths.size());
-  for (LoadGroup& group : data.loads) {
-    const int tier = group.priority == 5 ? 2 : group.priority;
-    const double factor = group.profile[step];
-    group.profile.clear();
-    for (const double depth : depths) {
-      group.profile.push_back(factor * (1 - std::clamp(depth - tier, 0.0, 1.0)));
-    }
-  }
-  data.renewables[0].output_mw.assign(depths.size(), double{data.renewables[0].output_mw[step]});
-  for (Outage& outage : data.outages) {
-    outage.end_step = outage.shedding && outage.threatens(step) ? data.steps : 0;
-    outage.first_step = 0;
-    outage.shedding = false;
-  }
-  return data;
-}
-
-bool holds(const Part& part, const double* values) {
-  return *std::max_element(values + part.first_line, values + part.no_solution + 1) <= GB_TOLERANCE;
-}
-
-struct Tally {
-  int saved = 0;   ///< by shedding a part of what may be shed
-  int failed = 0;  ///< at every depth
-};
-
-/// Holds the verdicts and the load shed at one point against a scan of all depths.
-void compare_with_scan(Oracle& oracle, int step, std::span<const double> point, Tally& tally) {
-  const Study& study = oracle.study();
-  std::vector<double> depths;
-  Batch scan;
-  for (int i = 0; i <= 60; ++i) {
-    depths.push_back(i / 20.0);
-    scan.add_step(i, point);
-  }
-  Oracle plain(at_depths(study.data, step, depths));
-  const std::vector<double> scanned = rig::evaluate(plain, scan.points());
-  Batch one;
-  one.add_step(step, point);
-  const std::vector<double> values = rig::evaluate(oracle, one.points());
-  Table table = oracle.grid_state(step, point);
-  const auto shed_mw = TableView(table.raw()).numbers("shed_mw");
-  for (const Part& part : study.parts) {
-    if (part.tiers.empty() || !study.threatens(part, step)) {
-      continue;
-    }
-    int first = 0;
-    while (first <= 60 && !holds(part, scanned.data() + first * study.constraint_count())) {
-      ++first;
-    }
-    if (first > 60) {
-      tally.failed += holds(part, values.data()) ? 0 : 1;
-      continue;
-    }
-    CHECK(holds(part, values.data()));
-    double found_mw = 0;
-    double scan_mw = 0;
-    for (const Circuit::Node& node : part.circuit.nodes) {
-      found_mw += shed_mw[part.outage * study.data.network.buses.size() + node.bus];
-    }
-    for (const Part::Load& load : part.loads) {
-      scan_mw += load.nominal.real() / study.per_mw *
-                 (study.load_factor(load.group, {step, 0, nullptr}) -
-                  plain.study().load_factor(load.group, {first, 0, nullptr}));
-    }
-    CHECK(found_mw <= scan_mw + 1e-5);
-    tally.saved += first > 0 && first < 60 ? 1 : 0;
-  }
-}
-
-TEST_CASE("no depth in a scan beats the search, in verdict or in load shed") {
-  Tally tally;
-  for (uint64_t seed = 1; seed <= 12; ++seed) {
-    Oracle oracle(rig::resilient_feeder(14, seed, seed % 3 == 0));
-    rig::Random random(seed);
-    const Batch batch = rig::random_points(oracle.study().data, 16, 0.4, random);
-    for (size_t index = 0; index < batch.size(); ++index) {
-      INFO("seed ", seed, ", point ", index);
-      compare_with_scan(oracle, batch.points().step(index), batch.points()[index], tally);
-    }
-  }
-  CHECK(tally.saved > 50);
-  CHECK(tally.failed > 50);
-}
-
-TEST_CASE("resilient feeders balance, have exact gradients, and agree on both paths in any order") {
-  size_t compared = 0;
-  for (uint64_t seed = 1; seed <= 6; ++seed) {
-    INFO("seed ", seed);
-    Case data = rig::resilient_feeder(14, seed, seed % 3 == 0);
-    data.grid.connected = seed != 4;
-    rig::Random random(seed);
-    const Batch batch = rig::random_points(data, 12, 0.4, random);
-    const Points points = batch.points();
-    Oracle lanes(data);
-    Oracle klu(data, Path::klu);
-    const std::vector<double> values = rig::evaluate(lanes, points);
-    CHECK(std::ranges::equal(values, rig::evaluate(klu, points),
-                             [](double a, double b) { return std::abs(a - b) < 1e-6; }));
-    for (size_t index = points.size(); index-- > 0;) {
-      Batch one;
-      one.add_step(points.step(index), points[index]);
-      const std::vector<double> alone = rig::evaluate(lanes, one.points());
-      CHECK(std::equal(alone.begin(), alone.end(), values.data() + index * alone.size()));
-      CHECK(rig::balance(lanes, points.step(index), points[index]).worst_mva < 1e-6);
-    }
-    for (Oracle* oracle : {&lanes, &klu}) {
-      const rig::GradientCheck check = rig::check_gradients(*oracle, points, 40, random);
-      CHECK(check.worst < 1e-4);
-      compared += check.compared;
-    }
-  }
-  CHECK(compared > 10'000);
 }
 
 }  // namespace

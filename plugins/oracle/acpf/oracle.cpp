@@ -27,6 +27,17 @@ void group_requests(std::vector<Request>& requests, std::vector<size_t>& starts)
   starts.push_back(requests.size());
 }
 
+/// Notes where a request's value was taken, so that its gradient is too.
+void locate(Request& request, const DepthSearch& search, const Part& part) {
+  using enum DepthSearch::Source;
+  const DepthSearch::Source source = search.source_of(request.constraint);
+  request.is_flat = source == none;
+  request.finding = search.finding();
+  if (source != found) {
+    request.finding = {.depth = source == full ? part.full_depth() : request.finding.depth};
+  }
+}
+
 /// Adds to a gradient what follows from the depth's moving so that its blocker stays met.
 void follow_blocker(const Flow& flow, const Request& request, std::span<double> row) {
   const auto& [depth, worst, blocker, tier] = request.finding;
@@ -295,11 +306,8 @@ void Oracle::gradients(const Points& points, const gb_selection& selection,
     if (!part.tiers.empty()) {
       workspace->seek_depths(index, starts.size() - 1, situation_at, false);
       for (size_t flow = 0; flow + 1 < starts.size(); ++flow) {
-        const DepthSearch& search = workspace->searches[flow];
         for (Request& request : requests_of(flow)) {
-          request.finding = search.reports_at_full(request.constraint)
-                                ? DepthSearch::Finding{.depth = part.full_depth()}
-                                : search.finding();
+          locate(request, workspace->searches[flow], part);
         }
       }
       group_requests(requests, starts);
@@ -316,8 +324,10 @@ void Oracle::gradients(const Points& points, const gb_selection& selection,
         },
         [&](size_t flow, const Flow& solved) {
           for (const Request& request : requests_of(flow)) {
-            solved.write_gradient(request.constraint, row_of(request));
-            follow_blocker(solved, request, row_of(request));
+            if (!request.is_flat) {
+              solved.write_gradient(request.constraint, row_of(request));
+              follow_blocker(solved, request, row_of(request));
+            }
           }
         });
   }

@@ -303,4 +303,24 @@ double Flow::slope_by_tier(size_t constraint, size_t tier) const {
   return slope;
 }
 
+double Flow::most_relief(size_t constraint, bool deeper_too) const {
+  if (plain_inverter_of(part, constraint) != nullptr) {
+    return 0;
+  }
+  // The constraint along the path of depths, counted from its value without any shedding.
+  double at_tier_end = 0;
+  double here = 0;
+  double lowest = 0;
+  with_slopes(*this, constraint, [&](auto&& slope_by) {
+    for (size_t tier = 0; tier < part.tiers.size(); ++tier) {
+      const double slope = slope_by(block.varied_units.size() + tier);
+      const double share = std::clamp(situation.depth - static_cast<double>(tier), 0.0, 1.0);
+      here += slope * share;
+      at_tier_end += slope * (deeper_too ? 1 : share);
+      lowest = std::min(lowest, at_tier_end);
+    }
+  });
+  return std::max(0.0, here - lowest);
+}
+
 }  // namespace gridbrace::acpf

@@ -33,6 +33,8 @@ struct Flow {
   /// A constraint's slope by the share of a tier that is shed. The flow must have converged, with
   /// the part's tiers varied.
   [[nodiscard]] double slope_by_tier(size_t constraint, size_t tier) const;
+  /// By how much those slopes say that shedding less, or also more, could lower a constraint.
+  [[nodiscard]] double most_relief(size_t constraint, bool deeper_too) const;
 };
 
 }  // namespace gridbrace::acpf

@@ -19,7 +19,6 @@ constexpr int newton_trials = 8;
 /// What the tangents at a trial say about its leg.
 struct DepthSearch::Outlook {
   double first = -endless;  ///< from here on, nothing blocks
-  double last = endless;    ///< beyond this, something is violated anew
   std::optional<size_t> sets_first = {};
   double steepest_block = 0;  ///< the size of the largest slope of those that block
 };
@@ -36,7 +35,7 @@ void DepthSearch::begin(bool least) {
   least_ = least;
   phase_ = Phase::travelling;
   full_values_.clear();
-  relieved_.clear();
+  sources_.clear();
   begin_leg(0);
 }
 
@@ -60,8 +59,8 @@ void DepthSearch::observe(const Flow& flow, double* values) {
   } else {
     travel(flow, values);
   }
-  if (done() && !best_.holds()) {
-    relieve(values);
+  if (done() && !least_ && flow.converged()) {
+    choose_sources(flow, values);
   }
 }
 
@@ -73,7 +72,7 @@ void DepthSearch::travel(const Flow& flow, const double* values) {
   }
   if (here.holds()) {
     offer(here);
-    if (!least_ || depth_ == 0) {
+    if (leg_ == 0 && at_ == 0 && (least_ || here.worst <= precision)) {
       phase_ = Phase::done;
       return;
     }
@@ -82,7 +81,7 @@ void DepthSearch::travel(const Flow& flow, const double* values) {
   }
   while (!narrow(flow, values, here)) {
     const bool goes_on = least_ ? best_.depth > static_cast<double>(leg_ + 1)
-                                : tier() > 0 && later_legs_may_help(flow, values);
+                                : tier() > 0 && !best_.holds() && later_legs_may_help(flow, values);
     if (!goes_on) {
       const bool values_stand = least_ || best_.depth == depth_ || best_.worst == endless;
       phase_ = values_stand ? Phase::done : Phase::returning;
@@ -100,9 +99,7 @@ DepthSearch::Outlook DepthSearch::look_around(const Flow& flow, const double* va
   Outlook outlook;
   for (size_t k = part_->first_line; k < part_->no_solution; ++k) {
     const double slope = (least_ ? 1 : -1) * flow.slope_by_tier(k, tier());
-    if (slope > least_slope) {
-      outlook.last = std::min(outlook.last, at_ - values[k] / slope);
-    } else if (slope < -least_slope) {
+    if (slope < -least_slope) {
       if (const double root = at_ - values[k] / slope; root > outlook.first) {
         outlook.first = root;
         outlook.sets_first = k;
@@ -136,20 +133,16 @@ bool DepthSearch::narrow(const Flow& flow, const double* values, Finding here) {
     offer(here);
     return false;
   }
-  if (blocked && at_ == 0 && !least_ && here.worst <= same_violation * best_.worst) {
+  if (blocked && at_ == 0 && !least_ && !best_.holds() &&
+      here.worst <= same_violation * best_.worst) {
     // The earlier legs ended on harm that this one can undo, and that no dispatch need avoid.
     best_.worst = endless;
   }
   (blocked ? behind_ : ahead_) = {at_, here, true};
-  // For a verdict any depth that holds will do, and the middle of those is the surest.
-  const double target =
-      !least_ && outlook.first < outlook.last && outlook.first < ahead_.at
-          ? (std::max(outlook.first, behind_.at) + std::min(outlook.last, ahead_.at)) / 2
-          : outlook.first;
   const Bound& other = blocked ? ahead_ : behind_;
-  return aim(target, other.tried && !other.solved() ? edge_width
-                     : blocked ? std::max(1e-13, precision / outlook.steepest_block / 4)
-                               : 1e-13);
+  return aim(outlook.first, other.tried && !other.solved() ? edge_width
+                            : blocked ? std::max(1e-13, precision / outlook.steepest_block / 4)
+                                      : 1e-13);
 }
 
 /// Goes to the target if the bounds admit it, and else between them. False once they have met.
@@ -184,23 +177,34 @@ bool DepthSearch::later_legs_may_help(const Flow& flow, const double* values) co
 }
 
 void DepthSearch::offer(const Finding& finding) {
-  if (least_ ? finding.holds() && finding.depth < best_.depth : finding.worst < best_.worst) {
+  // Among those that hold, each trial for a verdict is nearer to the deepest than the one before.
+  if (least_ ? finding.holds() && finding.depth < best_.depth
+             : finding.holds() || finding.worst < best_.worst) {
     best_ = finding;
   }
 }
 
-/// A violation that full shedding does not lessen settles the verdict alone. The others then need
-/// not be met at this depth, so they count only as far as full shedding leaves them.
-void DepthSearch::relieve(double* values) {
+/// A dispatch need not meet a constraint at this depth if another depth would suit it better, so
+/// its value here would give too strict a tangent. Nothing below changes the verdict.
+void DepthSearch::choose_sources(const Flow& flow, double* values) {
   double* own = values + part_->first_line;
-  bool settled = false;
+  sources_.assign(part_->no_solution - part_->first_line, Source::found);
+  bool settled = false;  // by a violation that full shedding does not lessen
   for (size_t i = 0; i < full_values_.size(); ++i) {
     settled |= own[i] > GB_TOLERANCE && full_values_[i] >= own[i];
   }
-  for (size_t i = 0; settled && i < full_values_.size(); ++i) {
-    if (own[i] > GB_TOLERANCE && full_values_[i] < own[i]) {
-      own[i] = full_values_[i];
-      relieved_.push_back(part_->first_line + i);
+  // Where the part holds, or a blocker sets the depth, shedding more is no option.
+  const bool deeper_too = !best_.holds() && !best_.blocker;
+  for (size_t i = 0; i < sources_.size(); ++i) {
+    if (own[i] > GB_TOLERANCE) {
+      if (settled && full_values_[i] < own[i]) {
+        own[i] = full_values_[i];
+        sources_[i] = Source::full;
+      }
+    } else if (const double relief = flow.most_relief(part_->first_line + i, deeper_too);
+               relief > least_slope) {
+      own[i] = std::max(not_applicable, own[i] - relief);
+      sources_[i] = own[i] > not_applicable ? Source::extrapolated : Source::none;
     }
   }
 }

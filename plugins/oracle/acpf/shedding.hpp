@@ -26,9 +26,16 @@ class DepthSearch {
     [[nodiscard]] bool holds() const { return worst <= GB_TOLERANCE; }
   };
 
-  /// Looks for any depth that holds, from full shedding down. Failing that, it ends at the deepest
-  /// shedding that does no harm, where the tangents of all that is violated exclude no point that
-  /// some shedding saves.
+  /// How a constraint's reported value comes about.
+  enum class Source : uint8_t {
+    found,         ///< the flow at the finding's depth
+    full,          ///< the flow at full shedding
+    extrapolated,  ///< from the finding's depth to the one that suits the constraint best
+    none           ///< that came to less than `not_applicable`
+  };
+
+  /// Looks for the deepest shedding that does no harm, which mostly is the first trial: all of it.
+  /// No constraint's tangent there excludes a point that some other depth would save.
   void seek_verdict(const Part& part);
   /// After a verdict that holds: looks for the least depth that does.
   void seek_least();
@@ -41,9 +48,9 @@ class DepthSearch {
   void observe(const Flow& flow, double* values);
 
   [[nodiscard]] const Finding& finding() const { return best_; }
-  /// Whether a constraint's reported value is that at full shedding, not at the finding's depth.
-  [[nodiscard]] bool reports_at_full(size_t constraint) const {
-    return std::ranges::binary_search(relieved_, constraint);
+  [[nodiscard]] Source source_of(size_t constraint) const {
+    const size_t own = constraint - part_->first_line;
+    return own < sources_.size() ? sources_[own] : Source::found;
   }
 
  private:
@@ -68,7 +75,7 @@ class DepthSearch {
   [[nodiscard]] bool aim(double target, double least_width);
   [[nodiscard]] bool later_legs_may_help(const Flow& flow, const double* values) const;
   void offer(const Finding& finding);
-  void relieve(double* values);
+  void choose_sources(const Flow& flow, double* values);
 
   const Part* part_ = nullptr;
   bool least_ = false;
@@ -83,7 +90,7 @@ class DepthSearch {
   Bound ahead_;   ///< the first that is not
 
   std::vector<double> full_values_;  ///< the part's own, if full shedding has a solution
-  std::vector<size_t> relieved_;
+  std::vector<Source> sources_;
 };
 
 }  // namespace gridbrace::acpf

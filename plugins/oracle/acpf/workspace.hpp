@@ -14,6 +14,7 @@ struct Request {
   size_t constraint;
   size_t row;
   DepthSearch::Finding finding = {};  ///< where its value was taken
+  bool is_flat = false;
 };
 
 /// What a flow is differentiated by.

@@ -401,11 +401,8 @@ GradientCheck check_gradients(Oracle& oracle, const Points& points, size_t count
       if (within == indicator || centre[constraint - within + indicator] > 0) {
         continue;
       }
-      // A part that some shedding saves reports any depth that does, so it has no one slope.
-      const double* own = centre.data() + constraint - within;
-      if (!part_of(constraint).tiers.empty() &&
-          *std::max_element(own + part_of(constraint).first_line, own + indicator) < 1e-3) {
-        continue;
+      if (!part_of(constraint).tiers.empty() && centre[constraint] < 1e-3) {
+        continue;  // its value may be extrapolated to another depth of shedding
       }
       for (size_t pair = 0; pair < around.size() / 2; ++pair) {
         const double below = centre[constraint] - values[2 * pair * constraints + constraint];
