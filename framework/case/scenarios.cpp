@@ -85,10 +85,16 @@ class OutageReader {
       warn(node.at("shedding"), "allows shedding, but no load group has \"sheddable: true\"");
     }
     read_window(node, outage);
+    Outage spared;
+    const Node* except = node.find("except");
+    if (except != nullptr) {
+      except->allow_keys({"lines", "generators", "storages"});
+      spared = read_elements(*except);
+    }
     if (node.find("each") != nullptr) {
-      add_each(node, outage);
-    } else if (const Node* spared = node.find("except")) {
-      throw InputError(spared->where, fmt::format("{} has \"except\" without \"each\".", owner_),
+      add_each(node, outage, spared);
+    } else if (except != nullptr) {
+      throw InputError(except->where, fmt::format("{} has \"except\" without \"each\".", owner_),
                        "Add \"each: line\" or \"each: unit\", or remove \"except\".");
     } else {
       add(node, std::move(outage));
@@ -176,13 +182,8 @@ class OutageReader {
   }
 
   /// Adds the outage once for each further element that may fail with it.
-  void add_each(const Node& node, const Outage& common) {
+  void add_each(const Node& node, const Outage& common, const Outage& spared) {
     const Kinds kinds = read_kinds(node.at("each"));
-    Outage spared;
-    if (const Node* map = node.find("except")) {
-      map->allow_keys({"lines", "generators", "storages"});
-      spared = read_elements(*map);
-    }
     const size_t before = case_.outages.size();
     const auto add_one = [&](std::vector<int> Outage::*list, int index, const std::string& name) {
       if (!lists(common.*list, index) && !lists(spared.*list, index)) {

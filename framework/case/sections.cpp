@@ -58,6 +58,13 @@ int NetworkIndex::branch_by_name(const Node& name, const std::string& owner) con
                        : suggest(name.scalar, known));
 }
 
+bool NetworkIndex::joins(int bus, int other) const {
+  return std::ranges::any_of(branches_at_[bus], [&](int index) {
+    const Branch& branch = network_.branches[index];
+    return branch.in_service && branch.from + branch.to - bus == other;
+  });
+}
+
 int NetworkIndex::branch_by_ends(const Node& ends, const std::string& owner,
                                  bool in_service) const {
   const std::vector<Node>& items = ends.as_list();
@@ -77,6 +84,18 @@ int NetworkIndex::branch_by_ends(const Node& ends, const std::string& owner,
       parallel.push_back(index);
       if (candidate.in_service == in_service) {
         fitting.push_back(index);
+      }
+    }
+  }
+  if (!in_service && fitting.empty()) {
+    // A line that hangs from an open switch ends at a bus of its own, just short of the other.
+    for (const auto& [fixed, open] : {std::pair{from, to}, {to, from}}) {
+      for (const int index : branches_at_[open]) {
+        const Branch& closing = network_.branches[index];
+        const int loose = closing.from + closing.to - open;
+        if (!closing.in_service && network_.buses[loose].auxiliary && joins(loose, fixed)) {
+          return index;
+        }
       }
     }
   }

@@ -28,6 +28,7 @@ class NetworkIndex {
   [[nodiscard]] int tie(const Node& line, const std::string& owner) const;
 
  private:
+  [[nodiscard]] bool joins(int bus, int other) const;
   [[nodiscard]] int branch_by_name(const Node& name, const std::string& owner) const;
   [[nodiscard]] int branch_by_ends(const Node& ends, const std::string& owner,
                                    bool in_service) const;

@@ -103,7 +103,28 @@ class BranchReader {
             {from}, {builder_.bus(element, "element")});
   }
 
+  /// An open bus switch, as a branch out of service that an outage may close.
+  void add_open_switch(const Element& element) {
+    const FileBus& from = builder_.bus(element, "bus");
+    const FileBus& to = builder_.bus(element, "element");
+    if (from.index >= 0 && to.index >= 0 && from.kv == to.kv) {
+      Branch branch = switch_branch(fmt::format("{}-{}", from.id, to.id), from.index, to.index);
+      const double z_pu = element.number_or("z_ohm", 0) * base_mva_ / (from.kv * from.kv);
+      branch.x_pu = std::max(branch.x_pu, z_pu);
+      builder_.add_branch(element, branch);
+    }
+  }
+
  private:
+  static Branch switch_branch(const std::string& place, int from, int to) {
+    constexpr double contact_pu = 1e-7;
+    return {.name = fmt::format("switch {}", place),
+            .from = from,
+            .to = to,
+            .x_pu = contact_pu,
+            .in_service = false};
+  }
+
   struct End {
     FileBus bus;
     bool is_open = false;
@@ -123,8 +144,8 @@ class BranchReader {
     connect(trafo, std::move(branch), from, to);
   }
 
-  /// An open end gets a bus of its own. Each of several parallel circuits becomes a branch, so
-  /// that one can fail alone.
+  /// An open end gets a bus of its own, and its switch becomes a branch out of service. Each of
+  /// several parallel circuits becomes a branch, so that one can fail alone.
   void connect(const Element& element, Branch branch, const End& from, const End& to) {
     branch.in_service = element.in_service() && (from.is_live() || to.is_live());
     const auto has_bus = [&](const End& end) {
@@ -149,6 +170,11 @@ class BranchReader {
     }
     for (int circuit = 0; circuit < circuits; ++circuit) {
       builder_.add_branch(element, branch);
+    }
+    for (const auto& [end, placed] : {std::pair{&from, branch.from}, {&to, branch.to}}) {
+      if (end->bus.index >= 0 && placed != end->bus.index) {
+        builder_.add_branch(element, switch_branch(branch.name, placed, end->bus.index));
+      }
     }
   }
 
@@ -210,6 +236,8 @@ void add_branches(Builder& builder) {
   for (const Element& element : elements(tables, "switch")) {
     if (element.text("et") == "b" && element.flag("closed") && element.number_or("z_ohm", 0) > 0) {
       reader.add_switch(element, r_over_x);
+    } else if (element.text("et") == "b" && !element.flag("closed")) {
+      reader.add_open_switch(element);
     }
   }
 }

@@ -62,6 +62,25 @@ TEST_CASE("switches join buses and open line ends") {
   CHECK(network.buses[network.branches[0].to].auxiliary);
 }
 
+TEST_CASE("an outage can close an open line switch or bus switch") {
+  const Scratch scratch;
+  scratch.write(
+      "n.json",
+      json({{"bus", {"'vn_kv'", {"20", "20", "20"}}},
+            {"switch", {"'bus','element','et','closed'", {"2,1,'b',false", "1,0,'l',false"}}}}));
+  const Case data =
+      read_small_case(scratch,
+                      "network: n.json\ngrid: {bus: 0}\ngenerators: null\nstorages: null\n"
+                      "scenarios: {outages: {a: {close: [[1, 0], [1, 2]]}}}")
+          .data;
+  Network closed = data.network;
+  CHECK(connected_parts(closed) == std::vector{0, 1, 2, 0});
+  for (const int index : data.outages.at(0).closed_branches) {
+    closed.branches[index].in_service = true;
+  }
+  CHECK(connected_parts(closed) == std::vector{0, 0, 0, 0});
+}
+
 TEST_CASE("what cannot be modelled or read is refused by name") {
   const auto reading = [](Frames changes) { return [changes] { return read(changes); }; };
   const std::string columns = "'name','from_bus','to_bus','in_service'";
