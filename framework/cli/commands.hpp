@@ -47,5 +47,15 @@ int init(const InitArguments& arguments);
 
 int list_plugins();
 int show_plugin(const std::string& name_or_path);
+int new_plugin(const std::string& kind, const std::string& name);
+
+struct PluginTestArguments {
+  std::string plugin;
+  std::string pipeline;
+  std::string case_path;
+  std::vector<std::string> assignments;  ///< OPTION=VALUE
+  double timeout_seconds = 60;
+};
+int test_plugin(const PluginTestArguments& arguments);
 
 }  // namespace gridbrace::cli

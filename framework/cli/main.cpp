@@ -133,12 +133,42 @@ class CommandLine {
   }
 
   void add_plugins() {
-    CLI::App& plugins = *add_command(app_, "plugins", "List and document plugins", list_plugins);
+    CLI::App& plugins =
+        *add_command(app_, "plugins", "List, document, scaffold and test plugins", list_plugins);
     plugins.require_subcommand(0, 1);
     add_command(plugins, "list", "List the plugins on the search path", list_plugins);
     add_command(plugins, "show", "Show a plugin's options", [this] { return show_plugin(path_); })
         ->add_option("NAME", path_, "The plugin's name or path")
         ->required();
+    CLI::App& scaffold = *add_command(plugins, "new", "Write a small working plugin to start from",
+                                      [this] { return new_plugin(plugin_kind_, path_); });
+    scaffold.add_option("KIND", plugin_kind_, "oracle, learner, sampler or milp")->required();
+    scaffold.add_option("NAME", path_, "Of the plugin and of its new folder")->required();
+    add_plugin_test(plugins);
+  }
+
+  void add_plugin_test(CLI::App& plugins) {
+    CLI::App& command =
+        *add_command(plugins, "test", "Check a plugin against the interface's rules", [this] {
+          set_log_level(verbose_ ? LogLevel::debug : LogLevel::warning);
+          return test_plugin(plugin_test_);
+        });
+    command.add_option("PATH", plugin_test_.plugin, "The plugin's path or name")->required();
+    command
+        .add_option("--pipeline", plugin_test_.pipeline,
+                    "Take the case, the plugin's options and the other plugins from it")
+        ->type_name("FILE");
+    command.add_option("--case", plugin_test_.case_path, "The case (default: baran33/simplified)")
+        ->type_name("FILE");
+    command
+        .add_option("--set", plugin_test_.assignments,
+                    "Set an option of the plugin, or after \"case.\" a value of the case")
+        ->type_name("OPTION=VALUE")
+        ->allow_extra_args(false);
+    command.add_option("--timeout", plugin_test_.timeout_seconds, "How long one call may take")
+        ->type_name("SECONDS")
+        ->capture_default_str();
+    command.add_flag("-v,--verbose", verbose_, "Show progress and the plugin's messages");
   }
 
   CLI::App app_{"Schedules microgrids so that they hold when the main grid or a line fails.",
@@ -148,6 +178,8 @@ class CommandLine {
   CheckArguments check_;
   CaseArguments inspect_;
   InitArguments init_;
+  PluginTestArguments plugin_test_;
+  std::string plugin_kind_;
   std::string path_;
   int threads_ = 0;
   bool quiet_ = false;

@@ -1,10 +1,124 @@
 /// The commands about plugins.
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <filesystem>
+
 #include "cli/commands.hpp"
 #include "host/plugin_choice.hpp"
+#include "support/installation.hpp"
+#include "support/log.hpp"
+#include "support/output_files.hpp"
+#include "support/split.hpp"
+#include "support/text.hpp"
+#include "trial/trial.hpp"
 
 namespace gridbrace::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The name becomes a folder, a CMake target and a string in C++ and in YAML.
+void demand_fit_name(const std::string& name) {
+  const auto fits = [](char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '-'; };
+  if (name.empty() || name.size() > 64 || !is_letter(name[0]) || !std::ranges::all_of(name, fits)) {
+    throw InputError({}, fmt::format("{} cannot be the name of a plugin.", in_quotes(name)),
+                     "Start with a letter, and use up to 64 letters, digits, \"_\" and \"-\". The "
+                     "folder is made in the working directory.");
+  }
+  const auto reserved = split(
+      "all clean depend help install preinstall edit_cache rebuild_cache default_target Makefile "
+      "ALL_BUILD ZERO_CHECK INSTALL",
+      ' ');
+  std::error_code ignored;
+  const bool is_shipped =
+      fs::exists(fs::path(builtin_plugin_directory()) / (name + ".so"), ignored);
+  if (is_shipped || std::ranges::count(reserved, name) > 0) {
+    throw InputError({},
+                     fmt::format("the name \"{}\" is taken by {}.", name,
+                                 is_shipped ? "a shipped plugin" : "CMake"),
+                     "Choose another.");
+  }
+}
+
+void replace_all(std::string& text, std::string_view mark, const std::string& value) {
+  for (size_t at = 0; (at = text.find(mark, at)) != std::string::npos; at += value.size()) {
+    text.replace(at, mark.size(), value);
+  }
+}
+
+std::string cmake_escaped(std::string text) {
+  for (const char* special : {"\\", "\"", "$", ";"}) {
+    replace_all(text, special, fmt::format("\\{}", special));
+  }
+  return text;
+}
+
+void write_scaffold(const std::string& kind, const std::string& name) {
+  const fs::path templates = shipped_path("sdk/templates");
+  std::vector<fs::path> sources{templates / "CMakeLists.txt"};
+  for (const auto& entry : fs::directory_iterator(templates / kind)) {
+    sources.push_back(entry.path());
+  }
+  InputFiles inputs;
+  FileSet files(name);
+  for (const fs::path& source : sources) {
+    std::string text = inputs.read(source);
+    replace_all(text, "my_plugin", name);
+    replace_all(text, "@prefix@", cmake_escaped(installation_prefix()));
+    files.add(source.filename(), text);
+  }
+  files.commit();
+}
+
+}  // namespace
+
+int new_plugin(const std::string& kind, const std::string& name) {
+  if (std::ranges::count(plugin_kinds(), kind) == 0) {
+    throw InputError({}, fmt::format("there is no kind of plugin called {}.", in_quotes(kind)),
+                     suggest(kind, plugin_kinds()));
+  }
+  demand_fit_name(name);
+  std::error_code failure;
+  if (!fs::create_directory(name, failure)) {
+    const bool exists = !failure || failure == std::errc::file_exists;
+    throw InputError({name}, exists ? "already exists." : failure.message() + ".",
+                     "Choose another name, or another working directory.");
+  }
+  try {
+    write_scaffold(kind, name);
+  } catch (...) {
+    fs::remove(name, failure);  // only if it is empty
+    throw;
+  }
+  log(LogLevel::info, fmt::format("Wrote the folder {}. To build, test and run the plugin:", name));
+  fmt::print(
+      "cd {0}\ncmake -B build\ncmake --build build\ngridbrace plugins test build/{0}.so\n"
+      "gridbrace run pipeline.yaml\n",
+      name);
+  return exit_success;
+}
+
+int test_plugin(const PluginTestArguments& arguments) {
+  if (!(arguments.timeout_seconds > 0)) {
+    throw InputError({"--timeout"}, "it must be above 0.", "Give a number of seconds.");
+  }
+  TrialRequest request{
+      arguments.plugin, arguments.pipeline, arguments.case_path, {}, arguments.timeout_seconds};
+  for (const std::string& assignment : arguments.assignments) {
+    request.overrides.push_back(parse_override(assignment));
+  }
+  switch (try_plugin(request)) {
+    case TrialOutcome::passed:
+      return exit_success;
+    case TrialOutcome::bad_input:
+      return exit_bad_input;
+    case TrialOutcome::interrupted:
+      return exit_interrupted;
+    default:
+      return exit_failure;
+  }
+}
 
 int list_plugins() {
   for (const PluginLibrary& library : load_all_plugins()) {

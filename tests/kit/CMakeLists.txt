@@ -1,0 +1,16 @@
+add_suite(kit)
+add_dependencies(test_kit gridbrace gridbrace_library)
+
+gridbrace_add_plugin(faulty plugins/faulty.c)
+gridbrace_add_plugin(nameless plugins/faulty.c)
+target_compile_definitions(nameless PRIVATE gridbrace_plugin=misspelt_plugin)
+set_target_properties(faulty nameless PROPERTIES
+                      LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/plugins)
+add_dependencies(test_kit faulty nameless)
+
+# The tests build these outside the tree. This target only tells clang-tidy how to read them.
+set(sdk ${PROJECT_SOURCE_DIR}/sdk)
+file(GLOB outside CONFIGURE_DEPENDS
+     ${sdk}/examples/*/*.c ${sdk}/examples/*/*.cpp ${sdk}/templates/*/*.cpp)
+add_library(sdk_sources OBJECT EXCLUDE_FROM_ALL ${outside})
+target_link_libraries(sdk_sources PRIVATE gridbrace::sdk gridbrace_library)
