@@ -1,2 +1,2 @@
-add_suite(model gridbrace::framework)
-add_dependencies(test_model gridbrace_plugins)
+add_suite(model gridbrace::framework fmt::fmt)
+add_dependencies(test_model gridbrace)

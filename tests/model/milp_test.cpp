@@ -1,7 +1,6 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
-#include <random>
 
 #include "model/linear_audit.hpp"
 #include "model/scheduling_model.hpp"
@@ -12,18 +11,6 @@
 
 namespace gridbrace::test {
 namespace {
-
-class Dice {
- public:
-  explicit Dice(unsigned seed) : engine_(seed) {}
-  int between(int least, int most) {
-    return least + static_cast<int>(engine_() % (most - least + 1));
-  }
-  bool one_in(int count) { return between(1, count) == 1; }
-
- private:
-  std::mt19937 engine_;
-};
 
 /// The cheapest schedule that the audit passes among all with whole megawatts.
 double enumerate(const Case& grid_case, Schedule& schedule, size_t position = 0) {
@@ -61,9 +48,7 @@ double enumerate(const Case& grid_case, Schedule& schedule, size_t position = 0)
 Case whole_number_case(Dice& dice) {
   Case grid_case = empty_case(4, dice.one_in(2) ? 1 : 0.25);
   const auto series = [&](int least, int most) {
-    Series values(grid_case.steps);
-    std::generate(values.begin(), values.end(), [&] { return dice.between(least, most); });
-    return values;
+    return dice.series(grid_case.steps, least, most);
   };
   const auto limit_starts = [&](auto& unit) {
     unit.min_starts = dice.one_in(4) ? dice.between(1, 2) : 0;
@@ -151,7 +136,7 @@ TEST_CASE("the tightening rows cut off no whole solution") {
   InputFiles files;
   const PluginChoice glpk =
       read_pipeline(find_pipeline("economic"), {parse_override("oracle=null")}, files).milp;
-  for (int instance = 0; instance < 30; ++instance) {
+  for (int instance = 0; instance < 45; ++instance) {
     Case grid_case = empty_case(6, 0.5);
     for (int step = 0; step < grid_case.steps; ++step) {
       grid_case.load_mw[step] = dice.between(5, 40) / 10.0;
@@ -171,6 +156,15 @@ TEST_CASE("the tightening rows cut off no whole solution") {
                                   .final_mwh = 0.3,
                                   .initially_charging = dice.one_in(2),
                                   .max_starts = dice.between(0, 2)});
+    if (instance >= 30) {
+      Storage& unit = grid_case.storages[0];
+      unit.self_discharge_per_hour = dice.between(1, 9) / 10.0;
+      unit.max_starts = dice.between(1, 2);
+      unit.grid_forming = dice.one_in(2);
+      grid_case.renewables_mw = dice.series(6, 0, 1);
+      grid_case.renewables.push_back({.output_mw = grid_case.renewables_mw, .curtailable = true});
+      grid_case.sheddable_mw.assign(6, 0.3);
+    }
     Host host(grid_case, 1);
     const Instance backend(host, glpk);
     const auto optimum = [&](Formulation formulation) {

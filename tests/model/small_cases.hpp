@@ -1,9 +1,29 @@
 /// Cases built in code, and the pipeline that solves them without an oracle.
 #pragma once
 
+#include <algorithm>
+#include <random>
+
 #include "loop/loop.hpp"
 
 namespace gridbrace::test {
+
+class Dice {
+ public:
+  explicit Dice(unsigned seed) : engine_(seed) {}
+  int between(int least, int most) {
+    return least + static_cast<int>(engine_() % (most - least + 1));
+  }
+  bool one_in(int count) { return between(1, count) == 1; }
+  Series series(int steps, int least, int most) {
+    Series values(steps);
+    std::generate(values.begin(), values.end(), [&] { return between(least, most); });
+    return values;
+  }
+
+ private:
+  std::mt19937 engine_;
+};
 
 /// No units, no load, and a generous grid connection at price 0.
 inline Case empty_case(int steps, double step_hours = 1) {

@@ -105,6 +105,15 @@ TEST_CASE("a faulty case is refused with its place and cause") {
            {"generators: {G: {initially_on: maybe}}", "true or false"},
            {"generators: {G: {voltage_droop: [[1, 1], [1, 0]]}}", "do not rise"},
            {"generators: {\"a,b\": {}}", "CSV"},
+           {"generators: {G: {start_cost: -1}}", "at least 0"},
+           {"generators: {G: {initial_mw: 2}}", "\"initially_on\" is not true"},
+           {"generators: {G: {initially_on: true, initial_mw: 4}}", "is above \"max_mw\""},
+           {"storages: {S: {self_discharge_per_hour: 2}}", "0.01 for 1%"},
+           {"storages: {S: {backup_minutes: 30}}", "\"grid_forming\" is not true"},
+           {"storages: {S: {grid_forming: true, droop_mw_per_hz: 0}}", "droop above 0"},
+           {"renewables: {R: {bus: 20, peak_mw: 1, rating_mva: 1, profile: 1, "
+            "curtailment_cost_per_mwh: 5}}",
+            "\"curtailable\" is not true"},
            {"storages: {S: {efficiency: 90}}", "at most 1"},
            {"storages: {S: {efficiency: 0}}", "above 0"},
            {"storages: {S: {final_mwh: 3}}", "capacity_mwh"},
@@ -127,6 +136,16 @@ TEST_CASE("a faulty case is refused with its place and cause") {
     check_refused([&, text = change] { return read_small_case(scratch, text); },
                   {"case.yaml:2: ", cause});
   }
+}
+
+TEST_CASE("null removes the grid, and a grid-forming storage has a droop by default") {
+  const Case data =
+      read_small_case(Scratch(),
+                      "grid: null\nstorages: {S: {grid_forming: true, max_charge_mw: 2}}")
+          .data;
+  CHECK(!data.grid.connected);
+  CHECK(data.grid.sell_price == Series(3, 0));
+  CHECK(data.storages[0].droop_mw_per_hz == 1.5);
 }
 
 TEST_CASE("too many scenarios or units are refused") {
