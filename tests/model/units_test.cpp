@@ -1,7 +1,10 @@
 /// Start costs, minimum times, ramps, wear, self-discharge, curtailment and a missing grid.
 #include <doctest/doctest.h>
 
+#include "case/case_reader.hpp"
 #include "enumeration.hpp"
+#include "oracle/gradients.hpp"
+#include "oracle/oracle_set.hpp"
 #include "search/master.hpp"
 #include "small_cases.hpp"
 #include "support/paths.hpp"
@@ -231,6 +234,55 @@ TEST_CASE("nothing is bought and sold at once where selling pays more") {
   CHECK(agreed_optimum(data) == -20);
 }
 
+TEST_CASE("start limits and minimum times hold on horizons longer than the search's windows") {
+  Series prices(120, 20);
+  for (size_t step = 0; step < prices.size(); step += 4) {
+    prices[step] = 200;
+  }
+  Case data = market(prices);
+  Generator& unit = add_generator(data, 1, 1, 50);
+  unit.start_cost = 1;
+  double optimum = 0;
+  SUBCASE("10 starts for 30 peaks leave 20 dips to run through") {
+    unit.max_starts = 10;
+    optimum = 10 - 30 * 150 + 20 * 90;
+  }
+  SUBCASE("a minimum time of 102 steps leaves one run from the first peak to the last") {
+    unit.min_up_minutes = unit.min_down_minutes = 102 * 60;
+    optimum = 1 - 30 * 150 + 29 * 90;
+  }
+  for (const char* strategy : {"backend", "neighbourhoods"}) {
+    const RunResult result = solve_exactly(data, strategy);
+    REQUIRE(result.status == Status::feasible);
+    CHECK(result.audit->cost == Approx(optimum));
+  }
+}
+
+TEST_CASE("finite differences give the power flow's own slopes by curtailment") {
+  InputFiles files;
+  const Case data = read_case(baran33_path("simplified"),
+                              {parse_override("renewables.WT1.curtailable=true")}, files)
+                        .data;
+  Host host(data, 1);
+  const OracleSet oracles(host, read_pipeline(find_pipeline("economic"), {}, files).oracles);
+  Oracle& oracle = *oracles.oracles().front();
+  Series point(host.layout().width);
+  complete_point(data, 0, point);
+  const auto constraints = oracle.constraints();
+  const auto line =
+      std::find_if(constraints.begin(), constraints.end(),
+                   [](const gb_constraint& c) { return std::string_view(c.kind) == "line"; });
+  Batch batch;
+  batch.add_step(0, point);
+  batch.select(static_cast<int32_t>(line - constraints.begin()));
+  const Question question{0, point.data()};
+  const double own =
+      gradients_of(oracle, host.features(), {&question, 1}, batch.selection()).back();
+  CHECK(own > 0.01);
+  CHECK(finite_differences(oracle, host.features(), {&question, 1}, batch.selection()).back() ==
+        Approx(own).epsilon(1e-3));
+}
+
 TEST_CASE("conflicts name minimum times and ramps") {
   Case data = market({10, 10, 10});
   Generator& unit = add_generator(data, 1, 4, 50);
@@ -262,7 +314,7 @@ TEST_CASE("without an oracle, costs equal PyPSA's on random cases") {
     return;
   }
   const Outcome peer = Scratch().run({python_path(), source_path("tests/model/pypsa_peer.py"),
-                                      build_path("bin/gridbrace"), "1", "4"});
+                                      build_path("bin/gridbrace"), "2", "3"});
   INFO(peer.out, peer.err);
   CHECK(peer.status == 0);
 }

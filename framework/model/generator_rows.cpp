@@ -1,0 +1,161 @@
+#include "model/generator_rows.hpp"
+
+#include "model/row_writer.hpp"
+
+namespace gridbrace {
+namespace {
+
+/// A generator's starts and stops: counted up to each step, or else one column of each per step.
+struct Switches {
+  std::vector<Counts> columns;
+  bool cumulative = false;
+
+  /// Appends `weight` times the starts or stops of the `length` steps that end with `last`.
+  void append(Terms& terms, int32_t Counts::*kind, int32_t last, int32_t length,
+              double weight) const {
+    const int32_t first = std::max(0, last + 1 - length);
+    if (cumulative) {
+      terms.insert(terms.end(),
+                   {{columns[last + 1].*kind, weight}, {columns[first].*kind, -weight}});
+      return;
+    }
+    for (int32_t step = first; step <= last; ++step) {
+      terms.push_back({columns[step].*kind, weight});
+    }
+  }
+};
+
+class GeneratorRows : public RowWriter {
+ public:
+  using RowWriter::RowWriter;
+
+  void add_generator(size_t g) {
+    const Generator& unit = case_.generators[g];
+    const std::string key = "generators." + unit.name;
+    std::vector<int32_t> on_columns;
+    for (int32_t step = 0; step < case_.steps; ++step) {
+      const int32_t on =
+          milp_.add_column({0, 1, unit.no_load_cost_per_hour * case_.step_hours, true, step});
+      const int32_t power =
+          milp_.add_column({0, unit.max_mw, unit.cost_per_mwh * case_.step_hours, false, step});
+      const double least_mw = unit.min_output_mw[step];
+      const double most_mw = std::min(unit.max_output_mw[step], unit.max_mw);
+      milp_.add_at_least({{power, 1}, {on, -unit.min_mw}}, 0);  // eq. 3
+      milp_.add_at_most({{power, 1}, {on, tight_ ? -most_mw : -unit.max_mw}}, 0);
+      if (least_mw > 0) {  // eq. 12
+        require(key + ".min_output_mw", step, least_mw, {{power, 1}}, infinity);
+      }
+      if (most_mw < unit.max_mw) {
+        require(key + ".max_output_mw", step, -infinity, {{power, 1}}, most_mw);
+      }
+      expression(step, Layout::generator_on(g)).terms = {{on, 1}};
+      expression(step, layout_.generator_mw(g)).terms = {{power, 1}};
+      on_columns.push_back(on);
+    }
+    add_held_steps(key, unit, on_columns);
+    const int up_steps = steps_lasting(case_, unit.min_up_minutes);
+    const int down_steps = steps_lasting(case_, unit.min_down_minutes);
+    const bool ramps = unit.ramp_mw_per_hour != not_given &&
+                       unit.ramp_mw_per_hour * case_.step_hours < unit.max_mw - unit.min_mw;
+    if (unit.start_cost > 0 || up_steps > 1 || down_steps > 1 || ramps) {
+      const Switches switches = add_switches(key, unit, on_columns, std::max(up_steps, down_steps));
+      add_minimum_time(key + ".min_up_minutes", true, up_steps, switches, on_columns);
+      add_minimum_time(key + ".min_down_minutes", false, down_steps, switches, on_columns);
+      if (ramps) {
+        add_ramps(key + ".ramp_mw_per_hour", g, switches);
+      }
+    } else if (limits_starts(unit)) {
+      add_starts(key, unit, unit.initially_on, on_columns);
+    }
+  }
+
+ private:
+  /// What is left of a minimum time that began before the horizon.
+  void add_held_steps(const std::string& key, const Generator& unit,
+                      const std::vector<int32_t>& on) {
+    const double state = unit.initially_on ? 1 : 0;
+    for (int32_t step = 0; step < std::min(initially_held_steps(case_, unit), case_.steps);
+         ++step) {
+      require(key + (unit.initially_on ? ".min_up_minutes" : ".min_down_minutes"), step, state,
+              {{on[step], 1}}, state);
+    }
+  }
+
+  /// Starts and stops, with their cost. Counts tie each step to all before it, so they are used
+  /// only for start limits on a short horizon, or where sums over `span_steps` would be too long.
+  Switches add_switches(const std::string& key, const Generator& unit,
+                        const std::vector<int32_t>& on, int span_steps) {
+    constexpr int short_horizon = 48;
+    constexpr int longest_sum = 100;
+    if ((limits_starts(unit) && case_.steps <= short_horizon) || span_steps > longest_sum) {
+      Switches counted{add_starts(key, unit, unit.initially_on, on), true};
+      milp_.costs[counted.columns.back().starts] = unit.start_cost;
+      for (const auto [starts, stops] : counted.columns) {
+        model_.spanning_columns.insert(model_.spanning_columns.end(), {starts, stops});
+      }
+      return counted;
+    }
+    Switches switches;
+    int32_t was_on = constant(unit.initially_on ? 1 : 0);
+    for (int32_t step = 0; step < case_.steps; ++step) {
+      // These rows make both whole when the states are.
+      const auto [start, stop] = switches.columns.emplace_back(
+          Counts{milp_.add_column({0, 1, unit.start_cost, false, step}),
+                 milp_.add_column({0, 1, 0, false, step})});
+      milp_.add_equal({{on[step], 1}, {was_on, -1}, {start, -1}, {stop, 1}}, 0);
+      milp_.add_at_most({{start, 1}, {on[step], -1}}, 0);
+      milp_.add_at_most({{stop, 1}, {on[step], 1}}, 1);
+      was_on = on[step];
+    }
+    Terms total;
+    switches.append(total, &Counts::starts, case_.steps - 1, case_.steps, 1);
+    require_starts(key, unit, total);
+    return switches;
+  }
+
+  /// Rajan and Takriti's rows: a unit that started within its minimum up time runs, and one that
+  /// stopped within its minimum down time does not. They look back, so they hold to the last step.
+  void add_minimum_time(const std::string& name, bool up, int length, const Switches& switches,
+                        const std::vector<int32_t>& on) {
+    for (int32_t step = 1; length > 1 && step < case_.steps; ++step) {
+      Terms terms{{on[step], up ? -1.0 : 1.0}};
+      switches.append(terms, up ? &Counts::starts : &Counts::stops, step, length, 1);
+      require(name, step, -infinity, std::move(terms), up ? 0 : 1);
+    }
+  }
+
+  /// The two-period rows of Damci-Kurt, Kucukyavuz, Rajan and Atamturk, for a unit that may start
+  /// to, and stop from, any output. A fall is a rise with the two steps swapped.
+  void add_ramps(const std::string& name, size_t g, const Switches& switches) {
+    struct State {
+      int32_t on;
+      int32_t power;
+    };
+    const Generator& unit = case_.generators[g];
+    const double reach_mw = unit.min_mw + unit.ramp_mw_per_hour * case_.step_hours;
+    const auto state = [&](int32_t step) {
+      return step < 0 ? State{constant(1), constant(unit.initial_mw)}
+                      : State{model_.column_of(step, Layout::generator_on(g)),
+                              model_.column_of(step, layout_.generator_mw(g))};
+    };
+    const bool has_history = unit.initially_on && unit.initial_mw != not_given;
+    for (int32_t step = has_history ? 0 : 1; step < case_.steps; ++step) {
+      const auto limit = [&](State low, State high, int32_t Counts::*exemption) {
+        Terms terms{{high.power, 1}, {low.power, -1}, {high.on, -reach_mw}, {low.on, unit.min_mw}};
+        switches.append(terms, exemption, step, 1, reach_mw - unit.max_mw);
+        require(name, step, -infinity, std::move(terms), 0);
+      };
+      const State before = state(step - 1);
+      limit(before, state(step), &Counts::starts);
+      limit(state(step), before, &Counts::stops);
+    }
+  }
+};
+
+}  // namespace
+
+void add_generator_rows(SchedulingModel& model, Formulation formulation, size_t generator) {
+  GeneratorRows(model, formulation).add_generator(generator);
+}
+
+}  // namespace gridbrace
