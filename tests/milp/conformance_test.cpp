@@ -162,11 +162,78 @@ TEST_CASE("backends take models at the edge of what a model is") {
 
 TEST_CASE("a nearly zero binary does not open a big-M row") {
   for_each_backend([](const std::string& backend) {
+    const Rig rig(backend);
+    for (const double big_m : {1e1, 1e2, 1e3, 1e4, 1e6}) {
+      CAPTURE(big_m);
+      Model model;
+      const int32_t flow = model.add_column({.lower = 2e-5, .upper = big_m});
+      const int32_t open = model.add_column({.upper = 1, .cost = 1, .integer = true});
+      model.add_at_most({{flow, 1}, {open, -big_m}}, 0);
+      CHECK(rig.solve(model).objective == 1);
+    }
+  });
+}
+
+TEST_CASE("a large constant in the cost hides no better solution") {
+  for_each_backend([](const std::string& backend) {
+    const Rig rig(backend, {{"gap", "0"}});
+    paper::Random random(3);
+    for (int trial = 0; trial < 6; ++trial) {
+      CAPTURE(trial);
+      Model model;
+      model.cost_offset = 1e8;
+      Terms weights;
+      for (int item = 0; item < 8; ++item) {
+        const double weight = whole_between(random, 10, 40);
+        weights.push_back({model.add_column({0, 1, random.normal() - weight, true}), weight});
+      }
+      model.add_at_most(weights, 90.5);
+      const double optimum = enumerated_optimum(model);
+      const Solution solution = rig.solve(model);
+      CHECK(solution.objective - optimum < 1e-3);
+      CHECK(solution.bound - optimum < 1e-3);
+    }
+  });
+}
+
+TEST_CASE("backends read extreme numbers alike") {
+  for_each_backend([](const std::string& backend) {
+    const Rig rig(backend);
     Model model;
-    const int32_t flow = model.add_column({.lower = 2e-5, .upper = 10});
-    const int32_t open = model.add_column({.upper = 1, .cost = 1, .integer = true});
-    model.add_at_most({{flow, 1}, {open, -10}}, 0);
-    CHECK(Rig(backend).solve(model).objective == 1);
+    const int32_t x = model.add_column({.upper = 1e20, .cost = -1});
+    CHECK(rig.solve(model).outcome == GB_MILP_UNBOUNDED);
+    Model changed = model;
+    changed.add_at_least({{x, 0}}, 1);
+    CHECK(rig.solve(changed).outcome == GB_MILP_INFEASIBLE);
+
+    model.add_at_least({{x, 1e-10}}, 1e-3);
+    for (const double cost : {1.0, 9e14}) {
+      model.costs[x] = cost;
+      CHECK(rig.solve(model).objective == Approx(1e7 * cost));
+    }
+    CHECK_THROWS_WITH((void)rig.solve(model, {.max_seconds = std::nan("")}),
+                      "the gap or the time limit of a solve is not a number");
+    model.costs[x] = 1e21;
+    CHECK_THROWS_WITH((void)rig.solve(model),
+                      "the MILP is malformed: column 0 has a cost of 1e15 or more");
+    model.cost_offset = infinity;
+    CHECK_THROWS_WITH((void)rig.solve(model),
+                      "the MILP is malformed: its cost offset is not finite");
+  });
+}
+
+TEST_CASE("a badly scaled linear program gets no false proof") {
+  for_each_backend([](const std::string& backend) {
+    const Rig rig(backend);
+    paper::Random random(5);
+    for (int trial = 0; trial < 1500; ++trial) {
+      CAPTURE(trial);
+      const PlantedModel planted(random);
+      const Solution solution = rig.solve(planted.model);
+      const double known = cost_of(planted.model, planted.point);
+      REQUIRE(solution.found());
+      CHECK(solution.bound <= known + GB_TOLERANCE * (1 + std::abs(known)));
+    }
   });
 }
 

@@ -2,6 +2,8 @@
 /// lifts the limit again.
 #include <glpk.h>
 
+#include <thread>
+
 #include "models.hpp"
 #include "support/scratch.hpp"
 
@@ -18,6 +20,15 @@ Model wide_model() {
 }
 
 }  // namespace
+
+TEST_CASE("glpk leaves no environment behind on a thread") {
+  const Rig rig("glpk");
+  const HardModel hard;
+  std::thread([&] {
+    CHECK(rig.solve(hard.model, {.start = hard.planted}).found());
+    CHECK(glp_free_env() == 1);  // there was none
+  }).join();
+}
 
 TEST_CASE("glpk solves again after a fatal error") {
   const Rig rig("glpk");

@@ -84,6 +84,37 @@ inline double enumerated_optimum(const Model& model) {
   return best;
 }
 
+/// A linear program whose numbers span seven orders of magnitude, built around a feasible `point`.
+struct PlantedModel {
+  Model model;
+  std::vector<double> point;
+
+  explicit PlantedModel(paper::Random& random) {
+    const auto magnitude = [&] { return std::pow(10.0, whole_between(random, -4, 3)); };
+    const auto number = [&] {
+      const double size = magnitude();
+      return size * random.normal();
+    };
+    for (int j = 0; j < 6; ++j) {
+      const double upper = magnitude();
+      model.add_column({0, upper, number()});
+      point.push_back(upper * whole_between(random, 0, 4) / 4);
+    }
+    for (int i = 0; i < 5; ++i) {
+      Terms terms;
+      double activity = 0;
+      for (int32_t j = 0; j < model.column_count(); ++j) {
+        if (random.below(2) == 0) {
+          terms.push_back({j, number()});
+          activity += terms.back().coefficient * point[j];
+        }
+      }
+      const double lower = activity - (random.below(2) == 0 ? GB_TOLERANCE : magnitude());
+      model.add_row(lower, terms, random.below(2) == 0 ? activity + GB_TOLERANCE : infinity);
+    }
+  }
+};
+
 /// A market split problem: its relaxation costs 100, and branching closes the gap only after ages.
 /// The `planted` solution costs 100 too, and `poor` takes nothing.
 struct HardModel {

@@ -9,8 +9,16 @@ namespace {
 
 constexpr double feasibility_tolerance = 1e-6;
 constexpr double rounding_tolerance = 1e-9;
+/// Below this, a search would branch on rounding errors.
+constexpr double least_integer_tolerance = 1e-12;
 /// An answer that misses a row by this share of the row's largest term is wrong, not imprecise.
 constexpr double wrong_answer_tolerance = 1e-5;
+/// Stands for an infinite gap, which would turn into NaN.
+constexpr double widest_gap = 1e9;
+/// HiGHS and Clp take a bound of this size for infinite, so all backends do.
+constexpr double huge_bound = 1e20;
+/// Clp prices infeasibility at 1e18 at most, and calls a model infeasible whose costs outbid that.
+constexpr double huge_cost = 1e15;
 
 void require(bool condition, const char* what, int32_t index, const char* fault) {
   if (!condition) {
@@ -20,9 +28,16 @@ void require(bool condition, const char* what, int32_t index, const char* fault)
 }
 
 /// Solvers abort, or answer nonsense, on what this rejects.
-void require_well_formed(const gb_model& model) {
+void require_well_formed(const gb_model& model, const Limits& limits) {
+  if (!std::isfinite(model.cost_offset)) {
+    throw std::invalid_argument("the MILP is malformed: its cost offset is not finite");
+  }
+  if (std::isnan(limits.relative_gap) || std::isnan(limits.max_seconds)) {
+    throw std::invalid_argument("the gap or the time limit of a solve is not a number");
+  }
   for (int32_t j = 0; j < model.column_count; ++j) {
     require(std::isfinite(model.costs[j]), "column", j, "has a cost that is not finite");
+    require(std::abs(model.costs[j]) < huge_cost, "column", j, "has a cost of 1e15 or more");
     require(!std::isnan(model.column_lower[j]) && !std::isnan(model.column_upper[j]), "column", j,
             "has a bound that is not a number");
   }
@@ -41,7 +56,20 @@ void require_well_formed(const gb_model& model) {
   }
 }
 
-/// Bounds that no longer cross by a rounding error.
+/// Clp fails on such a row if the model has no other entries.
+bool has_impossible_empty_row(const gb_model& model) {
+  for (int32_t i = 0; i < model.row_count; ++i) {
+    if ((model.row_lower[i] > rounding_tolerance || model.row_upper[i] < -rounding_tolerance) &&
+        std::all_of(model.row_coefficients + model.row_starts[i],
+                    model.row_coefficients + model.row_starts[i + 1],
+                    [](double coefficient) { return coefficient == 0; })) {
+      return true;
+    }
+  }
+  return false;
+}
+
+/// Bounds that no longer cross by a rounding error, and are infinite where they were huge.
 struct Ranges {
   std::vector<double> lower;
   std::vector<double> upper;
@@ -50,6 +78,8 @@ struct Ranges {
   Ranges(int32_t count, const double* lowest, const double* highest, const uint8_t* is_integer)
       : lower(lowest, lowest + count), upper(highest, highest + count) {
     for (int32_t i = 0; i < count; ++i) {
+      lower[i] = lower[i] <= -huge_bound ? -infinity : lower[i];
+      upper[i] = upper[i] >= huge_bound ? infinity : upper[i];
       if (is_integer != nullptr && is_integer[i] != 0) {
         lower[i] = std::ceil(lower[i] - rounding_tolerance);
         upper[i] = std::floor(upper[i] + rounding_tolerance);
@@ -159,14 +189,14 @@ std::vector<gb_option> Backend::with_common_options(const char* isolate,
 }
 
 Solution Backend::solve(const gb_model& model, const Limits& limits) {
-  require_well_formed(model);
+  require_well_formed(model, limits);
   if (!model_folder_.empty()) {
     write_model(model, model_folder_, models_written_, model_format_);
   }
   const Ranges columns(model.column_count, model.column_lower, model.column_upper,
                        model.column_is_integer);
   const Ranges rows(model.row_count, model.row_lower, model.row_upper, nullptr);
-  if (!columns.satisfiable || !rows.satisfiable) {
+  if (!columns.satisfiable || !rows.satisfiable || has_impossible_empty_row(model)) {
     return infeasible();
   }
   Task task{.model = model, .cancelled = [this] { return setup_.cancelled(); }};
@@ -177,7 +207,8 @@ Solution Backend::solve(const gb_model& model, const Limits& limits) {
   task.has_integers =
       std::any_of(model.column_is_integer, model.column_is_integer + model.column_count,
                   [](uint8_t flag) { return flag != 0; });
-  task.relative_gap = limits.relative_gap < 0 ? relative_gap_ : limits.relative_gap;
+  task.relative_gap =
+      limits.relative_gap < 0 ? relative_gap_ : std::min(limits.relative_gap, widest_gap);
   task.max_nodes =
       limits.max_nodes < 0 ? max_nodes_ : std::clamp<int64_t>(limits.max_nodes, 1, max_nodes_);
   task.max_seconds = std::min(limits.max_seconds, max_seconds_ > 0 ? max_seconds_ : infinity);
@@ -198,9 +229,6 @@ Solution Backend::solve(const gb_model& model, const Limits& limits) {
 Solution Backend::settle(const Task& task) {
   const gb_model& model = task.model;
   if (model.column_count == 0) {
-    if (violation_of(model, {}) > rounding_tolerance) {
-      return infeasible();
-    }
     return {.outcome = GB_MILP_OPTIMAL, .objective = model.cost_offset, .bound = model.cost_offset};
   }
 
@@ -308,6 +336,16 @@ double violation_of(const gb_model& model, std::span<const double> values) {
     worst = std::max({worst, model.row_lower[i] - activity, activity - model.row_upper[i]});
   }
   return worst;
+}
+
+double integer_tolerance_for(const gb_model& model, double usual) {
+  double largest = 1;
+  for (int32_t k = 0; k < model.row_starts[model.row_count]; ++k) {
+    if (model.column_is_integer[model.row_columns[k]] != 0) {
+      largest = std::max(largest, std::abs(model.row_coefficients[k]));
+    }
+  }
+  return std::clamp(GB_TOLERANCE / largest, least_integer_tolerance, usual);
 }
 
 bool within_gap(double objective, double bound, double relative_gap) {

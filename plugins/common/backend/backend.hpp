@@ -48,6 +48,9 @@ class Backend {
 [[nodiscard]] double objective_of(const gb_model& model, std::span<const double> values);
 /// The most by which the values miss a bound of a column or of a row.
 [[nodiscard]] double violation_of(const gb_model& model, std::span<const double> values);
+/// At most `usual`, and so small that rounding an integer column by it moves no row by more than
+/// GB_TOLERANCE, for coefficients up to 1e6.
+[[nodiscard]] double integer_tolerance_for(const gb_model& model, double usual);
 [[nodiscard]] bool within_gap(double objective, double bound, double relative_gap);
 
 }  // namespace gridbrace::backend

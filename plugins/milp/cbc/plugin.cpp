@@ -15,10 +15,15 @@ using backend::Task;
 
 /// The values of ClpModel::status().
 enum ClpStatus { clp_optimal = 0, clp_infeasible = 1, clp_unbounded = 2, clp_interrupted = 5 };
+/// The values of ClpModel::secondaryStatus() with which "optimal" does not hold of the model
+/// itself: only its scaled form is solved, or columns were set aside.
+constexpr int first_doubt = 2;
+constexpr int last_doubt = 5;
 /// COIN-OR's stand-ins for "no value" start here.
 constexpr double no_value = 1e49;
 /// A start is improved on by at least this share of its cost, or counts as optimal.
 constexpr double least_improvement = 1e-9;
+constexpr double usual_integer_tolerance = 1e-8;
 
 class SimplexWatcher : public ClpEventHandler {
  public:
@@ -73,20 +78,19 @@ void load(const gb_model& model, OsiClpSolverInterface& solver) {
   }
 }
 
-/// Optimal means that the relaxation is.
-Attempt solve_relaxation(const Task& task, ClpSimplex simplex) {
-  const SimplexWatcher watcher(task);
-  simplex.passInEventHandler(&watcher);
-  if (!task.cautious) {
-    simplex.dual();
-  }
-  // Clp's dual method invents bounds for free columns, so the primal one confirms a "no".
-  if (task.cautious || (simplex.status() != clp_optimal && simplex.status() != clp_interrupted)) {
-    simplex.primal();
-  }
+bool is_doubtful(const ClpSimplex& simplex) {
+  return simplex.status() == clp_optimal && simplex.secondaryStatus() >= first_doubt &&
+         simplex.secondaryStatus() <= last_doubt;
+}
+
+Attempt answer_of(const Task& task, const ClpSimplex& simplex) {
   switch (simplex.status()) {
     case clp_optimal: {
       const double* values = simplex.primalColumnSolution();
+      if (is_doubtful(simplex)) {
+        return {
+            {.outcome = GB_MILP_FEASIBLE, .values = {values, values + task.model.column_count}}};
+      }
       const double* duals = simplex.dualRowSolution();
       return {{.outcome = GB_MILP_OPTIMAL,
                .bound = simplex.objectiveValue(),
@@ -102,6 +106,31 @@ Attempt solve_relaxation(const Task& task, ClpSimplex simplex) {
     default:
       return {.failure = "Clp gave up with status " + std::to_string(simplex.status())};
   }
+}
+
+/// Optimal means that the relaxation is.
+Attempt solve_relaxation(const Task& task, const ClpSimplex& loaded) {
+  const SimplexWatcher watcher(task);
+  ClpSimplex simplex(loaded);
+  simplex.passInEventHandler(&watcher);
+  if (!task.cautious) {
+    simplex.dual();
+  }
+  // Clp's dual method invents bounds for free columns, so the primal one confirms a "no".
+  if (task.cautious || (simplex.status() != clp_optimal && simplex.status() != clp_interrupted)) {
+    simplex.primal();
+  }
+  // Scaling shifts the tolerances, so the model as it is gets the last word.
+  if (simplex.status() == clp_infeasible || is_doubtful(simplex)) {
+    ClpSimplex unscaled(loaded);
+    unscaled.passInEventHandler(&watcher);
+    unscaled.scaling(0);
+    unscaled.dual();
+    if (unscaled.status() == clp_optimal) {
+      return answer_of(task, unscaled);
+    }
+  }
+  return answer_of(task, simplex);
 }
 
 std::string exact_text(double number) {
@@ -174,7 +203,12 @@ class Cbc : public backend::Backend {
       set("-strong", "0");
       set("-trust", "0");
     }
-    set("-integerTolerance", "1e-8");
+    // CBC drops a node whose solution looks whole but breaks a row once rounded or unscaled.
+    const double tolerance = backend::integer_tolerance_for(task.model, usual_integer_tolerance);
+    set("-integerTolerance", exact_text(tolerance));
+    if (tolerance < usual_integer_tolerance) {
+      set("-scaling", "off");
+    }
     set("-increment", "1e-9");
     // CBC divides by the larger of cost and bound; this keeps the gap over the cost as well.
     set("-ratioGap", exact_text(task.relative_gap / (1 + task.relative_gap)));
@@ -220,7 +254,8 @@ class Cbc : public backend::Backend {
       solution.outcome = GB_MILP_FEASIBLE;
       solution.values = task.start;
     }
-    if (model.status() == 2) {
+    // The relaxation has an optimum, so "unbounded" is a numerical failure too.
+    if (model.isAbandoned() || model.isContinuousUnbounded()) {
       result.failure = "it abandoned the search over numerical difficulties";
       return result;
     }
@@ -233,7 +268,8 @@ class Cbc : public backend::Backend {
     double bound = model.getBestPossibleObjValue();
     if (finished && !has_own_solution) {
       bound = cutoff_for(task);
-    } else if (std::abs(bound) >= no_value || (!has_own_solution && model.getNodeCount() == 0)) {
+    } else if (std::abs(bound) >= no_value || (!has_own_solution && model.getNodeCount() == 0) ||
+               (model.status() == 0 && !finished)) {
       bound = relaxed_cost;
     }
     solution.bound = std::max(relaxed_cost, std::min(bound, cutoff_for(task)));

@@ -17,6 +17,9 @@ constexpr int iterations_per_slice = 2000;
 constexpr int most_warnings_per_node = 200;
 /// Rounding a binary by GLPK's default of 1e-5 would break a big-M row by more than GB_TOLERANCE.
 constexpr double integer_tolerance = 1e-8;
+/// GLPK drops a node that is within this share of the incumbent's cost. At its default of 1e-7, the
+/// bound of a finished search could lie above the optimum.
+constexpr double pruning_tolerance = 1e-11;
 
 /// Cuts about double the cost of a node, which a short search does not earn back.
 constexpr int64_t least_nodes_for_cuts = 1000;
@@ -45,6 +48,8 @@ class Session {
   }
 
   backend::Attempt run() {
+    // Each thread has its own environment, which GLPK does not free when the thread ends.
+    const bool owns_environment = glp_init_env() == 0;
     if (setjmp(escape_) == 0) {
       glp_term_hook(&on_text, this);
       glp_error_hook(&on_fatal_error, this);
@@ -52,6 +57,9 @@ class Session {
       glp_delete_prob(problem_);
       glp_error_hook(nullptr, nullptr);
       glp_term_hook(nullptr, nullptr);
+      if (owns_environment) {
+        glp_free_env();
+      }
     } else {
       glp_free_env();  // frees the problem and the hooks too
       failure_ = last_words_.data();
@@ -125,16 +133,23 @@ class Session {
     glp_set_row_bnds(problem_, i + 1, bound_type(lower, upper), lower, upper);
     int length = 0;
     double largest = 0;
+    double largest_continuous = 0;
     for (int k = model_.row_starts[i]; k < model_.row_starts[i + 1]; ++k) {
       ++length;
       indices_[length] = model_.row_columns[k] + 1;
       numbers_[length] = model_.row_coefficients[k];
       largest = std::max(largest, std::abs(numbers_[length]));
+      if (model_.column_is_integer[model_.row_columns[k]] == 0) {
+        largest_continuous = std::max(largest_continuous, std::abs(numbers_[length]));
+      }
     }
     glp_set_mat_row(problem_, i + 1, length, indices_.data(), numbers_.data());
     // GLPK's own scaling takes longer than a small solve. A power of two changes no digit.
-    if (std::isnormal(largest) && (largest < 0.5 || largest > 1024)) {
-      glp_set_rii(problem_, i + 1, std::ldexp(1.0, -std::ilogb(largest)));
+    // Tolerances apply to the scaled row, so a big M must not shrink it.
+    const double size =
+        largest > 1024 && largest_continuous > 0 ? std::max(1.0, largest_continuous) : largest;
+    if (std::isnormal(size) && (size < 0.5 || size > 1024)) {
+      glp_set_rii(problem_, i + 1, std::ldexp(1.0, -std::ilogb(size)));
     }
   }
 
@@ -153,12 +168,18 @@ class Session {
     for (int64_t slice = 0; slice < most_slices; ++slice) {
       const int code = glp_simplex(problem_, &parameters);
       const int status = glp_get_status(problem_);
-      if (code == 0 && (status == GLP_OPT || status == GLP_NOFEAS || status == GLP_UNBND)) {
+      const bool is_primal = parameters.meth == GLP_PRIMAL;
+      if (code == 0 &&
+          (status == GLP_OPT || status == GLP_UNBND || (status == GLP_NOFEAS && is_primal))) {
         return status;
       }
       if (code == 0) {
-        parameters.meth = GLP_PRIMAL;  // only it tells unbounded from infeasible
+        // Only it tells unbounded from infeasible, and it confirms the dual method's "no".
+        parameters.meth = GLP_PRIMAL;
         parameters.r_test = GLP_RT_HAR;
+        if (status == GLP_NOFEAS) {
+          glp_scale_prob(problem_, GLP_SF_AUTO);  // a small column may have been overlooked
+        }
       } else if (code != GLP_EITLIM) {
         break;
       }
@@ -191,7 +212,8 @@ class Session {
     glp_iocp parameters;
     glp_init_iocp(&parameters);
     parameters.msg_lev = GLP_MSG_ERR;
-    parameters.tol_int = integer_tolerance;
+    parameters.tol_int = backend::integer_tolerance_for(model_, integer_tolerance);
+    parameters.tol_obj = pruning_tolerance;
     parameters.gmi_cuts = uses_cut("gomory");
     parameters.mir_cuts = uses_cut("mir");
     parameters.cov_cuts = uses_cut("cover");

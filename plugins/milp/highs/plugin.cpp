@@ -12,6 +12,22 @@ using backend::Task;
 /// HiGHS rounds by 1e-6 by default, which would break a big-M row by more than GB_TOLERANCE.
 constexpr double integer_tolerance = 1e-7;
 
+/// HiGHS drops coefficients up to its option small_matrix_value. That is also the zero of its
+/// search, so it leaves its default only for a coefficient that can move a row.
+double negligible_coefficient(const gb_model& model) {
+  constexpr double usual = 1e-9;
+  constexpr double least = 1e-12;
+  for (int32_t k = 0; k < model.row_starts[model.row_count]; ++k) {
+    const int32_t j = model.row_columns[k];
+    const double size = std::abs(model.row_coefficients[k]);
+    if (size > least && size <= usual &&
+        size * std::max(-model.column_lower[j], model.column_upper[j]) > integer_tolerance) {
+      return least;
+    }
+  }
+  return usual;
+}
+
 void on_event(int event, const char* /*message*/, const HighsCallbackDataOut* out,
               HighsCallbackDataIn* in, void* context) {
   const Task& task = *static_cast<const Task*>(context);
@@ -47,6 +63,7 @@ class Highs : public backend::Backend {
   [[nodiscard]] void* solver() const { return solver_.get(); }
 
   Attempt attempt(const Task& task) override {
+    Highs_setDoubleOptionValue(solver(), "small_matrix_value", negligible_coefficient(task.model));
     if (load(task.model, task.has_integers) == kHighsStatusError) {
       return {.failure = "it rejects the model"};
     }
