@@ -5,6 +5,7 @@
 
 #include <new>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 namespace gridbrace::acpf {
@@ -17,10 +18,13 @@ class SparseLu {
       : row_starts_(std::move(row_starts)), columns_(std::move(columns)) {
     klu_defaults(&common_);
     symbolic_ = klu_analyze(size(), row_starts_.data(), columns_.data(), &common_);
-    if (symbolic_ == nullptr) {
-      throw std::bad_alloc();
+    throw_on_error();
+    try {
+      usual_ = pivot(typical);
+    } catch (...) {
+      klu_free_symbolic(&symbolic_, &common_);
+      throw;
     }
-    usual_ = pivot(typical);
     if (usual_ != nullptr && klu_rcond(symbolic_, usual_, &common_) != 0) {
       least_rcond_ = 1e-6 * common_.rcond;
     }
@@ -58,10 +62,18 @@ class SparseLu {
   klu_numeric* pivot(std::span<double> values) {
     klu_numeric* numeric =
         klu_factor(row_starts_.data(), columns_.data(), values.data(), symbolic_, &common_);
-    if (common_.status == KLU_OUT_OF_MEMORY) {
+    throw_on_error();
+    return numeric;
+  }
+
+  /// A singular matrix is only a warning to KLU. No error may pass for one.
+  void throw_on_error() const {
+    if (common_.status == KLU_OUT_OF_MEMORY || common_.status == KLU_TOO_LARGE) {
       throw std::bad_alloc();
     }
-    return numeric;
+    if (common_.status < KLU_OK) {
+      throw std::logic_error("KLU rejects the pattern of a Jacobian");
+    }
   }
 
   std::vector<int> row_starts_;
