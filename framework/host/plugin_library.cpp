@@ -1,5 +1,6 @@
 #include "host/plugin_library.hpp"
 
+#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -97,8 +98,10 @@ std::string fault_of(const gb_plugin* plugin) {
 PluginLibrary load_file(const std::string& path, const Location& named_at) {
   const Blame blame(path.c_str());
   boost::system::error_code failure;
-  auto library =
-      std::make_unique<boost::dll::shared_library>(path, boost::dll::load_mode::rtld_now, failure);
+  // Boost closes the library with this object. Its code must stay, even if it is refused, since it
+  // has run by then. Boost passes flags on to dlopen, and keeps the symbols local.
+  constexpr auto mode = static_cast<boost::dll::load_mode::type>(RTLD_NOW | RTLD_NODELETE);
+  const boost::dll::shared_library library(path, mode, failure);
   if (failure) {
     const char* reason = dlerror();
     throw PluginError(
@@ -107,18 +110,16 @@ PluginLibrary load_file(const std::string& path, const Location& named_at) {
         "Check that it is a shared library built for this system, and that the libraries it "
         "needs are installed.");
   }
-  if (!library->has(entry_symbol)) {
+  if (!library.has(entry_symbol)) {
     throw PluginError(named_at,
                       fmt::format("{} is no plugin: it does not export {}.", path, entry_symbol),
                       "Define that function as gridbrace/plugin.h declares it.");
   }
-  const gb_plugin* descriptor = library->get<const gb_plugin*()>(entry_symbol)();
+  const gb_plugin* descriptor = library.get<const gb_plugin*()>(entry_symbol)();
   if (const std::string fault = fault_of(descriptor); !fault.empty()) {
     throw PluginError(named_at, fmt::format("the plugin {} cannot be used: {}.", path, fault),
                       "Build it again with the SDK of this gridbrace.");
   }
-  static auto& loaded = *new std::vector<std::unique_ptr<boost::dll::shared_library>>;
-  loaded.push_back(std::move(library));
   return {path, descriptor};
 }
 
