@@ -29,7 +29,7 @@ foreach(folder configs sdk)
        ${PROJECT_BINARY_DIR}/${GRIDBRACE_DATA_DIR}/${folder} SYMBOLIC)
 endforeach()
 install(DIRECTORY configs docs DESTINATION ${GRIDBRACE_DATA_DIR})
-install(FILES README.md DESTINATION ${GRIDBRACE_DATA_DIR})
+install(FILES LICENSE README.md DESTINATION ${GRIDBRACE_DATA_DIR})
 
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
