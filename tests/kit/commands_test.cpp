@@ -84,7 +84,7 @@ TEST_CASE("every shipped plugin passes plugins test") {
   int tried = 0;
   for (std::string kind, name, rest; list >> kind >> name && std::getline(list, rest);) {
     if (contains(scratch.gridbrace({"plugins", "show", name}).out, "; required)")) {
-      continue;  // its own suite has the options
+      continue;  // tried below, with its options
     }
     const Outcome outcome =
         scratch.gridbrace({"plugins", "test", name, "--set", few_steps, "--timeout", "300"});
@@ -93,6 +93,18 @@ TEST_CASE("every shipped plugin passes plugins test") {
     ++tried;
   }
   CHECK(tried >= 8);
+}
+
+TEST_CASE("plugins test tries a Python oracle through process") {
+  const Scratch scratch;
+  scratch.write("oracle.py",
+                "from gridbrace_oracle import serve\nserve(lambda p: {'import': p.grid_mw - 1})\n");
+  const Outcome outcome = scratch.run(
+      {"env", "PYTHONPATH=" + source_path("sdk/python"), build_path("bin/gridbrace"), "plugins",
+       "test", "process", "--set", "command=[python3, -B, oracle.py]", "--set", few_steps});
+  INFO(outcome.out, outcome.err);
+  CHECK(outcome.status == 0);
+  CHECK(contains(outcome.out, "a step's values ignore the other steps"));
 }
 
 TEST_CASE("plugins test tells bad input from a bad plugin") {

@@ -102,6 +102,16 @@ TEST_CASE("the transformer example builds as C alone and its limit binds") {
   user.build_example("transformer", "CXX=/bin/false");
   user.check_limit_binds("transformer");
 
+  for (const std::string method : {"default", "sensitivity", "tree", "oblique", "economic"}) {
+    const Outcome outcome = user.shell(
+        "gridbrace run " + method +
+        " --case baran33/simplified --set case.horizon.steps=4 --set stop.first_feasible=true"
+        " --set 'oracle=[acpf, {plugin: build/transformer.so, rating_mva: 0.4}]'");
+    INFO(method, "\n", outcome.out, outcome.err);
+    CHECK(outcome.status == (method == "economic" ? 1 : 0));  // economic audits but never mends
+    CHECK(contains(outcome.out, "hot_spot") == (method == "economic"));
+  }
+
   // At rated load the oil tends to 20 + 55 C with a time constant of 3 h, and the hot spot is 23 K
   // above it. Two hours, not one, show that the heat is carried from step to step.
   const double hot_spot_c = 75 + (50 - 75) * std::exp(-2.0 / 3) + 23;
