@@ -276,6 +276,13 @@ class Loop {
             money(round.best_cost, "none"), round.samples, round.seconds));
   }
 
+  /// Ctrl-C came while the oracles dwelt on the first schedule. An audit would only repeat the
+  /// wait.
+  [[nodiscard]] bool left_slow_oracle() const {
+    constexpr double bearable_seconds = 0.2;
+    return interrupted() && !best() && result_.seconds.oracle > bearable_seconds;
+  }
+
   void conclude() {
     Schedule schedule = best() ? best()->point : result_.economic;
     result_.diagnosis = obstacles_;
@@ -286,7 +293,7 @@ class Loop {
       result_.diagnosis.insert(result_.diagnosis.end(), conflict.sentences.begin(),
                                conflict.sentences.end());
     }
-    if (!schedule.empty()) {
+    if (!schedule.empty() && !left_slow_oracle()) {
       const TimeLedger::Booking booking(timing_.ledger, result_.seconds.oracle);
       result_.audit = audit_schedule(host_.grid_case(), oracles_, std::move(schedule));
     }
@@ -306,7 +313,9 @@ class Loop {
 
   void explain_failed_search() {
     if (!result_.audit) {
-      result_.diagnosis.emplace_back("The run ended before the MILP gave a schedule.");
+      result_.diagnosis.emplace_back(
+          result_.economic.empty() ? "The run ended before the MILP gave a schedule."
+                                   : "The run ended before the oracles had judged a schedule.");
       return;
     }
     if (has_feasible()) {

@@ -266,7 +266,9 @@ Inquiry::Inquiry(const Pipeline& pipeline, const Case& grid_case, const RunResul
   if (!result.failure.empty()) {
     failure_ = "a plugin had failed";
   } else if (result.audit && seconds_per_evaluation_ < budget_seconds_) {
-    guard([&] { oracles_ = std::make_unique<OracleSet>(host_, pipeline.oracles); });
+    guard([&] {
+      oracles_ = std::make_unique<OracleSet>(host_, pipeline.oracles, pipeline.cache_directory);
+    });
   }
   watch_ = {};
   if (interrupted()) {

@@ -38,9 +38,9 @@ class Sdk(Scratch):
             options=options,
         )
         self.run_pipeline()
-        audit = [json.loads(line) for line in self.lines("seen.log")[-STEPS:]]
+        asked = [json.loads(line) for line in self.lines("seen.log")[1 : STEPS + 1]]
         for step, (seen, level_mwh) in enumerate(
-            zip(audit, self.column("battery.mwh"), strict=True)
+            zip(asked, self.column("battery.mwh"), strict=True)
         ):
             self.assertEqual(seen[0], step)
             self.assertAlmostEqual(seen[1], level_mwh)

@@ -12,7 +12,7 @@ import math
 from pathlib import Path
 
 from gridbrace_oracle import BadInput, Constraint, Point, Record, serve
-from opendssdirect import dss
+from opendssdirect import dss  # type: ignore[import-untyped]
 
 PHASES = "abc"
 NO_SOLUTION = Constraint("no solution", "the three-phase flow", indicator=True)
