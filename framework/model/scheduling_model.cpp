@@ -161,7 +161,7 @@ std::vector<double> SchedulingModel::coupling_prices(std::span<const double> row
   for (size_t f = 0; f < prices.size(); ++f) {
     const int32_t role = features->all()[f].role;
     if (role == GB_GENERATOR_ON || role == GB_GENERATOR_MW || role == GB_CHARGE_MW ||
-        role == GB_DISCHARGE_MW || role == GB_CURTAILED_MW) {
+        role == GB_DISCHARGE_MW || role == GB_CURTAILED_MW || role == GB_STORAGE_MWH) {
       prices[f] = by_column[expressions[f].terms.front().column];
     }
   }

@@ -35,8 +35,11 @@ class Atlas {
   Cell& cell_of(size_t step, std::span<const double> point);
   /// Whether the case lets exactly these generators run in a step.
   [[nodiscard]] bool allows(size_t step, const Commitment& on) const;
-  /// Whether each gradient costs an evaluation per column, so that visits must be few.
-  [[nodiscard]] bool frugal() const { return !setup_.gradients_are_cheap(); }
+  /// Whether each gradient costs an evaluation per column, so that visits must be few. Without a
+  /// main grid the balance leaves a cell so little room that estimated cuts would often close it.
+  [[nodiscard]] bool frugal() const {
+    return !setup_.gradients_are_cheap() && case_.grid.connected;
+  }
   /// Every generator that may run.
   [[nodiscard]] Commitment fullest(size_t step) const;
 

@@ -43,7 +43,7 @@ bool Explorer::suggest(const Commitment& on) {
 }
 
 Point Explorer::point_to_try(const Cell& cell, const Plan& plan) const {
-  if (cell.visits().empty() && ruled_out_.contains(cell.on())) {
+  if (heeds_rulings_ && cell.visits().empty() && ruled_out_.contains(cell.on())) {
     return {};
   }
   if (!cell.visits().empty() && !cell.charted()) {
@@ -225,6 +225,10 @@ std::vector<Probe> Explorer::next_probes() {
       grew = std::any_of(ranking.settled.begin(), ranking.settled.end(),
                          [&](const Cell* cell) { return expand(*cell, Reach::swap); });
     }
+  }
+  if (heeds_rulings_ && !ruled_out_.empty() && rank(Planner::priced).settled.empty()) {
+    heeds_rulings_ = false;
+    return next_probes();
   }
   return probes_of_shortlist();
 }

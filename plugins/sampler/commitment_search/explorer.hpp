@@ -29,7 +29,7 @@ class Explorer {
   /// Makes a commitment a candidate. Returns whether it is new and allowed.
   bool suggest(const Commitment& on);
 
-  /// Leaves an untried cell untried for good.
+  /// Leaves an untried cell untried, unless the step has no other that holds.
   void rule_out(const Commitment& on) { ruled_out_.insert(on); }
   /// Whether no point of a visited cell is known or thought to hold, and none is left to try.
   [[nodiscard]] bool is_hopeless(const Cell& cell);
@@ -64,6 +64,7 @@ class Explorer {
   std::set<std::pair<const Cell*, Reach>> expanded_;
   std::set<Commitment> favourites_;
   std::set<Commitment> ruled_out_;
+  bool heeds_rulings_ = true;
 };
 
 }  // namespace gridbrace::cells

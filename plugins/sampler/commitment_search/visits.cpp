@@ -32,7 +32,8 @@ std::set<int32_t> gradients_wanted(const Atlas& atlas, const Cell& cell, const d
 }
 
 /// Whether a hopeless cell would fare no better with more load: its worst cut does not ask the
-/// storages to charge. A flow without solution is, as a rule, a voltage collapse.
+/// storages to charge, nor for curtailment. A flow without solution is, as a rule, a voltage
+/// collapse.
 bool lacks_power(const Layout& layout, const Cell& cell) {
   const auto worst = std::max_element(
       cell.cuts().begin(), cell.cuts().end(),
@@ -42,7 +43,9 @@ bool lacks_power(const Layout& layout, const Cell& cell) {
       return false;
     }
   }
-  return true;
+  return worst == cell.cuts().end() ||
+         std::none_of(worst->slopes.begin() + static_cast<long>(layout.grid_mw()) + 1,
+                      worst->slopes.end(), [](double slope) { return slope < 0; });
 }
 
 /// Whether a step has at least the load and the threats of another.
