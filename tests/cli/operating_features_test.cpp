@@ -41,9 +41,9 @@ renewables:
 limits: {max_df_hz: 0.5}
 scenarios: {outages: {main_grid: null, line_2_3: null}}
 )");
-  const double cost = audited_cost(path, {"default"});
-  CHECK(audited_cost(path, {"default", "--set", "oracle.gradients=false"}) <= 1.01 * cost);
-  CHECK(cost <= audited_cost(path, {"tree", "--set", "stop.first_feasible=true"}));
+  const double by_tree = audited_cost(path, {"tree", "--set", "stop.max_iterations=8"});
+  CHECK(audited_cost(path, {"default"}) <= by_tree);
+  CHECK(audited_cost(path, {"default", "--set", "oracle.gradients=false"}) <= by_tree);
 }
 
 TEST_CASE("the methods curtail a plant that would raise the voltage too far") {

@@ -235,6 +235,9 @@ bool Cell::add_estimate(int32_t constraint, double value, const Point* borrowed_
     }
   }
   Cut cut = tangent(constraint, point, value, slopes);
+  if (cut.steepness() == 0) {
+    return false;  // flat elsewhere, as outside an outage's window: that says nothing of this step
+  }
   cut.estimated = true;
   cut.limit -= estimate_backoff_mw * cut.steepness();
   cut.backoff += estimate_backoff_mw * cut.steepness();
