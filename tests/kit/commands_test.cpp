@@ -21,8 +21,9 @@ Outcome try_faulty(const std::string& kind, const std::string& fault) {
 void check_diagnoses(const std::string& kind,
                      const std::vector<std::pair<std::string, std::string>>& diagnoses) {
   for (const auto& [fault, words] : diagnoses) {
+    const std::string& name = fault;  // clang 14 cannot capture a binding
     const Outcome outcome = try_faulty(kind, fault);
-    INFO(fault, "\n", outcome.out, outcome.err);
+    INFO(name, "\n", outcome.out, outcome.err);
     CHECK(outcome.status == 3);
     const size_t failure = outcome.out.find("FAIL ");
     REQUIRE(failure != std::string::npos);
