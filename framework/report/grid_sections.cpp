@@ -146,7 +146,12 @@ TextTable scenario_table(const RunData& data) {
     return -hz.low > hz.high ? hz.low : hz.high;
   });
   add_column("Shed (MW)", 3, most(&ScenarioTrace::shed_mw));
-  add_column("Largest g", 4, most(&ScenarioTrace::worst));
+  table.heads.emplace_back("Verdict");
+  for (size_t row = 0; row < table.rows.size(); ++row) {
+    table.rows[row].emplace_back(is_violated(data.scenarios[row])   ? "violated"
+                                 : data.examined_steps < data.steps ? "–"
+                                                                    : "holds");
+  }
   return table;
 }
 
@@ -180,23 +185,27 @@ std::string coverage(int examined_steps, const RunData& data) {
 }
 
 void draw_violations(Svg& svg, const RunData& data, const Violations& violations) {
-  const Fill fill{colour::red};
+  const Fill fill{colour::red, Hatch::none, 0.75};
   for (const auto& [title, tallies] : {std::pair{"By kind", &violations.by_kind},
                                        {"By scenario", &violations.by_scenario},
                                        {"By element", &violations.by_element}}) {
     std::vector<Bar> bars;
+    double shown = 0;
     for (const Tally& tally : *tallies) {
+      shown += tally.count;
       bars.push_back({tally.label, tally.sum, fmt::format("n = {}", fixed(tally.count, 0))});
     }
-    svg.heading(title);
+    svg.heading(shown < violations.count ? fmt::format("{}, the {} worst", title, bars.size())
+                                         : title);
     draw_bars(svg, bars, "Violation (sum of g)", fill, 140);
   }
   svg.heading("By step");
   Plot plot =
       Plot::below(svg, 110, horizon_axis(data, svg),
                   linear_axis("Violation (sum of g)", Range{0, 0}.add(violations.by_column), 3));
-  plot.band(Values(violations.by_column.size()), violations.by_column, data.column_hours(), fill,
-            "By step");
+  plot.band(Values(violations.by_column.size()), violations.by_column, data.column_hours(),
+            {colour::red, Hatch::none, 0.25}, {});
+  plot.stairs(violations.by_column, data.column_hours(), {colour::red}, "By step");
 }
 
 void add_violations(Page& page, const RunData& data, const Violations& violations,
@@ -210,7 +219,7 @@ void add_violations(Page& page, const RunData& data, const Violations& violation
     page.figure(name, fmt::format("Violations of the {} schedule", schedule),
                 fmt::format("{}.csv misses {} constraints. A bar sums the values g of its n "
                             "violations: per unit for voltages, a share of the rating for "
-                            "overloads.{}",
+                            "overloads, the lower voltage limit for a loss of supply.{}",
                             schedule, fixed(violations.count, 0),
                             coverage(violations.examined_steps, data)),
                 [&](Svg& svg) { draw_violations(svg, data, violations); });
@@ -261,14 +270,23 @@ void add_scenario_section(Page& page, const RunData& data) {
               {100},
               100,
               {0, 0}});
+  std::vector<Curve> islands{{"Island", &ScenarioTrace::low_hz, lower}};
+  if (std::ranges::any_of(data.scenarios, [](const ScenarioTrace& one) {
+        return one.drawn &&
+               std::ranges::mismatch(one.low_hz, one.high_hz, [](double low, double high) {
+                 return !(low < high);
+               }).in1 != one.low_hz.end();
+      })) {
+    islands = {{"Highest island", &ScenarioTrace::high_hz, upper},
+               {"Lowest island", &ScenarioTrace::low_hz, lower}};
+  }
   add_panels(page, data,
              {"frequency",
               "Frequency deviation in islands",
               "Where the droop of generators and grid-forming storages settles, in the scenarios "
               "that have an island.",
               "Δf (Hz)",
-              {{"Highest island", &ScenarioTrace::high_hz, upper},
-               {"Lowest island", &ScenarioTrace::low_hz, lower}},
+              islands,
               true,
               {-data.max_df_hz, data.max_df_hz},
               1,

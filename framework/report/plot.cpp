@@ -271,7 +271,8 @@ std::vector<Plot> plot_panels(Svg& svg, const std::vector<std::string>& titles, 
   constexpr double gap = 22;
   constexpr double height = 100;
   const size_t count = titles.size();
-  const size_t columns = std::min<size_t>(count, svg.is_narrow() || count == 4 ? 2 : 3);
+  const size_t wide_columns = count % 3 == 0 ? 3 : count % 5 == 0 ? 5 : 4;  // for full rows
+  const size_t columns = std::min(count, svg.is_narrow() ? 2 : wide_columns);
   const double pitch =
       (svg.width() - axis_width - right_margin + gap) / static_cast<double>(columns);
   std::vector<Plot> plots;

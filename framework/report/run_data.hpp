@@ -102,7 +102,7 @@ struct ScenarioTrace {
   std::string name;
   bool drawn = false;
   Values low_pu, high_pu, line_loading, generator_loading, low_hz, high_hz, shed_mw;
-  Values worst;  ///< the largest constraint value
+  Values worst;  ///< the largest constraint value, but for inverters that hold
 
   static void fields(auto&& field) {
     field("name", &ScenarioTrace::name);
@@ -283,6 +283,7 @@ struct RunData {
   }
 };
 
+inline constexpr const char* cause_dead = "loss of supply";
 // Causes that are no constraint.
 inline constexpr const char* cause_economic = "economic";
 inline constexpr const char* cause_unneeded = "not needed";

@@ -81,7 +81,7 @@ void add_opening(Page& page, const RunSummary& run, const RunData& data) {
   }
   add_price_of_resilience(facts, run);
   facts.push_back({"Search", significant(entry(run.seconds, "total")) + " s",
-                   fmt::format("{}, stopped by {}", counted(run.iterations.size(), "iteration"),
+                   fmt::format("{}; stop reason: {}", counted(run.iterations.size(), "iteration"),
                                run.stop_reason)});
   page.facts(facts);
   if (!run.failure.empty()) {
@@ -172,11 +172,14 @@ void add_convergence(Page& page, const RunSummary& run) {
   page.section("Convergence");
   if (!run.windows.empty()) {
     page.paragraph("Each rolling window was searched on its own, so their costs do not compare.");
-    TextTable table{{"Window", "First step", "Steps planned", "Steps kept"}, 0};
-    for (const auto& [first_step, steps, kept_steps] : run.windows) {
+    TextTable table{{"Window", "Stop reason", "First step", "Steps planned", "Steps kept",
+                     fmt::format("Their cost ({})", run.currency)},
+                    2};
+    for (const auto& [first_step, steps, kept_steps, stop_reason, cost] : run.windows) {
       if (table.rows.size() < most_marks) {
-        table.rows.push_back({fixed(static_cast<double>(table.rows.size() + 1), 0),
-                              fixed(first_step, 0), fixed(steps, 0), fixed(kept_steps, 0)});
+        table.rows.push_back({fixed(static_cast<double>(table.rows.size() + 1), 0), stop_reason,
+                              fixed(first_step, 0), fixed(steps, 0), fixed(kept_steps, 0),
+                              fixed(cost, 2)});
       }
     }
     page.folded(counted(run.windows.size(), "window"), [&] { page.table(table); });
@@ -312,16 +315,20 @@ std::string margin_text(const Finding& finding) {
   if (kind == "no solution") {
     return "the flow does not converge";
   }
+  if (kind == cause_dead) {
+    return "its island is dead";
+  }
   if (!is_violated && finding.value > -1e-5) {
     return "at its limit";
   }
   const double size = std::abs(finding.value);
   const std::string amount = kind == "line" || kind == "generator" || kind == "inverter"
                                  ? significant(100 * size, 2) + "% of its rating"
-                                 : significant(size, 2) + (kind.ends_with("voltage")    ? " pu"
-                                                           : kind.ends_with("_mw")      ? " MW"
-                                                           : kind.ends_with("_minutes") ? " min"
-                                                                                        : "");
+                                 : significant(size, 2) + (kind.ends_with("voltage")     ? " pu"
+                                                           : kind.ends_with("frequency") ? " Hz"
+                                                           : kind.ends_with("_mw")       ? " MW"
+                                                           : kind.ends_with("_minutes")  ? " min"
+                                                                                         : "");
   return is_violated ? fmt::format("missed by {}", amount) : amount + " to spare";
 }
 

@@ -57,11 +57,12 @@ struct Layer {
 
 std::vector<Layer> layers_of(const RunData& data) {
   const Dispatch& sums = data.dispatch;
-  std::vector<Layer> layers{
-      {"Renewables", plus(sums.renewables_mw, -1, sums.curtailed_mw), {colour::green}}};
+  std::vector<Layer> layers{{"Renewables",
+                             plus(sums.renewables_mw, -1, sums.curtailed_mw),
+                             {colour::green, Hatch::dots}}};
   const std::array<Fill, 5> fills{{{colour::blue},
                                    {colour::sky, Hatch::rising},
-                                   {colour::purple, Hatch::dots},
+                                   {colour::purple, Hatch::crossed},
                                    {colour::red, Hatch::falling},
                                    {"#332288", Hatch::level}}};
   // If the fills do not suffice, the units that give the least share the last.
@@ -84,10 +85,10 @@ std::vector<Layer> layers_of(const RunData& data) {
   if (energies.size() > named) {
     layers.push_back({"Other generators", others_mw, fills.back()});
   }
-  layers.push_back({"Storage discharging", sums.discharge_mw, {colour::orange}});
+  layers.push_back({"Storage discharging", sums.discharge_mw, {colour::orange, Hatch::upright}});
   layers.push_back({"Grid import", sums.buy_mw, {"#d4d4d4"}});
   layers.push_back({"Curtailed", sums.curtailed_mw, {colour::green, Hatch::crossed, 0.55}});
-  layers.push_back({"Storage charging", sums.charge_mw, {colour::orange, Hatch::upright}, -1});
+  layers.push_back({"Storage charging", sums.charge_mw, {colour::orange, Hatch::level, 0.7}, -1});
   layers.push_back({"Grid export", sums.sell_mw, {colour::grey, Hatch::rising}, -1});
   std::erase_if(layers, [](const Layer& layer) { return !has_any(layer.mw); });
   return layers;
@@ -134,13 +135,12 @@ void draw_dispatch(Svg& svg, const RunSummary& run, const RunData& data) {
   mark_windows(prices, run, data);
 }
 
-Plot plot_generators(Svg& svg, const RunData& data, const std::vector<const UnitTrace*>& units,
-                     double right = 0) {
+Plot plot_generators(Svg& svg, const RunData& data, const std::vector<const UnitTrace*>& units) {
   std::vector<std::string> names;
   for (const UnitTrace* unit : units) {
     names.push_back(unit->name);
   }
-  return plot_rows(svg, names, row_height, horizon_axis(data, svg), right);
+  return plot_rows(svg, names, row_height, horizon_axis(data, svg));
 }
 
 void draw_commitment(Svg& svg, const RunSummary& run, const RunData& data) {
@@ -151,7 +151,7 @@ void draw_commitment(Svg& svg, const RunSummary& run, const RunData& data) {
   for (const UnitTrace& unit : data.generators) {
     units.push_back(&unit);
   }
-  Plot rows = plot_generators(svg, data, units, 56);
+  Plot rows = plot_generators(svg, data, units);
   for (double top = rows.box().top; const UnitTrace* unit : units) {
     const Box row{rows.box().left, top + 3, rows.box().right, top + row_height - 3};
     Plot strip = rows.inset(row, {"", 0, std::fmax(unit->size, least_power_mw)});
@@ -162,8 +162,7 @@ void draw_commitment(Svg& svg, const RunSummary& run, const RunData& data) {
     }
     strip.band(zero, frame_mw, data.column_hours(), running, unit->name + " runs");
     strip.band(zero, unit->mw, data.column_hours(), {colour::blue}, unit->name);
-    svg.text(svg.width() - 4, top + row_height / 2, significant(integral(data, unit->on)) + " h",
-             {.anchor = Anchor::end, .room = 48, .size = 11});
+
     top += row_height;
   }
   mark_windows(rows, run, data);
@@ -309,8 +308,13 @@ void add_schedule_sections(Page& page, const RunSummary& run, const RunData& dat
   page.figure("dispatch", data.has_grid ? "Dispatch and prices" : "Dispatch",
               caption + notes(run, data), [&](Svg& svg) { draw_dispatch(svg, run, data); });
   if (!data.generators.empty()) {
+    std::string hours;
+    for (const UnitTrace& unit : data.generators) {
+      hours += fmt::format("{}{} {}", hours.empty() ? "" : ", ", fitted(unit.name, 120, 12),
+                           significant(integral(data, unit.on)));
+    }
     page.figure("commitment", "Commitment",
-                fmt::format("When each generator runs, and for how many hours in all.{}{}",
+                fmt::format("Running hours: {}.{}{}", hours,
                             shown_of(data.generators.size(), data.generator_count, "generators"),
                             notes(run, data)),
                 [&](Svg& svg) { draw_commitment(svg, run, data); });

@@ -29,11 +29,15 @@ struct RunSummary {
     int first_step = 0;
     int steps = 0;
     int kept_steps = 0;
+    std::string stop_reason;
+    double cost = unknown;
 
     static void fields(auto&& field) {
       field("first_step", &Window::first_step);
       field("steps", &Window::steps);
       field("kept_steps", &Window::kept_steps);
+      field("stop_reason", &Window::stop_reason);
+      field("cost", &Window::cost);
     }
   };
   struct Pipeline {

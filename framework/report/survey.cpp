@@ -127,14 +127,15 @@ class ScheduleSurvey {
 
 class ViolationCounter {
  public:
-  explicit ViolationCounter(int steps) : by_step_(steps, unknown) {}
+  explicit ViolationCounter(const RunData& data) : data_(data), by_step_(data.steps, unknown) {}
 
   void examine(int step) { by_step_[step] = 0; }
 
   void add(const Violation& violation) {
     ++count_;
     for (Tally* tally :
-         {&by_kind_[violation.kind], &by_element_[violation.element],
+         {&by_kind_[kind_of(violation.kind, violation.value, data_.min_voltage_pu)],
+          &by_element_[violation.element],
           &by_scenario_[violation.scenario.empty() ? "(no scenario)" : violation.scenario]}) {
       ++tally->count;
       tally->sum += violation.value;
@@ -153,14 +154,14 @@ class ViolationCounter {
     }
   }
 
-  [[nodiscard]] Violations sums(const RunData& data) const {
+  [[nodiscard]] Violations sums() const {
     const auto unexamined = std::ranges::count_if(by_step_, [](double x) { return std::isnan(x); });
-    return {data.steps - static_cast<int>(unexamined),
+    return {data_.steps - static_cast<int>(unexamined),
             count_,
             ranked(by_kind_),
             ranked(by_scenario_),
             ranked(by_element_),
-            column_means(data, [&](int step) { return by_step_[step]; })};
+            column_means(data_, [&](int step) { return by_step_[step]; })};
   }
 
  private:
@@ -172,37 +173,31 @@ class ViolationCounter {
       list.push_back({label, tally.count, tally.sum});
     }
     std::ranges::stable_sort(list, std::greater(), &Tally::sum);
-    if (list.size() > most_tallies) {
-      Tally rest{std::to_string(list.size() - most_tallies + 1) + " others"};
-      for (; list.size() >= most_tallies; list.pop_back()) {
-        rest.count += list.back().count;
-        rest.sum += list.back().sum;
-      }
-      list.push_back(rest);
-    }
+    list.resize(std::min(list.size(), most_tallies));
     return list;
   }
 
+  const RunData& data_;
   double count_ = 0;
   Tallies by_kind_, by_scenario_, by_element_;
   Values by_step_;
 };
 
 Violations violations_of(const Audit& audit, const RunData& data) {
-  ViolationCounter counter(data.steps);
+  ViolationCounter counter(data);
   for (int step = 0; step < data.steps; ++step) {
     counter.examine(step);
   }
   for (const Violation& violation : audit.violations) {
     counter.add(violation);
   }
-  return counter.sums(data);
+  return counter.sums();
 }
 
 /// The schedule comes from the MILP, so only the oracles can object to it.
 Violations ask_about(const Schedule& schedule, Inquiry& inquiry, const RunData& data) {
   const size_t width = schedule.size() / data.steps;
-  ViolationCounter counter(data.steps);
+  ViolationCounter counter(data);
   inquiry.guard([&] {
     if (OracleSet* oracles = inquiry.oracles_for(0);
         oracles != nullptr && !oracles->horizon_constraints().empty()) {
@@ -228,7 +223,7 @@ Violations ask_about(const Schedule& schedule, Inquiry& inquiry, const RunData& 
       counter.add(oracles->step_constraints(), *verdicts.steps.front(), step);
     }
   });
-  return counter.sums(data);
+  return counter.sums();
 }
 
 std::vector<CostShare> cost_shares(const Case& grid_case, const Schedule& schedule,
@@ -321,6 +316,10 @@ std::unordered_map<std::string, size_t> outages_by_scenario(const Case& grid_cas
     }
   }
   return outages;
+}
+
+std::string kind_of(std::string_view kind, double value, double min_voltage_pu) {
+  return std::string(kind == "undervoltage" && value == min_voltage_pu ? cause_dead : kind);
 }
 
 Indices greatest(const Values& scores, size_t count) {

@@ -18,6 +18,11 @@ constexpr size_t none = std::numeric_limits<size_t>::max();
 /// The value that the shipped oracles give a constraint that does not apply.
 constexpr double idle_value = -1;
 
+/// A storage at full power has its inverter at the limit in every scenario, which singles none out.
+bool is_telling(std::string_view kind, double value) {
+  return kind != "inverter" || value > GB_TOLERANCE;
+}
+
 struct Extremes {
   Range pu, line_loading, generator_loading, hz, shed_mw, value;
 };
@@ -136,7 +141,7 @@ class GridSurvey {
     for (const OutageRecord& record : outages_) {
       Range values;
       for (const auto& [kind, tightest] : record.by_kind) {
-        values.add(tightest.value);
+        values.add(is_telling(kind, tightest.value) ? tightest.value : unknown);
       }
       tightness.push_back(record.by_group.empty() ? values.high : std::fmax(values.high, 0));
     }
@@ -170,7 +175,7 @@ class GridSurvey {
     Scenario& scenario = scenarios_[index];
     Extremes& extremes = scenario.by_column[found.step / data_.scenario_stride];
     const std::string_view kind = found.constraint->kind;
-    extremes.value.add(found.value);
+    extremes.value.add(is_telling(kind, found.value) ? found.value : unknown);
     if (kind == "generator" || kind == "line") {
       (kind == "line" ? extremes.line_loading : extremes.generator_loading).add(found.value + 1);
     }
@@ -282,8 +287,9 @@ class GridSurvey {
     for (const auto& [kind, tightest] : record.by_kind) {
       const auto& [constraint, step, value] = tightest;
       const auto place = places_.find(constraint->element);
-      view.tightest.push_back({constraint->kind, constraint->element, constraint->scenario, step,
-                               value, place != places_.end() ? place->second : Indices{}});
+      view.tightest.push_back({kind_of(kind, value, case_.min_voltage_pu), constraint->element,
+                               constraint->scenario, step, value,
+                               place != places_.end() ? place->second : Indices{}});
     }
     std::ranges::stable_sort(view.tightest, std::greater(), &Finding::value);
     view.tightest.resize(std::min(view.tightest.size(), most_tightest));

@@ -114,8 +114,7 @@ class Trials {
       const auto before = missed_before_.find({kind, element, at});
       const bool is_new = before == missed_before_.end() || value > before->second + GB_TOLERANCE;
       if (is_new && couples_steps(kind) == coupling) {
-        const bool lacks_power = kind == "max_buy_mw" && !case_.grid.connected;
-        Explanation one{lacks_power ? "power balance" : std::string(kind),
+        Explanation one{std::string(kind),
                         {std::string(kind), std::string(element), "", step, value}};
         if (element == case_.generators[generator].name) {
           return one;
@@ -159,6 +158,7 @@ class Trials {
     if (worst.step != step) {
       return {};
     }
+    worst.kind = kind_of(worst.kind, worst.value, case_.min_voltage_pu);
     const auto outage = outages_.find(worst.scenario);
     const std::string& where =
         outage != outages_.end() ? case_.outages[outage->second].name : worst.scenario;
