@@ -228,9 +228,24 @@ Violations ask_about(const Schedule& schedule, Inquiry& inquiry, const RunData& 
 
 std::vector<CostShare> cost_shares(const Case& grid_case, const Schedule& schedule,
                                    const Schedule& economic) {
-  Values step_costs(grid_case.steps);
-  return {{"Total", schedule_cost(grid_case, schedule, step_costs),
-           economic.empty() ? unknown : schedule_cost(grid_case, economic, step_costs)}};
+  const CostParts own = cost_parts(grid_case, schedule);
+  const CostParts other = economic.empty() ? CostParts{} : cost_parts(grid_case, economic);
+  std::vector<CostShare> shares;
+  CostShare total{"Total", 0, economic.empty() ? unknown : 0};
+  for (const auto& [name, part] : {std::pair{"Generator energy", &CostParts::energy},
+                                   {"Starts", &CostParts::starts},
+                                   {"No-load", &CostParts::no_load},
+                                   {"Storage wear", &CostParts::wear},
+                                   {"Curtailment", &CostParts::curtailment},
+                                   {"Grid", &CostParts::grid}}) {
+    if (own.*part != 0 || other.*part != 0) {
+      shares.push_back({name, own.*part, economic.empty() ? unknown : other.*part});
+      total.schedule += own.*part;
+      total.economic += other.*part;
+    }
+  }
+  shares.push_back(total);
+  return shares;
 }
 
 RunData outline(const LoadedCase& loaded) {

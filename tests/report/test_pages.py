@@ -158,7 +158,7 @@ class Pages(InFolder):
         lines = [(bus, bus + 1) for bus in range(1, side * side) if bus % side != 0]
         lines += [(bus, bus + side) for bus in range(1, side * side - side + 1)]
         case = self.write_case(net=network(side * side, lines, load_mw=0.005))
-        oracle = BUILD / "tests/plugins/libunruly.so"
+        oracle = BUILD / "tests/plugins/unruly.so"
         self.show(self.run_case(case, "--set", f"oracle.plugin={oracle}", pipeline="economic"))
         self.assertEqual(self.texts("#voltage"), [])
         self.assertIn("Island 1: 144 buses", self.texts("[id^=feeder] .wide text"))
