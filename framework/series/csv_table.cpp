@@ -80,6 +80,11 @@ bool is_blank(const Cells& cells) {
 /// Not "#N/A" or "####", which stand where a value should be.
 bool is_comment(const Cells& cells) { return cells[0] == "#" || cells[0].starts_with("# "); }
 
+/// The name as csv_text writes one that a spreadsheet would run as a formula.
+bool is_guarded(std::string_view cell, std::string_view name) {
+  return name.find_first_of("=+-@") == 0 && cell.starts_with('\'') && cell.substr(1) == name;
+}
+
 /// A row such as "[MW];[EUR/MWh]" below the header.
 bool is_units(const Cells& cells) {
   bool has_unit = false;
@@ -277,7 +282,7 @@ std::optional<size_t> CsvTable::find(std::string_view name) const {
   std::vector<size_t> found;
   for (int leniency = 0; leniency < 3 && found.empty(); ++leniency) {
     for (size_t i = 0; i < names_.size(); ++i) {
-      if (leniency == 0   ? names_[i] == name
+      if (leniency == 0   ? names_[i] == name || is_guarded(names_[i], name)
           : leniency == 1 ? folded_names_[i] == wanted
                           : is_name_with_unit(folded_names_[i], wanted)) {
         found.push_back(i);
