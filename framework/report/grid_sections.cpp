@@ -238,7 +238,7 @@ void add_scenario_section(Page& page, const RunData& data) {
   const auto drawn = std::ranges::count(data.scenarios, true, &ScenarioTrace::drawn);
   page.paragraph(fmt::format(
       "A scenario is a forecast deviation with an outage. A curve has a gap where the outage does "
-      "not threaten or the flow has no solution.{}{}{}",
+      "not threaten, nothing runs or the flow has no solution.{}{}{}",
       drawn < data.scenario_count
           ? fmt::format(" The figures show the {} most critical of {} scenarios.", drawn,
                         data.scenario_count)

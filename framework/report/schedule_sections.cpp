@@ -310,11 +310,11 @@ void add_schedule_sections(Page& page, const RunSummary& run, const RunData& dat
   if (!data.generators.empty()) {
     std::string hours;
     for (const UnitTrace& unit : data.generators) {
-      hours += fmt::format("{}{} {}", hours.empty() ? "" : ", ", fitted(unit.name, 120, 12),
+      hours += fmt::format("{}{} for {} h", hours.empty() ? "" : ", ", fitted(unit.name, 120, 12),
                            significant(integral(data, unit.on)));
     }
     page.figure("commitment", "Commitment",
-                fmt::format("Running hours: {}.{}{}", hours,
+                fmt::format("Running: {}.{}{}", hours,
                             shown_of(data.generators.size(), data.generator_count, "generators"),
                             notes(run, data)),
                 [&](Svg& svg) { draw_commitment(svg, run, data); });

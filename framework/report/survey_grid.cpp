@@ -143,7 +143,9 @@ class GridSurvey {
       for (const auto& [kind, tightest] : record.by_kind) {
         values.add(is_telling(kind, tightest.value) ? tightest.value : unknown);
       }
-      tightness.push_back(record.by_group.empty() ? values.high : std::fmax(values.high, 0));
+      // A margin that shedding has bought counts for little.
+      tightness.push_back(record.by_group.empty() ? values.high
+                                                  : std::max(values.high, values.high / 100));
     }
     for (const int index : greatest(tightness, most_outages)) {
       data_.outages.push_back(view_of(case_.outages[index], outages_[index]));

@@ -58,11 +58,12 @@ function scaleOf(figure, axis, near) {
     const away = Math.hypot(middle.x - near.x, middle.y - near.y);
     return { at: middle[axis], away, value: Number(text.textContent.replace("−", "-")) };
   });
-  // The numbers of one axis rise; where they fall, the next plot's begin.
+  // The numbers of one axis rise to the right or upwards; where not, the next plot's begin.
+  const follow = (a, b) => b.value > a.value && (axis === "x" ? b.at > a.at : b.at < a.at);
   let first = ticks.indexOf(ticks.reduce((a, b) => (b.away < a.away ? b : a)));
   let last = first;
-  while (first > 0 && ticks[first - 1].value < ticks[first].value) --first;
-  while (last + 1 < ticks.length && ticks[last + 1].value > ticks[last].value) ++last;
+  while (first > 0 && follow(ticks[first - 1], ticks[first])) --first;
+  while (last + 1 < ticks.length && follow(ticks[last], ticks[last + 1])) ++last;
   const slope = (ticks[last].value - ticks[first].value) / (ticks[last].at - ticks[first].at);
   return {
     value: (pixels) => ticks[first].value + slope * (pixels - ticks[first].at),

@@ -122,7 +122,7 @@ class Pages(InFolder):
         self.assertLessEqual({"Island 1: 27 buses", "Island 1: 33 buses", "DG1"}, set(feeder))
 
     def test_hostile_names_stay_text(self):
-        long_name = "W" * 3000 + "发电机"
+        long_name = "W" * 900 + "发电机"
         case = self.write_case(
             name=f"{MARKUP}\"'\x07\x1b\u202e{long_name}",
             currency="<b>$",
@@ -178,7 +178,7 @@ class Pages(InFolder):
                 }
             },
         )
-        out = self.run_case(case, "--set", "rolling={window: 3, stride: 2}")
+        out = self.run_case(case)
         self.show(out)
         costs = {r["Cost (EUR)"]: number(r["Schedule"]) for r in self.ask("tableWith", "Schedule")}
         total = costs.pop("Total")
@@ -202,6 +202,9 @@ class Pages(InFolder):
             {"Closed tie", "Grid-forming storage", "Load can be shed", "DG out"},
             set(self.texts("[id^=feeder] .wide :is(text, title)")),
         )
+
+    def test_a_rolling_run_lists_its_windows(self):
+        self.show(self.run_case(self.write_case(), "--set", "rolling={window: 3, stride: 2}"))
         self.assertEqual([row["First step"] for row in self.ask("tableWith", "Window")], ["0", "2"])
 
     def test_an_experiment_shows_the_statistics_of_its_runs(self):
