@@ -233,6 +233,8 @@ class CaseSection {
       const Values costs = cell.sorted(&Run::cost);
       const std::string share = fmt::format("{} of {}{}", costs.size(), cell.runs.size(),
                                             svg.is_narrow() ? "" : " feasible");
+      svg.stroke(Path().move(plot.box().left, y - 30).line(plot.box().right, y - 30),
+                 {colour::silver, 0.6});
       svg.text(28, y - 20, cell.label, {.room = plot.box().width() - text_width(share, 11) - 16});
       svg.text(plot.box().right, y - 20, share,
                {.anchor = Anchor::end, .size = 11, .colour = colour::grey});
