@@ -11,6 +11,8 @@
 #include "results/json.hpp"
 #include "results/run_folder.hpp"
 #include "results/tables.hpp"
+#include "risk/survival.hpp"
+#include "support/input_limits.hpp"
 #include "support/installation.hpp"
 #include "support/log.hpp"
 #include "support/output_files.hpp"
@@ -59,6 +61,12 @@ void print_outcome(const RunResult& result, const Case& grid_case, const std::st
   }
   fmt::print("{:<15}{}, after {} iterations and {:.1f} s\n", "Stopped by:", result.stop_reason,
              result.iterations.size(), result.seconds.total);
+  if (!result.windows.empty()) {
+    fmt::print("{:<15}{}, of which {} failed\n", "Windows:", result.windows.size(),
+               std::ranges::count_if(result.windows, [](const Window& window) {
+                 return window.status != Status::feasible;
+               }));
+  }
   if (!result.diagnosis.empty()) {
     fmt::print("Diagnosis:\n");
     // Each obstacle needs mending before any run can succeed, so none is held back.
@@ -107,6 +115,54 @@ void print_audit(const Audit& audit, const Case& grid_case) {
   print_sums("By step", sums.by_step);
 }
 
+std::optional<MonteCarlo> read_monte_carlo(const CheckArguments& arguments,
+                                           const Pipeline& pipeline) {
+  if (arguments.monte_carlo.empty()) {
+    return std::nullopt;
+  }
+  Node flags{.type = Node::Type::map};
+  for (const auto& [flag, text] : arguments.monte_carlo) {
+    flags.children.push_back({.type = Node::Type::scalar, .key = flag, .scalar = text});
+  }
+  MonteCarlo settings;
+  settings.draws = flags.at("--monte-carlo").as_integer({1, input_limits::monte_carlo_draws});
+  settings.seed = flags.integer_or("--seed", static_cast<int64_t>(pipeline.seed), {0});
+  ErrorModel& errors = settings.errors;
+  for (const auto& [flag, share] : {std::pair{"--load-error", &errors.load_error},
+                                    {"--renewables-error", &errors.renewables_error},
+                                    {"--time-correlation", &errors.time_correlation},
+                                    {"--unit-correlation", &errors.unit_correlation}}) {
+    *share = flags.number_or(flag, *share, {0, 1});
+  }
+  if (pipeline.oracles.empty()) {
+    throw InputError({"--monte-carlo"}, "the pipeline has no oracle to judge the draws.",
+                     "Leave the option out, or use a pipeline with an oracle.");
+  }
+  return settings;
+}
+
+void print_survival(const SurvivalStudy& study) {
+  const auto& [draws, seed, errors] = study.settings;
+  fmt::print("\nSurvival of {} random forecast errors (seed {}, loads {:g}%, renewables {:g}%)\n",
+             draws, seed, 100 * errors.load_error, 100 * errors.renewables_error);
+  fmt::print("  {:<24} {:>8} {:>8}  {:<19}  {}\n", "outage", "survived", "share", "95% interval",
+             "most often fails by");
+  const auto print_row = [total = draws](const std::string& name, const Survival& survival) {
+    const auto [lower, upper] = wilson_interval(survival.survived, total);
+    const auto& kinds = survival.failures_by_kind;
+    const auto commonest =
+        std::ranges::max_element(kinds, {}, [](auto& kind) { return kind.second; });
+    fmt::print("  {:<24} {:>8} {:>7.2f}%  {:<19}  {}\n", name, survival.survived,
+               100.0 * static_cast<double>(survival.survived) / static_cast<double>(total),
+               fmt::format("{:.2f}% to {:.2f}%", 100 * lower, 100 * upper),
+               commonest == kinds.end() ? "-" : commonest->first);
+  };
+  for (const Survival& survival : study.by_outage) {
+    print_row(survival.outage, survival);
+  }
+  print_row("all outages", study.all);
+}
+
 }  // namespace
 
 int run(const RunArguments& arguments) {
@@ -133,6 +189,7 @@ int check(const CheckArguments& arguments) {
   RunInputs inputs =
       read_run_inputs(arguments.pipeline, arguments.case_path, overrides_of(arguments));
   const Case& grid_case = inputs.loaded.data;
+  const std::optional<MonteCarlo> monte_carlo = read_monte_carlo(arguments, inputs.pipeline);
   Schedule schedule = read_schedule(arguments.schedule_path, grid_case, inputs.files);
   Host host(grid_case, inputs.pipeline.seed);
   OracleSet oracles(host, inputs.pipeline.oracles);
@@ -143,10 +200,18 @@ int check(const CheckArguments& arguments) {
   if (!arguments.state_path.empty()) {
     write_file(arguments.state_path, grid_state_csv(grid_case, oracles, audit.schedule));
   }
+  std::optional<SurvivalStudy> study;
+  if (monte_carlo) {
+    study = study_survival(grid_case, audit.schedule, inputs.pipeline.oracles, inputs.pipeline.seed,
+                           *monte_carlo);
+  }
   if (arguments.json) {
-    fmt::print("{}", audit_json(audit));
+    fmt::print("{}", audit_json(audit, study ? &*study : nullptr));
   } else {
     print_audit(audit, grid_case);
+    if (study) {
+      print_survival(*study);
+    }
   }
   return audit.feasible() ? exit_success : exit_not_feasible;
 }

@@ -1,6 +1,7 @@
 /// The commands, apart from how their arguments are parsed. Each returns the exit status.
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -32,6 +33,8 @@ struct CheckArguments : CaseArguments {
   std::string state_path;
   std::string shedding_path;
   bool json = false;
+  /// The text of --monte-carlo and of the options that go with it, by flag.
+  std::map<std::string, std::string> monte_carlo;
 };
 int check(const CheckArguments& arguments);
 

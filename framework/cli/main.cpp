@@ -98,8 +98,29 @@ class CommandLine {
         ->type_name("FILE");
     command.add_option("--pipeline", check_.pipeline, "The pipeline whose oracles judge")
         ->capture_default_str();
+    add_monte_carlo(command);
     add_set(command, check_);
     add_work_options(command);
+  }
+
+  void add_monte_carlo(CLI::App& command) {
+    const auto add = [&](const char* flag, const char* type, const char* help) {
+      return command
+          .add_option_function<std::string>(
+              flag, [this, flag](const std::string& text) { check_.monte_carlo[flag] = text; },
+              help)
+          ->type_name(type);
+    };
+    CLI::Option* draws =
+        add("--monte-carlo", "N", "Tell the share of N random forecast errors that it survives");
+    for (CLI::Option* option :
+         {add("--seed", "N", "The seed of those errors (default: the pipeline's)"),
+          add("--load-error", "SHARE", "Standard deviation of a load group (default: 0.05)"),
+          add("--renewables-error", "SHARE", "Standard deviation of a renewable (default: 0.15)"),
+          add("--time-correlation", "R", "Between errors one hour apart (default: 0.8)"),
+          add("--unit-correlation", "R", "Between two loads, or two renewables (default: 0.5)")}) {
+      option->needs(draws);
+    }
   }
 
   void add_inspect() {

@@ -6,7 +6,7 @@
 
 namespace gridbrace {
 
-Evaluator::Evaluator(Host& host, OracleSet& oracles, const Instance* learner, const StopRules& stop,
+Evaluator::Evaluator(Host& host, Panel& oracles, const Instance* learner, const StopRules& stop,
                      Timing& timing, RunResult& result)
     : host_(host),
       case_(host.grid_case()),

@@ -1,6 +1,7 @@
 /// Turns points into samples, shows them to the learner and keeps the best.
 #pragma once
 
+#include "loop/panel.hpp"
 #include "loop/run_result.hpp"
 #include "loop/sample.hpp"
 #include "model/linear_audit.hpp"
@@ -17,7 +18,7 @@ struct Timing {
 class Evaluator {
  public:
   /// Counts, times and improvements go to `result`. `learner` may be nullptr.
-  Evaluator(Host& host, OracleSet& oracles, const Instance* learner, const StopRules& stop,
+  Evaluator(Host& host, Panel& oracles, const Instance* learner, const StopRules& stop,
             Timing& timing, RunResult& result);
 
   /// The services for a sampler, which is blamed for malformed points.
@@ -42,7 +43,7 @@ class Evaluator {
 
   Host& host_;
   const Case& case_;
-  OracleSet& oracles_;
+  Panel& oracles_;
   const Instance* learner_;
   const Instance* sampler_ = nullptr;
   const StopRules& stop_;

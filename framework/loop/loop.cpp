@@ -7,6 +7,7 @@
 
 #include "audit/violation_summary.hpp"
 #include "loop/evaluator.hpp"
+#include "loop/rolling.hpp"
 #include "search/conflicts.hpp"
 #include "search/master.hpp"
 #include "support/log.hpp"
@@ -25,12 +26,14 @@ std::unique_ptr<Instance> create(Host& host, const std::optional<PluginChoice>& 
 
 class Loop {
  public:
-  Loop(const Pipeline& pipeline, const Case& grid_case, const RunOptions& options)
+  Loop(const Pipeline& pipeline, const Case& grid_case, const RunOptions& options,
+       const Surroundings* around = nullptr)
       : stop_(pipeline.stop),
         options_(options),
+        is_window_(around != nullptr),
         host_(grid_case, pipeline.seed),
         backend_(host_, pipeline.milp),
-        oracles_(host_, pipeline.oracles, pipeline.cache_directory),
+        oracles_(host_, pipeline, around),
         master_(host_, backend_, pipeline.search) {
     host_.set_solver([this](const gb_model& model, const Limits& limits) {
       const TimeLedger::Booking booking(timing_.ledger, result_.seconds.milp);
@@ -42,12 +45,29 @@ class Loop {
     learner_ = create(host_, pipeline.learner);
     sampler_ = create(host_, pipeline.sampler);
     evaluator_.emplace(host_, oracles_, learner_.get(), stop_, timing_, result_);
-    obstacles_ = oracles_.obstacles();
+    if (!is_window_) {
+      obstacles_ = oracles_.own().obstacles();
+    }
     result_.seconds.setup = seconds();
   }
 
   RunResult run() {
-    host_.allow_cancelling(stop_.max_seconds > 0 ? stop_.max_seconds - seconds() : infinity);
+    search();
+    conclude();
+    return take_result();
+  }
+
+  WindowResult run_window() {
+    search();
+    Schedule schedule = best() ? best()->point : result_.economic;
+    return {take_result(), std::move(schedule), best() ? best()->holding_steps() : 0};
+  }
+
+ private:
+  void search() {
+    const double seconds_left = stop_.max_seconds > 0 ? stop_.max_seconds - seconds() : infinity;
+    host_.allow_cancelling(seconds_left);
+    oracles_.allow_cancelling(seconds_left);
     try {
       while (result_.stop_reason.empty()) {
         result_.stop_reason = play_round();
@@ -66,13 +86,14 @@ class Loop {
     }
     host_.forbid_cancelling();
     show_status("");
-    conclude();
+  }
+
+  RunResult take_result() {
     result_.samples.step_evaluations = oracles_.step_evaluations();
     result_.seconds.total = seconds();
     return std::move(result_);
   }
 
- private:
   [[nodiscard]] double seconds() const { return options_.seconds_before + timing_.watch.seconds(); }
   [[nodiscard]] const std::optional<Sample>& best() const { return evaluator_->best(); }
   [[nodiscard]] bool has_feasible() const { return best() && best()->feasible(); }
@@ -268,7 +289,7 @@ class Loop {
     const auto money = [](const std::optional<double>& cost, const std::string& otherwise) {
       return cost ? fmt::format("{:.2f}", *cost) : otherwise;
     };
-    log(LogLevel::info,
+    log(is_window_ ? LogLevel::debug : LogLevel::info,
         fmt::format(
             "iteration {:>3}  MILP {:>10}  violation {:>8}  best {:>10}  samples {:>6}  {:.1f} s",
             round_number(), money(round.milp_cost, round.milp_outcome),
@@ -295,7 +316,7 @@ class Loop {
     }
     if (!schedule.empty() && !left_slow_oracle()) {
       const TimeLedger::Booking booking(timing_.ledger, result_.seconds.oracle);
-      result_.audit = audit_schedule(host_.grid_case(), oracles_, std::move(schedule));
+      result_.audit = audit_schedule(host_.grid_case(), oracles_.own(), std::move(schedule));
     }
     if (result_.audit && result_.audit->feasible()) {
       result_.status = Status::feasible;
@@ -334,9 +355,10 @@ class Loop {
   RunResult result_;
   const StopRules& stop_;
   const RunOptions& options_;
+  bool is_window_;
   Host host_;
   Instance backend_;
-  OracleSet oracles_;
+  Panel oracles_;
   Master master_;
   std::unique_ptr<Instance> learner_;
   std::unique_ptr<Instance> sampler_;
@@ -354,7 +376,13 @@ class Loop {
 }  // namespace
 
 RunResult run_pipeline(const Pipeline& pipeline, const Case& grid_case, const RunOptions& options) {
-  return Loop(pipeline, grid_case, options).run();
+  return pipeline.rolling ? run_rolling(pipeline, grid_case, options)
+                          : Loop(pipeline, grid_case, options).run();
+}
+
+WindowResult run_window(const Pipeline& pipeline, const Case& window, const Surroundings& around,
+                        const RunOptions& options) {
+  return Loop(pipeline, window, options, &around).run_window();
 }
 
 }  // namespace gridbrace

@@ -20,4 +20,17 @@ struct RunOptions {
 [[nodiscard]] RunResult run_pipeline(const Pipeline& pipeline, const Case& grid_case,
                                      const RunOptions& options = {});
 
+struct Surroundings;
+
+/// What the search found in one window of a rolling horizon. Nothing in it is audited.
+struct WindowResult {
+  RunResult run;
+  Schedule best;          ///< the cheapest that holds, else the least violating; may be empty
+  int holding_steps = 0;  ///< of `best`, before its first violation
+};
+
+/// Throws like run_pipeline.
+[[nodiscard]] WindowResult run_window(const Pipeline& pipeline, const Case& window,
+                                      const Surroundings& around, const RunOptions& options);
+
 }  // namespace gridbrace

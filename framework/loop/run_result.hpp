@@ -45,6 +45,20 @@ struct Iteration {
   int64_t samples = 0;
   int64_t step_evaluations = 0;
   double seconds = 0;
+  /// In a rolling run, where the costs above are those of this window alone.
+  std::optional<int> window_first_step = {};
+};
+
+/// One window of a rolling horizon.
+struct Window {
+  int first_step = 0;
+  int steps = 0;
+  int kept_steps = 0;  ///< its first steps, which the schedule has from it
+  Status status = Status::not_found;
+  std::string stop_reason;
+  int attempts = 0;            ///< runs of the loop, those of the windows it replaced included
+  std::optional<double> cost;  ///< of the kept steps
+  double seconds = 0;
 };
 
 struct RunResult {
@@ -64,6 +78,7 @@ struct RunResult {
   SampleCounts samples;
   std::vector<Iteration> iterations;
   std::vector<Improvement> improvements;
+  std::vector<Window> windows;  ///< empty unless the horizon rolls
   Seconds seconds;
 };
 

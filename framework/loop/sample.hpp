@@ -26,6 +26,19 @@ struct Sample {
     return violation != other.violation ? violation < other.violation : cost < other.cost;
   }
 
+  /// Of a schedule: the steps before its first violation. One that has no step counts as step 0's.
+  [[nodiscard]] int holding_steps() const {
+    const auto holds = [this](size_t at) {
+      return oracle_violations[at] == 0 && linear_violations[at] == 0;
+    };
+    const size_t steps = step_costs.size();
+    size_t count = 0;
+    while (count < steps && holds(steps) && holds(count)) {
+      ++count;
+    }
+    return static_cast<int>(count);
+  }
+
   /// Valid until this object changes.
   [[nodiscard]] gb_sample raw() const {
     gb_sample view{.struct_size = sizeof view,

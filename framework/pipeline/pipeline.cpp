@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 
+#include "support/input_limits.hpp"
 #include "support/text.hpp"
 
 namespace gridbrace {
@@ -38,6 +40,31 @@ SearchRules read_search_rules(const Node& node) {
     rules.neighbourhoods = strategy->as_text() == names[1];
   }
   rules.effort = node.number_or("effort", rules.effort, {0.01, 1e6});
+  return rules;
+}
+
+Duration read_duration(const Node& node) {
+  std::string_view text = node.is_scalar() ? trimmed(node.scalar) : "";
+  const bool in_hours = text.ends_with('h');
+  text.remove_suffix(in_hours ? 1 : 0);
+  const double amount = parse_number(trimmed(text)).value_or(0);
+  if (amount <= 0 || amount > input_limits::magnitude ||
+      (!in_hours && amount != std::floor(amount))) {
+    throw InputError(node.where,
+                     fmt::format("{} must be a length of time above 0, not {}.",
+                                 in_quotes(node.key), in_quotes(yaml_flow(node))),
+                     "Write a whole number of steps, like 96, or hours, like 24h.");
+  }
+  return {amount, in_hours, node.where};
+}
+
+RollingRules read_rolling_rules(const Node& node) {
+  node.allow_keys({"window", "stride", "retries"});
+  RollingRules rules{.window = read_duration(node.at("window"))};
+  if (const Node* stride = node.find("stride")) {
+    rules.stride = read_duration(*stride);
+  }
+  rules.retries = static_cast<int>(node.integer_or("retries", rules.retries, {0, 20}));
   return rules;
 }
 
@@ -81,7 +108,7 @@ Pipeline read_pipeline(const std::string& path, const std::vector<Override>& ove
     }
   }
   root.allow_keys({"format", "name", "case", "seed", "milp", "oracle", "learner", "sampler", "stop",
-                   "search", "cache"});
+                   "search", "cache", "rolling"});
   pipeline.name = root.text_or("name", fs::path(path).stem().string());
   if (const Node* node = root.find("case")) {
     pipeline.case_path = find_document(*node, "case");
@@ -106,6 +133,9 @@ Pipeline read_pipeline(const std::string& path, const std::vector<Override>& ove
   }
   if (const Node* node = root.find("search")) {
     pipeline.search = read_search_rules(*node);
+  }
+  if (const Node* node = root.find("rolling")) {
+    pipeline.rolling = read_rolling_rules(*node);
   }
   return pipeline;
 }

@@ -19,6 +19,19 @@ struct StopRules {
   bool first_feasible = false;
 };
 
+/// A length of time, which only a case can turn into steps.
+struct Duration {
+  double amount = 0;
+  bool in_hours = false;  ///< else in steps
+  Location where;
+};
+
+struct RollingRules {
+  Duration window;
+  std::optional<Duration> stride;  ///< half the window if absent
+  int retries = 3;                 ///< how often a window that fails is widened
+};
+
 struct Pipeline {
   std::string name;
   std::string case_path;  ///< absolute; empty if the pipeline names none
@@ -32,6 +45,7 @@ struct Pipeline {
   std::optional<PluginChoice> sampler;
   StopRules stop;
   SearchRules search;
+  std::optional<RollingRules> rolling;
 };
 
 /// The file of a pipeline given as a shipped name or as a path relative to `directory`.

@@ -1,8 +1,11 @@
 #include "results/json.hpp"
 
+#include <fmt/core.h>
+
 #include <nlohmann/json.hpp>
 
 #include "audit/violation_summary.hpp"
+#include "risk/survival.hpp"
 #include "support/installation.hpp"
 #include "support/split.hpp"
 #include "support/threads.hpp"
@@ -70,6 +73,30 @@ Json to_json(const Audit& audit) {
           {"by_step", sums_of(sums.by_step)}};
 }
 
+Json to_json(const SurvivalStudy& study) {
+  const auto& [draws, seed, errors] = study.settings;
+  const auto figures = [total = draws](const Survival& survival, Json json) {
+    const auto [lower, upper] = wilson_interval(survival.survived, total);
+    json["survived"] = survival.survived;
+    json["share"] = static_cast<double>(survival.survived) / static_cast<double>(total);
+    json["interval"] = {lower, upper};
+    json["failures_by_kind"] = survival.failures_by_kind;
+    return json;
+  };
+  return {{"draws", draws},
+          {"seed", seed},
+          {"load_error", errors.load_error},
+          {"renewables_error", errors.renewables_error},
+          {"time_correlation", errors.time_correlation},
+          {"unit_correlation", errors.unit_correlation},
+          {"confidence", 0.95},
+          {"outages", list_of(study.by_outage,
+                              [&](const Survival& s) {
+                                return figures(s, {{"outage", s.outage}});
+                              })},
+          {"all_outages", figures(study.all, Json::object())}};
+}
+
 Json to_json(const OptionValue& value) {
   if (value.is_list()) {
     return value.is_text() ? Json(value.texts) : Json(value.numbers);
@@ -104,6 +131,16 @@ Json to_json(const Node& node) {
   return json;
 }
 
+Json to_json(const RollingRules& rules) {
+  const auto length = [](const Duration& duration) {
+    return duration.in_hours ? Json(fmt::format("{}h", duration.amount))
+                             : Json(static_cast<int64_t>(duration.amount));
+  };
+  return {{"window", length(rules.window)},
+          {"stride", rules.stride ? length(*rules.stride) : Json()},
+          {"retries", rules.retries}};
+}
+
 /// Itself a pipeline file, since JSON is YAML.
 Json to_json(const Pipeline& pipeline) {
   const StopRules& stop = pipeline.stop;
@@ -123,6 +160,7 @@ Json to_json(const Pipeline& pipeline) {
             {"max_seconds", stop.max_seconds},
             {"gap", stop.gap},
             {"first_feasible", stop.first_feasible}}},
+          {"rolling", pipeline.rolling ? to_json(*pipeline.rolling) : Json()},
           {"search",
            {{"strategy", pipeline.search.neighbourhoods ? "neighbourhoods" : "backend"},
             {"effort", pipeline.search.effort}}}};
@@ -150,7 +188,15 @@ Json to_json(const Iteration& round) {
           {"best_cost", or_null(round.best_cost)},
           {"samples", round.samples},
           {"step_evaluations", round.step_evaluations},
-          {"seconds", round.seconds}};
+          {"seconds", round.seconds},
+          {"window_first_step", or_null(round.window_first_step)}};
+}
+
+Json to_json(const Window& window) {
+  return {{"first_step", window.first_step},   {"steps", window.steps},
+          {"kept_steps", window.kept_steps},   {"status", status_name(window.status)},
+          {"stop_reason", window.stop_reason}, {"attempts", window.attempts},
+          {"cost", or_null(window.cost)},      {"seconds", window.seconds}};
 }
 
 Json to_json(const Improvement& sample) {
@@ -169,7 +215,13 @@ std::string status_name(Status status) {
                                         : "not_found";
 }
 
-std::string audit_json(const Audit& audit) { return text_of(to_json(audit)); }
+std::string audit_json(const Audit& audit, const SurvivalStudy* study) {
+  Json json = to_json(audit);
+  if (study != nullptr) {
+    json["monte_carlo"] = to_json(*study);
+  }
+  return text_of(json);
+}
 
 std::string result_json(const RunResult& result, const Pipeline& pipeline, const Case& grid_case,
                         const InputFiles& files) {
@@ -214,6 +266,7 @@ std::string result_json(const RunResult& result, const Pipeline& pipeline, const
                           [](const InputFiles::Record& file) -> Json {
                             return {{"path", file.path}, {"xxh128", file.hash}};
                           })},
+       {"windows", list_of(result.windows, [](const Window& w) { return to_json(w); })},
        {"iterations", list_of(result.iterations, [](const Iteration& i) { return to_json(i); })},
        {"improvements",
         list_of(result.improvements, [](const Improvement& i) { return to_json(i); })},

@@ -6,10 +6,12 @@
 
 namespace gridbrace {
 
+struct SurvivalStudy;
+
 [[nodiscard]] std::string status_name(Status status);
 
 /// What `check --json` prints.
-[[nodiscard]] std::string audit_json(const Audit& audit);
+[[nodiscard]] std::string audit_json(const Audit& audit, const SurvivalStudy* study = nullptr);
 
 /// The text of result.json.
 [[nodiscard]] std::string result_json(const RunResult& result, const Pipeline& pipeline,

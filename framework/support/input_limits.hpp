@@ -32,6 +32,8 @@ inline constexpr size_t scenarios = 100'000;
 inline constexpr size_t generated_scenario_buses = 2'000'000;
 /// Different ones, among the sheddable load groups.
 inline constexpr size_t priorities = 100;
+/// Of `check --monte-carlo`.
+inline constexpr size_t monte_carlo_draws = 1'000'000;
 /// Of any power, energy, price or factor in a case.
 inline constexpr double magnitude = 1e12;
 

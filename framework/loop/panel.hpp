@@ -1,0 +1,62 @@
+/// The oracles as one loop sees them, whether its case is the whole horizon or a window of it.
+#pragma once
+
+#include "oracle/oracle_set.hpp"
+#include "pipeline/pipeline.hpp"
+
+namespace gridbrace {
+
+/// What lies around a window.
+struct Surroundings {
+  Host& host;  ///< of the whole case
+  OracleSet& oracles;
+  std::span<const double> past;  ///< the points of all steps before the window
+};
+
+/// Oracles never see a window as a case, since they may have data of their own by step number, and
+/// may couple its steps to earlier ones. Single steps go to the whole case's oracles under their
+/// true numbers. Oracles that couple steps get the horizon up to the window's end.
+class Panel {
+ public:
+  /// Announces the constraints to the host. `around` is nullptr unless the case is a window.
+  Panel(Host& host, const Pipeline& pipeline, const Surroundings* around);
+
+  /// All of them, unless the case is a window.
+  [[nodiscard]] OracleSet& own() { return *own_; }
+  /// As Host::allow_cancelling, for the hosts that the oracles have apart from the loop's.
+  void allow_cancelling(double seconds_left);
+
+  // As in OracleSet, with the steps and schedules of the loop's case.
+  [[nodiscard]] std::span<const gb_constraint> step_constraints() const {
+    return by_step().step_constraints();
+  }
+  [[nodiscard]] std::span<const gb_constraint> horizon_constraints() const {
+    return horizon_constraints_;
+  }
+  [[nodiscard]] const std::vector<uint8_t>& reads_column() const {
+    return by_step().reads_column();
+  }
+  [[nodiscard]] int64_t step_evaluations() const;
+  [[nodiscard]] Verdicts judge(std::span<const Question> questions, Asking asking);
+  [[nodiscard]] std::vector<double> differentiate(std::span<const Question> questions,
+                                                  const gb_selection& selection);
+
+ private:
+  [[nodiscard]] const OracleSet& by_step() const { return around_ ? around_->oracles : *own_; }
+  [[nodiscard]] int32_t first_step() const;
+  /// Each step of each question, under its number in the whole case.
+  [[nodiscard]] std::vector<Question> true_steps(std::span<const Question> questions) const;
+  /// Each schedule with the past before it, in `values`.
+  [[nodiscard]] std::vector<Question> with_past(std::span<const Question> schedules,
+                                                std::vector<double>& values) const;
+
+  const Layout& layout_;
+  const Surroundings* around_;
+  int64_t evaluations_before_ = 0;
+  Case case_so_far_;
+  std::optional<Host> host_so_far_;
+  std::optional<OracleSet> own_;
+  std::vector<gb_constraint> horizon_constraints_;
+};
+
+}  // namespace gridbrace

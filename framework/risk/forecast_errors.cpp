@@ -1,0 +1,113 @@
+#include "risk/forecast_errors.hpp"
+
+#include <numbers>
+
+namespace gridbrace {
+namespace {
+
+/// Buses in no group keep their nominal load in the forecast, but err like any other.
+void group_other_loads(Case& grid_case) {
+  const std::vector<Bus>& buses = grid_case.network.buses;
+  std::vector<bool> grouped(buses.size());
+  for (const LoadGroup& group : grid_case.loads) {
+    for (const int bus : group.buses) {
+      grouped[bus] = true;
+    }
+  }
+  LoadGroup others{.name = "(no group)", .profile = Series(grid_case.steps, 1)};
+  for (size_t bus = 0; bus < buses.size(); ++bus) {
+    if (!grouped[bus] && (buses[bus].load_mw != 0 || buses[bus].load_mvar != 0)) {
+      others.buses.push_back(static_cast<int>(bus));
+    }
+  }
+  if (!others.buses.empty()) {
+    grid_case.loads.push_back(std::move(others));
+  }
+}
+
+}  // namespace
+
+ForecastErrors::ForecastErrors(const Case& forecast, Schedule schedule, const ErrorModel& model,
+                               uint64_t seed)
+    : forecast_{forecast, std::move(schedule)}, model_(model), engine_(seed) {
+  forecast_.grid_case.deviations = {{.name = drawn_deviation}};
+  group_other_loads(forecast_.grid_case);
+}
+
+/// By Box and Muller's method, as std::normal_distribution differs between standard libraries.
+double ForecastErrors::normal() {
+  const auto uniform = [this] { return static_cast<double>(engine_() >> 11U) * 0x1p-53; };
+  const double radius = std::sqrt(-2 * std::log(1 - uniform()));
+  return radius * std::cos(2 * std::numbers::pi * uniform());
+}
+
+Series ForecastErrors::path() {
+  const double memory = std::pow(model_.time_correlation, forecast_.grid_case.step_hours);
+  const double novelty = std::sqrt(1 - memory * memory);
+  Series values(forecast_.grid_case.steps);
+  for (size_t step = 0; step < values.size(); ++step) {
+    values[step] = step == 0 ? normal() : memory * values[step - 1] + novelty * normal();
+  }
+  return values;
+}
+
+Series ForecastErrors::factors(const Series& shared, double error) {
+  const double shared_weight = std::sqrt(model_.unit_correlation);
+  const double own_weight = std::sqrt(1 - model_.unit_correlation);
+  Series values = path();
+  for (size_t step = 0; step < values.size(); ++step) {
+    values[step] =
+        std::max(0.0, 1 + error * (shared_weight * shared[step] + own_weight * values[step]));
+  }
+  return values;
+}
+
+void ForecastErrors::disturb_loads(Case& grid_case) {
+  const Series shared = path();
+  for (LoadGroup& group : grid_case.loads) {
+    double nominal_mw = 0;
+    for (const int bus : group.buses) {
+      nominal_mw += grid_case.network.buses[bus].load_mw;
+    }
+    const Series factor = factors(shared, model_.load_error);
+    for (size_t step = 0; step < factor.size(); ++step) {
+      const double more_mw = nominal_mw * group.profile[step] * (factor[step] - 1);
+      group.profile[step] *= factor[step];
+      grid_case.load_mw[step] += more_mw;
+      if (group.sheddable && !grid_case.sheddable_mw.empty()) {
+        grid_case.sheddable_mw[step] += more_mw;
+      }
+    }
+  }
+}
+
+void ForecastErrors::disturb_renewables(Draw& draw) {
+  Case& grid_case = draw.grid_case;
+  const Series shared = path();
+  const Layout layout(grid_case);
+  size_t curtailment_column = layout.grid_mw();
+  for (Renewable& unit : grid_case.renewables) {
+    curtailment_column += unit.curtailable ? 1 : 0;
+    const Series factor = factors(shared, model_.renewables_error);
+    for (size_t step = 0; step < factor.size(); ++step) {
+      const double forecast_mw = unit.output_mw[step];
+      const double most_mw = std::max(unit.rating_mva, std::abs(forecast_mw));
+      const double output_mw = std::clamp(forecast_mw * factor[step], -most_mw, most_mw);
+      unit.output_mw[step] = output_mw;
+      grid_case.renewables_mw[step] += output_mw - forecast_mw;
+      if (unit.curtailable && forecast_mw > 0) {
+        layout.step(draw.schedule, step)[curtailment_column] *= output_mw / forecast_mw;
+      }
+    }
+  }
+}
+
+Draw ForecastErrors::next() {
+  Draw draw = forecast_;
+  disturb_loads(draw.grid_case);
+  disturb_renewables(draw);
+  complete_schedule(draw.grid_case, draw.schedule);
+  return draw;
+}
+
+}  // namespace gridbrace

@@ -1,0 +1,91 @@
+#include "risk/survival.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "oracle/oracle_set.hpp"
+#include "support/log.hpp"
+
+namespace gridbrace {
+namespace {
+
+using Kinds = std::set<std::string>;
+
+/// The kinds of constraint that one draw violates, by the name of their scenario.
+std::map<std::string, Kinds> failures_in(const Draw& draw, const std::vector<PluginChoice>& choices,
+                                         uint64_t seed) {
+  Host host(draw.grid_case, seed);
+  OracleSet oracles(host, choices);
+  const Question question{GB_NO_STEP, draw.schedule.data()};
+  const Verdicts verdicts = oracles.judge({&question, 1}, Asking::afresh);
+  std::map<std::string, Kinds> failures;
+  const auto note = [&](std::span<const gb_constraint> constraints, const Answer& answer) {
+    for (size_t k = 0; answer.violation > 0 && k < constraints.size(); ++k) {
+      if (answer.values[k] > GB_TOLERANCE) {
+        failures[constraints[k].scenario].insert(constraints[k].kind);
+      }
+    }
+  };
+  for (const SharedAnswer& answer : verdicts.steps) {
+    note(oracles.step_constraints(), *answer);
+  }
+  note(oracles.horizon_constraints(), *verdicts.horizons.front());
+  return failures;
+}
+
+void count(Survival& survival, const Kinds& violated) {
+  survival.survived += violated.empty() ? 1 : 0;
+  for (const std::string& kind : violated) {
+    ++survival.failures_by_kind[kind];
+  }
+}
+
+}  // namespace
+
+Interval wilson_interval(int64_t successes, int64_t trials) {
+  constexpr double z = 1.959963984540054;
+  const auto hits = static_cast<double>(successes);
+  const auto n = static_cast<double>(trials);
+  const double centre = (hits + z * z / 2) / (n + z * z);
+  const double radius = z * std::sqrt(hits * (n - hits) / n + z * z / 4) / (n + z * z);
+  return {successes == 0 ? 0 : centre - radius, successes == trials ? 1 : centre + radius};
+}
+
+SurvivalStudy study_survival(const Case& grid_case, const Schedule& schedule,
+                             const std::vector<PluginChoice>& oracles, uint64_t oracle_seed,
+                             const MonteCarlo& settings) {
+  SurvivalStudy study{.settings = settings};
+  std::map<std::string, size_t> outage_of_scenario;
+  for (const Outage& outage : grid_case.outages) {
+    outage_of_scenario.emplace(outage.name, study.by_outage.size());
+    outage_of_scenario[fmt::format("{}/{}", drawn_deviation, outage.name)] = study.by_outage.size();
+    study.by_outage.push_back({.outage = outage.name});
+  }
+  ForecastErrors errors(grid_case, schedule, settings.errors, settings.seed);
+  for (int64_t draw = 0; draw < settings.draws; ++draw) {
+    if (draw % 16 == 0) {
+      show_status(fmt::format("draw {} of {}", draw + 1, settings.draws));
+    }
+    std::vector<Kinds> by_outage(study.by_outage.size());
+    Kinds anywhere;
+    for (const auto& [scenario, kinds] : failures_in(errors.next(), oracles, oracle_seed)) {
+      // What is tied to no outage must hold under each.
+      const auto named = outage_of_scenario.find(scenario);
+      const std::span<Kinds> all(by_outage);
+      for (Kinds& violated :
+           named == outage_of_scenario.end() ? all : all.subspan(named->second, 1)) {
+        violated.insert(kinds.begin(), kinds.end());
+      }
+      anywhere.insert(kinds.begin(), kinds.end());
+    }
+    for (size_t outage = 0; outage < by_outage.size(); ++outage) {
+      count(study.by_outage[outage], by_outage[outage]);
+    }
+    count(study.all, anywhere);
+  }
+  show_status("");
+  return study;
+}
+
+}  // namespace gridbrace
