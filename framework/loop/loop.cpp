@@ -128,6 +128,9 @@ class Loop {
   }
 
   [[nodiscard]] Effort effort() const {
+    if (options_.is_quick) {
+      return Effort::quick;
+    }
     const bool is_last = !learner_ || round_number() + 1 == stop_.max_iterations;
     if (has_news_ && answer_ && !answer_->feasible()) {
       return Effort::mend;

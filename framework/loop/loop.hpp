@@ -13,6 +13,8 @@ struct RunOptions {
   double seconds_before = 0;
   /// Gets each cheaper schedule that the oracles have passed, before plugins run again.
   std::function<void(const std::vector<double>& schedule)> on_incumbent = {};
+  /// Even without a learner, search each MILP only as far as a first round does.
+  bool is_quick = false;
 };
 
 /// Throws InputError or PluginError, unless a feasible schedule was already found: the result then

@@ -179,7 +179,7 @@ class Pass {
       pipeline.stop.max_seconds = std::max(job_.seconds_left() / shares, a_moment);
     }
     const Surroundings around{host_, oracles_, before(attempt.range.first)};
-    RunOptions options;
+    RunOptions options{.is_quick = job_.options.is_quick};
     if (attempt.range.end == whole_.steps && frozen_steps_ == 0 && job_.options.on_incumbent) {
       options.on_incumbent = [&](const Schedule& last) {
         Schedule joined(around.past.begin(), around.past.end());
