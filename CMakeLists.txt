@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(gridbrace VERSION 0.1.0 LANGUAGES C CXX)
 
 option(GRIDBRACE_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(GRIDBRACE_MPI "Let experiments run on MPI, if it is found" ON)
 option(GRIDBRACE_WERROR "Treat compiler warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)

@@ -171,10 +171,14 @@ int run(const RunArguments& arguments) {
     overrides.push_back(parse_override("seed=" + arguments.seed));
     overrides.back().value.where = {"--seed"};
   }
-  const RunInputs inputs = read_run_inputs(arguments.pipeline, arguments.case_path, overrides);
+  return run_inputs(read_run_inputs(arguments.pipeline, arguments.case_path, overrides),
+                    arguments.out);
+}
+
+int run_inputs(const RunInputs& inputs, const std::string& directory) {
   catch_interrupts();
-  const RunResult result = run_into_folder(inputs, arguments.out);
-  print_outcome(result, inputs.loaded.data, arguments.out);
+  const RunResult result = run_into_folder(inputs, directory);
+  print_outcome(result, inputs.loaded.data, directory);
   if (!result.failure.empty()) {
     fmt::print(stderr, "error: {}\n", result.failure);
     return exit_failure;

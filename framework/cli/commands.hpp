@@ -5,6 +5,10 @@
 #include <string>
 #include <vector>
 
+namespace gridbrace {
+struct RunInputs;
+}
+
 namespace gridbrace::cli {
 
 enum ExitStatus {
@@ -27,6 +31,8 @@ struct RunArguments : CaseArguments {
   std::string seed;
 };
 int run(const RunArguments& arguments);
+/// The rest of `run`, once its inputs are read. An experiment's runs start here.
+int run_inputs(const RunInputs& inputs, const std::string& directory);
 
 struct CheckArguments : CaseArguments {
   std::string schedule_path;

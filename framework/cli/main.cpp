@@ -3,6 +3,8 @@
 #include <cstdio>
 
 #include "cli/commands.hpp"
+#include "experiment/experiment.hpp"
+#include "experiment/keeper.hpp"
 #include "support/error.hpp"
 #include "support/installation.hpp"
 #include "support/log.hpp"
@@ -21,6 +23,7 @@ class CommandLine {
         "Exit status: 0 success; 1 no feasible schedule, a failed audit or a flow without\n"
         "solution; 2 bad input or usage; 3 a plugin or internal failure; 130 interrupted.");
     add_run();
+    add_experiment();
     add_check();
     add_inspect();
     add_report();
@@ -82,6 +85,39 @@ class CommandLine {
     command.add_option("--seed", run_.seed, "A seed in place of the pipeline's")->type_name("N");
     add_set(command, run_);
     add_work_options(command);
+  }
+
+  void add_experiment() {
+    CLI::App& command =
+        *add_command(app_, "experiment",
+                     "Run pipelines on cases over swept values and seeds, or resume that", [this] {
+                       const experiment::Outcome outcome = experiment::run_experiment(experiment_);
+                       return outcome == experiment::Outcome::finished      ? exit_success
+                              : outcome == experiment::Outcome::interrupted ? exit_interrupted
+                                                                            : exit_failure;
+                     });
+    command.add_option("FILE", experiment_.file, "An experiment file, or the shipped name paper")
+        ->required();
+    command.add_option("--out", experiment_.out, "Where the results go, or already are in part")
+        ->type_name("DIR")
+        ->required();
+    command
+        .add_option("-j,--jobs", experiment_.jobs,
+                    "Runs at a time (default: one per core, or one per MPI rank)")
+        ->check(CLI::Range(1, 4096));
+    command.add_flag("--archive", experiment_.archive,
+                     "Move finished runs whose inputs have changed to DIR/archive, and go on");
+    command.add_flag("--retry-failed", experiment_.retry_failed, "Repeat the runs that failed");
+    command.add_flag("-q,--quiet", quiet_, "Show no progress");
+
+    add_command(app_, experiment::keeper_command, "For gridbrace's own use",
+                [this] {
+                  experiment::keep_job(experiment_process_, run_inputs);
+                  return exit_success;
+                })
+        ->group("")
+        ->add_option("PROCESS", experiment_process_)
+        ->required();
   }
 
   void add_check() {
@@ -196,6 +232,8 @@ class CommandLine {
                 "gridbrace"};
   std::function<int()> action_;
   RunArguments run_;
+  experiment::Options experiment_;
+  int experiment_process_ = 0;
   CheckArguments check_;
   CaseArguments inspect_;
   InitArguments init_;

@@ -388,4 +388,12 @@ WindowResult run_window(const Pipeline& pipeline, const Case& window, const Surr
   return Loop(pipeline, window, options, &around).run_window();
 }
 
+void try_plugins(const Pipeline& pipeline, const Case& grid_case) {
+  if (pipeline.rolling) {
+    check_rolling(pipeline, grid_case);
+  }
+  const RunOptions options;
+  const Loop loop(pipeline, grid_case, options);
+}
+
 }  // namespace gridbrace

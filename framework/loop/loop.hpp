@@ -35,4 +35,7 @@ struct WindowResult {
 [[nodiscard]] WindowResult run_window(const Pipeline& pipeline, const Case& window,
                                       const Surroundings& around, const RunOptions& options);
 
+/// Only creates the plugins, which may find faults in their options. Throws as a run would.
+void try_plugins(const Pipeline& pipeline, const Case& grid_case);
+
 }  // namespace gridbrace

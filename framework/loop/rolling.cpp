@@ -127,6 +127,10 @@ RunResult as_one_window(Pipeline pipeline, const Case& grid_case, const RunOptio
 
 }  // namespace
 
+void check_rolling(const Pipeline& pipeline, const Case& grid_case) {
+  (void)job_of(pipeline, grid_case, {});
+}
+
 RunResult run_rolling(const Pipeline& pipeline, const Case& grid_case, const RunOptions& options) {
   RollingJob job = job_of(pipeline, grid_case, options);
   if (job.window_steps == grid_case.steps) {

@@ -9,4 +9,7 @@ namespace gridbrace {
 [[nodiscard]] RunResult run_rolling(const Pipeline& pipeline, const Case& grid_case,
                                     const RunOptions& options);
 
+/// Throws the InputError that run_rolling would for windows that do not fit the case.
+void check_rolling(const Pipeline& pipeline, const Case& grid_case);
+
 }  // namespace gridbrace

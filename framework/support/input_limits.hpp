@@ -37,4 +37,9 @@ inline constexpr size_t monte_carlo_draws = 1'000'000;
 /// Of any power, energy, price or factor in a case.
 inline constexpr double magnitude = 1e12;
 
+/// Pipelines times cases times swept values.
+inline constexpr size_t experiment_cells = 10'000;
+/// Cells times seeds.
+inline constexpr size_t experiment_runs = 100'000;
+
 }  // namespace gridbrace::input_limits

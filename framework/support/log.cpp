@@ -33,10 +33,15 @@ void log(LogLevel level, std::string_view message) {
   }
 }
 
-void show_status(std::string_view line) {
+bool shows_status() {
   static const bool on_terminal = isatty(STDERR_FILENO) != 0;
   const std::lock_guard lock(mutex);
-  if (on_terminal && least_level <= LogLevel::info) {
+  return on_terminal && least_level <= LogLevel::info;
+}
+
+void show_status(std::string_view line) {
+  if (shows_status()) {
+    const std::lock_guard lock(mutex);
     write_over_status(std::string(line), !line.empty());
   }
 }

@@ -13,5 +13,6 @@ void log(LogLevel level, std::string_view message);
 
 /// A line that the next message overwrites. Shown only on a terminal.
 void show_status(std::string_view line);
+[[nodiscard]] bool shows_status();
 
 }  // namespace gridbrace

@@ -1,0 +1,293 @@
+#include "experiment/experiment.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <functional>
+#include <numeric>
+#include <set>
+
+#include "experiment/inputs.hpp"
+#include "experiment/study_folder.hpp"
+#include "experiment/team.hpp"
+#include "report/report.hpp"
+#include "support/log.hpp"
+#include "support/output_files.hpp"
+#include "support/signals.hpp"
+#include "support/split.hpp"
+#include "support/stopwatch.hpp"
+
+namespace gridbrace::experiment {
+namespace {
+
+using Kind = Reply::Kind;
+
+std::string duration_text(double seconds) {
+  const auto whole = static_cast<int64_t>(seconds + 0.5);
+  return whole < 100    ? fmt::format("{} s", whole)
+         : whole < 6000 ? fmt::format("{} min", (whole + 30) / 60)
+                        : fmt::format("{:.1f} h", seconds / 3600);
+}
+
+/// A bar on a terminal; elsewhere a line for each percent, and at most a minute apart.
+class Progress {
+ public:
+  Progress(const Plan& plan, size_t slots)
+      : plan_(plan), slots_(slots), cells_(plan.cells.size()) {}
+
+  void count(size_t run, const Row& row) {
+    ++ended_;
+    failed_ += row.failed() ? 1 : 0;
+    for (Tally* tally : {&all_, &cells_[plan_.cell_of(run)]}) {
+      ++tally->ended;
+      if (const std::optional<double>& seconds = row.numbers[quantity("wall_seconds")]) {
+        ++tally->timed;
+        tally->seconds += *seconds;
+      }
+    }
+  }
+
+  void show() {
+    const size_t total = plan_.run_count();
+    if (shows_status()) {
+      constexpr size_t width = 24;
+      show_status(
+          fmt::format("[{:<{}}] {}", std::string(width * ended_ / total, '#'), width, text()));
+    } else if (ended_ != logged_ &&
+               (100 * ended_ / total != 100 * logged_ / total || since_line_.seconds() > 60)) {
+      log(LogLevel::info, text());
+      logged_ = ended_;
+      since_line_ = {};
+    }
+  }
+
+ private:
+  struct Tally {
+    size_t ended = 0;
+    double timed = 0;
+    double seconds = 0;
+  };
+
+  [[nodiscard]] std::string text() const {
+    std::string line = fmt::format("{} of {} runs", ended_, plan_.run_count());
+    line += failed_ > 0 ? fmt::format(", {} failed", failed_) : "";
+    const size_t runs_left = plan_.run_count() - ended_;
+    if (all_.timed == 0 || runs_left == 0) {
+      return line;
+    }
+    // Cells differ widely, so each is judged by its own runs once it has some.
+    double seconds = 0;
+    for (const Tally& cell : cells_) {
+      const Tally& guide = cell.timed > 0 ? cell : all_;
+      seconds += static_cast<double>(plan_.repeats - cell.ended) * guide.seconds / guide.timed;
+    }
+    return fmt::format("{}, about {} left", line,
+                       duration_text(seconds / static_cast<double>(std::min(slots_, runs_left))));
+  }
+
+  const Plan& plan_;
+  size_t slots_;
+  std::vector<Tally> cells_;
+  Tally all_;
+  size_t ended_ = 0;
+  size_t failed_ = 0;
+  size_t logged_ = 0;
+  Stopwatch since_line_;
+};
+
+/// Keeps the team busy with these jobs. After a reply that is not `done` no further job starts, and
+/// the one of the lowest number is returned.
+std::optional<Reply> work_through(Team& team, const std::vector<size_t>& numbers,
+                                  const std::function<Job(size_t)>& job_of,
+                                  const std::function<void(const Reply&)>& on_done,
+                                  const std::function<void()>& on_tick) {
+  std::optional<Reply> setback;
+  for (auto next = numbers.begin();;) {
+    if (interrupted() && !setback) {
+      setback = Reply{.kind = Kind::interrupted};
+    }
+    if (interrupted() || (setback && setback->kind == Kind::interrupted)) {
+      team.interrupt();
+    }
+    while (!setback && next != numbers.end() && team.running() < team.slots()) {
+      team.start(job_of(*next++));
+    }
+    if (team.running() == 0) {
+      return setback;
+    }
+    on_tick();
+    for (Reply& reply : team.collect()) {
+      if (reply.kind == Kind::done) {
+        on_done(reply);
+      } else if (!setback || reply.number < setback->number) {
+        setback = std::move(reply);
+      }
+    }
+  }
+}
+
+[[noreturn]] void throw_setback(const Reply& reply, const std::string& addition) {
+  if (reply.kind == Kind::bad_input) {
+    throw InputError({}, reply.message, addition);
+  }
+  throw PluginError({}, reply.message, addition);
+}
+
+/// Reads every cell's files and creates its plugins, and notes what it depends on. Returns false if
+/// it was interrupted.
+bool check_cells(Team& team, Plan& plan) {
+  std::vector<size_t> numbers(plan.cells.size());
+  std::iota(numbers.begin(), numbers.end(), 0);
+  std::set<std::string> warnings;
+  size_t checked = 0;
+  const auto on_done = [&](const Reply& reply) {
+    Cell& cell = plan.cells[reply.number];
+    if (reply.inputs.empty()) {
+      throw_setback({.kind = Kind::broken, .message = reply.message}, "No run was started.");
+    }
+    ++checked;
+    cell.recipe.inputs = reply.inputs;
+    cell.currency = reply.currency;
+    if (cell.case_name.empty()) {
+      cell.case_name = std::filesystem::path(reply.case_path).stem();
+    }
+    constexpr std::string_view mark = "warning: ";
+    for (const std::string& line : split(reply.warnings, '\n')) {
+      if (line.starts_with(mark) && warnings.insert(line).second) {
+        log(LogLevel::warning, line.substr(mark.size()));
+      }
+    }
+    if (!reply.message.empty()) {
+      log(LogLevel::warning,
+          fmt::format("the runs of {} will probably fail: {}", plan.title_of(cell), reply.message));
+    }
+  };
+  const std::optional<Reply> setback = work_through(
+      team, numbers,
+      [&](size_t cell) {
+        return Job{cell, "", 1, plan.cells[cell].recipe};
+      },
+      on_done,
+      [&] { show_status(fmt::format("checked {} of {} combinations", checked, numbers.size())); });
+  show_status("");
+  if (setback && setback->kind != Kind::interrupted) {
+    throw_setback(*setback, fmt::format("This concerns {}. No run was started.",
+                                        plan.title_of(plan.cells[setback->number])));
+  }
+  return !setback;
+}
+
+/// Fills in the missing rows, and keeps the folder's tables up to date.
+std::optional<Reply> make_runs(Team& team, const Plan& plan, const StudyFolder& folder,
+                               Rows& rows) {
+  Progress progress(plan, team.slots());
+  std::vector<size_t> due;
+  for (size_t run = 0; run < rows.size(); ++run) {
+    if (rows[run]) {
+      progress.count(run, *rows[run]);
+    } else {
+      due.push_back(run);
+    }
+  }
+  log(LogLevel::info, fmt::format("{} runs: {} finished before, {} to do, {} at a time",
+                                  rows.size(), rows.size() - due.size(), due.size(), team.slots()));
+  if (!due.empty()) {
+    remove_report(folder.path());  // it would show other rows than the tables
+  }
+  const auto path_of = [&](size_t run) -> std::string {
+    return std::filesystem::path(folder.path()) / plan.folder_of_run(run);
+  };
+  const auto job_of = [&](size_t run) {
+    return Job{run, path_of(run), plan.seed_of(run), plan.cells[plan.cell_of(run)].recipe};
+  };
+  bool has_news = false;
+  const auto on_done = [&](const Reply& reply) {
+    const size_t run = reply.number;
+    rows[run] = reply.row;
+    progress.count(run, reply.row);
+    has_news = true;
+    if (reply.row.failed()) {
+      log(LogLevel::warning,
+          fmt::format("{}, seed {}, failed: {} See {}/log.txt",
+                      plan.title_of(plan.cells[plan.cell_of(run)]), plan.seed_of(run),
+                      reply.row.failure, display_path(path_of(run))));
+    }
+  };
+  const Stopwatch watch;
+  double next_write_seconds = 0;
+  const auto on_tick = [&] {
+    progress.show();
+    // Large tables take long to write, and get at most a fiftieth of the time.
+    if (const double began = watch.seconds(); has_news && began >= next_write_seconds) {
+      folder.write_tables(plan, rows);
+      has_news = false;
+      next_write_seconds = began + std::max(1.0, 50 * (watch.seconds() - began));
+    }
+  };
+  folder.write_tables(plan, rows);
+  std::optional<Reply> setback = work_through(team, due, job_of, on_done, on_tick);
+  progress.show();
+  show_status("");
+  folder.write_tables(plan, rows);
+  return setback;
+}
+
+/// A file may have changed after the last run that reads it.
+void demand_unchanged_inputs(const Plan& plan) {
+  std::set<std::string> seen;
+  for (const Cell& cell : plan.cells) {
+    std::vector<Input> inputs = cell.recipe.inputs;
+    std::erase_if(inputs, [&](const Input& input) { return !seen.insert(input.path).second; });
+    if (const std::string change = difference(inputs, hashed_again(inputs)); !change.empty()) {
+      throw InputError({}, changed_meanwhile(change), "");
+    }
+  }
+}
+
+}  // namespace
+
+Outcome run_experiment(const Options& options) {
+  std::optional<StudyFolder> folder;  // outlives the team, whose processes write there
+  Team team(options.jobs);
+  catch_interrupts();
+  if (!team.leads()) {
+    team.serve();
+    return Outcome::finished;
+  }
+  Plan plan = read_plan(options.file);
+  demand_writable_directory(options.out);
+  if (!check_cells(team, plan)) {
+    return Outcome::interrupted;
+  }
+  folder.emplace(options.out);
+  team.share_lock(folder->lock_descriptor());
+  Rows rows = folder->resume(plan, options.archive);
+  const auto has_failed = [](const std::optional<Row>& row) { return row && row->failed(); };
+  if (options.retry_failed) {
+    std::replace_if(rows.begin(), rows.end(), has_failed, std::nullopt);
+  }
+  if (const std::optional<Reply> setback = make_runs(team, plan, *folder, rows)) {
+    if (setback->kind != Kind::interrupted) {
+      throw_setback(*setback, "");
+    }
+    log(LogLevel::info, "Interrupted. The finished runs are kept; the same command goes on.");
+    return Outcome::interrupted;
+  }
+  demand_unchanged_inputs(plan);
+  try {
+    write_report(folder->path());
+  } catch (const std::exception& failure) {
+    log(LogLevel::warning, fmt::format("no report was drawn: {}", failure.what()));
+  }
+  fmt::print("{}\nResults: {}\n", summary_text(plan, rows), options.out);
+  if (const auto failed = std::count_if(rows.begin(), rows.end(), has_failed); failed > 0) {
+    log(LogLevel::warning,
+        fmt::format("{} of {} runs failed. runs.csv says why, and --retry-failed repeats them.",
+                    failed, rows.size()));
+    return Outcome::some_runs_failed;
+  }
+  return Outcome::finished;
+}
+
+}  // namespace gridbrace::experiment

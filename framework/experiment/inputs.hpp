@@ -1,0 +1,29 @@
+/// Which files a run depends on, and whether they have changed.
+#pragma once
+
+#include "experiment/plan.hpp"
+
+namespace gridbrace {
+struct RunInputs;
+}
+
+namespace gridbrace::experiment {
+
+/// The running program, even if its file has been replaced since.
+inline constexpr const char* own_program = "/proc/self/exe";
+
+/// The files that were read, the plugins, the files that their options name, the watched files and
+/// the program itself.
+[[nodiscard]] std::vector<Input> inputs_of(const RunInputs& read, const Recipe& recipe);
+
+/// With the hashes that the files have now.
+[[nodiscard]] std::vector<Input> hashed_again(std::vector<Input> inputs);
+
+/// The first difference in words, such as "case.yaml has changed"; empty if there is none.
+[[nodiscard]] std::string difference(const std::vector<Input>& before,
+                                     const std::vector<Input>& now);
+
+/// The error text for a `difference` that appeared while the experiment ran.
+[[nodiscard]] std::string changed_meanwhile(const std::string& change);
+
+}  // namespace gridbrace::experiment

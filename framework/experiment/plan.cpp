@@ -1,0 +1,255 @@
+#include "experiment/plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <map>
+#include <set>
+
+#include "support/hash.hpp"
+#include "support/input_limits.hpp"
+#include "support/text.hpp"
+
+namespace gridbrace::experiment {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// An item of `pipelines` or `cases`.
+struct Entry {
+  std::string key;  ///< its label if it has one, else the file as written
+  std::string label;
+  std::string path;
+  std::vector<Override> settings;
+};
+
+const std::vector<Node>& items_of(const Node& list) {
+  if (list.as_list().empty()) {
+    throw InputError(list.where,
+                     fmt::format("{} is an empty list, which leaves no run.", in_quotes(list.key)),
+                     "Give it at least one item.");
+  }
+  return list.children;
+}
+
+void check_path(const Node& setting) {
+  const std::string& path = setting.key;
+  if (path.empty() || path.starts_with('.') || path.ends_with('.') ||
+      path.find("..") != std::string::npos) {
+    throw InputError(setting.where, fmt::format("{} is not a dotted path.", in_quotes(path)),
+                     "Write it like stop.max_iterations.");
+  }
+  if (path == "seed" || path == "case") {
+    throw InputError(setting.where, fmt::format("the experiment itself sets \"{}\".", path),
+                     path == "seed" ? "Use \"repeats: N\" for the seeds 1 to N."
+                                    : "List the files under \"cases\".");
+  }
+}
+
+Entry entry_for(const Node& name, std::string_view kind) {
+  const std::string path = find_document(name, kind);
+  (void)InputFiles().read(path, name.where);  // only here is the line to blame known
+  return {.key = name.scalar, .label = fs::path(path).stem(), .path = path};
+}
+
+Entry read_pipeline_entry(const Node& item, const std::vector<std::string>& swept) {
+  if (item.is_map()) {
+    item.allow_keys({"pipeline", "label", "set"});
+  }
+  const Node& name = item.is_map() ? item.at("pipeline") : item;
+  Entry entry = entry_for(name, "pipeline");
+  if (!item.is_map()) {
+    return entry;
+  }
+  if (const Node* label = item.find("label")) {
+    entry.key = entry.label = label->as_text();
+  }
+  if (const Node* settings = item.find("set")) {
+    for (const Node& setting : settings->as_map()) {
+      check_path(setting);
+      if (std::find(swept.begin(), swept.end(), setting.key) != swept.end()) {
+        throw InputError(setting.where,
+                         fmt::format("{} is both set here and swept.", in_quotes(setting.key)),
+                         "Remove it from one of the two.");
+      }
+      entry.settings.push_back({setting.key, setting});
+    }
+  }
+  return entry;
+}
+
+Entry read_case_entry(const Node& item) { return entry_for(item, "case"); }
+
+std::vector<Entry> read_entries(const Node& list, auto&& read, std::string_view remedy) {
+  std::vector<Entry> entries;
+  std::set<std::string> keys;
+  std::map<std::string, int> label_uses;
+  for (const Node& item : items_of(list)) {
+    const Entry& entry = entries.emplace_back(read(item));
+    if (!keys.insert(entry.key).second) {
+      throw InputError(item.where, fmt::format("{} is listed twice.", in_quotes(entry.key)),
+                       remedy);
+    }
+    ++label_uses[entry.label];
+  }
+  for (Entry& entry : entries) {
+    if (label_uses[entry.label] > 1 || keys.contains(entry.label)) {
+      entry.label = entry.key;
+    }
+  }
+  return entries;
+}
+
+void check_axis(const Node& axis) {
+  check_path(axis);
+  if (axis.is_map()) {
+    throw InputError(axis.where, fmt::format("{} must be a list of values.", in_quotes(axis.key)),
+                     "Write the whole path as one key: stop.max_iterations: [5, 20].");
+  }
+  std::set<std::string> seen;
+  for (const Node& value : items_of(axis)) {
+    if (const std::string text = yaml_flow(value); !seen.insert(text).second) {
+      throw InputError(value.where, fmt::format("the value {} is listed twice.", in_quotes(text)),
+                       "Remove one. \"repeats\" runs each value with several seeds.");
+    }
+  }
+}
+
+void check_size(const Node& root, const std::vector<Node>& axes, size_t repeats) {
+  const Node* cases = root.find("cases");
+  // As a double, the product cannot wrap around.
+  auto cells = static_cast<double>(root.at("pipelines").as_list().size() *
+                                   (cases != nullptr ? cases->as_list().size() : 1));
+  for (const Node& axis : axes) {
+    cells *= static_cast<double>(axis.children.size());
+  }
+  const double runs = cells * static_cast<double>(repeats);
+  if (cells > input_limits::experiment_cells || runs > input_limits::experiment_runs) {
+    throw InputError(
+        root.where,
+        fmt::format("the experiment has {:.9g} runs of {:.9g} combinations, but the limit is {} "
+                    "runs of {} combinations.",
+                    runs, cells, input_limits::experiment_runs, input_limits::experiment_cells),
+        "Sweep fewer values, lower \"repeats\", or split it into several experiments.");
+  }
+}
+
+Cell cell_of(const Entry& pipeline, const Entry& grid_case, const std::vector<Override>& point) {
+  Cell cell{.pipeline = pipeline.label,
+            .case_name = grid_case.label,
+            .recipe = {pipeline.path, grid_case.path, pipeline.settings}};
+  std::set<std::string> assignments;  // sorted, so that the order of the sweep does not matter
+  for (const Override& setting : point) {
+    const std::string text = yaml_flow(setting.value);
+    assignments.insert(fmt::format("{}={}\n", yaml_scalar(setting.path), text));
+    cell.values.push_back(setting.value.is_scalar() ? setting.value.scalar : text);
+    cell.recipe.settings.push_back(setting);
+  }
+  // A whole is set before its parts, in whatever order they were written.
+  std::stable_sort(cell.recipe.settings.begin(), cell.recipe.settings.end(),
+                   [](const Override& a, const Override& b) { return a.path < b.path; });
+  std::string identity =
+      fmt::format("{}\n{}\n", yaml_scalar(pipeline.key), yaml_scalar(grid_case.key));
+  for (const std::string& assignment : assignments) {
+    identity += assignment;
+  }
+  cell.id = content_hash(identity).substr(0, 16);
+  return cell;
+}
+
+std::vector<std::vector<Override>> points_of(const std::vector<Node>& axes) {
+  std::vector<std::vector<Override>> points(1);
+  for (const Node& axis : axes) {
+    std::vector<std::vector<Override>> longer;
+    for (const std::vector<Override>& point : points) {
+      for (const Node& value : axis.children) {
+        longer.emplace_back(point).push_back({axis.key, value});
+      }
+    }
+    points = std::move(longer);
+  }
+  return points;
+}
+
+}  // namespace
+
+std::string Recipe::settings_text() const {
+  std::string text;
+  for (const Override& setting : settings) {
+    text += fmt::format("{}{}={}", text.empty() ? "" : " ", setting.path, yaml_flow(setting.value));
+  }
+  return text;
+}
+
+std::string Recipe::fingerprint() const {
+  std::string text = settings_text();
+  for (const Input& input : inputs) {
+    text += fmt::format("\n{}", input.hash);
+  }
+  return content_hash(text);
+}
+
+std::string Plan::folder_of_run(size_t run) const {
+  return fmt::format("runs/{}-{}", cells[cell_of(run)].id, seed_of(run));
+}
+
+std::string Plan::title_of(const Cell& cell) const {
+  std::string title = cell.pipeline + (cell.case_name.empty() ? "" : " on ") + cell.case_name;
+  for (size_t i = 0; i < swept.size(); ++i) {
+    title += fmt::format(", {}={:.60}", swept[i], cell.values[i]);
+  }
+  return printable(title);
+}
+
+Plan read_plan(const std::string& name_or_path) {
+  const std::string path = find_document(name_or_path, "experiment");
+  InputFiles files;
+  const Node root = load_document(path, "gridbrace-experiment/1", files);
+  root.allow_keys({"format", "name", "pipelines", "cases", "repeats", "sweep", "watch"});
+  Plan plan{.name = root.text_or("name", fs::path(path).stem().string()),
+            .repeats = static_cast<size_t>(root.integer_or("repeats", 1, {1}))};
+  const Node* sweep = root.find("sweep");
+  const std::vector<Node> axes = sweep != nullptr ? sweep->as_map() : std::vector<Node>();
+  for (const Node& axis : axes) {
+    check_axis(axis);
+    plan.swept.push_back(axis.key);
+  }
+  check_size(root, axes, plan.repeats);
+
+  const std::vector<Entry> pipelines = read_entries(
+      root.at("pipelines"), [&](const Node& item) { return read_pipeline_entry(item, plan.swept); },
+      "Remove one, or tell them apart: {pipeline: NAME, label: TEXT, set: {PATH: VALUE}}.");
+  const Node* case_list = root.find("cases");
+  const std::vector<Entry> cases = case_list != nullptr
+                                       ? read_entries(*case_list, read_case_entry, "Remove one.")
+                                       : std::vector<Entry>(1);
+  std::vector<std::string> watched_paths;
+  if (const Node* watched = root.find("watch")) {
+    for (const Node& item : watched->as_list()) {
+      std::error_code ignored;
+      if (!fs::is_regular_file(watched_paths.emplace_back(item.as_path()), ignored)) {
+        throw InputError(item.where,
+                         fmt::format("there is no file {}.", display_path(item.as_path())),
+                         "Name a file. A path in a file is relative to that file.");
+      }
+    }
+  }
+  const auto points = points_of(axes);
+  for (const Entry& grid_case : cases) {
+    for (const Entry& pipeline : pipelines) {
+      for (const std::vector<Override>& point : points) {
+        plan.cells.push_back(cell_of(pipeline, grid_case, point));
+        plan.cells.back().recipe.watched_paths = watched_paths;
+      }
+    }
+  }
+  return plan;
+}
+
+std::string printable(std::string text) {
+  std::replace_if(text.begin(), text.end(), is_control, ' ');
+  return text;
+}
+
+}  // namespace gridbrace::experiment

@@ -1,0 +1,65 @@
+/// An experiment file, spelled out as the cells of its sweep.
+#pragma once
+
+#include "config/document.hpp"
+
+namespace gridbrace::experiment {
+
+/// Something that a run's result depends on.
+struct Input {
+  std::string path;  ///< absolute
+  std::string hash;  ///< of its bytes; empty if it cannot be read
+
+  bool operator==(const Input&) const = default;
+};
+
+/// What the runs of one cell have in common.
+struct Recipe {
+  std::string pipeline_path;
+  std::string case_path;  ///< empty for the pipeline's own
+  std::vector<Override> settings;
+  std::vector<std::string> watched_paths;
+  std::vector<Input> inputs;  ///< known once the cell has been checked
+
+  /// The settings as one text: "a=1 b=2".
+  [[nodiscard]] std::string settings_text() const;
+  /// Stands for the settings and the inputs' bytes, wherever the files are.
+  [[nodiscard]] std::string fingerprint() const;
+};
+
+/// One pipeline on one case with one value of each swept path.
+struct Cell {
+  std::string id;  ///< hexadecimal, and the same in any experiment that has this cell
+  std::string pipeline;
+  std::string case_name;
+  std::vector<std::string> values;  ///< by swept path
+  std::string currency;             ///< known once the cell has been checked
+  Recipe recipe;
+};
+
+struct Plan {
+  std::string name;
+  std::vector<std::string> swept;
+  std::vector<Cell> cells;
+  size_t repeats = 1;
+
+  // Runs are numbered seed by seed, so that a partial study covers all cells.
+  [[nodiscard]] size_t run_count() const { return cells.size() * repeats; }
+  [[nodiscard]] size_t run_of(size_t cell, size_t seed) const {
+    return (seed - 1) * cells.size() + cell;
+  }
+  [[nodiscard]] size_t cell_of(size_t run) const { return run % cells.size(); }
+  [[nodiscard]] size_t seed_of(size_t run) const { return run / cells.size() + 1; }
+  /// Relative to the experiment's folder. No text of the user's is part of it.
+  [[nodiscard]] std::string folder_of_run(size_t run) const;
+  /// For messages: "tree on simplified, stop.max_iterations=5".
+  [[nodiscard]] std::string title_of(const Cell& cell) const;
+};
+
+/// Reads a file, or a shipped experiment by name, but not the files it names. Throws InputError.
+[[nodiscard]] Plan read_plan(const std::string& name_or_path);
+
+/// With control characters replaced, so that it cannot steer a terminal.
+[[nodiscard]] std::string printable(std::string text);
+
+}  // namespace gridbrace::experiment

@@ -1,0 +1,59 @@
+/// The jobs that run on this machine, each under a keeper.
+#pragma once
+
+#include "experiment/records.hpp"
+
+namespace gridbrace::experiment {
+
+/// Owns an open file.
+class Descriptor {
+ public:
+  explicit Descriptor(int number = -1) : number_(number) {}
+  ~Descriptor();
+  Descriptor(Descriptor&& other) noexcept { std::swap(number_, other.number_); }
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(number_, other.number_);
+    return *this;
+  }
+  [[nodiscard]] int number() const { return number_; }
+
+ private:
+  int number_ = -1;
+};
+
+class ProcessPool {
+ public:
+  /// `environment` holds NAME=VALUE for the jobs.
+  ProcessPool(size_t slots, std::vector<std::string> environment);
+  /// Ends the jobs that still run, and waits for that.
+  ~ProcessPool();
+  ProcessPool(const ProcessPool&) = delete;
+  ProcessPool& operator=(const ProcessPool&) = delete;
+
+  [[nodiscard]] size_t slots() const { return slots_; }
+  [[nodiscard]] size_t running() const { return keepers_.size(); }
+  /// Keepers started from now on hold this lock too. It must stay open.
+  void share_lock(int descriptor) { lock_ = descriptor; }
+
+  void start(const Job& job);
+  /// Sleeps until a job ends, a signal comes or the time is up.
+  [[nodiscard]] std::vector<Reply> collect(int timeout_ms);
+  /// Tells all jobs to end. Their replies are still to be collected.
+  void interrupt();
+
+ private:
+  struct Keeper {
+    int process = 0;
+    size_t job_number = 0;
+    Descriptor output;
+    std::string reply;
+  };
+  static Reply reap(const Keeper& keeper);
+
+  size_t slots_;
+  std::vector<std::string> environment_;
+  int lock_ = -1;
+  std::vector<Keeper> keepers_;
+};
+
+}  // namespace gridbrace::experiment

@@ -1,0 +1,56 @@
+/// All that can take a job: this machine's processes and, under mpirun or srun, the other ranks'.
+#pragma once
+
+#include "experiment/mpi/module.h"
+#include "experiment/process_pool.hpp"
+
+namespace gridbrace::experiment {
+
+/// What the environment says of how this process was started.
+struct Launch {
+  int rank = 0;
+  int ranks = 1;
+};
+[[nodiscard]] Launch launch();
+
+class Team {
+ public:
+  /// Starts MPI if there are several ranks; throws InputError if that cannot be. `jobs` is per
+  /// rank, and 0 means one per core, or one per rank if there are several.
+  explicit Team(size_t jobs);
+  /// On rank 0, ends all jobs and dismisses the other ranks.
+  ~Team();
+  Team(const Team&) = delete;
+  Team& operator=(const Team&) = delete;
+
+  /// Whether this is rank 0, which alone calls what follows `serve`.
+  [[nodiscard]] bool leads() const { return rank_ == 0; }
+  /// Does the jobs that rank 0 sends, until it is dismissed.
+  void serve();
+
+  [[nodiscard]] size_t slots() const { return pool_.slots() * load_.size(); }
+  [[nodiscard]] size_t running() const;
+  void share_lock(int descriptor) { pool_.share_lock(descriptor); }
+  /// On the rank with the fewest jobs.
+  void start(const Job& job);
+  /// Sleeps until a job ends, but for a fraction of a second at most.
+  [[nodiscard]] std::vector<Reply> collect();
+  /// Tells all jobs to end. Their replies are still to be collected.
+  void interrupt();
+
+ private:
+  struct Message {
+    int from = 0;
+    std::string bytes;
+  };
+  void send(int to, const std::string& bytes) const;
+  [[nodiscard]] std::optional<Message> receive() const;
+
+  ProcessPool pool_;
+  const gridbrace_mpi* mpi_ = nullptr;
+  int rank_ = 0;
+  std::vector<size_t> load_{0};  ///< the jobs of each rank
+  bool is_interrupted_ = false;
+};
+
+}  // namespace gridbrace::experiment
