@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <functional>
 #include <numeric>
@@ -24,7 +25,7 @@ namespace {
 using Kind = Reply::Kind;
 
 std::string duration_text(double seconds) {
-  const auto whole = static_cast<int64_t>(seconds + 0.5);
+  const auto whole = std::llround(seconds);
   return whole < 100    ? fmt::format("{} s", whole)
          : whole < 6000 ? fmt::format("{} min", (whole + 30) / 60)
                         : fmt::format("{:.1f} h", seconds / 3600);
