@@ -19,6 +19,8 @@ Atlas::Atlas(const sdk::Setup& setup)
       layout_(setup.layout()),
       cells_(layout_.steps),
       reserve_slopes_(layout_.width) {
+  // Without a main grid the balance leaves a cell so little room that estimates would close it.
+  frugal_ = !setup.gradients_are_cheap() && case_.grid.connected;
   for (size_t b = 0; b < layout_.storages; ++b) {
     reserve_slopes_[layout_.storage_mw(b)] = case_.storages[b].grid_forming ? 0 : 1;
   }
@@ -136,6 +138,30 @@ bool Atlas::estimate_cuts(Cell& cell, const double* values) {
   return complete;
 }
 
+bool Atlas::give_up_failed_estimates(const gb_round& round) {
+  constexpr int patient_rounds = 3;
+  constexpr double far_violation = 0.2;
+  const gb_sample* answer = round.answer;
+  bool failed = answer == nullptr;
+  if (!failed) {
+    const double* violations = answer->oracle_violations;
+    const double worst = *std::max_element(violations, violations + layout_.steps);
+    const bool is_stuck = worst > 0 && answer->cost == last_answer_cost_;
+    failed = is_stuck || (round.iteration == patient_rounds && worst > far_violation);
+    last_answer_cost_ = answer->cost;
+  }
+  if (!frugal_ || !failed) {
+    return false;
+  }
+  frugal_ = false;
+  for (StepCells& cells : cells_) {
+    for (auto& [on, cell] : cells) {
+      cell.forget();
+    }
+  }
+  return true;
+}
+
 void Atlas::observe(const gb_sample& sample) {
   const std::span<const double> point(sample.point, layout_.width);
   const double* values = sample.step_values[0];
@@ -155,7 +181,11 @@ void Atlas::observe(const gb_sample& sample) {
     const std::span<const double> gradient(sample.gradients + i * point.size(), point.size());
     visit.explained = true;
     if (std::all_of(gradient.begin(), gradient.end(), [](double s) { return std::isfinite(s); })) {
-      gradients_[cell.on()][k].assign(gradient.begin(), gradient.end());
+      // Flat where it holds, as outside an outage's window, says nothing of where it is violated.
+      if (values[k] > GB_TOLERANCE ||
+          std::ranges::any_of(gradient, [](double s) { return s != 0; })) {
+        gradients_[cell.on()][k].assign(gradient.begin(), gradient.end());
+      }
       cell.add_tangent(k, values[k], gradient);
       for (size_t b = 0; b < layout_.storages; ++b) {
         levels_matter_ = levels_matter_ || gradient[layout_.storage_mwh(b)] != 0;

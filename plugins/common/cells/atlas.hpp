@@ -35,11 +35,11 @@ class Atlas {
   Cell& cell_of(size_t step, std::span<const double> point);
   /// Whether the case lets exactly these generators run in a step.
   [[nodiscard]] bool allows(size_t step, const Commitment& on) const;
-  /// Whether each gradient costs an evaluation per column, so that visits must be few. Without a
-  /// main grid the balance leaves a cell so little room that estimated cuts would often close it.
-  [[nodiscard]] bool frugal() const {
-    return !setup_.gradients_are_cheap() && case_.grid.connected;
-  }
+  /// Whether gradients are dear, so that visits are few and cuts are estimated where they can be.
+  [[nodiscard]] bool frugal() const { return frugal_; }
+  /// Ends a round. If it shows that estimates lead nowhere, all cells start afresh with gradients,
+  /// and the result is true. It goes by the answer alone, so the learner and the sampler agree.
+  bool give_up_failed_estimates(const gb_round& round);
   /// Every generator that may run.
   [[nodiscard]] Commitment fullest(size_t step) const;
 
@@ -85,6 +85,8 @@ class Atlas {
   Point reserve_slopes_;
   double price_scale_ = 1e-3;
   bool levels_matter_ = false;
+  bool frugal_ = false;
+  double last_answer_cost_ = infinity;
 };
 
 }  // namespace gridbrace::cells

@@ -235,9 +235,6 @@ bool Cell::add_estimate(int32_t constraint, double value, const Point* borrowed_
     }
   }
   Cut cut = tangent(constraint, point, value, slopes);
-  if (cut.steepness() == 0) {
-    return false;  // flat elsewhere, as outside an outage's window: that says nothing of this step
-  }
   cut.estimated = true;
   cut.limit -= estimate_backoff_mw * cut.steepness();
   cut.backoff += estimate_backoff_mw * cut.steepness();
@@ -273,6 +270,13 @@ void Cell::fence_off_blind_visits() {
     fence.limit = (1 - share) * fence.excess(good->point) + share * fence.excess(bad->point);
     cuts_.push_back(std::move(fence));
   }
+}
+
+void Cell::forget() {
+  cuts_.clear();
+  visits_.clear();
+  ++revision_;
+  ++removals_;
 }
 
 void Cell::mark_binding(std::span<const double> point) {

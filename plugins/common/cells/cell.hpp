@@ -91,6 +91,9 @@ class Cell {
   bool add_estimate(int32_t constraint, double value, const Point* borrowed_slopes);
   void fence_off_blind_visits();
 
+  /// Drops all visits and cuts.
+  void forget();
+
   /// Marks the cuts that a point touches or breaks.
   void mark_binding(std::span<const double> point);
 

@@ -69,6 +69,11 @@ class CommitmentCuts {
           "Under each commitment the oracles' constraints are convex, and no commitment off the "
           "learner's shortlist does better.";
     }
+    if (atlas_.give_up_failed_estimates(round)) {
+      is_news = true;
+      offered_.clear();
+      rigour_ = Rigour::strict;
+    }
     lesson.effect = is_news ? GB_LESSON_REPLACES : GB_LESSON_UNCHANGED;
     return lesson;
   }

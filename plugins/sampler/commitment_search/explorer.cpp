@@ -43,7 +43,8 @@ bool Explorer::suggest(const Commitment& on) {
 }
 
 Point Explorer::point_to_try(const Cell& cell, const Plan& plan) const {
-  if (heeds_rulings_ && cell.visits().empty() && ruled_out_.contains(cell.on())) {
+  if (heeds_rulings_ && planner_.atlas().frugal() && cell.visits().empty() &&
+      ruled_out_.contains(cell.on())) {
     return {};
   }
   if (!cell.visits().empty() && !cell.charted()) {

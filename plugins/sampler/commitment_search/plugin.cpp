@@ -43,6 +43,7 @@ class CommitmentSearch {
     do {
       explore(settled, evaluator);
     } while (share_favourites(settled));
+    atlas_.give_up_failed_estimates(round);
   }
 
  private:
