@@ -51,6 +51,25 @@ void write_to(const fs::path& path, std::string_view bytes, const fs::path& blam
   }
 }
 
+/// Writes a file that gets its name only when it is whole, so that a kill leaves no part of it.
+/// Returns false where the file system cannot do that.
+bool write_unnamed(const fs::path& path, std::string_view bytes, const fs::path& blamed,
+                   Durability durability) {
+  const fs::path folder = path.has_parent_path() ? path.parent_path() : ".";
+  const int file = open(folder.c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+  if (file < 0) {
+    return false;
+  }
+  const int failure = write_all(file, bytes, durability);
+  const bool named = failure == 0 && linkat(AT_FDCWD, fmt::format("/proc/self/fd/{}", file).c_str(),
+                                            AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0;
+  close(file);
+  if (failure != 0) {
+    refuse(blamed, failure);
+  }
+  return named;
+}
+
 }  // namespace
 
 void demand_writable_directory(const std::string& directory) {
@@ -69,11 +88,16 @@ void demand_writable_directory(const std::string& directory) {
 
 void write_file(const std::string& path, std::string_view bytes) {
   std::error_code ignored;
-  if (fs::is_other(path, ignored) || fs::is_symlink(path, ignored)) {
-    write_to(path, bytes, path);  // a pipe, a device or a link must stay what it is
+  fs::path target = fs::absolute(path);
+  if (fs::is_other(target, ignored) || target.parent_path() == "/dev" ||
+      target.parent_path() == "/dev/fd") {
+    write_to(path, bytes, path);  // a pipe, a device or an open stream must stay what it is
     return;
   }
-  const fs::path target = fs::absolute(path);
+  constexpr int most_links = 40;
+  for (int link = 0; link < most_links && fs::is_symlink(target, ignored); ++link) {
+    target = target.parent_path() / fs::read_symlink(target);
+  }
   FileSet files(target.parent_path());
   files.add(target.filename(), bytes);
   files.commit();
@@ -96,7 +120,9 @@ void FileSet::add(const std::string& name, std::string_view bytes, Durability du
     refuse(target, EISDIR);
   }
   added_.push_back(name);
-  write_to(temporary_for(target), bytes, target, durability);
+  if (!write_unnamed(temporary_for(target), bytes, target, durability)) {
+    write_to(temporary_for(target), bytes, target, durability);
+  }
 }
 
 void FileSet::commit() {

@@ -57,6 +57,7 @@ void handle(int signal, void (*handler)(int), int flags) {
 void catch_interrupts() {
   handle(SIGINT, on_interrupt, SA_RESTART);
   handle(SIGTERM, on_interrupt, SA_RESTART);
+  handle(SIGXFSZ, SIG_IGN, 0);  // a write past the user's limit then fails as on a full disk
 }
 
 bool interrupted() { return interrupted_at_ms.load(std::memory_order_relaxed) != 0; }

@@ -5,6 +5,10 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <memory>
+#ifdef __SANITIZE_THREAD__
+#include <future>
+#include <vector>
+#endif
 
 namespace gridbrace {
 namespace {
@@ -39,8 +43,24 @@ void parallel_for(size_t count, const std::function<void(size_t)>& body) {
     }
     return;
   }
+#ifdef __SANITIZE_THREAD__
+  // The sanitizer cannot see how a prebuilt oneTBB orders its tasks, so it gets plain threads.
+  const size_t threads = thread_count();
+  std::vector<std::future<void>> shares;
+  for (size_t first = 0; first < threads; ++first) {
+    shares.push_back(std::async(std::launch::async, [&, first] {
+      for (size_t i = first; i < count; i += threads) {
+        body(i);
+      }
+    }));
+  }
+  for (std::future<void>& share : shares) {
+    share.get();
+  }
+#else
   workers()->arena.execute(
       [&] { tbb::parallel_for(size_t{0}, count, body, tbb::simple_partitioner()); });
+#endif
 }
 
 }  // namespace gridbrace

@@ -1,0 +1,92 @@
+#include <doctest/doctest.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <map>
+
+#include "support/paths.hpp"
+#include "support/scratch.hpp"
+
+namespace gridbrace::test {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::map<std::string, std::string> contents_of(const Scratch& scratch) {
+  std::map<std::string, std::string> files;
+  for (const auto& entry : fs::recursive_directory_iterator(scratch.path("out"))) {
+    if (entry.is_regular_file()) {
+      files[fs::relative(entry.path(), scratch.path("out"))] = read_file(entry.path());
+    }
+  }
+  files.erase("incumbent.csv");  // the later run's own, and whole
+  return files;
+}
+
+/// A quick run into "out", started by `launcher`.
+Outcome run_into_out(const Scratch& scratch, std::vector<std::string> launcher,
+                     int generator_cost) {
+  launcher.insert(launcher.end(),
+                  {build_path("bin/gridbrace"), "run", "economic", "--case",
+                   baran33_path("simplified"), "--out", "out", "--quiet", "--set", "oracle=null",
+                   "--set", "case.generators.DG1.cost_per_mwh=" + std::to_string(generator_cost)});
+  return scratch.run(launcher);
+}
+
+}  // namespace
+
+TEST_CASE("a write that fails halfway leaves the earlier results as they were") {
+  const Scratch scratch;
+  REQUIRE(run_into_out(scratch, {}, 90).status == 0);
+  const auto earlier = contents_of(scratch);
+  // A limit on file size fails a write as a full disk does: in the first file, or in a later one.
+  for (const size_t bytes : {size_t{700}, earlier.at("schedule.csv").size() + 300}) {
+    const Outcome outcome =
+        run_into_out(scratch, {"prlimit", "--fsize=" + std::to_string(bytes)}, 1);
+    INFO(outcome.err);
+    CHECK(outcome.status == 2);
+    CHECK(contains(outcome.err, "cannot be written"));
+    CHECK((contents_of(scratch) == earlier));
+  }
+}
+
+TEST_CASE("a read-only folder is refused before the run, and keeps its results") {
+  const Scratch scratch;
+  REQUIRE(run_into_out(scratch, {}, 90).status == 0);
+  const auto earlier = contents_of(scratch);
+  std::vector<std::string> launcher;
+  if (geteuid() == 0) {  // who may write anywhere
+    launcher = {"setpriv", "--bounding-set=-dac_override"};
+  }
+  fs::permissions(scratch.path("out"), fs::perms::owner_read | fs::perms::owner_exec);
+  const Outcome outcome = run_into_out(scratch, launcher, 1);
+  fs::permissions(scratch.path("out"), fs::perms::owner_all);
+  INFO(outcome.err);
+  CHECK(outcome.status == 2);
+  CHECK(contains(outcome.err, "cannot be written"));
+  CHECK((contents_of(scratch) == earlier));
+}
+
+TEST_CASE("a kill in the middle of any write leaves no part of a file") {
+  const Scratch scratch;
+  REQUIRE(run_into_out(scratch, {}, 90).status == 0);
+  const auto earlier = contents_of(scratch);
+  const Scratch undisturbed;
+  REQUIRE(run_into_out(undisturbed, {}, 1).status == 0);
+  const std::string whole_schedule = undisturbed.read("out/schedule.csv");
+  for (int write = 1; write <= 3; ++write) {
+    const Outcome outcome = run_into_out(
+        scratch,
+        {"env", "LD_PRELOAD=" + build_path("tests/plugins/kill_in_write.so"),
+         "KILL_IN_WRITE=" + std::to_string(write), "ASAN_OPTIONS=verify_asan_link_order=0"},
+        1);
+    CHECK(outcome.status == 128 + 9);
+    auto left = contents_of(scratch);
+    std::erase_if(left, [&](const auto& file) {
+      return file.first.ends_with(".part") && file.second == whole_schedule;
+    });
+    CHECK((left == earlier));
+  }
+}
+
+}  // namespace gridbrace::test
