@@ -10,9 +10,15 @@ list(FILTER sources EXCLUDE REGEX "/framework/(cli|embed)/")
 list(FILTER cli_sources INCLUDE REGEX "/framework/cli/")
 
 add_library(gridbrace_framework STATIC ${sources})
+set_target_properties(gridbrace_framework PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME part)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${part})
+endforeach()
 target_include_directories(gridbrace_framework PUBLIC
                            $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
-target_compile_definitions(gridbrace_framework PRIVATE
+set_property(SOURCE support/installation.cpp PROPERTY COMPILE_DEFINITIONS
   GRIDBRACE_VERSION="${PROJECT_VERSION}"
   GRIDBRACE_PLUGIN_DIR="${GRIDBRACE_PLUGIN_DIR}"
   GRIDBRACE_DATA_DIR="${GRIDBRACE_DATA_DIR}")
@@ -36,6 +42,7 @@ endif()
 # What other programs link. It is shared, so that they need none of the framework's libraries to
 # build, and so that it can find the plugins and shipped files from its own place.
 add_library(gridbrace_library SHARED embed/run.cpp)
+add_library(gridbrace::framework ALIAS gridbrace_library)
 target_include_directories(gridbrace_library PUBLIC
                            $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_features(gridbrace_library PUBLIC cxx_std_20)
@@ -50,10 +57,3 @@ add_dependencies(gridbrace_library gridbrace_plugins)
 install(TARGETS gridbrace_library EXPORT gridbrace-framework
         LIBRARY DESTINATION lib OPTIONAL INCLUDES DESTINATION include)
 install(DIRECTORY include/ DESTINATION include)
-
-# The tests reach the framework's inner parts; a project that includes this one gets the library.
-if(GRIDBRACE_TESTS)
-  add_library(gridbrace::framework ALIAS gridbrace_framework)
-else()
-  add_library(gridbrace::framework ALIAS gridbrace_library)
-endif()

@@ -11,6 +11,8 @@ target_compile_options(test_support PRIVATE -O0)
 set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
 
+set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 # add_suite(NAME LIBRARY...) builds the calling folder's *.cpp as build/bin/test_NAME, and gives
 # CTest each of its test cases. Tests are not optimised: compiling them costs more than running.
 function(add_suite name)

@@ -17,7 +17,7 @@
 namespace gridbrace::experiment {
 namespace {
 
-void require(bool succeeded, int error_number = 0) {
+void demand_success(bool succeeded, int error_number = 0) {
   if (!succeeded) {
     throw InputError({},
                      fmt::format("no further process can be started: {}.",
@@ -59,10 +59,10 @@ ProcessPool::~ProcessPool() {
 void ProcessPool::start(const Job& job) {
   const std::string bytes = encode(job);
   const Descriptor input(memfd_create("job", MFD_CLOEXEC));
-  require(input.number() >= 0);
-  require(pwrite(input.number(), bytes.data(), bytes.size(), 0) == std::ssize(bytes));
+  demand_success(input.number() >= 0);
+  demand_success(pwrite(input.number(), bytes.data(), bytes.size(), 0) == std::ssize(bytes));
   std::array<int, 2> ends{};
-  require(pipe2(ends.data(), O_CLOEXEC) == 0);
+  demand_success(pipe2(ends.data(), O_CLOEXEC) == 0);
   Keeper keeper{.job_number = job.number, .output = Descriptor(ends[0])};
   const Descriptor written_end(ends[1]);
 
@@ -77,7 +77,7 @@ void ProcessPool::start(const Job& job) {
   const int failure = posix_spawn(&keeper.process, own_program, &actions, nullptr,
                                   pointers_to(words).data(), pointers_to(environment_).data());
   posix_spawn_file_actions_destroy(&actions);
-  require(failure == 0, failure);
+  demand_success(failure == 0, failure);
   keepers_.push_back(std::move(keeper));
 }
 

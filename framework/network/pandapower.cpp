@@ -13,7 +13,7 @@ namespace pandapower {
 namespace {
 
 using Complex = std::complex<double>;
-using Kind = SourceDetails::Kind;
+using SourceKind = SourceDetails::Kind;
 
 void check_version(const Element& net) {
   const auto* number = std::get_if<double>(&net.cell("version"));
@@ -204,7 +204,7 @@ void add_shunts(Builder& builder) {
   }
 }
 
-Source& add_source(Builder& builder, const Element& element, Kind kind, Source source) {
+Source& add_source(Builder& builder, const Element& element, SourceKind kind, Source source) {
   const auto& bus = builder.bus(element, "bus");
   source.name = element.key();
   source.bus = bus.index;
@@ -216,13 +216,13 @@ Source& add_source(Builder& builder, const Element& element, Kind kind, Source s
 
 void add_sources(Builder& builder) {
   for (const Element& grid : live(builder, "ext_grid")) {
-    add_source(builder, grid, Kind::external_grid,
+    add_source(builder, grid, SourceKind::external_grid,
                {.control = SourceControl::reference,
                 .vm_pu = grid.positive("vm_pu"),
                 .va_deg = grid.number_or("va_degree", 0)});
   }
   for (const Element& unit : live(builder, "gen")) {
-    add_source(builder, unit, Kind::generator,
+    add_source(builder, unit, SourceKind::generator,
                {.control = unit.flag("slack") ? SourceControl::reference : SourceControl::voltage,
                 .p_mw = scaled_power(unit).real(),
                 .vm_pu = unit.positive("vm_pu")});
@@ -231,7 +231,7 @@ void add_sources(Builder& builder) {
     for (const Element& unit : live(builder, table)) {
       const bool is_storage = table == "storage";  // whose power counts as load
       const Complex power = scaled_power(unit) * (is_storage ? -1.0 : 1.0);
-      add_source(builder, unit, is_storage ? Kind::storage : Kind::static_generator,
+      add_source(builder, unit, is_storage ? SourceKind::storage : SourceKind::static_generator,
                  {.p_mw = power.real(), .q_mvar = power.imag()});
       builder.details.back().unscaled_mw = unit.optional("p_mw");
     }
@@ -246,7 +246,7 @@ void add_sources(Builder& builder) {
                               .to = inner,
                               .r_pu = ward.number("r_ohm") / base_ohm,
                               .x_pu = ward.number("x_ohm") / base_ohm});
-    add_source(builder, ward, Kind::equivalent,
+    add_source(builder, ward, SourceKind::equivalent,
                {.control = SourceControl::voltage, .vm_pu = ward.positive("vm_pu")})
         .bus = inner;
   }

@@ -257,8 +257,8 @@ void add_rules(Page& page, const RunSummary& run) {
     page.subheading(group.first);
     page.listing(lines);
   };
-  constexpr size_t most_unfolded = 8;
-  const size_t unfolded = groups.front().second.size() <= most_unfolded ? 1 : 0;
+  constexpr size_t most_unfolded_rules = 8;
+  const size_t unfolded = groups.front().second.size() <= most_unfolded_rules ? 1 : 0;
   std::for_each_n(groups.begin(), unfolded, add_group);
   if (groups.size() > unfolded) {
     page.folded(unfolded > 0 ? "The other rules" : "The rules",

@@ -9,7 +9,7 @@ namespace {
 constexpr double same = 1e-11;
 /// Bounds must cross by this much to prove anything: about a solver's own tolerance.
 constexpr double crossed = 1e-7;
-constexpr int most_passes = 30;
+constexpr int most_presolve_passes = 30;
 
 /// Tightens column bounds row by row, and notes the rows that have nothing more to say.
 struct Propagation {
@@ -79,7 +79,7 @@ struct Propagation {
   }
 
   void run() {
-    for (int pass = 0; changed && !infeasible && pass < most_passes; ++pass) {
+    for (int pass = 0; changed && !infeasible && pass < most_presolve_passes; ++pass) {
       changed = false;
       for (int32_t i = 0; i < model.row_count(); ++i) {
         if (row_is_spent[i] == 0) {

@@ -120,7 +120,7 @@ double cheapest(const Rule& survives, const Market& market) {
   return best;
 }
 
-Outcome run(const Scratch& scratch, const std::string& changes) {
+Outcome run_changed(const Scratch& scratch, const std::string& changes) {
   scratch.write("village.m", network);
   scratch.write("village.yaml", village);
   scratch.write("case.yaml", "extends: village.yaml\n" + changes);
@@ -131,7 +131,7 @@ Outcome run(const Scratch& scratch, const std::string& changes) {
 void check_optimum(const std::string& changes, const Rule& survives, const Rule& unlike,
                    const Market& market = {}) {
   const Scratch scratch;
-  const Outcome outcome = run(scratch, changes);
+  const Outcome outcome = run_changed(scratch, changes);
   INFO(changes, outcome.out, outcome.err);
   const double optimum = cheapest(survives, market);
   CHECK(std::abs(optimum - cheapest(unlike, market)) > 0.1);
@@ -220,7 +220,7 @@ TEST_CASE("default finds the optimum with curtailment, and without a grid") {
 
 TEST_CASE("run and check say what would be shed where") {
   const Scratch scratch;
-  REQUIRE(run(scratch, outage("grid: true, shedding: true, last_step: 0")).status == 0);
+  REQUIRE(run_changed(scratch, outage("grid: true, shedding: true, last_step: 0")).status == 0);
   // The storage charges at 0.5 MW, which leaves 1 + 0.4 - 0.5 MW for 1.6 MW of load.
   const std::string table = scratch.read("out/shedding.csv");
   const std::string start = "step,deviation,outage,group,bus,mw\n0,nominal,storm,homes,3,";
@@ -236,7 +236,7 @@ TEST_CASE("run and check say what would be shed where") {
   CHECK(contains(scratch.gridbrace({"check", "case.yaml", "out/schedule.csv", "--json"}).out,
                  "\"group\": \"homes\""));
 
-  REQUIRE(run(scratch, blackout).status == 0);
+  REQUIRE(run_changed(scratch, blackout).status == 0);
   CHECK_FALSE(scratch.has("out/shedding.csv"));
 }
 
@@ -246,7 +246,7 @@ TEST_CASE("all outages that no schedule survives are listed together") {
   for (int i = 0; i < 6; ++i) {
     outages += "    cut" + std::to_string(i) + ": {each: line}\n";
   }
-  const Outcome outcome = run(scratch, outages);
+  const Outcome outcome = run_changed(scratch, outages);
   CHECK(outcome.status == 1);
   CHECK(contains(outcome.out, "infeasible (proved)"));
   CHECK(contains(outcome.out, "outage cut0:1-2 cuts off buses 2 and 3, which have load and no"));

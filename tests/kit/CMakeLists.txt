@@ -14,3 +14,4 @@ file(GLOB outside CONFIGURE_DEPENDS
      ${sdk}/examples/*/*.c ${sdk}/examples/*/*.cpp ${sdk}/templates/*/*.cpp)
 add_library(sdk_sources OBJECT EXCLUDE_FROM_ALL ${outside})
 target_link_libraries(sdk_sources PRIVATE gridbrace::sdk gridbrace_library)
+set_target_properties(sdk_sources PROPERTIES UNITY_BUILD OFF)

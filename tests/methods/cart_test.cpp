@@ -12,15 +12,15 @@ using cart::Tree;
 using enum World::Column;
 
 constexpr double epsilon = 1e-4;
-const std::vector<gb_feature> features{{"on", GB_GENERATOR_ON, 0, 0, 0, 1},
-                                       {"mw", GB_GENERATOR_MW, 0, 0, 0, 3},
-                                       {"reserve", GB_RESERVE_MW, -1, 0, -40, 25},
-                                       {"level", GB_STORAGE_MWH, 0, 0, 0.2, 0.9}};
+const std::vector<gb_feature> box_features{{"on", GB_GENERATOR_ON, 0, 0, 0, 1},
+                                           {"mw", GB_GENERATOR_MW, 0, 0, 0, 3},
+                                           {"reserve", GB_RESERVE_MW, -1, 0, -40, 25},
+                                           {"level", GB_STORAGE_MWH, 0, 0, 0.2, 0.9}};
 
 /// Often at a bound, where an M that is too small would show.
 std::vector<double> random_point(paper::Random& random) {
   std::vector<double> point;
-  for (const gb_feature& feature : features) {
+  for (const gb_feature& feature : box_features) {
     const bool at_bound = feature.role == GB_GENERATOR_ON || random.below(4) == 0;
     const double share = at_bound ? std::round(random.uniform()) : random.uniform();
     point.push_back(std::lerp(feature.lower, feature.upper, share));
@@ -61,7 +61,7 @@ bool is_in_margin(const Tree& tree, const double* point) {
 
 std::vector<Model> both_encodings(const Tree& tree) {
   std::vector<Model> models(2, Model{.first_column = 4});
-  const cart::Synthesis synthesis{features, epsilon};
+  const cart::Synthesis synthesis{box_features, epsilon};
   synthesis.add_by_splits(tree, models[0]);
   synthesis.add_by_leaves(tree, models[1]);
   return models;
@@ -123,7 +123,7 @@ TEST_CASE("a threshold belongs to the left, and the right begins epsilon beyond 
     }
   }
   CHECK(both_encodings(outside)[0].column_count() == 1);  // only the root leaves a choice
-  CHECK(cart::Synthesis{features, epsilon, 3}.rules(outside) ==
+  CHECK(cart::Synthesis{box_features, epsilon, 3}.rules(outside) ==
         "step 3 holds if mw <= 1\nstep 3 holds if mw > 1 and mw > 2\n");
 }
 

@@ -1,2 +1,2 @@
-add_suite(model gridbrace::framework fmt::fmt)
+add_suite(model gridbrace_framework fmt::fmt)
 add_dependencies(test_model gridbrace)

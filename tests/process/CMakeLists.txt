@@ -1,4 +1,4 @@
-add_suite(process process_core gridbrace::framework fmt::fmt)
+add_suite(process process_core gridbrace_framework fmt::fmt)
 add_dependencies(test_process gridbrace trivial)
 
 gridbrace_add_plugin(trivial plugins/trivial.c)

@@ -1,2 +1,2 @@
-add_suite(readers gridbrace::framework fmt::fmt)
+add_suite(readers gridbrace_framework fmt::fmt)
 add_dependencies(test_readers gridbrace)

@@ -8,3 +8,5 @@ target_compile_options(acpf_core PRIVATE -fno-math-errno)
 # That leaves AVX-512, AVX2, NEON and plain code. Vectors of unknown size cannot be members.
 target_compile_definitions(acpf_core PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# Highway includes it once more for each instruction set.
+set_source_files_properties(lane_flow.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -49,7 +49,7 @@ Json case_json(const gb_table& table) {
   return whole;
 }
 
-std::string text_of(const Json& json) {
+std::string dumped(const Json& json) {
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
@@ -80,14 +80,14 @@ UserOptions read_user_options(const std::string& text) {
   if (!json.is_object()) {
     throw sdk::BadInput("\"options\" is not a map.\nWrite it as options: {limit_mw: 2}.");
   }
-  return {text_of(json), std::move(texts)};
+  return {dumped(json), std::move(texts)};
 }
 
 std::string setup_request(const sdk::Setup& setup, const UserOptions& options) {
   return fmt::format(R"({{"protocol":"{}","options":{},"columns":{},"case":{}}})"
                      "\n",
-                     protocol, options.json, text_of(column_names(setup)),
-                     text_of(case_json(*setup.raw().grid_case)));
+                     protocol, options.json, dumped(column_names(setup)),
+                     dumped(case_json(*setup.raw().grid_case)));
 }
 
 std::string point_request(uint64_t id, int step, std::span<const double> values,
