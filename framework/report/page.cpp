@@ -12,7 +12,7 @@ constexpr double wide_pixels = 760;
 constexpr double narrow_pixels = 350;
 constexpr size_t longest_sentence = 1200;
 
-constexpr std::string_view style = R"css(
+constexpr std::string_view style_sheet = R"css(
 *{box-sizing:border-box}
 html{color-scheme:light;-webkit-text-size-adjust:100%}
 body{margin:0 auto;padding:32px 20px 56px;max-width:840px;background:#fff;color:#1a1a1a;
@@ -194,8 +194,8 @@ std::vector<Page::File> Page::finish() {
 {}</nav>
 {}</main></body></html>
 )",
-                                               signature("report.html"), escaped(title_), style,
-                                               opening_, contents_, body_)});
+                                               signature("report.html"), escaped(title_),
+                                               style_sheet, opening_, contents_, body_)});
   return std::move(files_);
 }
 

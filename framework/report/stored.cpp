@@ -34,7 +34,9 @@ void read(const Json& json, T& value) {
     if constexpr (std::is_same_v<T, double>) {
       value = unknown;
     }
-  } else if constexpr (std::is_same_v<T, std::string>) {
+    return;
+  }
+  if constexpr (std::is_same_v<T, std::string>) {
     demand(json.is_string() || json.is_number());
     value = json.is_string() ? json.get<std::string>() : json.dump();
   } else if constexpr (std::is_same_v<T, bool>) {

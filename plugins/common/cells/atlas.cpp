@@ -149,8 +149,9 @@ bool Atlas::give_up_failed_estimates(const gb_round& round) {
     const bool is_stuck = worst > 0 && answer->cost == last_answer_cost_;
     failed = is_stuck || (round.iteration == patient_rounds && worst > far_violation);
     last_answer_cost_ = answer->cost;
+    an_answer_held_ = an_answer_held_ || worst == 0;
   }
-  if (!frugal_ || !failed) {
+  if (!frugal_ || !failed || an_answer_held_) {
     return false;
   }
   frugal_ = false;

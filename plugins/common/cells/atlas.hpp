@@ -86,6 +86,7 @@ class Atlas {
   double price_scale_ = 1e-3;
   bool levels_matter_ = false;
   bool frugal_ = false;
+  bool an_answer_held_ = false;
   double last_answer_cost_ = infinity;
 };
 
