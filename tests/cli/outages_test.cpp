@@ -135,8 +135,16 @@ void check_optimum(const std::string& changes, const Rule& survives, const Rule&
   INFO(changes, outcome.out, outcome.err);
   const double optimum = cheapest(survives, market);
   CHECK(std::abs(optimum - cheapest(unlike, market)) > 0.1);
-  REQUIRE(outcome.status == 0);
-  CHECK(std::abs(std::stod(outcome.out.substr(outcome.out.find("Cost:") + 5)) - optimum) < 0.02);
+  const auto cost_of = [](const Outcome& done) {
+    REQUIRE(done.status == 0);
+    return std::stod(done.out.substr(done.out.find("Cost:") + 5));
+  };
+  CHECK(std::abs(cost_of(outcome) - optimum) < 0.02);
+  const Outcome without_gradients = scratch.gridbrace(
+      {"run", "default", "--case", "case.yaml", "--out", "out", "--set", "oracle.gradients=false"});
+  // Estimated cuts may miss the optimum, but not for the flat gradients that shedding gives.
+  CHECK(cost_of(without_gradients) > optimum - 0.02);
+  CHECK((!contains(changes, "shedding") || cost_of(without_gradients) < optimum + 0.2));
 }
 
 Rule rule_of(Island island) {
