@@ -5,5 +5,5 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 
 # The hint is the copy that wrote this file. Elsewhere, have gridbrace on the PATH.
-find_package(gridbrace 0.1 REQUIRED HINTS "@prefix@")
+find_package(gridbrace 1.0 REQUIRED HINTS "@prefix@")
 gridbrace_add_plugin(my_plugin plugin.cpp)
