@@ -1,6 +1,8 @@
 find_package(doctest REQUIRED)
 include(${doctest_DIR}/doctest.cmake)
 
+set(GRIDBRACE_TEST_SECONDS 900 CACHE STRING "After this long, a test counts as hung")
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
@@ -22,7 +24,19 @@ function(add_suite name)
   target_compile_options(test_${name} PRIVATE -O0)
   set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
   doctest_discover_tests(test_${name} TEST_PREFIX "${name}: "
-                         PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT 600)
+                         PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:"
+                                    TIMEOUT ${GRIDBRACE_TEST_SECONDS})
+endfunction()
+
+# add_python_tests(NAME TOPIC...) gives CTest the calling folder's test_TOPIC.py.
+function(add_python_tests name)
+  foreach(topic IN LISTS ARGN)
+    add_test(NAME "${name}: ${topic}" COMMAND ${PROJECT_SOURCE_DIR}/.venv/bin/python -B
+                                              ${CMAKE_CURRENT_SOURCE_DIR}/test_${topic}.py)
+    set_tests_properties("${name}: ${topic}" PROPERTIES
+      ENVIRONMENT GRIDBRACE_BUILD=${PROJECT_BINARY_DIR}
+      SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT ${GRIDBRACE_TEST_SECONDS})
+  endforeach()
 endfunction()
 
 # The programs that ./dev bench needs.

@@ -13,7 +13,7 @@ from pathlib import Path
 import flow_peers
 import numpy as np
 from flow_peers import Method, Network
-from runs import ROOT, SHARED, print_head, print_row
+from runs import ROOT, SHARED, print_head, print_row, verdict
 
 PROGRAM = ROOT / "build/bin/bench_acpf"
 BARAN33 = ROOT / "configs/cases/baran33"
@@ -56,10 +56,6 @@ def note(text: str) -> None:
 def header(*cells: str) -> None:
     print()
     print_head(*cells)
-
-
-def verdict(met: bool, target: str) -> str:
-    return f"{target}: {'met' if met else 'MISSED'}"
 
 
 def load_series(path: Path, series: Series) -> tuple[Network, np.ndarray]:

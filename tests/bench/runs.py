@@ -81,5 +81,5 @@ def print_head(*titles):
     print_row(*["---"] * len(titles))
 
 
-def verdict(met):
-    return "met" if met else "MISSED"
+def verdict(met, target=None):
+    return ("" if target is None else f"{target}: ") + ("met" if met else "MISSED")

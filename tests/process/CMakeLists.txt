@@ -8,9 +8,4 @@ set_target_properties(trivial stopwatch PROPERTIES
 add_dependencies(gridbrace_benchmarks trivial stopwatch)
 
 # The tests that run whole programs are in Python, as most of their workers are.
-set(python ${PROJECT_SOURCE_DIR}/.venv/bin/python)
-foreach(topic cache failures manual sdk)
-  add_test(NAME "process: ${topic}" COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${topic}.py)
-  set_tests_properties("process: ${topic}" PROPERTIES
-                       ENVIRONMENT GRIDBRACE_BUILD=${PROJECT_BINARY_DIR} TIMEOUT 900)
-endforeach()
+add_python_tests(process cache failures manual sdk)
