@@ -1,6 +1,7 @@
 #include <gridbrace/run.hpp>
 #include <mutex>
 
+#include "results/json.hpp"
 #include "results/run_folder.hpp"
 #include "support/log.hpp"
 #include "support/threads.hpp"
@@ -9,22 +10,23 @@ namespace gridbrace {
 namespace {
 
 RunSummary summarise(const RunResult& result) {
-  RunSummary summary{.status = result.status == Status::infeasible ? "infeasible" : "not_found",
-                     .stop_reason = result.stop_reason,
-                     .lower_bound = result.lower_bound,
-                     .failure = result.failure};
-  if (result.status == Status::feasible) {
-    summary.status = "feasible";
-    summary.cost = result.audit->cost;
-  }
-  return summary;
+  const bool feasible = result.status == Status::feasible;
+  return {.status = status_name(result.status),
+          .stop_reason = result.stop_reason,
+          .cost = feasible ? std::optional(result.audit->cost) : std::nullopt,
+          .lower_bound = result.lower_bound,
+          .failure = result.failure};
 }
 
 }  // namespace
 
-RunSummary api1::run(const RunRequest& request) {
+RunSummary api1::detail::run(const RunRequest& request,
+                             const std::vector<std::string>* /*layout*/) {
   if (request.threads < 0 || request.threads > 4096) {
     throw std::invalid_argument("threads must be from 1 to 4096, or 0 for one per core.");
+  }
+  if (request.out.empty()) {
+    throw std::invalid_argument("out must name a folder.");
   }
   // The threads, the log level and the loaded plugins belong to the process.
   static std::mutex turn;

@@ -2,11 +2,14 @@
 #pragma once
 
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
 namespace gridbrace {
-// Both structs cross a library's boundary, so a change to either needs a new name here.
+// Compiled programs hold the layout of both structs, so neither ever changes within api1. A release
+// that adds fields appends them to copies in a new inline namespace, api2, and libgridbrace.so.1
+// goes on exporting api1's symbol. Old programs then run as they are, and their sources compile.
 inline namespace api1 {
 
 /// Relative paths start at the working directory.
@@ -30,10 +33,17 @@ struct RunSummary {
   [[nodiscard]] bool feasible() const { return status == "feasible"; }
 };
 
+namespace detail {
+/// The second argument puts the standard library's types into the symbol's name, so a program that
+/// lays them out otherwise (libc++, _GLIBCXX_DEBUG) fails to link rather than to run.
+[[gnu::visibility("default")]] RunSummary run(const RunRequest& request,
+                                              const std::vector<std::string>* layout);
+}  // namespace detail
+
 /// Throws std::invalid_argument for bad input, with file, line, cause and remedy, and
 /// std::runtime_error if a plugin fails. Calls from several threads take turns. It installs no
 /// signal handler: plugins run in your process, and their crashes are yours.
-[[gnu::visibility("default")]] RunSummary run(const RunRequest& request);
+inline RunSummary run(const RunRequest& request) { return detail::run(request, nullptr); }
 
 }  // namespace api1
 }  // namespace gridbrace
