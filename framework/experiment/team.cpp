@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <filesystem>
 #include <numeric>
@@ -25,45 +26,13 @@ constexpr int local_interval_ms = 250;
 constexpr const char* interrupt_message = "interrupt";
 constexpr const char* dismiss_message = "dismiss";
 
-/// Without the launcher's variables: a plugin that uses MPI must not take itself for this rank.
-std::vector<std::string> job_environment() {
-  const bool is_rank = launch().ranks > 1;
-  std::vector<std::string> environment;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view text = *entry;
-    const bool is_launchers = (text.starts_with("OMPI_") && !text.starts_with("OMPI_ALLOW_")) ||
-                              text.starts_with("PMIX_") || text.starts_with("PMI_");
-    if (!is_rank || !is_launchers) {
-      environment.emplace_back(text);
-    }
-  }
-  return environment;
-}
+constexpr std::string_view or_alone = "or start it without mpirun or srun to use one machine.";
 
-std::filesystem::path module_path() {
-  return std::filesystem::path(builtin_plugin_directory()).parent_path() / "mpi.so";
-}
-
-const gridbrace_mpi* open_mpi_module() {
-  const std::filesystem::path path = module_path();
-  constexpr std::string_view alone = "or start it without mpirun or srun to use one machine.";
-  if (!std::filesystem::exists(path)) {
-    throw InputError(
-        {}, "gridbrace was started on several ranks, but was built without MPI.",
-        fmt::format("Install Open MPI's development files and build again, {}", alone));
-  }
-  // Open MPI's components need libmpi's symbols to be global.
-  void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_GLOBAL);
-  const void* table = library != nullptr ? dlsym(library, GRIDBRACE_MPI_SYMBOL) : nullptr;
-  if (table == nullptr) {
-    throw InputError(
-        {}, fmt::format("MPI cannot be loaded: {}.", dlerror()),
-        fmt::format("Provide the MPI library that gridbrace was built with, {}", alone));
-  }
-  return static_cast<const gridbrace_mpi*>(table);
-}
-
-}  // namespace
+/// What the environment says of how this process was started.
+struct Launch {
+  int rank = 0;
+  int ranks = 0;  ///< 0 without a launcher
+};
 
 Launch launch() {
   for (const auto& [rank, ranks] :
@@ -75,6 +44,52 @@ Launch launch() {
   }
   return {};
 }
+
+/// Slurm's variables of the allocation stay, as in a batch script: it is by those of the step that
+/// an MPI library takes a process for one of srun's.
+bool is_launchers(std::string_view variable) {
+  constexpr std::array prefixes{"OMPI_",     "ORTE_",           "PRTE_",         "PMIX_",
+                                "PMI_",      "HYDI_",           "MPI_LOCAL",     "SLURM_STEP",
+                                "SLURM_PMI", "SLURM_MPI_TYPE=", "SLURM_PROCID=", "SLURM_LOCALID="};
+  return std::ranges::any_of(prefixes, [&](auto prefix) { return variable.starts_with(prefix); }) &&
+         !variable.starts_with("OMPI_ALLOW_");
+}
+
+/// Without the launcher's variables: a plugin that uses MPI must not take itself for this rank.
+std::vector<std::string> job_environment() {
+  const bool is_rank = launch().ranks > 0;
+  std::vector<std::string> environment;
+  for (char** entry = environ; *entry != nullptr; ++entry) {
+    if (!is_rank || !is_launchers(*entry)) {
+      environment.emplace_back(*entry);
+    }
+  }
+  return environment;
+}
+
+std::filesystem::path module_path() {
+  return std::filesystem::path(builtin_plugin_directory()).parent_path() / "mpi.so";
+}
+
+const gridbrace_mpi* open_mpi_module() {
+  const std::filesystem::path path = module_path();
+  if (!std::filesystem::exists(path)) {
+    throw InputError(
+        {}, "gridbrace was started on several ranks, but was built without MPI.",
+        fmt::format("Install Open MPI's development files and build again, {}", or_alone));
+  }
+  // Open MPI's components need libmpi's symbols to be global.
+  void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_GLOBAL);
+  const void* table = library != nullptr ? dlsym(library, GRIDBRACE_MPI_SYMBOL) : nullptr;
+  if (table == nullptr) {
+    throw InputError(
+        {}, fmt::format("MPI cannot be loaded: {}.", dlerror()),
+        fmt::format("Provide the MPI library that gridbrace was built with, {}", or_alone));
+  }
+  return static_cast<const gridbrace_mpi*>(table);
+}
+
+}  // namespace
 
 Team::Team(size_t jobs)
     : pool_(jobs > 0             ? jobs
@@ -91,7 +106,10 @@ Team::Team(size_t jobs)
   }
   mpi_ = open_mpi_module();
   int ranks = 0;
-  mpi_->start(&rank_, &ranks);
+  if (const char* failure = mpi_->start(&rank_, &ranks)) {
+    throw InputError({}, fmt::format("this MPI cannot be used: {}.", failure),
+                     fmt::format("Build gridbrace with another, {}", or_alone));
+  }
   if (ranks != launched.ranks) {
     mpi_->finish();
     throw InputError(
@@ -106,6 +124,14 @@ Team::~Team() {
   if (mpi_ == nullptr || !leads()) {
     return;
   }
+  try {
+    dismiss();
+  } catch (const std::exception& failure) {
+    abort_all(failure);
+  }
+}
+
+void Team::dismiss() {
   interrupt();
   while (running() > 0) {
     (void)collect();  // MPI may only finish once every message is received
@@ -116,7 +142,33 @@ Team::~Team() {
   mpi_->finish();
 }
 
+void Team::abort_all(const std::exception& failure) const {
+  std::fprintf(stderr, "internal error: rank %d: %s\n", rank_, failure.what());
+  mpi_->abort_all();
+  std::abort();  // MPI promises only its best attempt
+}
+
 void Team::serve() {
+  try {
+    serve_until_dismissed();
+  } catch (const std::exception& failure) {
+    abort_all(failure);
+  }
+}
+
+void Team::start_for_leader(const Job& job) {
+  if (interrupted()) {
+    send(0, encode(Reply{job.number, Reply::Kind::interrupted}));
+    return;
+  }
+  try {
+    pool_.start(job);
+  } catch (const InputError& failure) {
+    send(0, encode(Reply{job.number, Reply::Kind::bad_input, failure.what()}));
+  }
+}
+
+void Team::serve_until_dismissed() {
   while (mpi_ != nullptr) {
     for (const Reply& reply : pool_.collect(look_interval_ms)) {
       send(0, encode(reply));
@@ -128,10 +180,8 @@ void Team::serve() {
       }
       if (message->bytes == interrupt_message) {
         pool_.interrupt();
-      } else if (const Job job = decode_job(message->bytes); interrupted()) {
-        send(0, encode(Reply{job.number, Reply::Kind::interrupted}));
       } else {
-        pool_.start(job);
+        start_for_leader(decode_job(message->bytes));
       }
     }
     if (interrupted()) {
@@ -174,6 +224,9 @@ void Team::interrupt() {
 }
 
 void Team::send(int to, const std::string& bytes) const {
+  if (!std::in_range<int>(bytes.size())) {
+    throw std::length_error("a message is too long for MPI.");
+  }
   mpi_->send(to, bytes.data(), static_cast<int>(bytes.size()));
 }
 

@@ -6,13 +6,6 @@
 
 namespace gridbrace::experiment {
 
-/// What the environment says of how this process was started.
-struct Launch {
-  int rank = 0;
-  int ranks = 1;
-};
-[[nodiscard]] Launch launch();
-
 class Team {
  public:
   /// Starts MPI if there are several ranks; throws InputError if that cannot be. `jobs` is per
@@ -25,7 +18,7 @@ class Team {
 
   /// Whether this is rank 0, which alone calls what follows `serve`.
   [[nodiscard]] bool leads() const { return rank_ == 0; }
-  /// Does the jobs that rank 0 sends, until it is dismissed.
+  /// Does the jobs that rank 0 sends, until it is dismissed. A failure here ends all ranks.
   void serve();
 
   [[nodiscard]] size_t slots() const { return pool_.slots() * load_.size(); }
@@ -43,6 +36,10 @@ class Team {
     int from = 0;
     std::string bytes;
   };
+  void serve_until_dismissed();
+  void start_for_leader(const Job& job);
+  void dismiss();
+  [[noreturn]] void abort_all(const std::exception& failure) const;
   void send(int to, const std::string& bytes) const;
   [[nodiscard]] std::optional<Message> receive() const;
 

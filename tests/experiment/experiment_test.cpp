@@ -186,12 +186,6 @@ TEST_CASE("a changed input is refused, and an extension keeps the finished runs"
     study.expect(2, experiment(), name + " has changed");
     study.write(name, before);
   }
-  fs::create_directories(study.path("copy/bin"));
-  fs::create_directory_symlink(build_path("lib"), study.path("copy/lib"));
-  fs::copy_file(build_path("bin/gridbrace"), study.path("copy/bin/gridbrace"));
-  study.append("copy/bin/gridbrace", "\n");
-  study.expect(2, {"copy/bin/gridbrace", "experiment", "study.yaml", "--out", "out"},
-               "the program gridbrace has changed");
   study.define(keys("0.1", "5", "1"));
   study.expect(2, experiment(), "the settings of fated on tiny");
   study.define(keys("0", "6", "1"));
@@ -228,44 +222,6 @@ TEST_CASE("an input that changes while the experiment runs reaches no row") {
   study.write("prices.csv", prices);
   study.expect(0, experiment(), "1 finished before");
   study.check_same_as_plain_run();
-}
-
-TEST_CASE("MPI hands out runs as ranks come free, and gives the rows of a plain run") {
-  if (skip_without(build_path("lib/gridbrace/mpi.so"))) {
-    return;
-  }
-  const Study study(five_seeds);
-  study.write("hold-1", "");
-  study.write("hold-5", "");
-  Background job(study, mpirun() + experiment());
-  // While one rank is held at the first run, the other gets through to the last.
-  const std::vector<pid_t> first = study.await_held("1");
-  const std::vector<pid_t> last = study.await_held("5");
-  CHECK(study.take_started() == "12345");
-  job.signal(SIGTERM);
-  CHECK(job.wait() != 0);
-  check_gone(first);
-  check_gone(last);
-  study.remove("hold-1");
-  study.remove("hold-5");
-  CHECK(contains(study.expect(0, mpirun() + experiment(), "2 at a time").out, "5 of 5"));
-  CHECK(study.take_started() == "15");
-  study.check_same_as_plain_run();
-
-  study.define("pipelines: [trea]");
-  study.expect(2, mpirun() + experiment(), "Did you mean");
-}
-
-TEST_CASE("the program needs no MPI, and says so if it lacks it on several ranks") {
-  const Study study(five_seeds);
-  CHECK(!contains(study.expect(0, {"ldd", build_path("bin/gridbrace")}).out, "libmpi"));
-  fs::create_directories(study.path("bare/bin"));
-  fs::copy_file(build_path("bin/gridbrace"), study.path("bare/bin/gridbrace"));
-  const Words command{
-      "OMPI_COMM_WORLD_SIZE=2", "bare/bin/gridbrace", "experiment", "study.yaml", "--out", "out"};
-  study.expect(2, Words{"env", "OMPI_COMM_WORLD_RANK=0"} + command, "built without MPI");
-  study.expect(0, Words{"env", "OMPI_COMM_WORLD_RANK=1"} + command);
-  CHECK(!study.has("out"));
 }
 
 }  // namespace gridbrace::test

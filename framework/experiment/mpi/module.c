@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { TAG = 1 };
+enum { TAG = 1, EXIT_STATUS_OF_ABORT = 3 };
 
 /* MPI reads a message's bytes until its request is complete. */
 typedef struct Outgoing {
@@ -29,17 +29,29 @@ static void release_sent(void) {
   }
 }
 
-static void start(int* rank, int* size) {
-  int provided = 0;
-  MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+static const char* start(int* rank, int* size) {
+  int provided = MPI_THREAD_SINGLE;
+  if (MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS) {
+    return "MPI_Init_thread failed";
+  }
+  /* No other status is checked, and since MPI 4 a launcher may have chosen another handler. */
+  MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_ARE_FATAL);
+  MPI_Comm_set_errhandler(MPI_COMM_SELF, MPI_ERRORS_ARE_FATAL);
+  if (provided < MPI_THREAD_FUNNELED) {
+    MPI_Finalize();
+    return "it does not grant MPI_THREAD_FUNNELED";
+  }
   MPI_Comm_rank(MPI_COMM_WORLD, rank);
   MPI_Comm_size(MPI_COMM_WORLD, size);
+  return NULL;
 }
+
+static void abort_all(void) { MPI_Abort(MPI_COMM_WORLD, EXIT_STATUS_OF_ABORT); }
 
 static void send_copy(int to, const char* bytes, int size) {
   Outgoing* message = malloc(sizeof *message + (size_t)size);
   if (message == NULL) {
-    MPI_Abort(MPI_COMM_WORLD, 3);
+    abort_all();
     return;
   }
   memcpy(message->bytes, bytes, (size_t)size);
@@ -77,4 +89,4 @@ static void finish(void) {
 }
 
 __attribute__((visibility("default")))
-const gridbrace_mpi gridbrace_mpi_1 = {start, send_copy, peek, receive, finish};
+const gridbrace_mpi gridbrace_mpi_1 = {start, send_copy, peek, receive, finish, abort_all};

@@ -1,7 +1,8 @@
 /* An oracle that passes everything, and that a test steers by files in the working directory.
  * For seed N, "crash-N" makes it crash. "hold-N" makes it start a process that never ends by
  * itself, write both process numbers to "held-N", and wait until "hold-N" is gone. Each run adds a
- * line to "started": its seed, and whether it sees MPI's variables. */
+ * line to "started": its seed, and whether it sees a launcher's variables. "upgraded" raises its
+ * version. */
 #define _DEFAULT_SOURCE
 #include <gridbrace/plugin.h>
 #include <signal.h>
@@ -63,7 +64,8 @@ static gb_status evaluate(void* self, const gb_points* points, double* values, g
   const gb_setup* setup = self;
   (void)error;
   if (calls++ == 0) {
-    const int sees_mpi = getenv("OMPI_COMM_WORLD_RANK") != NULL || getenv("PMIX_RANK") != NULL;
+    const int sees_mpi = getenv("OMPI_COMM_WORLD_RANK") != NULL || getenv("PMIX_RANK") != NULL ||
+                         getenv("SLURM_STEP_ID") != NULL;
     FILE* file = fopen("started", "a");
     fprintf(file, "%d%s\n", (int)setup->seed, sees_mpi ? " sees MPI" : "");
     fclose(file);
@@ -82,8 +84,8 @@ static gb_status evaluate(void* self, const gb_points* points, double* values, g
 
 const gb_plugin* gridbrace_plugin(void) {
   static const gb_oracle_vtable oracle = {sizeof oracle, describe, evaluate};
-  static const gb_plugin plugin = {
-      sizeof plugin, GB_ABI_VERSION, GB_KIND_ORACLE, "fated", "1", "", 0,
-      NULL,          create,         destroy,        &oracle, NULL};
+  static gb_plugin plugin = {sizeof plugin, GB_ABI_VERSION, GB_KIND_ORACLE, "fated", "1", "", 0,
+                             NULL,          create,         destroy,        &oracle, NULL};
+  plugin.version = exists("upgraded") ? "2" : "1";
   return &plugin;
 }
