@@ -7,11 +7,14 @@
 #include <array>
 #include <filesystem>
 #include <fstream>
+#include <map>
 #include <set>
 
+#include "results/json.hpp"
 #include "results/run_folder.hpp"
 #include "support/hash.hpp"
 #include "support/input_limits.hpp"
+#include "support/installation.hpp"
 
 namespace gridbrace::experiment {
 namespace {
@@ -61,7 +64,6 @@ void add_folder(const fs::path& folder, std::vector<std::string>& paths) {
 }
 
 void add_files_of(const PluginChoice& choice, std::vector<std::string>& paths) {
-  paths.push_back(choice.library.path);
   // A relative name may also start at a folder that another option names.
   std::set<fs::path> bases{choice.directory};
   std::error_code ignored;
@@ -86,31 +88,80 @@ void add_files_of(const PluginChoice& choice, std::vector<std::string>& paths) {
   }
 }
 
+bool lies_in(const std::string& path, const std::string& folder) {
+  std::error_code ignored;
+  return fs::equivalent(fs::path(path).parent_path(), folder, ignored);
+}
+
+bool is_shipped_pipeline(const std::string& path) {
+  return lies_in(path, shipped_path("configs/pipelines"));
+}
+
+/// The bytes of these differ from one build of a version to the next.
+bool is_built_with_gridbrace(const std::string& path) {
+  return path == own_program || lies_in(path, builtin_plugin_directory());
+}
+
+/// Finds a file among other inputs, although it may have moved, and although another release may
+/// read the files in another order.
+class Counterparts {
+ public:
+  explicit Counterparts(const std::vector<Input>& inputs) {
+    for (const Input& input : inputs) {
+      by_path_.emplace(input.path, &input);
+      by_hash_.emplace(input.hash, &input);
+      by_name_.emplace(fs::path(input.path).filename(), &input);
+    }
+  }
+
+  [[nodiscard]] const Input* of(const Input& input) const {
+    const std::string name = fs::path(input.path).filename();
+    return by_path_.contains(input.path)   ? by_path_.at(input.path)
+           : by_hash_.contains(input.hash) ? by_hash_.at(input.hash)
+           : by_name_.contains(name)       ? by_name_.at(name)
+                                           : nullptr;
+  }
+
+ private:
+  std::map<std::string, const Input*> by_path_, by_hash_, by_name_;
+};
+
+constexpr const char* other_list = "the list of input files has changed";
+
+std::string change_of(const Input& input) {
+  return fmt::format("{} has changed", input.path == own_program
+                                           ? "the program gridbrace"
+                                           : printable(display_path(input.path)));
+}
+
 }  // namespace
 
 std::vector<Input> inputs_of(const RunInputs& read, const Recipe& recipe) {
   std::vector<Input> inputs;
-  for (const InputFiles::Record& record : read.files.records()) {
-    inputs.push_back({record.path, record.hash});
-  }
-  const Pipeline& pipeline = read.pipeline;
-  std::vector<std::string> paths = recipe.watched_paths;
-  add_files_of(pipeline.milp, paths);
-  for (const PluginChoice& oracle : pipeline.oracles) {
-    add_files_of(oracle, paths);
-  }
-  for (const auto* choice : {&pipeline.learner, &pipeline.sampler}) {
-    if (*choice) {
-      add_files_of(**choice, paths);
-    }
-  }
-  paths.emplace_back(own_program);
   std::set<std::string> seen;
-  for (const std::string& path : paths) {
-    if (seen.insert(path).second) {
-      inputs.push_back({path, hash_of_file(path)});
-    }
+  for (const InputFiles::Record& record : read.files.records()) {
+    seen.insert(record.path);
+    inputs.push_back({record.path, record.hash, is_shipped_pipeline(record.path) ? version() : ""});
   }
+  const auto add = [&](const std::string& path, const std::string& its_version) {
+    if (seen.insert(path).second) {
+      inputs.push_back({path, hash_of_file(path), its_version});
+    }
+  };
+  std::vector<std::string> paths = recipe.watched_paths;
+  const std::vector<const PluginChoice*> plugins = plugins_of(read.pipeline);
+  for (const PluginChoice* plugin : plugins) {
+    add_files_of(*plugin, paths);
+  }
+  for (const std::string& path : paths) {
+    add(path, "");
+  }
+  for (const PluginChoice* plugin : plugins) {
+    const PluginLibrary& library = plugin->library;
+    add(library.path,
+        is_built_with_gridbrace(library.path) ? version() : library.descriptor->version);
+  }
+  add(own_program, version());
   return inputs;
 }
 
@@ -130,11 +181,42 @@ std::string difference(const std::vector<Input>& before, const std::vector<Input
   }
   if (old_one == before.end() || new_one == now.end() ||
       (before.size() != now.size() && old_one->path != new_one->path)) {
-    return "the list of input files has changed";
+    return other_list;
   }
-  return fmt::format("{} has changed", new_one->path == own_program
-                                           ? "the program gridbrace"
-                                           : printable(display_path(new_one->path)));
+  return change_of(*new_one);
+}
+
+Comparison compare_with_finished(const std::vector<Input>& finished,
+                                 const std::vector<Input>& now) {
+  const Counterparts earlier(finished);
+  const bool is_same_build = std::ranges::any_of(now, [&](const Input& input) {
+    return input.path == own_program && std::ranges::count(finished, input.hash, &Input::hash) > 0;
+  });
+  Comparison comparison;
+  for (const Input& input : now) {
+    const Input* old = earlier.of(input);
+    if (old != nullptr && old->hash == input.hash) {
+      continue;
+    }
+    if (input.version.empty()) {
+      return {old != nullptr ? change_of(input) : other_list};
+    }
+    // Other bytes under the same version are the user's edit, unless they came with another build.
+    const bool came_with_build =
+        is_built_with_gridbrace(input.path) || (!is_same_build && is_shipped_pipeline(input.path));
+    if (old != nullptr && old->version == input.version && !came_with_build) {
+      return {change_of(input)};
+    }
+    comparison.has_other_software = true;
+  }
+  const Counterparts later(now);
+  for (const Input& old : finished) {
+    const Input* input = later.of(old);
+    if (old.version.empty() && (input == nullptr || input->hash != old.hash)) {
+      return {input != nullptr ? change_of(*input) : other_list};
+    }
+  }
+  return comparison;
 }
 
 std::string changed_meanwhile(const std::string& change) {

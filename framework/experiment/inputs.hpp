@@ -13,7 +13,7 @@ namespace gridbrace::experiment {
 inline constexpr const char* own_program = "/proc/self/exe";
 
 /// The files that were read, the plugins, the files that their options name, the watched files and
-/// the program itself.
+/// the program itself, each once.
 [[nodiscard]] std::vector<Input> inputs_of(const RunInputs& read, const Recipe& recipe);
 
 /// With the hashes that the files have now.
@@ -22,6 +22,16 @@ inline constexpr const char* own_program = "/proc/self/exe";
 /// The first difference in words, such as "case.yaml has changed"; empty if there is none.
 [[nodiscard]] std::string difference(const std::vector<Input>& before,
                                      const std::vector<Input>& now);
+
+/// How the inputs of a finished run compare with those that it would have now.
+struct Comparison {
+  /// Why the run no longer stands, as `difference` words it; empty if it does.
+  std::string conflict;
+  /// It was made by another version or build of gridbrace, or another version of a plugin.
+  bool has_other_software = false;
+};
+[[nodiscard]] Comparison compare_with_finished(const std::vector<Input>& finished,
+                                               const std::vector<Input>& now);
 
 /// The error text for a `difference` that appeared while the experiment ran.
 [[nodiscard]] std::string changed_meanwhile(const std::string& change);

@@ -9,11 +9,12 @@
 #include <unistd.h>
 
 #include <csignal>
-#include <cstring>
 #include <filesystem>
 
 #include "experiment/inputs.hpp"
 #include "experiment/records.hpp"
+#include "report/report.hpp"
+#include "results/exit_status.hpp"
 #include "results/run_folder.hpp"
 #include "support/log.hpp"
 #include "support/split.hpp"
@@ -24,10 +25,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using Kind = Reply::Kind;
-
-constexpr int exit_bad_input = 2;
-constexpr int exit_failure = 3;
-constexpr int exit_interrupted = 130;
 
 int require(int result, const char* call) {
   if (result < 0) {
@@ -100,7 +97,7 @@ int make_run(const Job& job, int notes, const RunCommand& run) {
   try {
     status = job.folder.empty() ? check_cell(job, notes) : make_run(job, notes, run);
   } catch (const std::exception& failure) {
-    fmt::print(stderr, "error: {}\n", failure.what());
+    std::fprintf(stderr, "error: %s\n", failure.what());  // fmt would throw on a full disk
     status = dynamic_cast<const InputError*>(&failure) != nullptr ? exit_bad_input : exit_failure;
   }
   std::fflush(nullptr);
@@ -139,9 +136,7 @@ struct Ending {
       return log.substr(found + mark.size() - 1,
                         log.find_last_not_of('\n') + 2 - found - mark.size());
     }
-    return signal != 0
-               ? fmt::format("the process ended by signal {} ({}).", signal, strsignal(signal))
-               : fmt::format("the process ended early with exit status {}.", exit_status);
+    return describe_ending(signal, exit_status);
   }
 };
 
@@ -208,7 +203,6 @@ Reply settle_run(const Job& job, const Ending& ending) {
                         ending.signal == SIGKILL || ending.signal == SIGTERM ||
                         ending.signal == SIGINT || ending.signal == SIGHUP;
   }
-  row->fingerprint = job.recipe.fingerprint();
   row->failure = printable(row->failure.substr(0, std::min<size_t>(row->failure.find('\n'), 500)));
   row->numbers[quantity("wall_seconds")] = ending.wall_seconds;
   row->numbers[quantity("cpu_seconds")] = ending.cpu_seconds;
@@ -219,7 +213,7 @@ Reply settle_run(const Job& job, const Ending& ending) {
 /// Makes the run's folder afresh, and returns its log.
 int open_folder(const Job& job) {
   const fs::path study = fs::path(job.folder).parent_path().parent_path();
-  if (!fs::exists(study / "experiment.json")) {
+  if (!holds_experiment(study)) {
     throw InputError({study}, "the experiment's folder is gone, or not every machine sees it.",
                      "Choose a folder on a file system that all machines share.");
   }

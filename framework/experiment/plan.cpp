@@ -182,14 +182,6 @@ std::string Recipe::settings_text() const {
   return text;
 }
 
-std::string Recipe::fingerprint() const {
-  std::string text = settings_text();
-  for (const Input& input : inputs) {
-    text += fmt::format("\n{}", input.hash);
-  }
-  return content_hash(text);
-}
-
 std::string Plan::folder_of_run(size_t run) const {
   return fmt::format("runs/{}-{}", cells[cell_of(run)].id, seed_of(run));
 }

@@ -9,8 +9,8 @@ namespace gridbrace::experiment {
 struct Input {
   std::string path;  ///< absolute
   std::string hash;  ///< of its bytes; empty if it cannot be read
-
-  bool operator==(const Input&) const = default;
+  /// Of the gridbrace or the plugin that it is part of; empty for any other file.
+  std::string version = {};
 };
 
 /// What the runs of one cell have in common.
@@ -21,15 +21,15 @@ struct Recipe {
   std::vector<std::string> watched_paths;
   std::vector<Input> inputs;  ///< known once the cell has been checked
 
-  /// The settings as one text: "a=1 b=2".
+  /// The settings as one text: "a=1 b=2". Stored runs are compared by it.
   [[nodiscard]] std::string settings_text() const;
-  /// Stands for the settings and the inputs' bytes, wherever the files are.
-  [[nodiscard]] std::string fingerprint() const;
 };
 
 /// One pipeline on one case with one value of each swept path.
 struct Cell {
-  std::string id;  ///< hexadecimal, and the same in any experiment that has this cell
+  /// Hexadecimal, and the same in any experiment that has this cell. It names stored folders, so
+  /// no release may change how it is made.
+  std::string id;
   std::string pipeline;
   std::string case_name;
   std::vector<std::string> values;  ///< by swept path

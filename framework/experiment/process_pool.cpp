@@ -122,10 +122,7 @@ Reply ProcessPool::reap(const Keeper& keeper) {
   }
   Reply reply{keeper.job_number};
   reply.row.is_due_again = true;
-  reply.message = reply.row.failure =
-      signal != 0
-          ? fmt::format("the process ended by signal {} ({}).", signal, strsignal(signal))
-          : fmt::format("the process ended early with exit status {}.", WEXITSTATUS(status));
+  reply.message = reply.row.failure = describe_ending(signal, WEXITSTATUS(status));
   return reply;
 }
 

@@ -1,9 +1,15 @@
 #include "experiment/records.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
 #include <fstream>
 #include <nlohmann/json.hpp>
 #include <sstream>
 
+#include "experiment/inputs.hpp"
+#include "report/stored_formats.hpp"
 #include "support/installation.hpp"
 #include "support/output_files.hpp"
 
@@ -11,10 +17,6 @@ namespace gridbrace::experiment {
 namespace {
 
 using Json = nlohmann::ordered_json;
-
-constexpr const char* experiment_format = "gridbrace-experiment-result/1";
-constexpr const char* job_format = "gridbrace-experiment-job/1";
-constexpr const char* row_format = "gridbrace-experiment-row/1";
 
 std::string text_of(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
@@ -31,7 +33,8 @@ template <class Result>
 std::optional<Result> read_json(const std::string& path, const char* format, auto&& convert) {
   try {
     const Json json = Json::parse(bytes_of(path).value_or(""));
-    return json.at("format") == format ? std::optional<Result>(convert(json)) : std::nullopt;
+    stored_format::demand(path, json.at("format").get<std::string>(), format);
+    return convert(json);
   } catch (const Json::exception&) {
     return std::nullopt;
   }
@@ -47,7 +50,7 @@ std::optional<double> number_at(const Json& json, const std::string& pointer) {
 Json json_of(const std::vector<Input>& inputs) {
   Json list = Json::array();
   for (const Input& input : inputs) {
-    list.push_back({{"path", input.path}, {"xxh128", input.hash}});
+    list.push_back({{"path", input.path}, {"xxh128", input.hash}, {"version", input.version}});
   }
   return list;
 }
@@ -55,15 +58,15 @@ Json json_of(const std::vector<Input>& inputs) {
 std::vector<Input> inputs_from(const Json& list) {
   std::vector<Input> inputs;
   for (const Json& item : list) {
-    inputs.push_back({item.at("path"), item.at("xxh128")});
+    inputs.push_back({item.at("path"), item.at("xxh128"), item.at("version")});
   }
   return inputs;
 }
 
 Json json_of(const Row& row) {
-  Json json{{"format", row_format},   {"fingerprint", row.fingerprint},
-            {"status", row.status},   {"stop_reason", row.stop_reason},
-            {"failure", row.failure}, {"due_again", row.is_due_again}};
+  Json json{{"format", stored_format::row},   {"status", row.status},
+            {"stop_reason", row.stop_reason}, {"failure", row.failure},
+            {"due_again", row.is_due_again},  {"versions", row.versions}};
   for (size_t i = 0; i < quantities.size(); ++i) {
     json[quantities[i].column] = row.numbers[i] ? Json(*row.numbers[i]) : Json();
   }
@@ -71,16 +74,27 @@ Json json_of(const Row& row) {
 }
 
 Row row_from(const Json& json) {
-  Row row{json.at("fingerprint"), json.at("status"), json.at("stop_reason"), json.at("failure"),
-          json.at("due_again")};
+  Row row{json.at("status"), json.at("stop_reason"), json.at("failure"), json.at("due_again"),
+          json.at("versions")};
   for (size_t i = 0; i < quantities.size(); ++i) {
     row.numbers[i] = number_at(json, std::string("/").append(quantities[i].column));
   }
   return row;
 }
 
+std::string versions_text(const Json& versions) {
+  std::string text = fmt::format("gridbrace={}", versions.at("gridbrace").get<std::string>());
+  for (const auto& plugin : versions.at("plugins").items()) {
+    std::string word = fmt::format("{}={}", plugin.key(), plugin.value().get<std::string>());
+    std::ranges::replace(word, ' ', '_');
+    text += " " + word;
+  }
+  return text;
+}
+
 Row row_from_result(const Json& result) {
-  Row row{.stop_reason = result.at("stop_reason")};
+  Row row{.stop_reason = result.at("stop_reason"),
+          .versions = versions_text(result.at("versions"))};
   if (const Json& failure = result.at("failure"); !failure.is_null()) {
     row.failure = failure;  // its search was cut short, so its figures compare with no others
     return row;
@@ -99,6 +113,12 @@ Row row_from_result(const Json& result) {
 }
 
 }  // namespace
+
+std::string describe_ending(int signal, int exit_status) {
+  return signal != 0
+             ? fmt::format("the process ended by signal {} ({}).", signal, strsignal(signal))
+             : fmt::format("the process ended early with exit status {}.", exit_status);
+}
 
 std::string encode(const Job& job) {
   const Recipe& recipe = job.recipe;
@@ -155,18 +175,21 @@ Reply decode_reply(const std::string& bytes) {
 }
 
 void write_start(const Job& job) {
-  write_file(job.folder + "/job.json", text_of({{"format", job_format},
-                                                {"fingerprint", job.recipe.fingerprint()},
+  std::vector<Input> inputs = job.recipe.inputs;
+  for (Input& input : inputs) {
+    input.path = input.path == own_program ? program_path() : input.path;
+  }
+  write_file(job.folder + "/job.json", text_of({{"format", stored_format::job},
                                                 {"pipeline", job.recipe.pipeline_path},
                                                 {"case", job.recipe.case_path},
                                                 {"seed", job.seed},
                                                 {"settings", job.recipe.settings_text()},
-                                                {"inputs", json_of(job.recipe.inputs)}}));
+                                                {"inputs", json_of(inputs)}}));
 }
 
 std::optional<Start> read_start(const std::string& folder) {
-  return read_json<Start>(folder + "/job.json", job_format, [](const Json& json) {
-    return Start{json.at("fingerprint"), json.at("settings"), inputs_from(json.at("inputs"))};
+  return read_json<Start>(folder + "/job.json", stored_format::job, [](const Json& json) {
+    return Start{json.at("settings"), inputs_from(json.at("inputs"))};
   });
 }
 
@@ -175,11 +198,11 @@ void write_row(const std::string& folder, const Row& row) {
 }
 
 std::optional<Row> read_row(const std::string& folder) {
-  return read_json<Row>(folder + "/row.json", row_format, row_from);
+  return read_json<Row>(folder + "/row.json", stored_format::row, row_from);
 }
 
 std::optional<Row> row_of_result(const std::string& folder) {
-  auto row = read_json<Row>(folder + "/result.json", "gridbrace-result/1", row_from_result);
+  auto row = read_json<Row>(folder + "/result.json", stored_format::result, row_from_result);
   return row && row->stop_reason != "interrupted" ? row : std::nullopt;
 }
 
@@ -190,10 +213,9 @@ std::string experiment_json(const Plan& plan, size_t finished_runs) {
                      {"pipeline", cell.pipeline},
                      {"case", cell.case_name},
                      {"values", cell.values},
-                     {"currency", cell.currency},
-                     {"fingerprint", cell.recipe.fingerprint()}});
+                     {"currency", cell.currency}});
   }
-  return text_of({{"format", experiment_format},
+  return text_of({{"format", stored_format::experiment},
                   {"name", plan.name},
                   {"version", version()},
                   {"swept", plan.swept},
@@ -204,7 +226,8 @@ std::string experiment_json(const Plan& plan, size_t finished_runs) {
 }
 
 bool is_experiment_json(const std::string& path) {
-  return read_json<bool>(path, experiment_format, [](const Json&) { return true; }).has_value();
+  return read_json<bool>(path, stored_format::experiment, [](const Json&) { return true; })
+      .has_value();
 }
 
 std::optional<std::string> bytes_of(const std::string& path) {

@@ -42,16 +42,19 @@ consteval size_t quantity(std::string_view column) {
 
 /// How a run ended.
 struct Row {
-  std::string fingerprint;  ///< of its recipe
   std::string status = "failed";
   std::string stop_reason;
   std::string failure;
   /// It failed for a reason outside it, such as a kill or a full disk, and so is still due.
   bool is_due_again = false;
+  std::string versions;  ///< "gridbrace=1.0.0 glpk=1.0.0"; empty if it left no result
   std::array<std::optional<double>, quantities.size()> numbers;
 
   [[nodiscard]] bool failed() const { return status == "failed"; }
 };
+
+/// The failure of a process that left no word: `signal` ended it, or else it exited.
+[[nodiscard]] std::string describe_ending(int signal, int exit_status);
 
 /// A run to make, or a cell to check.
 struct Job {
@@ -89,20 +92,21 @@ struct Reply {
 
 /// What a run was started with: its job.json.
 struct Start {
-  std::string fingerprint;
   std::string settings;
   std::vector<Input> inputs;
 };
 
-// The files of a run's folder. A reader gives nothing if its file is missing or damaged.
+// The files of a run's folder. A reader gives nothing if its file is missing or damaged, and
+// throws InputError if it has another format: that run must not be taken for an unfinished one.
 void write_start(const Job& job);
 [[nodiscard]] std::optional<Start> read_start(const std::string& folder);
 void write_row(const std::string& folder, const Row& row);
 [[nodiscard]] std::optional<Row> read_row(const std::string& folder);
-/// From result.json, so without fingerprint, wall and CPU time. Nothing for an interrupted run.
+/// From result.json, so without wall and CPU time. Nothing for an interrupted run.
 [[nodiscard]] std::optional<Row> row_of_result(const std::string& folder);
 
 [[nodiscard]] std::string experiment_json(const Plan& plan, size_t finished_runs);
+/// Throws InputError for one of another format.
 [[nodiscard]] bool is_experiment_json(const std::string& path);
 
 /// A file as it is on disk; nothing if it cannot be read.

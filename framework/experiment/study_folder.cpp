@@ -47,22 +47,30 @@ std::optional<Row> finished_row(const std::string& folder) {
     const bool stands = row->failed() ? !row->is_due_again : fs::exists(folder + "/result.json");
     return stands ? row : std::nullopt;
   }
-  std::optional<Row> row = row_of_result(folder);
-  if (row) {
-    row->fingerprint = read_start(folder).value_or(Start{}).fingerprint;
-  }
-  return row;
+  return row_of_result(folder);
 }
 
-std::string why_outdated(const std::string& folder, const Plan& plan, const Cell& cell) {
+Comparison compare_with_cell(const std::string& folder, const Plan& plan, const Cell& cell) {
   const std::optional<Start> start = read_start(folder);
   if (!start) {
-    return "what they were made from is not recorded";
+    return {"what they were made from is not recorded"};
   }
   if (start->settings != cell.recipe.settings_text()) {
-    return fmt::format("the settings of {} have changed", plan.title_of(cell));
+    return {fmt::format("the settings of {} have changed", plan.title_of(cell))};
   }
-  return difference(start->inputs, cell.recipe.inputs);
+  return compare_with_finished(start->inputs, cell.recipe.inputs);
+}
+
+[[noreturn]] void refuse_outdated(const std::string& folder,
+                                  const std::map<std::string, size_t>& runs_by_reason) {
+  constexpr size_t most_reasons = 5;
+  std::string cause = "finished runs in this folder do not match the inputs as they are now.";
+  for (size_t shown = 0; const auto& [reason, runs] : runs_by_reason) {
+    cause += shown++ < most_reasons ? fmt::format("\n  {} of them: {}.", runs, reason) : "";
+  }
+  throw InputError({display_path(folder)}, cause,
+                   "Undo the change, choose another folder with --out, or add --archive to set "
+                   "these runs aside and keep the others.");
 }
 
 }  // namespace
@@ -102,6 +110,7 @@ Rows StudyFolder::resume(const Plan& plan, bool may_archive) const {
   Rows rows(plan.run_count());
   std::vector<std::string> outdated;
   std::map<std::string, size_t> reasons;
+  size_t with_other_software = 0;
   std::error_code ignored;
   for (const auto& entry : fs::directory_iterator(fs::path(path_) / "runs", ignored)) {
     std::optional<Row> row = finished_row(entry.path());
@@ -109,29 +118,30 @@ Rows StudyFolder::resume(const Plan& plan, bool may_archive) const {
       continue;
     }
     const auto found = planned.find(entry.path());
-    const Cell* cell = found != planned.end() ? &plan.cells[plan.cell_of(found->second)] : nullptr;
-    if (cell != nullptr && row->fingerprint == cell->recipe.fingerprint()) {
+    const Comparison comparison =
+        found != planned.end()
+            ? compare_with_cell(entry.path(), plan, plan.cells[plan.cell_of(found->second)])
+            : Comparison{"the experiment has changed and no longer has them"};
+    if (comparison.conflict.empty()) {
       rows[found->second] = std::move(row);
+      with_other_software += comparison.has_other_software ? 1 : 0;
     } else {
       outdated.push_back(entry.path());
-      ++reasons[cell != nullptr ? why_outdated(entry.path(), plan, *cell)
-                                : "the experiment has changed and no longer has them"];
+      ++reasons[comparison.conflict];
     }
-  }
-  if (!outdated.empty() && !may_archive) {
-    constexpr size_t most_reasons = 5;
-    std::string cause = "finished runs in this folder do not match the inputs as they are now.";
-    size_t shown = 0;
-    for (auto reason = reasons.begin(); reason != reasons.end() && shown++ < most_reasons;
-         ++reason) {
-      cause += fmt::format("\n  {} of them: {}.", reason->second, reason->first);
-    }
-    throw InputError({display_path(path_)}, cause,
-                     "Undo the change, choose another folder with --out, or add --archive to set "
-                     "these runs aside and keep the others.");
   }
   if (!outdated.empty()) {
+    if (!may_archive) {
+      refuse_outdated(path_, reasons);
+    }
     archive(outdated);
+  }
+  if (with_other_software > 0) {
+    log(LogLevel::warning,
+        fmt::format("{} finished runs are kept, but were made by another version or build of "
+                    "gridbrace or of a plugin. runs.csv has the versions of each. To make "
+                    "all runs alike, choose another folder with --out.",
+                    with_other_software));
   }
   return rows;
 }

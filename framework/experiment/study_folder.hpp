@@ -16,6 +16,7 @@ class StudyFolder {
 
   /// The rows of the plan's finished runs. Finished runs that the plan does not have, or has with
   /// other inputs, are moved to archive/N if `may_archive`, and else are an InputError.
+  /// Those of another version of gridbrace or of a plugin are kept, with a warning.
   [[nodiscard]] Rows resume(const Plan& plan, bool may_archive) const;
 
   void write_tables(const Plan& plan, const Rows& rows) const;

@@ -130,7 +130,7 @@ std::string runs_csv(const Plan& plan, const Rows& rows) {
   for (const Quantity& each : quantities) {
     csv += fmt::format(",{}", each.column);
   }
-  csv += ",stop_reason,failure,folder\n";
+  csv += ",stop_reason,failure,versions,folder\n";
   for (size_t cell = 0; cell < plan.cells.size(); ++cell) {
     for (size_t seed = 1; seed <= plan.repeats; ++seed) {
       const size_t run = plan.run_of(cell, seed);
@@ -143,8 +143,8 @@ std::string runs_csv(const Plan& plan, const Rows& rows) {
       for (size_t i = 0; i < quantities.size(); ++i) {
         csv += csv_number(row->numbers[i], quantities[i]);
       }
-      csv += fmt::format(",{},{},{}\n", csv_text(row->stop_reason), csv_text(row->failure),
-                         plan.folder_of_run(run));
+      csv += fmt::format(",{},{},{},{}\n", csv_text(row->stop_reason), csv_text(row->failure),
+                         csv_text(row->versions), plan.folder_of_run(run));
     }
   }
   return csv;

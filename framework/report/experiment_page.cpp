@@ -6,11 +6,13 @@
 #include <cmath>
 #include <filesystem>
 #include <numeric>
+#include <set>
 
 #include "report/markup.hpp"
 #include "report/stored.hpp"
 #include "series/csv_table.hpp"
 #include "support/input_files.hpp"
+#include "support/split.hpp"
 #include "support/text.hpp"
 
 namespace gridbrace::report {
@@ -31,6 +33,7 @@ struct Run {
   std::string folder;  ///< empty unless it lies within the experiment's
   double cost = unknown;
   double seconds = unknown;
+  std::string versions = {};  ///< "NAME=VERSION", with spaces between
 };
 
 /// The runs of one pipeline with one set of swept values.
@@ -63,8 +66,7 @@ Item& item_for(std::vector<Item>& items, const std::string& label) {
   return found != items.rend() ? *found : items.emplace_back(Item{label});
 }
 
-std::vector<CaseGroup> read_runs(const fs::path& directory) {
-  const std::vector<std::string> swept = read_swept_paths(directory / "experiment.json");
+std::vector<CaseGroup> read_runs(const fs::path& directory, const std::vector<std::string>& swept) {
   const std::string path = directory / "runs.csv";
   const CsvTable table(InputFiles().read(path), display_path(path), "pipeline");
   const auto column = [&](std::string_view name) { return table.column(name, table.header()); };
@@ -95,6 +97,7 @@ std::vector<CaseGroup> read_runs(const fs::path& directory) {
       }
     }
     run.seconds = seconds ? parse_number(table.cell(row, *seconds)).value_or(unknown) : unknown;
+    run.versions = table.find("versions") ? text("versions") : "";
     item_for(item_for(cases, text("case")).cells, label).runs.push_back(run);
   }
   return cases;
@@ -361,10 +364,36 @@ TextTable runs_of(const fs::path& directory, const CaseGroup& group) {
   return table;
 }
 
+/// Such as "gridbrace 1.0.0 and 1.1.0", for all of which the runs used more than one version.
+std::vector<std::string> mixed_versions(const std::vector<CaseGroup>& cases) {
+  std::map<std::string, std::set<std::string>> by_name;
+  for (const CaseGroup& group : cases) {
+    for (const Cell& cell : group.cells) {
+      for (const Run& run : cell.runs) {
+        for (const std::string& word : split(run.versions, ' ')) {
+          by_name[word.substr(0, word.find('='))].insert(word.substr(word.find('=') + 1));
+        }
+      }
+    }
+  }
+  std::vector<std::string> mixed;
+  for (const auto& [name, versions] : by_name) {
+    if (versions.size() > 1) {
+      std::string& text = mixed.emplace_back(name);
+      for (size_t count = 0; const std::string& version : versions) {
+        text += fmt::format("{}{}", count++ == 0 ? " " : " and ", version);
+      }
+    }
+  }
+  return mixed;
+}
+
 }  // namespace
 
 Page experiment_page(const std::string& directory) {
-  const std::vector<CaseGroup> cases = read_runs(directory);
+  const ExperimentOutline outline =
+      read_experiment_outline(fs::path(directory) / "experiment.json");
+  const std::vector<CaseGroup> cases = read_runs(directory, outline.swept);
   std::map<std::string, size_t> by_status;
   size_t cells = 0;
   size_t runs = 0;
@@ -384,6 +413,14 @@ Page experiment_page(const std::string& directory) {
               {"Not found", count("not_found"), "no schedule that was tried holds"},
               {"Infeasible", count("infeasible"), "proved to have no schedule"},
               {"Failed", count("failed"), "ended by a crash or an error"}});
+  if (outline.runs_finished < outline.runs_planned) {
+    page.paragraph(fmt::format("Only {} of the {} planned runs are finished.",
+                               outline.runs_finished, outline.runs_planned));
+  }
+  if (const std::vector<std::string> mixed = mixed_versions(cases); !mixed.empty()) {
+    page.paragraph("These runs mix versions; runs.csv has those of each run.");
+    page.list(mixed, most_listed);
+  }
   for (size_t index = 0; index < cases.size(); ++index) {
     const CaseGroup& group = cases[index];
     page.section(group.label);

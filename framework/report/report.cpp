@@ -47,7 +47,7 @@ std::vector<std::string> drawn_files(const fs::path& directory) {
 }
 
 report::Page page_of(const fs::path& directory) {
-  if (is_there(directory / "experiment.json")) {
+  if (holds_experiment(directory)) {
     return report::experiment_page(directory);
   }
   if (!is_there(directory / "result.json")) {
@@ -62,6 +62,10 @@ report::Page page_of(const fs::path& directory) {
 }
 
 }  // namespace
+
+bool holds_experiment(const std::string& directory) {
+  return is_there(fs::path(directory) / "experiment.json");
+}
 
 void write_report(const std::string& directory) {
   const std::vector<report::Page::File> drawn = page_of(directory).finish();

@@ -8,6 +8,8 @@ namespace gridbrace {
 /// What a run stores for its report.
 inline constexpr const char* report_data_name = "report.json";
 
+[[nodiscard]] bool holds_experiment(const std::string& directory);
+
 /// Draws from what the folder holds alone, and loads no plugin. Throws InputError.
 void write_report(const std::string& directory);
 

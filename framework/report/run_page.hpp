@@ -23,9 +23,9 @@ void add_violation_section(Page& page, const RunData& data);
   return axis;
 }
 
-/// "0.02 pu to spare", or "exceeded by 3.1% of its rating".
+/// "0.02 pu to spare", or "missed by 3.1% of its rating".
 [[nodiscard]] std::string margin_text(const Finding& finding);
-/// "1 to 4, 7", of sorted numbers.
+/// "1–4, 7", of sorted numbers.
 [[nodiscard]] std::string ranges_text(const Indices& numbers, int stride = 1,
                                       int end = std::numeric_limits<int>::max());
 

@@ -162,7 +162,6 @@ void draw_commitment(Svg& svg, const RunSummary& run, const RunData& data) {
     }
     strip.band(zero, frame_mw, data.column_hours(), running, unit->name + " runs");
     strip.band(zero, unit->mw, data.column_hours(), {colour::blue}, unit->name);
-
     top += row_height;
   }
   mark_windows(rows, run, data);

@@ -5,16 +5,15 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "report/stored_formats.hpp"
 #include "support/input_files.hpp"
 #include "support/input_limits.hpp"
-#include "support/text.hpp"
 
 namespace gridbrace::report {
 namespace {
 
 using Json = nlohmann::json;
 
-constexpr const char* run_data_format = "gridbrace-report/1";
 constexpr const char* remedy = "Restore the file, or repeat the run that wrote it.";
 
 /// A value that is not of its key's type, or is out of range.
@@ -98,7 +97,7 @@ void write(std::string& text, const T& value) {
   }
 }
 
-Json parse(const std::string& path, std::string_view format) {
+Json parse(const std::string& path, const char* format) {
   const Location file{display_path(path)};
   const std::string text = InputFiles().read(path);
   Json json;
@@ -120,15 +119,12 @@ Json parse(const std::string& path, std::string_view format) {
   if (!json.contains("format") || !json["format"].is_string()) {
     throw InputError(file, fmt::format("it does not state the format {}.", format), remedy);
   }
-  if (const auto stated = json["format"].get<std::string>(); stated != format) {
-    throw InputError(file, fmt::format("its format is {}, not {}.", in_quotes(stated), format),
-                     "Draw it with the version of gridbrace that wrote it.");
-  }
+  stored_format::demand(path, json["format"].get<std::string>(), format);
   return json;
 }
 
 template <class T>
-T read_file(const std::string& path, std::string_view format, auto check) {
+T read_file(const std::string& path, const char* format, auto check) {
   T value;
   try {
     read(parse(path, format), value);
@@ -184,34 +180,27 @@ void check_run_data(const RunData& data) {
   check_feeder(data);
 }
 
-struct ExperimentRecord {
-  std::vector<std::string> swept;
-
-  static void fields(auto&& field) { field("swept", &ExperimentRecord::swept); }
-};
-
 }  // namespace
 
 RunSummary read_run_summary(const std::string& path) {
-  return read_file<RunSummary>(path, "gridbrace-result/1", [](const RunSummary& run) {
+  return read_file<RunSummary>(path, stored_format::result, [](const RunSummary& run) {
     demand(run.feasible() || run.status == "infeasible" || run.status == "not_found", "status");
     demand(!run.feasible() || std::isfinite(run.cost), "cost");
   });
 }
 
 RunData read_run_data(const std::string& path) {
-  return read_file<RunData>(path, run_data_format, check_run_data);
+  return read_file<RunData>(path, stored_format::report, check_run_data);
 }
 
 std::string run_data_json(const RunData& data) {
   std::string text;
   write(text, data);
-  return fmt::format("{{\"format\":\"{}\",{}\n", run_data_format, text.substr(1));
+  return fmt::format("{{\"format\":\"{}\",{}\n", stored_format::report, text.substr(1));
 }
 
-std::vector<std::string> read_swept_paths(const std::string& path) {
-  return read_file<ExperimentRecord>(path, "gridbrace-experiment-result/1", [](const auto&) {})
-      .swept;
+ExperimentOutline read_experiment_outline(const std::string& path) {
+  return read_file<ExperimentOutline>(path, stored_format::experiment, [](const auto&) {});
 }
 
 }  // namespace gridbrace::report

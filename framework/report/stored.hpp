@@ -90,11 +90,23 @@ struct RunSummary {
   }
 };
 
+/// What a report takes from experiment.json.
+struct ExperimentOutline {
+  std::vector<std::string> swept;
+  int runs_planned = 0;
+  int runs_finished = 0;
+
+  static void fields(auto&& field) {
+    field("swept", &ExperimentOutline::swept);
+    field("runs_planned", &ExperimentOutline::runs_planned);
+    field("runs_finished", &ExperimentOutline::runs_finished);
+  }
+};
+
 [[nodiscard]] RunSummary read_run_summary(const std::string& path);
 /// Every index in what it returns is in range.
 [[nodiscard]] RunData read_run_data(const std::string& path);
 [[nodiscard]] std::string run_data_json(const RunData& data);
-/// From experiment.json.
-[[nodiscard]] std::vector<std::string> read_swept_paths(const std::string& path);
+[[nodiscard]] ExperimentOutline read_experiment_outline(const std::string& path);
 
 }  // namespace gridbrace::report

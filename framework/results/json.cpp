@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "audit/violation_summary.hpp"
+#include "report/stored_formats.hpp"
 #include "risk/survival.hpp"
 #include "support/installation.hpp"
 #include "support/split.hpp"
@@ -168,15 +169,8 @@ Json to_json(const Pipeline& pipeline) {
 
 Json versions_of(const Pipeline& pipeline) {
   Json plugins = Json::object();
-  const auto add = [&plugins](const PluginChoice& choice) {
-    plugins[choice.library.name()] = choice.library.descriptor->version;
-  };
-  add(pipeline.milp);
-  std::for_each(pipeline.oracles.begin(), pipeline.oracles.end(), add);
-  for (const auto* choice : {&pipeline.learner, &pipeline.sampler}) {
-    if (*choice) {
-      add(**choice);
-    }
+  for (const PluginChoice* choice : plugins_of(pipeline)) {
+    plugins[choice->library.name()] = choice->library.descriptor->version;
   }
   return {{"gridbrace", version()}, {"abi", GB_ABI_VERSION}, {"plugins", plugins}};
 }
@@ -209,6 +203,19 @@ Json to_json(const Improvement& sample) {
 
 }  // namespace
 
+std::vector<const PluginChoice*> plugins_of(const Pipeline& pipeline) {
+  std::vector<const PluginChoice*> plugins{&pipeline.milp};
+  for (const PluginChoice& oracle : pipeline.oracles) {
+    plugins.push_back(&oracle);
+  }
+  for (const auto* choice : {&pipeline.learner, &pipeline.sampler}) {
+    if (*choice) {
+      plugins.push_back(&**choice);
+    }
+  }
+  return plugins;
+}
+
 std::string status_name(Status status) {
   return status == Status::feasible     ? "feasible"
          : status == Status::infeasible ? "infeasible"
@@ -232,7 +239,7 @@ std::string result_json(const RunResult& result, const Pipeline& pipeline, const
     case_overrides["case." + change.path] = to_json(change.value);
   }
   return text_of(
-      {{"format", "gridbrace-result/1"},
+      {{"format", stored_format::result},
        {"case", grid_case.name},
        {"currency", grid_case.currency},
        {"status", status_name(result.status)},

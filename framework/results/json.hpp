@@ -8,6 +8,9 @@ namespace gridbrace {
 
 struct SurvivalStudy;
 
+/// The plugins whose versions a result states.
+[[nodiscard]] std::vector<const PluginChoice*> plugins_of(const Pipeline& pipeline);
+
 [[nodiscard]] std::string status_name(Status status);
 
 /// What `check --json` prints.

@@ -91,6 +91,11 @@ RunInputs read_run_inputs(const std::string& pipeline, const std::string& case_p
 
 RunResult run_into_folder(const RunInputs& inputs, const std::string& directory) {
   demand_writable_directory(directory);
+  if (holds_experiment(directory)) {
+    throw InputError({display_path(directory)},
+                     "this folder holds an experiment, whose report a run would replace.",
+                     "Choose another folder with --out.");
+  }
   const Case& grid_case = inputs.loaded.data;
   RunResult result =
       run_pipeline(inputs.pipeline, grid_case, {inputs.read_seconds, [&](const Schedule& schedule) {
