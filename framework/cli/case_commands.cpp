@@ -1,4 +1,4 @@
-/// The commands that work on a case or a network.
+/// The commands that work on a case or its results.
 #include <fmt/core.h>
 
 #include <cmath>
@@ -13,8 +13,6 @@
 #include "results/tables.hpp"
 #include "risk/survival.hpp"
 #include "support/input_limits.hpp"
-#include "support/installation.hpp"
-#include "support/log.hpp"
 #include "support/output_files.hpp"
 
 namespace gridbrace::cli {
@@ -26,6 +24,16 @@ std::vector<Override> overrides_of(const CaseArguments& arguments) {
     overrides.push_back(parse_override(assignment));
   }
   return overrides;
+}
+
+void refuse_input_as_output(const char* flag, const std::string& path, const InputFiles& files) {
+  for (const InputFiles::Record& input : files.records()) {
+    if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored) &&
+                                 std::filesystem::equivalent(path, input.path, ignored)) {
+      throw InputError({flag}, fmt::format("{} is an input, and would be replaced.", path),
+                       "Name another file.");
+    }
+  }
 }
 
 void print_sentences(const std::vector<std::string>& sentences, size_t most_shown = 10) {
@@ -72,17 +80,18 @@ void print_outcome(const RunResult& result, const Case& grid_case, const std::st
     // Each obstacle needs mending before any run can succeed, so none is held back.
     print_sentences(result.diagnosis, result.stop_reason == "obstacle" ? SIZE_MAX : 10);
   }
-  if (result.audit) {
-    fmt::print("{:<15}{}/{}\n", "Schedule:", directory, feasible ? "schedule.csv" : "closest.csv");
-  }
+  const std::filesystem::path folder = directory;
+  const auto print_file = [&](const char* label, const char* name) {
+    if (std::error_code ignored; std::filesystem::is_regular_file(folder / name, ignored)) {
+      fmt::print("{:<15}{}\n", label, (folder / name).string());
+    }
+  };
+  print_file("Schedule:", feasible ? "schedule.csv" : "closest.csv");
   if (result.audit && !result.audit->shedding.empty()) {
-    fmt::print("{:<15}{}/shedding.csv\n", "Shedding:", directory);
+    print_file("Shedding:", "shedding.csv");
   }
-  fmt::print("{:<15}{}/result.json\n", "Details:", directory);
-  if (std::error_code ignored;
-      std::filesystem::is_regular_file(directory + "/report.html", ignored)) {
-    fmt::print("{:<15}{}/report.html\n", "Report:", directory);
-  }
+  print_file("Details:", "result.json");
+  print_file("Report:", "report.html");
 }
 
 void print_audit(const Audit& audit, const Case& grid_case) {
@@ -168,7 +177,8 @@ void print_survival(const SurvivalStudy& study) {
 int run(const RunArguments& arguments) {
   std::vector<Override> overrides = overrides_of(arguments);
   if (!arguments.seed.empty()) {
-    overrides.push_back(parse_override("seed=" + arguments.seed));
+    overrides.push_back(
+        {"seed", {.type = Node::Type::scalar, .key = "seed", .scalar = arguments.seed}});
     overrides.back().value.where = {"--seed"};
   }
   return run_inputs(read_run_inputs(arguments.pipeline, arguments.case_path, overrides),
@@ -180,7 +190,7 @@ int run_inputs(const RunInputs& inputs, const std::string& directory) {
   const RunResult result = run_into_folder(inputs, directory);
   print_outcome(result, inputs.loaded.data, directory);
   if (!result.failure.empty()) {
-    fmt::print(stderr, "error: {}\n", result.failure);
+    std::fprintf(stderr, "error: %s\n", result.failure.c_str());
     return exit_failure;
   }
   if (result.stop_reason == "interrupted") {
@@ -195,14 +205,16 @@ int check(const CheckArguments& arguments) {
   const Case& grid_case = inputs.loaded.data;
   const std::optional<MonteCarlo> monte_carlo = read_monte_carlo(arguments, inputs.pipeline);
   Schedule schedule = read_schedule(arguments.schedule_path, grid_case, inputs.files);
+  refuse_input_as_output("--state", arguments.state_path, inputs.files);
+  refuse_input_as_output("--shedding", arguments.shedding_path, inputs.files);
   Host host(grid_case, inputs.pipeline.seed);
   OracleSet oracles(host, inputs.pipeline.oracles);
   const Audit audit = audit_schedule(grid_case, oracles, std::move(schedule));
-  if (!arguments.shedding_path.empty()) {
-    write_file(arguments.shedding_path, shedding_csv(audit.shedding));
-  }
   if (!arguments.state_path.empty()) {
     write_file(arguments.state_path, grid_state_csv(grid_case, oracles, audit.schedule));
+  }
+  if (!arguments.shedding_path.empty()) {
+    write_file(arguments.shedding_path, shedding_csv(audit.shedding));
   }
   std::optional<SurvivalStudy> study;
   if (monte_carlo) {

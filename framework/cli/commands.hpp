@@ -5,19 +5,13 @@
 #include <string>
 #include <vector>
 
+#include "results/exit_status.hpp"
+
 namespace gridbrace {
 struct RunInputs;
 }
 
 namespace gridbrace::cli {
-
-enum ExitStatus {
-  exit_success = 0,
-  exit_not_feasible = 1,
-  exit_bad_input = 2,
-  exit_failure = 3,
-  exit_interrupted = 130
-};
 
 /// What `run`, `check` and `inspect` share.
 struct CaseArguments {

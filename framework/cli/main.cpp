@@ -1,6 +1,11 @@
 /// Parses the command line, and turns failures into messages and exit statuses.
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <CLI/CLI.hpp>
+#include <csignal>
 #include <cstdio>
+#include <filesystem>
 
 #include "cli/commands.hpp"
 #include "experiment/experiment.hpp"
@@ -9,10 +14,61 @@
 #include "support/installation.hpp"
 #include "support/log.hpp"
 #include "support/signals.hpp"
+#include "support/text.hpp"
 #include "support/threads.hpp"
 
 namespace gridbrace::cli {
 namespace {
+
+/// An unset shell variable gives an empty value, which must not pass for an option left out.
+void refuse_empty_values(CLI::App& command) {
+  for (CLI::Option* option : command.get_options()) {
+    option->check([](const std::string& value) { return value.empty() ? "it is empty" : ""; });
+  }
+  for (CLI::App* subcommand : command.get_subcommands({})) {
+    refuse_empty_values(*subcommand);
+  }
+}
+
+/// For a word that `command`, called `title` on the command line, does not know.
+[[noreturn]] void refuse_word(const CLI::App& command, const std::string& title,
+                              const std::string& word) {
+  const bool is_option = word.starts_with('-');
+  std::vector<std::string> known;
+  if (is_option) {
+    for (const CLI::Option* option : command.get_options(&CLI::Option::nonpositional)) {
+      known.push_back(option->get_name());
+    }
+  } else {
+    for (const CLI::App* subcommand : command.get_subcommands({})) {
+      if (!subcommand->get_group().empty()) {
+        known.push_back(subcommand->get_name());
+      }
+    }
+  }
+  if (known.empty()) {
+    throw InputError({}, in_quotes(word) + " is one argument too many.",
+                     "See \"" + title + " --help\".");
+  }
+  throw InputError(
+      {}, title + " has no " + (is_option ? "option " : "command ") + in_quotes(word) + ".",
+      suggest(word.substr(0, word.find('=')), known));
+}
+
+/// Words the parser's complaint as any other bad input. A misspelt word comes first, since it is
+/// often why an argument is missing.
+[[noreturn]] void refuse_usage(const CLI::App& command, const std::string& title,
+                               const CLI::ParseError& failure) {
+  for (const std::string& word : command.remaining()) {
+    if (word != "--") {
+      refuse_word(command, title, word);
+    }
+  }
+  if (const auto chosen = command.get_subcommands(); !chosen.empty()) {
+    refuse_usage(*chosen.front(), title + " " + chosen.front()->get_name(), failure);
+  }
+  throw InputError({}, std::string(failure.what()) + ".", "See \"" + title + " --help\".");
+}
 
 class CommandLine {
  public:
@@ -30,13 +86,16 @@ class CommandLine {
     add_flow();
     add_init();
     add_plugins();
+    refuse_empty_values(app_);
   }
 
   int execute(int argc, char** argv) {
     try {
       app_.parse(argc, argv);
+    } catch (const CLI::Success& request) {
+      return app_.exit(request);  // for the help or the version
     } catch (const CLI::ParseError& failure) {
-      return app_.exit(failure) == 0 ? exit_success : exit_bad_input;
+      refuse_usage(app_, app_.get_name(), failure);
     }
     if (!action_) {
       std::fputs(app_.help().c_str(), stderr);
@@ -66,7 +125,8 @@ class CommandLine {
 
   void add_work_options(CLI::App& command) {
     command.add_option("--threads", threads_, "Threads to use (default: one per core)")
-        ->check(CLI::Range(1, 4096));
+        ->type_name("N")
+        ->check(CLI::Range(1, 4096).description(""));
     command.add_flag("-q,--quiet", quiet_, "Show no progress");
     command.add_flag("-v,--verbose", verbose_, "Show the plugins' debug messages");
   }
@@ -75,9 +135,11 @@ class CommandLine {
     CLI::App& command = *add_command(app_, "run", "Schedule a case", [this] { return run(run_); });
     command
         .add_option("PIPELINE", run_.pipeline,
-                    "A pipeline file, or a shipped name: default, tree, sensitivity, economic")
+                    "A pipeline file, or a shipped name such as default, tree or economic")
         ->required();
-    command.add_option("--case", run_.case_path, "A case in place of the pipeline's")
+    command
+        .add_option("--case", run_.case_path,
+                    "A case file or shipped name, in place of the pipeline's")
         ->type_name("FILE");
     command.add_option("--out", run_.out, "Where the results go")
         ->type_name("DIR")
@@ -104,7 +166,8 @@ class CommandLine {
     command
         .add_option("-j,--jobs", experiment_.jobs,
                     "Runs at a time (default: one per core, or one per MPI rank)")
-        ->check(CLI::Range(1, 4096));
+        ->type_name("N")
+        ->check(CLI::Range(1, 4096).description(""));
     command.add_flag("--archive", experiment_.archive,
                      "Move finished runs whose inputs have changed to DIR/archive, and go on");
     command.add_flag("--retry-failed", experiment_.retry_failed, "Repeat the runs that failed");
@@ -124,7 +187,7 @@ class CommandLine {
     CLI::App& command =
         *add_command(app_, "check", "Audit a schedule against every linear and grid constraint",
                      [this] { return check(check_); });
-    command.add_option("CASE", check_.case_path, "The case file")->required();
+    command.add_option("CASE", check_.case_path, "A case file, or a shipped name")->required();
     command.add_option("SCHEDULE", check_.schedule_path, "The schedule, as CSV")->required();
     command.add_flag("--json", check_.json, "Print the audit as JSON");
     command
@@ -133,6 +196,7 @@ class CommandLine {
     command.add_option("--shedding", check_.shedding_path, "Write the load that is shed as CSV")
         ->type_name("FILE");
     command.add_option("--pipeline", check_.pipeline, "The pipeline whose oracles judge")
+        ->type_name("PIPELINE")
         ->capture_default_str();
     add_monte_carlo(command);
     add_set(command, check_);
@@ -162,7 +226,7 @@ class CommandLine {
   void add_inspect() {
     CLI::App& command = *add_command(app_, "inspect", "Print a case's series as they were read",
                                      [this] { return inspect(inspect_); });
-    command.add_option("CASE", inspect_.case_path, "The case file")->required();
+    command.add_option("CASE", inspect_.case_path, "A case file, or a shipped name")->required();
     add_set(command, inspect_);
   }
 
@@ -245,30 +309,48 @@ class CommandLine {
   bool verbose_ = false;
 };
 
+/// A file that took the number of a closed stream would get what is printed. A write to the
+/// stand-in fails, as it should.
+void fill_closed_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) {
+      open("/dev/null", O_RDONLY);
+    }
+  }
+}
+
 int fail(int status, const char* prefix, const char* message) {
   show_status("");
   std::fprintf(stderr, "%s%s\n", prefix, message);
   return status;
 }
 
+int fail_to_print() { return fail(exit_failure, "error: ", "standard output cannot be written."); }
+
 }  // namespace
 }  // namespace gridbrace::cli
 
 int main(int argc, char** argv) {
+  using namespace gridbrace;
   using namespace gridbrace::cli;
-  gridbrace::report_crashes();
+  fill_closed_streams();
+  report_crashes();
+  std::signal(SIGXFSZ, SIG_IGN);  // a write past the user's limit then fails as on a full disk
   try {
     const int status = CommandLine().execute(argc, argv);
-    return std::fflush(stdout) == 0 && std::ferror(stdout) == 0
-               ? status
-               : fail(exit_failure, "error: ", "standard output cannot be written.");
-  } catch (const gridbrace::InputError& failure) {
+    return std::fflush(stdout) == 0 && std::ferror(stdout) == 0 ? status : fail_to_print();
+  } catch (const InputError& failure) {
     return fail(exit_bad_input, "error: ", failure.what());
-  } catch (const gridbrace::PluginError& failure) {
+  } catch (const PluginError& failure) {
     return fail(exit_failure, "error: ", failure.what());
   } catch (const std::bad_alloc&) {
     return fail(exit_failure, "error: ", "out of memory. Try fewer steps or scenarios.");
+  } catch (const std::filesystem::filesystem_error& failure) {
+    const InputError worded({failure.path1()}, failure.code().message() + ".",
+                            "Make room there, or allow reading and writing.");
+    return fail(exit_bad_input, "error: ", worded.what());
   } catch (const std::exception& failure) {
-    return fail(exit_failure, "internal error: ", failure.what());
+    return std::ferror(stdout) != 0 ? fail_to_print()
+                                    : fail(exit_failure, "internal error: ", failure.what());
   }
 }

@@ -1,5 +1,6 @@
 /// The commands about plugins.
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -54,14 +55,14 @@ std::string cmake_escaped(std::string text) {
   return text;
 }
 
-void write_scaffold(const std::string& kind, const std::string& name) {
+void write_scaffold(const std::string& kind, const std::string& name, const std::string& folder) {
   const fs::path templates = shipped_path("sdk/templates");
   std::vector<fs::path> sources{templates / "CMakeLists.txt"};
   for (const auto& entry : fs::directory_iterator(templates / kind)) {
     sources.push_back(entry.path());
   }
   InputFiles inputs;
-  FileSet files(name);
+  FileSet files(folder);
   for (const fs::path& source : sources) {
     std::string text = inputs.read(source);
     replace_all(text, "my_plugin", name);
@@ -79,16 +80,19 @@ int new_plugin(const std::string& kind, const std::string& name) {
                      suggest(kind, plugin_kinds()));
   }
   demand_fit_name(name);
-  std::error_code failure;
-  if (!fs::create_directory(name, failure)) {
-    const bool exists = !failure || failure == std::errc::file_exists;
-    throw InputError({name}, exists ? "already exists." : failure.message() + ".",
+  std::error_code ignored;
+  if (fs::exists(fs::symlink_status(name, ignored))) {
+    throw InputError({name}, "already exists.",
                      "Choose another name, or another working directory.");
   }
+  demand_writable_directory(name);
+  // The folder gets its name once it is whole, so that a kill leaves nothing in a retry's way.
+  const std::string draft = fmt::format(".{}.{}.part", name, getpid());
   try {
-    write_scaffold(kind, name);
+    write_scaffold(kind, name, draft);
+    fs::rename(draft, name);
   } catch (...) {
-    fs::remove(name, failure);  // only if it is empty
+    fs::remove_all(draft, ignored);
     throw;
   }
   log(LogLevel::info, fmt::format("Wrote the folder {}. To build, test and run the plugin:", name));

@@ -115,6 +115,30 @@ TEST_CASE("bad input names its place, cause and remedy, and leaves earlier resul
   CHECK(!scratch.has("out/result.json"));
 }
 
+TEST_CASE("wrong usage is named, with the nearest right word") {
+  const Scratch scratch;
+  const auto expect = [&](const Words& arguments, const std::string& message) {
+    const Outcome outcome = scratch.gridbrace(arguments);
+    INFO(outcome.err);
+    CHECK(outcome.status == 2);
+    CHECK(outcome.out.empty());
+    CHECK(contains(outcome.err, message));
+  };
+  expect({}, "Usage:");
+  expect({"rnu", "default"}, "has no command \"rnu\".\nDid you mean \"run\"?");
+  expect({"plugins", "lst"}, "Did you mean \"list\"?");
+  expect({"run", "default", "--thread", "2"}, "Did you mean \"--threads\"?");
+  expect({"experiment", "paper", "--output=x"}, "Did you mean \"--out\"?");
+  expect({"run", "default", "case.yaml"}, "\"case.yaml\" is one argument too many");
+  expect({"check", "case.yaml"}, "SCHEDULE is required.\nSee \"gridbrace check --help\".");
+  expect({"run", "default", "--seed", "null"}, "--seed");
+  expect({"run", "default", "--case", ""}, "--case: it is empty");
+  expect({"check", "", "schedule.csv"}, "CASE: it is empty");
+  expect({"plugins", "show", ""}, "NAME: it is empty");
+  CHECK(!scratch.has("results"));
+  CHECK(contains(scratch.gridbrace({"plugins", "new", "--help"}).out, "KIND NAME"));
+}
+
 TEST_CASE("an unfit plugin is refused") {
   const Scratch scratch;
   const Words arguments = run_simplified("economic") + Words{"--set", "oracle.plugin=unruly"};
