@@ -27,17 +27,15 @@ target_link_libraries(gridbrace_framework
   PRIVATE Boost::filesystem date::date-tz fmt::fmt nlohmann_json::nlohmann_json TBB::tbb yaml-cpp
           ${XXHASH_LIBRARY} ${CMAKE_DL_LIBS})
 
-if(cli_sources)
-  find_package(CLI11 REQUIRED)
-  add_executable(gridbrace ${cli_sources})
-  target_link_libraries(gridbrace PRIVATE gridbrace_framework CLI11::CLI11 fmt::fmt)
-  set_target_properties(gridbrace PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-  add_dependencies(gridbrace gridbrace_plugins)
-  if(GRIDBRACE_MPI)
-    add_subdirectory(experiment/mpi)
-  endif()
-  install(TARGETS gridbrace RUNTIME DESTINATION bin)
+find_package(CLI11 REQUIRED)
+add_executable(gridbrace ${cli_sources})
+target_link_libraries(gridbrace PRIVATE gridbrace_framework CLI11::CLI11 fmt::fmt)
+set_target_properties(gridbrace PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+add_dependencies(gridbrace gridbrace_plugins)
+if(GRIDBRACE_MPI)
+  add_subdirectory(experiment/mpi)
 endif()
+install(TARGETS gridbrace RUNTIME DESTINATION bin)
 
 # What other programs link. It is shared, so that they need none of the framework's libraries to
 # build, and so that it can find the plugins and shipped files from its own place.
@@ -47,7 +45,9 @@ target_include_directories(gridbrace_library PUBLIC
                            $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_features(gridbrace_library PUBLIC cxx_std_20)
 target_link_libraries(gridbrace_library PRIVATE gridbrace_framework)
-target_link_options(gridbrace_library PRIVATE LINKER:--exclude-libs,ALL)
+# A program that links an instrumented build must bring the sanitizers' libraries.
+string(REGEX MATCHALL "-fsanitize=[a-z,-]+" sanitizers "${CMAKE_CXX_FLAGS}")
+target_link_options(gridbrace_library PRIVATE LINKER:--exclude-libs,ALL INTERFACE ${sanitizers})
 set_target_properties(gridbrace_library PROPERTIES
   OUTPUT_NAME gridbrace
   EXPORT_NAME framework
