@@ -2,7 +2,10 @@
 # whose licence covers its plugin. They come from Debian's packages, so other systems install none.
 foreach(package libcli11-dev libfmt-dev libglpk-dev libhowardhinnant-date-dev libhwy-dev
                 libtbb-dev libxxhash-dev libyaml-cpp-dev nlohmann-json3-dev)
-  file(REAL_PATH /usr/share/doc/${package}/copyright notice)
-  install(FILES ${notice} DESTINATION ${GRIDBRACE_DATA_DIR}/notices RENAME ${package}.txt OPTIONAL)
+  set(notice /usr/share/doc/${package}/copyright)
+  if(EXISTS ${notice})
+    file(REAL_PATH ${notice} notice)
+    install(FILES ${notice} DESTINATION ${GRIDBRACE_DATA_DIR}/notices RENAME ${package}.txt)
+  endif()
 endforeach()
 install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION share/doc/gridbrace RENAME copyright)

@@ -1,5 +1,5 @@
 add_suite(release)
-add_dependencies(test_release gridbrace)
+add_dependencies(test_release gridbrace gridbrace_library)
 
 add_library(kill_in_write MODULE preload/kill_in_write.c)
 set_target_properties(kill_in_write PROPERTIES
