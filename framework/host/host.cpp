@@ -6,6 +6,7 @@
 #include <gridbrace/case_table.hpp>
 #include <utility>
 
+#include "host/model_faults.hpp"
 #include "support/log.hpp"
 
 namespace gridbrace {
@@ -140,33 +141,6 @@ void Instance::settle(gb_status status, gb_error& error) const {
   }
   throw PluginError(choice_.where,
                     fmt::format("the plugin {} failed: {}", library().name(), message), "");
-}
-
-std::string fault_of(const gb_model& model, int32_t outer_columns) {
-  if (model.struct_size < sizeof(gb_model) || model.column_count < 0 || model.row_count < 0) {
-    return "the model has a wrong struct_size or a negative count";
-  }
-  for (int32_t j = 0; j < model.column_count; ++j) {
-    if (!std::isfinite(model.costs[j]) || std::isnan(model.column_lower[j]) ||
-        std::isnan(model.column_upper[j])) {
-      return fmt::format("column {} has a cost or a bound that is not a number", j);
-    }
-  }
-  for (int32_t i = 0; i < model.row_count; ++i) {
-    if (std::isnan(model.row_lower[i]) || std::isnan(model.row_upper[i])) {
-      return fmt::format("row {} has a bound that is not a number", i);
-    }
-    for (int32_t k = model.row_starts[i]; k < model.row_starts[i + 1]; ++k) {
-      const int32_t column = model.row_columns[k];
-      if (column < 0 || column >= outer_columns + model.column_count) {
-        return fmt::format("row {} names column {}, which does not exist", i, column);
-      }
-      if (!std::isfinite(model.row_coefficients[k])) {
-        return fmt::format("row {} has a coefficient that is not finite", i);
-      }
-    }
-  }
-  return "";
 }
 
 Solution solve_on(const Instance& backend, const gb_model& model, const Limits& limits) {

@@ -94,9 +94,6 @@ class Instance {
   void* self_ = nullptr;
 };
 
-/// What is wrong with a model whose rows may also name `outer_columns` earlier columns, or "".
-[[nodiscard]] std::string fault_of(const gb_model& model, int32_t outer_columns = 0);
-
 /// Solves on a MILP plugin, and checks that the answer is well formed.
 [[nodiscard]] Solution solve_on(const Instance& backend, const gb_model& model,
                                 const Limits& limits);

@@ -17,12 +17,6 @@ std::vector<std::string> choices_of(const gb_option& option) {
   return split(option.choices != nullptr ? option.choices : "", '|');
 }
 
-/// A text option with this default takes a map, which reaches the plugin as JSON.
-bool takes_map(const gb_option& option) {
-  return option.type == GB_OPTION_TEXT && option.default_yaml != nullptr &&
-         std::string_view(option.default_yaml) == "{}";
-}
-
 std::string json_text(std::string_view text) {
   std::string quoted = "\"";
   for (const char letter : text) {
@@ -56,6 +50,18 @@ std::string json_of(const Node& node) {
   return node.is_map() ? fmt::format("{{{}}}", items) : fmt::format("[{}]", items);
 }
 
+/// A text is read as YAML in its turn: a result holds the map as the JSON that the plugin got.
+std::string json_map(const Node& node) {
+  if (node.is_scalar() && node.scalar.starts_with('{')) {
+    return json_of(parse_yaml(node.scalar, node.where, node.directory));
+  }
+  if (!node.is_map() && node.type != Node::Type::null) {
+    throw InputError(node.where, fmt::format("\"{}\" must be a map.", node.key),
+                     "Write it as {name: value}.");
+  }
+  return node.is_map() ? json_of(node) : "{}";
+}
+
 void add_item(OptionValue& value, const Node& item) {
   const gb_option& option = *value.declared;
   const Range range{option.minimum, option.maximum};
@@ -65,10 +71,10 @@ void add_item(OptionValue& value, const Node& item) {
     value.numbers.push_back(static_cast<double>(item.as_integer(range)));
   } else if (!value.is_text()) {
     value.numbers.push_back(item.as_number(range));
+  } else if (option.type == GB_OPTION_MAP) {
+    value.texts.push_back(json_map(item));
   } else if (item.type == Node::Type::null || (item.is_scalar() && item.scalar.empty())) {
     value.texts.emplace_back();
-  } else if (takes_map(option) && !item.is_scalar()) {
-    value.texts.push_back(json_of(item));
   } else if (option.type == GB_OPTION_PATH) {
     value.texts.push_back(item.as_path());
   } else {
@@ -117,7 +123,7 @@ OptionValue default_of(const gb_option& option, const PluginChoice& choice) {
 
 bool OptionValue::is_text() const {
   return declared->type == GB_OPTION_TEXT || declared->type == GB_OPTION_PATH ||
-         declared->type == GB_OPTION_TEXT_LIST;
+         declared->type == GB_OPTION_TEXT_LIST || declared->type == GB_OPTION_MAP;
 }
 
 bool OptionValue::is_list() const {
@@ -166,9 +172,9 @@ PluginChoice choose_plugin(const Node& node, int32_t kind) {
 }
 
 std::string describe_type(const gb_option& option) {
-  constexpr std::array names{"true or false", "integer",         "number",       "text",
-                             "path",          "list of numbers", "list of texts"};
-  std::string text = takes_map(option) ? "map" : names.at(option.type);
+  constexpr std::array names{"true or false", "integer",         "number",        "text",
+                             "path",          "list of numbers", "list of texts", "map"};
+  std::string text = names.at(option.type);
   if (option.type == GB_OPTION_INTEGER || option.type == GB_OPTION_NUMBER ||
       option.type == GB_OPTION_NUMBER_LIST) {
     if (std::isfinite(option.minimum) && std::isfinite(option.maximum)) {

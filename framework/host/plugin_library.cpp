@@ -8,6 +8,7 @@
 #include <boost/filesystem/directory.hpp>
 #include <cstdlib>
 #include <map>
+#include <set>
 
 #include "support/installation.hpp"
 #include "support/log.hpp"
@@ -46,7 +47,7 @@ std::map<std::string, std::string> plugin_files() {
 bool has_methods(const gb_plugin& plugin) {
   const auto complete = [&plugin]<class Table>(const Table* /*kind*/, auto... methods) {
     const auto* table = static_cast<const Table*>(plugin.vtable);
-    return table->struct_size >= sizeof(Table) && ((table->*methods != nullptr) && ...);
+    return ((has_field(*table, methods) && table->*methods != nullptr) && ...);
   };
   switch (plugin.kind) {
     case GB_KIND_MILP:
@@ -67,13 +68,12 @@ std::string fault_of(const gb_plugin* plugin) {
   if (plugin == nullptr) {
     return "its gridbrace_plugin() returns NULL";
   }
-  if (plugin->abi_version != GB_ABI_VERSION) {
+  if (plugin->abi_version < 1 || plugin->abi_version > GB_ABI_VERSION) {
     return fmt::format("it was built for ABI version {}, but this gridbrace has ABI version {}",
                        plugin->abi_version, GB_ABI_VERSION);
   }
-  if (plugin->struct_size < sizeof(gb_plugin)) {
-    return fmt::format("its struct_size is {}, less than the size of gb_plugin, {}",
-                       plugin->struct_size, sizeof(gb_plugin));
+  if (!has_field(*plugin, &gb_plugin::find_extension)) {
+    return fmt::format("its struct_size, {}, is too small for a gb_plugin", plugin->struct_size);
   }
   if (plugin->kind < GB_KIND_MILP || plugin->kind > GB_KIND_SAMPLER) {
     return fmt::format("its kind, {}, is none of the GB_KIND_* values", plugin->kind);
@@ -85,11 +85,15 @@ std::string fault_of(const gb_plugin* plugin) {
       !has_methods(*plugin)) {
     return "a function of its tables is missing, or their struct_size is too small";
   }
+  std::set<std::string_view> names{"plugin"};
   for (size_t i = 0; i < plugin->option_count; ++i) {
     const gb_option* option = plugin->options != nullptr ? plugin->options + i : nullptr;
     if (option == nullptr || option->name == nullptr || option->help == nullptr ||
-        option->type < GB_OPTION_BOOL || option->type > GB_OPTION_TEXT_LIST) {
+        option->type < GB_OPTION_BOOL || option->type > GB_OPTION_MAP) {
       return fmt::format("its option {} lacks a name, a known type or a help text", i);
+    }
+    if (!names.insert(option->name).second) {
+      return fmt::format("the name of its option {}, \"{}\", is taken", i, option->name);
     }
   }
   return "";

@@ -11,6 +11,16 @@
 
 namespace gridbrace {
 
+/// Whether a plugin's struct is long enough to hold a field. Never compare its size with sizeof,
+/// which would refuse older plugins as soon as the struct grows.
+template <class Struct, class Field>
+[[nodiscard]] bool has_field(const Struct& given, Field Struct::*field) {
+  static constexpr Struct whole{};
+  const auto offset =
+      reinterpret_cast<const char*>(&(whole.*field)) - reinterpret_cast<const char*>(&whole);
+  return static_cast<size_t>(offset) + sizeof(Field) <= given.struct_size;
+}
+
 /// A loaded library whose descriptor has passed the host's checks. It stays loaded until the
 /// program ends, because a plugin may leave objects on the host's threads.
 struct PluginLibrary {
@@ -25,7 +35,7 @@ struct PluginLibrary {
   [[nodiscard]] const Table& vtable() const {
     return *static_cast<const Table*>(descriptor->vtable);
   }
-  /// nullptr if the plugin does not offer it.
+  /// nullptr if the plugin does not offer it. Its id fixes its size.
   template <class Table>
   [[nodiscard]] const Table* extension(const char* id) const {
     const auto find = descriptor->find_extension;

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "audit/violation_summary.hpp"
+#include "host/model_faults.hpp"
 #include "loop/evaluator.hpp"
 #include "loop/rolling.hpp"
 #include "search/conflicts.hpp"

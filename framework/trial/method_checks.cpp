@@ -3,9 +3,10 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <cstring>
 #include <random>
-#include <set>
 
+#include "host/model_faults.hpp"
 #include "loop/loop.hpp"
 #include "support/hash.hpp"
 #include "trial/checks.hpp"
@@ -202,6 +203,7 @@ void try_backend(const Instance& backend) {
 /// The interface's functions carry no context but the plugin's own, hence the static members.
 struct Relay {
   static inline const gb_plugin* plugin = nullptr;
+  static inline int32_t feature_count = 0;
   static inline const gb_evaluator* evaluator = nullptr;
   static inline std::vector<Fingerprint> record;
   static inline std::string fault;
@@ -219,6 +221,7 @@ struct Relay {
 
   static gb_status create(const gb_setup* setup, void** self, gb_error* error) {
     const Doing doing("create");
+    feature_count = static_cast<int32_t>(setup->feature_count);
     return plugin->create(setup, self, error);
   }
 
@@ -243,17 +246,12 @@ struct Relay {
   }
 
   static void note_rows(const gb_model& model) {
+    if (!fault_of(model, feature_count).empty()) {
+      return;  // the loop reports it
+    }
     for (int32_t i = 0; i < model.row_count; ++i) {
       const int32_t first = model.row_starts[i];
       const int32_t end = model.row_starts[i + 1];
-      if (first < 0 || end < first) {
-        fault = "wrong size: a lesson's row_starts fall.\nGive row_count + 1 rising offsets.";
-        return;
-      }
-      const std::set<int32_t> distinct(model.row_columns + first, model.row_columns + end);
-      if (std::ssize(distinct) < end - first) {
-        fault = fmt::format("row {} of a lesson names a column twice.\nAdd up its terms.", i);
-      }
       note(model.row_columns + first, end - first);
       note(model.row_coefficients + first, end - first);
       note(model.row_lower + i, 1);
@@ -301,7 +299,7 @@ struct Relay {
     static const gb_sampler_vtable sampler{sizeof sampler, &sample};
     static gb_plugin relay;
     plugin = target;
-    relay = *target;
+    std::memcpy(&relay, target, std::min<size_t>(target->struct_size, sizeof relay));
     relay.create = &create;
     relay.destroy = &destroy;
     relay.vtable = target->kind == GB_KIND_LEARNER ? static_cast<const void*>(&learner) : &sampler;

@@ -10,7 +10,6 @@
 #include <bit>
 #include <csignal>
 #include <cstring>
-#include <set>
 #include <system_error>
 
 #include "case/case_reader.hpp"
@@ -73,28 +72,18 @@ Node entry_for(const TrialRequest& request, const PluginLibrary& library, InputF
   return entry;
 }
 
-void demand_distinct_options(const PluginLibrary& library) {
-  std::set<std::string> names{"plugin"};
-  for (const gb_option& option : library.options()) {
-    if (!names.insert(option.name).second) {
-      throw Fault(fmt::format("the option name \"{}\" is already taken.\nRename it.", option.name));
-    }
-  }
-}
-
 void run_checks(const TrialRequest& request) {
   PluginLibrary library;
   const bool loaded = check("load", [&] {
     const Doing doing("the library's start-up code or gridbrace_plugin");
     library = load_plugin(request.plugin, ".", {});
     return fmt::format("{} {} ({}), ABI version {}", library.name(), library.descriptor->version,
-                       plugin_kinds()[library.descriptor->kind], GB_ABI_VERSION);
+                       plugin_kinds()[library.descriptor->kind], library.descriptor->abi_version);
   });
   InputFiles files;
   PluginChoice choice;
   Pipeline pipeline;
   const auto read_options = [&] {
-    demand_distinct_options(library);
     pipeline = read_pipeline(find_pipeline(request.pipeline.empty() ? "default" : request.pipeline),
                              {}, files);
     Node entry = entry_for(request, library, files);

@@ -39,6 +39,7 @@ TEST_CASE("plugins test names each fault of an oracle") {
   INFO(sound.out, sound.err);
   CHECK(sound.status == 0);
   check_diagnoses("oracle", {{"abi", "built for ABI version 2"},
+                             {"short", "too small for a gb_plugin"},
                              {"crash", "crash (Segmentation fault) in evaluate"},
                              {"destroy", "crash (Aborted) in destroy"},
                              {"exit", "ended the process with status 0 in evaluate"},
@@ -69,6 +70,7 @@ TEST_CASE("plugins test names each fault of the other kinds") {
   check_diagnoses("learner", {{"crash", "in learn"},
                               {"nan", "not finite"},
                               {"overrun", "does not exist"},
+                              {"null", "an array of the rows is NULL"},
                               {"twice", "names a column twice"},
                               {"calls", "results vary between runs"}});
   CHECK(try_faulty("sampler", "").status == 0);

@@ -16,7 +16,7 @@ class Process {
         {sdk::text_list_option("command", nullptr, nullptr,
                                "The program and its arguments, as in [python3, my_oracle.py]. It "
                                "runs with your rights, and without a shell."),
-         sdk::text_option("options", "{}", nullptr, "Your own settings, passed to the program."),
+         sdk::map_option("options", "{}", "Your own settings, passed to the program."),
          sdk::integer_option("workers", "1", 1, 128, "Copies of the program that work at once."),
          sdk::number_option("timeout_seconds", "60", 0.001, week_seconds,
                             "The longest wait for the reply to one point."),

@@ -76,9 +76,9 @@ UserOptions read_user_options(const std::string& text) {
     }
     return true;
   };
-  const Json json = Json::parse(text.empty() ? "{}" : text, note, false);
+  const Json json = Json::parse(text, note, false);
   if (!json.is_object()) {
-    throw sdk::BadInput("\"options\" is not a map.\nWrite it as options: {limit_mw: 2}.");
+    throw sdk::BadInput("\"options\" holds a text that is not UTF-8.\nSave the pipeline as UTF-8.");
   }
   return {dumped(json), std::move(texts)};
 }

@@ -52,7 +52,9 @@ struct Layout {
 /// A borrowed batch of single steps or of whole schedules.
 class Points {
  public:
-  explicit Points(const gb_points& points) : points_(points) {}
+  /// Field by field, since the other side's struct may have another size.
+  explicit Points(const gb_points& points)
+      : points_{sizeof(gb_points), points.count, points.width, points.steps, points.values} {}
 
   [[nodiscard]] size_t size() const { return points_.count; }
   [[nodiscard]] size_t width() const { return points_.width; }

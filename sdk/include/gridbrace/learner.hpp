@@ -58,7 +58,7 @@ struct LearnerHolder {
 }  // namespace detail
 
 template <class Learner>
-const gb_plugin* learner_plugin() {
+[[gnu::visibility("hidden")]] const gb_plugin* learner_plugin() {
   using Holder = detail::LearnerHolder<Learner>;
   static const gb_learner_vtable vtable{sizeof vtable, &Holder::observe, &Holder::learn};
   return detail::describe<Learner, Holder>(GB_KIND_LEARNER, &vtable);

@@ -9,7 +9,7 @@
 namespace gridbrace::sdk {
 
 template <class Backend>
-const gb_plugin* milp_plugin() {
+[[gnu::visibility("hidden")]] const gb_plugin* milp_plugin() {
   static const gb_milp_vtable vtable{
       sizeof(gb_milp_vtable), [](void* self, const gb_model* model, const gb_limits* limits,
                                  gb_solution* out, gb_error* error) {

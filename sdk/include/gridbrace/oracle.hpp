@@ -111,7 +111,7 @@ struct OracleHolder {
     });
   }
 
-  static const void* find_extension([[maybe_unused]] const char* id) {
+  [[gnu::visibility("hidden")]] static const void* find_extension([[maybe_unused]] const char* id) {
     if constexpr (requires { &Oracle::gradients; }) {
       static const gb_gradients_extension table{sizeof table, &gradients};
       if (std::string_view(id) == GB_EXTENSION_GRADIENTS) {
@@ -143,7 +143,7 @@ struct OracleHolder {
 }  // namespace detail
 
 template <class Oracle>
-const gb_plugin* oracle_plugin() {
+[[gnu::visibility("hidden")]] const gb_plugin* oracle_plugin() {
   using Holder = detail::OracleHolder<Oracle>;
   static const gb_oracle_vtable vtable{sizeof vtable, &Holder::describe, &Holder::evaluate};
   return detail::describe<Oracle, Holder>(GB_KIND_ORACLE, &vtable, &Holder::find_extension);

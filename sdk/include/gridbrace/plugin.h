@@ -2,12 +2,18 @@
  *
  * Rules that hold for every call:
  *  - No exception and no longjmp may cross this interface.
- *  - Arguments are borrowed for the call only, unless a comment says longer.
- *  - A struct that starts with struct_size only ever grows at its end. Whoever allocates it sets
- *    struct_size to its own sizeof, and the other side touches nothing beyond that. Structs
- *    without the field never change.
+ *  - Arguments are borrowed for the call only, unless a comment says longer. A pointer is NULL
+ *    only where a comment allows it, or for an array without elements.
  *  - Indices start at 0. Units are MW, Mvar, MWh, Hz and per unit, as the names say.
- *  - Calls on one instance never overlap, except where GB_ORACLE_THREAD_SAFE allows it. */
+ *  - Calls on one instance may come from any thread, but never overlap unless
+ *    GB_ORACLE_THREAD_SAFE allows it. Calls on different instances may overlap.
+ *
+ * How it grows:
+ *  - Whoever allocates a struct that starts with struct_size sets that to its sizeof. Such a struct
+ *    grows only at its end. Any other struct never changes, and nor does an extension's table.
+ *  - Enums and flags only gain values, and a gb_table entries. Ignore those that you do not know.
+ *  - A new field or value raises GB_ABI_VERSION. A host loads plugins of its own and all earlier
+ *    versions, and refuses later ones. So the host's structs have every field a plugin knows. */
 #ifndef GRIDBRACE_PLUGIN_H
 #define GRIDBRACE_PLUGIN_H
 
@@ -76,7 +82,8 @@ enum {
   GB_OPTION_TEXT = 3,
   GB_OPTION_PATH = 4, /* arrives absolute, resolved against the file that wrote it; "" stays "" */
   GB_OPTION_NUMBER_LIST = 5,
-  GB_OPTION_TEXT_LIST = 6
+  GB_OPTION_TEXT_LIST = 6,
+  GB_OPTION_MAP = 7 /* any YAML map; arrives as one text of JSON */
 };
 
 typedef struct gb_option {
@@ -115,7 +122,7 @@ enum {
 
 typedef struct gb_feature {
   const char* name; /* "DG1.mw[7]" */
-  int32_t role;     /* one of the values above; later versions may add more */
+  int32_t role;     /* one of the values above */
   int32_t asset;    /* index among the generators, storages or renewables, or -1 */
   int32_t step;     /* or GB_NO_STEP */
   double lower;     /* finite bounds, which every schedule of the MILP keeps */
@@ -137,10 +144,8 @@ typedef struct gb_selection {
   const int32_t* constraints;
 } gb_selection;
 
-enum {
-  /* The value only says yes or no ("the flow did not converge"), so it has no slope. */
-  GB_CONSTRAINT_INDICATOR = 1
-};
+/* The value only says yes or no ("the flow did not converge"), so it has no slope. */
+enum { GB_CONSTRAINT_INDICATOR = 1 };
 
 typedef struct gb_constraint {
   const char* kind;     /* "undervoltage" */
@@ -164,10 +169,10 @@ typedef struct gb_model {
   const double* column_lower;
   const double* column_upper;
   const uint8_t* column_is_integer;
-  const int32_t* column_steps; /* the step each column belongs to, or GB_NO_STEP */
+  const int32_t* column_steps; /* each column's step or GB_NO_STEP; NULL if none has a step */
   const double* row_lower;
   const double* row_upper;
-  const int32_t* row_starts; /* row_count + 1 offsets into the next two */
+  const int32_t* row_starts; /* row_count + 1 offsets into the next two, from 0 */
   const int32_t* row_columns;
   const double* row_coefficients;
 } gb_model;
@@ -196,7 +201,7 @@ typedef struct gb_solution {
   double bound;   /* no solution costs less; -INFINITY if unknown */
   int64_t nodes;  /* branch-and-bound nodes visited */
   double* values; /* the caller's array of column_count */
-  /* The caller's array of row_count. For a model without integer columns that is solved to
+  /* The caller's row_count zeros. For a model without integer columns that is solved to
      optimality: the objective's change per unit of each row's binding bound. May be left 0. */
   double* row_duals;
 } gb_solution;
@@ -209,8 +214,7 @@ typedef struct gb_host {
   uint32_t struct_size;
   void* context;
   void (*log)(void* context, int32_t level, const char* message); /* [any thread] */
-  /* Non-zero once the user or the time limit has ended the run. Poll it in long calls.
-     [any thread] */
+  /* Non-zero once the user or the time limit ends the run. Poll it in long calls. [any thread] */
   int32_t (*cancelled)(void* context);
   /* Solves a model of the caller's own on the pipeline's backend.
      [learners and samplers, on the thread that called them] */
@@ -218,7 +222,7 @@ typedef struct gb_host {
                      gb_solution* solution, gb_error* error);
 } gb_host;
 
-/* It and all it points to stay valid until the instance is destroyed. */
+/* It and all it points to stay valid and unchanged until the instance is destroyed. */
 typedef struct gb_setup {
   uint32_t struct_size;
   const gb_host* host;
@@ -284,8 +288,9 @@ typedef struct gb_oracle_vtable {
 #define GB_EXTENSION_GRADIENTS "gb.gradients/1"
 typedef struct gb_gradients_extension {
   uint32_t struct_size;
-  /* Writes a row of points->width partial derivatives per selected constraint: 0 in the on
-     columns and for generators that are off, and a row of NaN where there is no gradient. */
+  /* `rows` comes as zeros, with points->width partial derivatives to fill in per selected
+     constraint. Grid power is a column like any other. Leave 0 in the on columns and for generators
+     that are off, and fill a row with NaN where there is no gradient. */
   gb_status (*gradients)(void* self, const gb_points* points, const gb_selection* selection,
                          double* rows, gb_error* error);
 } gb_gradients_extension;
@@ -359,14 +364,12 @@ typedef struct gb_round {
 
 /* ---- Samplers ---- */
 
-enum {
-  /* Ask every oracle, even about a point that a cheaper one rejects. */
-  GB_ASK_ALL_ORACLES = 1
-};
+/* Ask every oracle, even about a point that a cheaper one rejects. */
+enum { GB_ASK_ALL_ORACLES = 1 };
 
-/* Both calls set *samples to points->count samples, valid until the next call of either. The
-   learner observes them too. The host fills in the grid power and, in a schedule, the storage
-   levels. GB_STOP means that a stop rule has ended the run. */
+/* Both calls set *samples to points->count samples, valid until the next call of either or the end
+   of sample. The learner observes them too. The host fills in the grid power and, in a schedule,
+   the storage levels. GB_STOP means that the run is ending. [on the thread that called sample] */
 typedef struct gb_evaluator {
   uint32_t struct_size;
   void* context;
@@ -399,7 +402,7 @@ enum {
 typedef struct gb_lesson {
   uint32_t struct_size;
   int32_t effect;
-  /* New columns and rows. In a row, an index below feature_count is that feature, and
+  /* New columns and rows, or NULL. In a row, an index below feature_count is that feature, and
      feature_count + j is new column j. Costs on new columns are penalties, not money. */
   const gb_model* model;
   const char* assumption; /* under which the rows exclude no better feasible schedule, or NULL */
@@ -427,20 +430,14 @@ typedef struct gb_plugin {
   size_t option_count;
   const gb_option* options;
   gb_status (*create)(const gb_setup* setup, void** self, gb_error* error);
-  void (*destroy)(void* self);
-  const void* vtable; /* the gb_*_vtable of its kind */
+  void (*destroy)(void* self); /* once for each create that returned GB_OK */
+  const void* vtable;          /* the gb_*_vtable of its kind */
   /* The table for a GB_EXTENSION_* id, or NULL if not offered. May itself be NULL. */
   const void* (*find_extension)(const char* id);
 } gb_plugin;
 
-#if defined(_WIN32)
-#define GB_EXPORT __declspec(dllexport)
-#else
-#define GB_EXPORT __attribute__((visibility("default")))
-#endif
-
 /* The one symbol a plugin exports. The result lives as long as the library is loaded. */
-GB_EXPORT const gb_plugin* gridbrace_plugin(void);
+__attribute__((visibility("default"))) const gb_plugin* gridbrace_plugin(void);
 
 #ifdef __cplusplus
 }

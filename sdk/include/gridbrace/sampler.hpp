@@ -44,7 +44,7 @@ class Evaluator {
 };
 
 template <class Sampler>
-const gb_plugin* sampler_plugin() {
+[[gnu::visibility("hidden")]] const gb_plugin* sampler_plugin() {
   static const gb_sampler_vtable vtable{
       sizeof vtable,
       [](void* self, const gb_round* round, const gb_evaluator* evaluator, gb_error* error) {

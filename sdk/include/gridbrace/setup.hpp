@@ -44,6 +44,10 @@ constexpr gb_option text_list_option(const char* name, const char* fallback, con
 constexpr gb_option path_option(const char* name, const char* fallback, const char* help) {
   return {name, GB_OPTION_PATH, fallback, 0, 0, nullptr, help};
 }
+/// Arrives as one text of JSON.
+constexpr gb_option map_option(const char* name, const char* fallback, const char* help) {
+  return {name, GB_OPTION_MAP, fallback, 0, 0, nullptr, help};
+}
 
 struct About {
   const char* name;
@@ -116,9 +120,12 @@ class Setup {
 namespace detail {
 
 /// The descriptor of Plugin, whose instances are objects of type Holder.
+///
+/// Functions with static tables are hidden whatever the compiler's flags. The loader would
+/// otherwise share the tables between two plugins whose classes have the same name.
 template <class Plugin, class Holder = Plugin>
-const gb_plugin* describe(int32_t kind, const void* vtable,
-                          const void* (*find_extension)(const char*) = nullptr) {
+[[gnu::visibility("hidden")]] const gb_plugin* describe(
+    int32_t kind, const void* vtable, const void* (*find_extension)(const char*) = nullptr) {
   static const About about = Plugin::about();
   static const gb_plugin plugin{sizeof(gb_plugin),
                                 GB_ABI_VERSION,

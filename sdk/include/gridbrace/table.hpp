@@ -3,6 +3,8 @@
 
 #include <gridbrace/plugin.h>
 
+#include <algorithm>
+#include <climits>
 #include <deque>
 #include <span>
 #include <stdexcept>
@@ -43,8 +45,9 @@ class TableView {
     }
     return values.front();
   }
+  /// A value beyond the range of int becomes the nearest end of that range.
   [[nodiscard]] int integer(const std::string& name) const {
-    return static_cast<int>(number(name));
+    return static_cast<int>(std::clamp<double>(number(name), INT_MIN, INT_MAX));
   }
   [[nodiscard]] bool flag(const std::string& name) const { return number(name) != 0; }
   [[nodiscard]] std::string text(const std::string& name) const { return texts(name).at(0); }

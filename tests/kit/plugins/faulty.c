@@ -121,17 +121,18 @@ static gb_status learn(void* self, const gb_round* round, gb_lesson* lesson, gb_
   static const int32_t starts[] = {0, 2};
   static int32_t columns[2];
   static double weights[] = {1, 1};
-  static const gb_model model = {.struct_size = sizeof model,
-                                 .row_count = 1,
-                                 .row_lower = &lower,
-                                 .row_upper = &upper,
-                                 .row_starts = starts,
-                                 .row_columns = columns,
-                                 .row_coefficients = weights};
+  static gb_model model = {.struct_size = sizeof model,
+                           .row_count = 1,
+                           .row_lower = &lower,
+                           .row_upper = &upper,
+                           .row_starts = starts,
+                           .row_columns = columns,
+                           .row_coefficients = weights};
   (void)self, (void)round, (void)error;
   misbehave();
   columns[1] = has("twice") ? 0 : has("overrun") ? (int32_t)setup->feature_count : 1;
   weights[1] = has("nan") ? NAN : weights[1] + has("calls");
+  model.row_upper = has("null") ? NULL : &upper;
   lesson->effect = GB_LESSON_REPLACES;
   lesson->model = &model;
   return GB_OK;
@@ -166,6 +167,7 @@ const gb_plugin* gridbrace_plugin(void) {
   static gb_plugin plugin = {sizeof plugin, 0,      0,       "faulty", "1",           "", 0,
                              NULL,          create, destroy, NULL,     find_extension};
   plugin.abi_version = GB_ABI_VERSION + has("abi");
+  plugin.struct_size -= has("short");
   for (int32_t kind = 0; kind < 4; ++kind) {
     if (says("KIND", kinds[kind])) {
       plugin.kind = kind;

@@ -1,9 +1,14 @@
+#include <dlfcn.h>
 #include <doctest/doctest.h>
 
 #include <gridbrace/learner.hpp>
 #include <gridbrace/milp.hpp>
 #include <gridbrace/oracle.hpp>
 #include <gridbrace/sampler.hpp>
+#include <map>
+
+#include "support/paths.hpp"
+#include "support/scratch.hpp"
 
 using namespace gridbrace;
 
@@ -28,6 +33,36 @@ TEST_CASE("a case survives the trip through a table") {
   CHECK(copy.outages.at(1).branches == std::vector{4, 7});
   CHECK(copy.storages.empty());
   CHECK(TableView(table.raw()).numbers("generators.bus")[0] == 3);
+}
+
+TEST_CASE("the manual lists the entries of a case's table") {
+  Table table = to_table(Case{});
+  std::map<std::string, std::string> fields_by_group;
+  for (const gb_entry& entry : std::span(table.raw()->entries, table.raw()->count)) {
+    const std::string name = entry.name;
+    const std::string field = name.substr(name.find('.') + 1);
+    std::string& fields = fields_by_group[name.substr(0, name.find('.'))];
+    fields += fields.empty() ? "" : ", ";
+    fields += entry.row_starts != nullptr ? "*" + field + "*" : field;
+  }
+  const std::string page = test::read_file(test::source_path("docs/plugins.md"));
+  const size_t start = page.find("| Group | Fields |\n");
+  REQUIRE(start != std::string::npos);
+  const std::string rows = page.substr(start, page.find("\n\n", start) - start);
+  CHECK(std::ranges::count(rows, '\n') == std::ssize(fields_by_group) + 1);
+  for (const auto& [group, fields] : fields_by_group) {
+    const std::string row = "| `" + group + "` | " + fields + " |";
+    CHECK_MESSAGE(test::contains(rows, row), row);
+  }
+}
+
+TEST_CASE("two plugins whose classes have one name keep their own tables") {
+  for (const std::string name : {"first_twin", "second_twin"}) {
+    void* library = dlopen(test::build_path("tests/plugins/" + name + ".so").c_str(), RTLD_NOW);
+    REQUIRE(library != nullptr);
+    const auto entry = reinterpret_cast<const gb_plugin* (*)()>(dlsym(library, "gridbrace_plugin"));
+    CHECK(entry()->name == name);
+  }
 }
 
 TEST_CASE("a row merges the terms of one column and drops those that cancel") {
