@@ -1,4 +1,4 @@
-add_library(acpf_rig STATIC rig/cases.cpp rig/survey.cpp)
+add_library(acpf_rig STATIC rig/cases.cpp rig/physics.cpp rig/survey.cpp)
 target_include_directories(acpf_rig PUBLIC rig)
 target_link_libraries(acpf_rig PUBLIC acpf_core)
 target_compile_options(acpf_rig PRIVATE -O1)

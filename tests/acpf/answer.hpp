@@ -3,7 +3,7 @@
 
 #include <doctest/doctest.h>
 
-#include "cases.hpp"
+#include "physics.hpp"
 
 namespace gridbrace::acpf {
 

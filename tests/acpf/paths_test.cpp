@@ -2,8 +2,8 @@
 #include <doctest/doctest.h>
 #include <hwy/targets.h>
 
-#include "cases.hpp"
 #include "lane_flow.hpp"
+#include "physics.hpp"
 #include "survey.hpp"
 
 namespace gridbrace::acpf {

@@ -4,7 +4,7 @@
 #include <cstring>
 #include <thread>
 
-#include "cases.hpp"
+#include "physics.hpp"
 
 namespace gridbrace::acpf {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "case/case_reader.hpp"
 #include "case/schedule_reader.hpp"
-#include "cases.hpp"
 #include "network/network_reader.hpp"
+#include "physics.hpp"
 #include "plain_flow.hpp"
 #include "support/paths.hpp"
 #include "support/scratch.hpp"

@@ -8,8 +8,8 @@
 #include <thread>
 
 #include "case/case_reader.hpp"
-#include "cases.hpp"
 #include "network/network_reader.hpp"
+#include "physics.hpp"
 #include "plain_flow.hpp"
 #include "solver.hpp"
 #include "survey.hpp"

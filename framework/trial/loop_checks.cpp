@@ -1,0 +1,204 @@
+/// The checks of a learner or a sampler, in short runs.
+#include <fmt/core.h>
+
+#include <cstring>
+
+#include "host/model_faults.hpp"
+#include "loop/loop.hpp"
+#include "support/hash.hpp"
+#include "trial/checks.hpp"
+
+namespace gridbrace::trial {
+namespace {
+
+/// Stands between the loop and a learner or sampler, to time its calls and record what it gives.
+/// The interface's functions carry no context but the plugin's own, hence the static members.
+struct Relay {
+  static inline const gb_plugin* plugin = nullptr;
+  static inline int32_t feature_count = 0;
+  static inline const gb_evaluator* evaluator = nullptr;
+  static inline std::vector<Fingerprint> record;
+  static inline std::string fault;
+  static inline bool told_to_stop = false;
+
+  template <class Value>
+  static void note(const Value* values, size_t count) {
+    record.push_back(fingerprint({reinterpret_cast<const char*>(values), count * sizeof(Value)}));
+  }
+
+  template <class Table>
+  static const Table& own() {
+    return *static_cast<const Table*>(plugin->vtable);
+  }
+
+  static gb_status create(const gb_setup* setup, void** self, gb_error* error) {
+    const Doing doing("create");
+    feature_count = static_cast<int32_t>(setup->feature_count);
+    return plugin->create(setup, self, error);
+  }
+
+  static void destroy(void* self) {
+    const Doing doing("destroy");
+    plugin->destroy(self);
+  }
+
+  static gb_status observe(void* self, const gb_sample* const* samples, size_t count,
+                           gb_error* error) {
+    const Doing doing("observe");
+    return own<gb_learner_vtable>().observe(self, samples, count, error);
+  }
+
+  static gb_status learn(void* self, const gb_round* round, gb_lesson* lesson, gb_error* error) {
+    const Doing doing("learn, or in reading its lesson");
+    const gb_status status = own<gb_learner_vtable>().learn(self, round, lesson, error);
+    if (status == GB_OK && lesson->effect != GB_LESSON_UNCHANGED && lesson->model != nullptr) {
+      note_rows(*lesson->model);
+    }
+    return status;
+  }
+
+  static void note_rows(const gb_model& model) {
+    if (!fault_of(model, feature_count).empty()) {
+      return;  // the loop reports it
+    }
+    for (int32_t i = 0; i < model.row_count; ++i) {
+      const int32_t first = model.row_starts[i];
+      const int32_t end = model.row_starts[i + 1];
+      note(model.row_columns + first, end - first);
+      note(model.row_coefficients + first, end - first);
+      note(model.row_lower + i, 1);
+      note(model.row_upper + i, 1);
+    }
+  }
+
+  static gb_status pass_on(const gb_points* points, const std::function<gb_status()>& call) {
+    if (told_to_stop) {
+      fault = "the sampler went on after GB_STOP.\nReturn that status at once.";
+      return GB_STOP;  // with the time limit still running, in case it never ends
+    }
+    const Doing doing(nullptr);
+    const gb_status status = call();
+    if (status == GB_OK) {
+      note(points->values, points->count * points->width);
+    }
+    told_to_stop = status == GB_STOP;
+    return status;
+  }
+
+  static gb_status sample(void* self, const gb_round* round, const gb_evaluator* services,
+                          gb_error* error) {
+    evaluator = services;
+    told_to_stop = false;
+    gb_evaluator relayed = *services;
+    relayed.evaluate = [](void* context, const gb_points* points, uint32_t flags,
+                          const gb_sample* const** samples, gb_error* failure) {
+      return pass_on(points,
+                     [&] { return evaluator->evaluate(context, points, flags, samples, failure); });
+    };
+    relayed.differentiate = [](void* context, const gb_points* points,
+                               const gb_selection* selection, const gb_sample* const** samples,
+                               gb_error* failure) {
+      return pass_on(points, [&] {
+        return evaluator->differentiate(context, points, selection, samples, failure);
+      });
+    };
+    const Doing doing("sample");
+    return own<gb_sampler_vtable>().sample(self, round, &relayed, error);
+  }
+
+  static const gb_plugin* in_front_of(const gb_plugin* target) {
+    static const gb_learner_vtable learner{sizeof learner, &observe, &learn};
+    static const gb_sampler_vtable sampler{sizeof sampler, &sample};
+    static gb_plugin relay;
+    plugin = target;
+    std::memcpy(&relay, target, std::min<size_t>(target->struct_size, sizeof relay));
+    relay.create = &create;
+    relay.destroy = &destroy;
+    relay.vtable = target->kind == GB_KIND_LEARNER ? static_cast<const void*>(&learner) : &sampler;
+    return &relay;
+  }
+};
+
+/// A learner that takes any samples and only keeps the loop going.
+PluginChoice idle_learner() {
+  static const gb_learner_vtable vtable{
+      sizeof vtable,
+      [](void*, const gb_sample* const*, size_t, gb_error*) -> gb_status { return GB_OK; },
+      [](void*, const gb_round*, gb_lesson* lesson, gb_error*) -> gb_status {
+        lesson->effect = GB_LESSON_REPLACES;
+        return GB_OK;
+      }};
+  static const gb_plugin plugin{
+      .kind = GB_KIND_LEARNER,
+      .name = "idle",
+      .create = [](const gb_setup*, void**, gb_error*) -> gb_status { return GB_OK; },
+      .destroy = [](void*) {},
+      .vtable = &vtable};
+  return {.library = {.descriptor = &plugin}};
+}
+
+RunResult run_relayed(const Pipeline& pipeline, const Case& grid_case) {
+  Relay::record.clear();
+  Relay::fault.clear();
+  RunResult result;
+  try {
+    result = run_pipeline(pipeline, grid_case);
+  } catch (const PluginError& failure) {
+    result.failure = failure.what();
+  }
+  if (!Relay::fault.empty()) {
+    throw Fault(Relay::fault);  // the cause of whatever failed after it
+  }
+  if (!result.failure.empty()) {
+    throw PluginError({}, result.failure, "");
+  }
+  return result;
+}
+
+}  // namespace
+
+void check_in_loop(Pipeline pipeline, const Case& grid_case, const PluginChoice& choice) {
+  const bool is_learner = choice.library.descriptor->kind == GB_KIND_LEARNER;
+  PluginChoice& tried = (is_learner ? pipeline.learner : pipeline.sampler).emplace(choice);
+  tried.library.descriptor = Relay::in_front_of(choice.library.descriptor);
+  if (!pipeline.learner) {
+    pipeline.learner = idle_learner();
+  }
+  pipeline.stop = {.max_iterations = 3, .max_samples = 300};
+  pipeline.search = {.neighbourhoods = true, .effort = 0.05};
+  const bool ran = check("short run", [&] {
+    const RunResult result = run_relayed(pipeline, grid_case);
+    if (result.stop_reason == "optimal" || result.status == Status::infeasible) {
+      throw Fault(
+          fmt::format("the run ended as \"{}\" before the plugin had work.\nName a --case "
+                      "on which the oracles reject the economic schedule.",
+                      result.stop_reason));
+    }
+    return fmt::format("well-formed {} up to round {} on {}", is_learner ? "lessons" : "points",
+                       result.iterations.size(), grid_case.name);
+  });
+  if (!ran) {
+    return;
+  }
+  check("repeatability", [&] {
+    const std::vector<Fingerprint> first = Relay::record;
+    if (first.empty()) {
+      throw Skip("it gave nothing; try the --pipeline that it is meant for");
+    }
+    run_relayed(pipeline, grid_case);
+    if (Relay::record != first) {
+      throw Fault(
+          fmt::format("results vary between runs: the same seed gave other {}.\nTake all "
+                      "randomness from the seed, and keep no state outside the instance.",
+                      is_learner ? "lessons" : "points"));
+    }
+    return "a second run agrees";
+  });
+  check("early stop", [&] {
+    pipeline.stop.max_samples = 2;
+    run_relayed(pipeline, grid_case);
+    return "it ends with the run";
+  });
+}
+
+}  // namespace gridbrace::trial
