@@ -56,6 +56,7 @@ TEST_CASE("no rubbish is taken for a reply") {
                                 R"({"id":7,"values":[1],"values":[-1]})",
                                 R"({"id":7,"values":[-1],"error":"diverged"})",
                                 R"({"id":7,"values":[-1],"eror":"diverged"})",
+                                R"({"id":7,"error":"diverged","bad_input":1})",
                                 good + good,
                                 good + '\0' + "x",
                                 good + std::string(most_line_bytes, ' '),

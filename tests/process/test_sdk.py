@@ -101,6 +101,19 @@ class Sdk(Scratch):
                 self.assertIn(message, self.run_pipeline("--quiet", status=status))
                 self.assertFalse(self.output("schedule.csv").exists())
 
+    def test_a_refusal_after_the_set_up_is_bad_input_too(self):
+        self.use(
+            """
+            from gridbrace_oracle import BadInput, serve
+            def limits(point):
+                raise BadInput("it needs two storages")
+            serve(limits, constraints=["g"])
+            """
+        )
+        messages = self.run_pipeline(status=2)
+        self.assertIn("process: it needs two storages", messages)
+        self.assertNotIn("restart", messages)
+
     def test_workers_work_at_once_on_one_thread(self):
         self.use(
             """

@@ -86,6 +86,12 @@ std::string text_of(const Json& object, const char* key) {
   return value != nullptr ? value->get<std::string>() : "";
 }
 
+bool flag_of(const Json& object, const char* key) {
+  const Json* value = find(object, key);
+  demand(value == nullptr || value->is_boolean(), key, "true or false");
+  return value != nullptr && value->get<bool>();
+}
+
 std::vector<std::string> texts_of(const Json& object, const char* key) {
   const Json* list = find(object, key);
   if (list == nullptr) {
@@ -113,10 +119,7 @@ sdk::Constraint read_constraint(const Json& object, size_t steps) {
            fmt::format("a whole number below {}", steps));
     constraint.step = step->get<int32_t>();
   }
-  if (const Json* indicator = find(object, "indicator")) {
-    demand(indicator->is_boolean(), "indicator", "true or false");
-    constraint.flags = indicator->get<bool>() ? GB_CONSTRAINT_INDICATOR : 0;
-  }
+  constraint.flags = flag_of(object, "indicator") ? GB_CONSTRAINT_INDICATOR : 0;
   return constraint;
 }
 
@@ -170,9 +173,13 @@ Description parse_description(std::string_view line, const std::vector<std::stri
 Reply parse_reply(std::string_view line, uint64_t id, size_t value_count) {
   const Json json = parse_object(line);
   if (find(json, "error") != nullptr) {
-    throw Fault("reported an error: " + printable(text_of(json, "error"), shown_error_bytes));
+    const std::string cause = printable(text_of(json, "error"), shown_error_bytes);
+    if (flag_of(json, "bad_input")) {
+      throw sdk::BadInput(cause);
+    }
+    throw Fault("reported an error: " + cause);
   }
-  allow_keys(json, {"id", "values", "files", "error"});
+  allow_keys(json, {"id", "values", "files", "error", "bad_input"});
   const Json* given_id = find(json, "id");
   // Some languages have no integers, and write 7.0.
   if (given_id == nullptr || !given_id->is_number() ||

@@ -41,7 +41,7 @@ struct Reply {
 [[nodiscard]] Description parse_description(std::string_view line,
                                             const std::vector<std::string>& columns, size_t steps);
 
-/// Throws Fault.
+/// Throws the same.
 [[nodiscard]] Reply parse_reply(std::string_view line, uint64_t id, size_t value_count);
 
 /// Whether a line starts as a JSON object with a key does, unlike a program's banner.

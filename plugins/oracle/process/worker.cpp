@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <utility>
 
 #include "replies.hpp"
 
@@ -39,9 +40,18 @@ void Worker::ask(std::string request, double timeout_seconds) {
   sent_bytes_ = 0;
   output_bytes_ = 0;
   timeout_seconds_ = timeout_seconds;
-  deadline_ = Clock::now() + std::chrono::duration_cast<Clock::duration>(
-                                 std::chrono::duration<double>(timeout_seconds));
+  waited_seconds_ = 0;
+  last_look_ = Clock::now();
   write_request();
+}
+
+/// While the host is busy elsewhere or suspended, a worker may be stuck on a pipe through no fault
+/// of its own. So a long gap between two looks counts as a short one.
+void Worker::count_wait() {
+  constexpr double most_counted_seconds = 0.1;
+  const Clock::time_point before = std::exchange(last_look_, Clock::now());
+  waited_seconds_ +=
+      std::min(std::chrono::duration<double>(last_look_ - before).count(), most_counted_seconds);
 }
 
 void Worker::write_request() {
@@ -81,6 +91,7 @@ std::optional<std::string> Worker::next_line() {
 }
 
 std::optional<std::string> Worker::reply() {
+  count_wait();
   write_request();
   relay_errors();
   output_bytes_ += read_some(child_.output, output_);

@@ -20,13 +20,13 @@ class Worker {
 
   Worker(const Command& command, Log log) : child_(command), log_(std::move(log)) {}
 
-  /// Sends a line, to which the reply is due within that time.
+  /// Sends a line, to which the reply is due within that time of waiting for it.
   void ask(std::string request, double timeout_seconds);
   /// Adds what to wait for before `reply` is worth calling again.
   void watch(std::vector<pollfd>& sources) const;
   /// The reply, once it is complete. Throws Fault.
   [[nodiscard]] std::optional<std::string> reply();
-  [[nodiscard]] bool is_overdue() const { return Clock::now() > deadline_; }
+  [[nodiscard]] bool is_overdue() const { return waited_seconds_ > timeout_seconds_; }
 
   /// Closes the program's input, which tells it to end.
   void dismiss() { child_.input.reset(); }
@@ -38,6 +38,7 @@ class Worker {
 
  private:
   void write_request();
+  void count_wait();
   [[nodiscard]] std::optional<std::string> next_line();
   void relay_errors();
   void relay(std::string_view line);
@@ -47,7 +48,8 @@ class Worker {
   std::string request_;
   size_t sent_bytes_ = 0;
   double timeout_seconds_ = 0;
-  Clock::time_point deadline_;
+  double waited_seconds_ = 0;
+  Clock::time_point last_look_;
   bool has_replied_ = false;
   std::string output_;
   size_t searched_bytes_ = 0;  ///< at the start of output_, known to hold no line end

@@ -124,8 +124,12 @@ def _serve(
         }
     )
     for request in requests:
-        values = _in_order(_checked(function(argument(context, request))), names)
-        host.send({"id": request["id"], "values": values, "files": INPUTS.take_new()})
+        try:
+            values = _in_order(_checked(function(argument(context, request))), names)
+        except BadInput as refusal:
+            host.send({"id": request["id"], "error": str(refusal), "bad_input": True})
+        else:
+            host.send({"id": request["id"], "values": values, "files": INPUTS.take_new()})
 
 
 def _listed(items: Iterable[Any]) -> list[Any]:
