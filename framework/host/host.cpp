@@ -10,45 +10,38 @@
 #include "support/log.hpp"
 
 namespace gridbrace {
+namespace {
+
+gb_status refuse(gb_error* error, const char* fault) {
+  std::snprintf(error->message, sizeof error->message, "%s", fault);
+  return GB_FAILED;
+}
+
+/// What is wrong with a plugin's arguments to gb_host.solve, or "".
+std::string fault_of_request(const gb_model* model, const gb_limits* limits,
+                             const gb_solution* out) {
+  if (model == nullptr || limits == nullptr || out == nullptr ||
+      !has_field(*limits, &gb_limits::start) || !has_field(*out, &gb_solution::row_duals)) {
+    return "the model, the limits or the solution is NULL, or has a wrong struct_size";
+  }
+  if (std::isnan(limits->relative_gap) || std::isnan(limits->max_seconds)) {
+    return "a limit is NaN";
+  }
+  const std::string fault = fault_of(*model);
+  return fault.empty() && model->column_count > 0 && out->values == nullptr
+             ? "the solution has no array for its values"
+             : fault;
+}
+
+bool all_finite(const std::vector<double>& values) {
+  return std::all_of(values.begin(), values.end(), [](double one) { return std::isfinite(one); });
+}
+
+}  // namespace
 
 Host::Host(const Case& grid_case, uint64_t seed)
     : case_(grid_case), features_(grid_case), case_table_(to_table(grid_case)) {
-  services_.struct_size = sizeof services_;
-  services_.context = this;
-  services_.log = [](void* /*context*/, int32_t level, const char* message) {
-    log(static_cast<LogLevel>(std::clamp<int32_t>(level, GB_LOG_DEBUG, GB_LOG_WARNING)),
-        message != nullptr ? message : "");
-  };
-  services_.cancelled = [](void* context) -> int32_t {
-    return static_cast<Host*>(context)->cancelled() ? 1 : 0;
-  };
-  services_.solve = [](void* context, const gb_model* model, const gb_limits* limits,
-                       gb_solution* out, gb_error* error) -> gb_status {
-    Host& host = *static_cast<Host*>(context);
-    const std::string fault =
-        host.solver_ ? fault_of(*model) : "only learners and samplers may solve models";
-    if (!fault.empty()) {
-      std::snprintf(error->message, sizeof error->message, "%s", fault.c_str());
-      return GB_FAILED;
-    }
-    return host.serve(error, [&] {
-      const auto start_size = static_cast<size_t>(limits->start ? model->column_count : 0);
-      const Solution solution = host.solver_(*model, {limits->relative_gap,
-                                                      limits->max_nodes,
-                                                      limits->max_seconds,
-                                                      {limits->start, start_size}});
-      out->outcome = solution.outcome;
-      out->objective = solution.objective;
-      out->bound = solution.bound;
-      out->nodes = solution.nodes;
-      std::copy(solution.values.begin(), solution.values.end(), out->values);
-      if (out->row_duals != nullptr) {
-        std::copy(solution.row_duals.begin(), solution.row_duals.end(), out->row_duals);
-      }
-    });
-  };
   setup_ = {.struct_size = sizeof setup_,
-            .host = &services_,
             .seed = seed,
             .grid_case = case_table_.raw(),
             .step_count = layout().steps,
@@ -56,6 +49,36 @@ Host::Host(const Case& grid_case, uint64_t seed)
             .features_per_step = features_.per_step(),
             .feature_count = features_.all().size(),
             .features = features_.all().data()};
+}
+
+gb_host Host::services_for(int32_t kind) {
+  gb_host services{.struct_size = sizeof services, .context = this};
+  services.log = [](void* /*context*/, int32_t level, const char* message) {
+    log(static_cast<LogLevel>(std::clamp<int32_t>(level, GB_LOG_DEBUG, GB_LOG_WARNING)),
+        message != nullptr ? message : "");
+  };
+  services.cancelled = [](void* context) -> int32_t {
+    return static_cast<Host*>(context)->cancelled() ? 1 : 0;
+  };
+  // An oracle would call the backend from several threads, and a backend itself.
+  services.solve = [](void*, const gb_model*, const gb_limits*, gb_solution*, gb_error* error) {
+    return refuse(error, "only learners and samplers may solve models");
+  };
+  if ((kind == GB_KIND_LEARNER || kind == GB_KIND_SAMPLER) && solver_) {
+    services.solve = [](void* context, const gb_model* model, const gb_limits* limits,
+                        gb_solution* out, gb_error* error) {
+      Host& host = *static_cast<Host*>(context);
+      std::string fault;
+      const gb_status status = host.serve(error, [&] {
+        fault = fault_of_request(model, limits, out);
+        if (fault.empty()) {
+          host.solver_(*model, Limits::from(*limits, *model)).write(*model, *out);
+        }
+      });
+      return fault.empty() ? status : refuse(error, fault.c_str());
+    };
+  }
+  return services;
 }
 
 void Host::announce(std::span<const gb_constraint> step, std::span<const gb_constraint> horizon,
@@ -69,12 +92,15 @@ void Host::announce(std::span<const gb_constraint> step, std::span<const gb_cons
 
 void Host::allow_cancelling(double seconds_left) {
   deadline_seconds_ = watch_.seconds() + seconds_left;
-  may_cancel_ = true;
+  cancelling_ = Cancelling::all_work;
 }
 
 bool Host::cancelled() const {
-  return may_cancel_ &&
-         (interrupted() || (deadline_seconds_ != infinity && watch_.seconds() > deadline_seconds_));
+  if (const Cancelling cancelling = cancelling_; cancelling != Cancelling::all_work) {
+    return cancelling == Cancelling::creation && is_creating_ && interrupted();
+  }
+  const double deadline_seconds = deadline_seconds_;
+  return interrupted() || (deadline_seconds != infinity && watch_.seconds() > deadline_seconds);
 }
 
 gb_status Host::serve(gb_error* error, const std::function<void()>& body) {
@@ -99,12 +125,25 @@ Instance::Instance(Host& host, PluginChoice choice)
     : host_(host),
       choice_(std::move(choice)),
       options_(choice_.option_table()),
+      services_(host.services_for(library().descriptor->kind)),
       setup_(host.setup()) {
+  setup_.host = &services_;
   setup_.options = options_.raw();
   setup_.directory = choice_.directory.c_str();
   gb_error error{};
   const Blame blame(library().descriptor->name);
-  settle(library().descriptor->create(&setup_, &self_, &error), error);
+  host.is_creating_ = true;
+  const gb_status status = library().descriptor->create(&setup_, &self_, &error);
+  try {
+    settle(status, error);
+  } catch (...) {
+    host.is_creating_ = false;
+    if (status == GB_OK) {  // it has ignored a failure of the host's
+      library().descriptor->destroy(self_);
+    }
+    throw;
+  }
+  host.is_creating_ = false;
 }
 
 Instance::~Instance() {
@@ -151,9 +190,12 @@ Solution solve_on(const Instance& backend, const gb_model& model, const Limits& 
   if (solution.outcome < GB_MILP_OPTIMAL || solution.outcome > GB_MILP_UNDECIDED) {
     backend.reject(fmt::format("gave the unknown outcome {}", solution.outcome));
   }
-  if (solution.found() && !std::all_of(solution.values.begin(), solution.values.end(),
-                                       [](double value) { return std::isfinite(value); })) {
-    backend.reject("gave a solution with a value that is not finite");
+  if (solution.found() && !(all_finite(solution.values) && all_finite(solution.row_duals) &&
+                            std::isfinite(solution.objective))) {
+    backend.reject("gave a solution with a value, a dual or an objective that is not finite");
+  }
+  if (std::isnan(solution.bound)) {
+    backend.reject("gave a bound that is NaN");
   }
   return solution;
 }

@@ -27,19 +27,21 @@ class Host {
   [[nodiscard]] const Case& grid_case() const { return case_; }
   [[nodiscard]] const Layout& layout() const { return features_.layout(); }
   [[nodiscard]] const Features& features() const { return features_; }
-  /// All of a gb_setup but a plugin's options and directory.
+  /// All of a gb_setup but a plugin's services, options and directory.
   [[nodiscard]] const gb_setup& setup() const { return setup_; }
 
   /// For instances made from now on. The constraints must outlive them.
   void announce(std::span<const gb_constraint> step, std::span<const gb_constraint> horizon,
                 bool gradients_are_cheap);
   using Solver = std::function<Solution(const gb_model&, const Limits&)>;
+  /// For instances made from now on.
   void set_solver(Solver solver) { solver_ = std::move(solver); }
 
-  /// From now on Ctrl-C cancels the plugins' work, and so does that much time passing.
+  /// At first Ctrl-C cancels only the creation of a plugin. From now on it cancels all their work,
+  /// and so does that much time passing.
   void allow_cancelling(double seconds_left);
   /// For work that must finish, such as the final audit.
-  void forbid_cancelling() { may_cancel_ = false; }
+  void forbid_cancelling() { cancelling_ = Cancelling::nothing; }
   [[nodiscard]] bool cancelled() const;
 
   /// Runs host code that a plugin has called. What it throws is kept, and thrown again once the
@@ -48,22 +50,29 @@ class Host {
   void rethrow_served_failure();
 
  private:
+  friend class Instance;
+  enum class Cancelling { creation, all_work, nothing };
+
+  /// Only learners and samplers get a `solve` that works.
+  [[nodiscard]] gb_host services_for(int32_t kind);
+
   const Case& case_;
   Features features_;
   Table case_table_;
-  gb_host services_{};
   gb_setup setup_{};
   Solver solver_;
   std::exception_ptr served_failure_;
   Stopwatch watch_;
-  double deadline_seconds_ = infinity;
-  std::atomic<bool> may_cancel_ = false;
+  // A plugin may ask from threads of its own whether it is cancelled.
+  std::atomic<double> deadline_seconds_ = infinity;
+  std::atomic<Cancelling> cancelling_ = Cancelling::creation;
+  std::atomic<bool> is_creating_ = false;
 };
 
 /// A plugin, created for one run.
 class Instance {
  public:
-  /// Throws InputError or PluginError.
+  /// Throws InputError, PluginError or Stop.
   Instance(Host& host, PluginChoice choice);
   ~Instance();
   Instance(const Instance&) = delete;
@@ -90,6 +99,7 @@ class Instance {
   Host& host_;
   PluginChoice choice_;
   Table options_;
+  gb_host services_;
   gb_setup setup_;
   void* self_ = nullptr;
 };

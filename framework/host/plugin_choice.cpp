@@ -65,6 +65,7 @@ std::string json_map(const Node& node) {
 void add_item(OptionValue& value, const Node& item) {
   const gb_option& option = *value.declared;
   const Range range{option.minimum, option.maximum};
+  const bool is_empty = item.type == Node::Type::null || (item.is_scalar() && item.scalar.empty());
   if (option.type == GB_OPTION_BOOL) {
     value.numbers.push_back(item.as_bool() ? 1 : 0);
   } else if (option.type == GB_OPTION_INTEGER) {
@@ -73,12 +74,10 @@ void add_item(OptionValue& value, const Node& item) {
     value.numbers.push_back(item.as_number(range));
   } else if (option.type == GB_OPTION_MAP) {
     value.texts.push_back(json_map(item));
-  } else if (item.type == Node::Type::null || (item.is_scalar() && item.scalar.empty())) {
-    value.texts.emplace_back();
   } else if (option.type == GB_OPTION_PATH) {
-    value.texts.push_back(item.as_path());
+    value.texts.push_back(is_empty ? "" : item.as_path());
   } else {
-    const std::string& text = item.as_text();
+    const std::string text = is_empty ? "" : item.as_text();
     const auto choices = choices_of(option);
     if (!choices.empty() && std::find(choices.begin(), choices.end(), text) == choices.end()) {
       throw InputError(item.where, fmt::format("\"{}\" cannot be \"{}\".", option.name, text),

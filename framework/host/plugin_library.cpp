@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <fmt/core.h>
+#include <gridbrace/cache.h>
 
 #include <algorithm>
 #include <boost/dll/shared_library.hpp>
@@ -44,23 +45,46 @@ std::map<std::string, std::string> plugin_files() {
   return files;
 }
 
+/// Whether a plugin's table is long enough for these functions, and has them.
+template <class Table, class... Function>
+bool has_functions(const void* given, Function Table::*... functions) {
+  const auto& table = *static_cast<const Table*>(given);
+  return ((has_field(table, functions) && table.*functions != nullptr) && ...);
+}
+
 bool has_methods(const gb_plugin& plugin) {
-  const auto complete = [&plugin]<class Table>(const Table* /*kind*/, auto... methods) {
-    const auto* table = static_cast<const Table*>(plugin.vtable);
-    return ((has_field(*table, methods) && table->*methods != nullptr) && ...);
-  };
   switch (plugin.kind) {
     case GB_KIND_MILP:
-      return complete(static_cast<gb_milp_vtable*>(nullptr), &gb_milp_vtable::solve);
+      return has_functions(plugin.vtable, &gb_milp_vtable::solve);
     case GB_KIND_ORACLE:
-      return complete(static_cast<gb_oracle_vtable*>(nullptr), &gb_oracle_vtable::describe,
-                      &gb_oracle_vtable::evaluate);
+      return has_functions(plugin.vtable, &gb_oracle_vtable::describe, &gb_oracle_vtable::evaluate);
     case GB_KIND_LEARNER:
-      return complete(static_cast<gb_learner_vtable*>(nullptr), &gb_learner_vtable::observe,
-                      &gb_learner_vtable::learn);
+      return has_functions(plugin.vtable, &gb_learner_vtable::observe, &gb_learner_vtable::learn);
     default:
-      return complete(static_cast<gb_sampler_vtable*>(nullptr), &gb_sampler_vtable::sample);
+      return has_functions(plugin.vtable, &gb_sampler_vtable::sample);
   }
+}
+
+/// The id of an extension whose table is too short or lacks its function, or nullptr.
+const char* broken_extension(const gb_plugin& plugin) {
+  if (plugin.find_extension == nullptr) {
+    return nullptr;
+  }
+  const char* broken = nullptr;
+  const auto inspect = [&](const char* id, auto function) {
+    const void* table = plugin.find_extension(id);
+    broken = table == nullptr || has_functions(table, function) ? broken : id;
+  };
+  inspect(GB_EXTENSION_GRADIENTS, &gb_gradients_extension::gradients);
+  inspect(GB_EXTENSION_GRID_STATE, &gb_grid_state_extension::grid_state);
+  inspect(GB_EXTENSION_OBSTACLES, &gb_obstacles_extension::obstacles);
+  inspect(GB_EXTENSION_PLAIN_FLOW, &gb_plain_flow_extension::solve);
+  // Its functions may be NULL.
+  const auto* cache =
+      static_cast<const gb_cache_extension*>(plugin.find_extension(GB_EXTENSION_CACHE));
+  return cache == nullptr || has_field(*cache, &gb_cache_extension::evaluate_reporting)
+             ? broken
+             : GB_EXTENSION_CACHE;
 }
 
 /// What is wrong with a descriptor, or "".
@@ -84,6 +108,9 @@ std::string fault_of(const gb_plugin* plugin) {
   if (plugin->create == nullptr || plugin->destroy == nullptr || plugin->vtable == nullptr ||
       !has_methods(*plugin)) {
     return "a function of its tables is missing, or their struct_size is too small";
+  }
+  if (const char* id = broken_extension(*plugin)) {
+    return fmt::format("its table for {} lacks a function, or its struct_size is too small", id);
   }
   std::set<std::string_view> names{"plugin"};
   for (size_t i = 0; i < plugin->option_count; ++i) {

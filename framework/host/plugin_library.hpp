@@ -35,12 +35,12 @@ struct PluginLibrary {
   [[nodiscard]] const Table& vtable() const {
     return *static_cast<const Table*>(descriptor->vtable);
   }
-  /// nullptr if the plugin does not offer it. Its id fixes its size.
+  /// nullptr if the plugin does not offer it. One that it offers was found whole when it was
+  /// loaded.
   template <class Table>
   [[nodiscard]] const Table* extension(const char* id) const {
     const auto find = descriptor->find_extension;
-    const auto* table = static_cast<const Table*>(find != nullptr ? find(id) : nullptr);
-    return table != nullptr && table->struct_size >= sizeof(Table) ? table : nullptr;
+    return static_cast<const Table*>(find != nullptr ? find(id) : nullptr);
   }
 };
 

@@ -380,8 +380,16 @@ class Loop {
 }  // namespace
 
 RunResult run_pipeline(const Pipeline& pipeline, const Case& grid_case, const RunOptions& options) {
-  return pipeline.rolling ? run_rolling(pipeline, grid_case, options)
-                          : Loop(pipeline, grid_case, options).run();
+  const Stopwatch watch;
+  try {
+    return pipeline.rolling ? run_rolling(pipeline, grid_case, options)
+                            : Loop(pipeline, grid_case, options).run();
+  } catch (const Stop&) {
+    const double seconds = options.seconds_before + watch.seconds();
+    return {.stop_reason = "interrupted",
+            .diagnosis = {"The run ended while its plugins were starting."},
+            .seconds = {.setup = seconds, .total = seconds}};
+  }
 }
 
 WindowResult run_window(const Pipeline& pipeline, const Case& window, const Surroundings& around,

@@ -71,6 +71,7 @@ void audit_whole(const Pipeline& pipeline, const Case& whole, Schedule schedule,
                  RunResult& result) {
   const Stopwatch watch;
   Host host(whole, pipeline.seed);
+  host.forbid_cancelling();
   OracleSet oracles(host, pipeline.oracles);
   const Audit& audit = result.audit.emplace(audit_schedule(whole, oracles, std::move(schedule)));
   result.samples.step_evaluations += oracles.step_evaluations();

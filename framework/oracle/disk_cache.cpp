@@ -266,6 +266,9 @@ void DiskCache::evaluate_and_add(const gb_points& points, std::span<const Finger
   std::exception_ptr failure;
   auto keep = [&](size_t point) noexcept {
     try {
+      if (point >= points.count) {
+        oracle_.reject(fmt::format("reported point {} of a batch of {}", point, points.count));
+      }
       const auto row = values.subspan(point * count, count);
       if (std::all_of(row.begin(), row.end(), [](double value) { return std::isfinite(value); })) {
         add(keys[point], row);

@@ -4,6 +4,8 @@ add_dependencies(test_kit gridbrace gridbrace_library)
 gridbrace_add_plugin(faulty plugins/faulty.c)
 gridbrace_add_plugin(nameless plugins/faulty.c)
 target_compile_definitions(nameless PRIVATE gridbrace_plugin=misspelt_plugin)
+# Its faults are for gridbrace to find, not for a sanitizer.
+target_compile_options(faulty PRIVATE -fno-sanitize=all)
 set_target_properties(faulty nameless PROPERTIES
                       LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/plugins)
 add_dependencies(test_kit faulty nameless)

@@ -40,6 +40,7 @@ TEST_CASE("plugins test names each fault of an oracle") {
   CHECK(sound.status == 0);
   check_diagnoses("oracle", {{"abi", "built for ABI version 2"},
                              {"short", "too small for a gb_plugin"},
+                             {"hollow", "gb.obstacles/1 lacks a function"},
                              {"crash", "crash (Segmentation fault) in evaluate"},
                              {"destroy", "crash (Aborted) in destroy"},
                              {"exit", "ended the process with status 0 in evaluate"},
@@ -116,6 +117,7 @@ TEST_CASE("plugins test tells bad input from a bad plugin") {
        std::vector<std::pair<std::vector<std::string>, std::string>>{
            {{"plugins", "test", "build/absent.so"}, "there is no plugin file"},
            {{"plugins", "test", "glpk", "--set", "gapp=1"}, "Did you mean \"gap\"?"},
+           {{"plugins", "test", "acpf", "--set", "solver=''"}, "\"solver\" cannot be \"\""},
            {{"plugins", "test", "acpf", "--case", "absent.yaml"}, "absent.yaml"},
            {{"plugins", "test", "acpf", "--timeout", "nan"}, "--timeout"}}) {
     const Outcome outcome = scratch.gridbrace(arguments);

@@ -31,9 +31,9 @@ if [[ -f .folder ]]; then cd "$(<.folder)"; fi
     return outcome.out;
   }
 
-  void build_example(const std::string& name, const std::string& compilers = "") const {
+  void build_example(const std::string& name, const std::string& variables = "") const {
     must("cp -r 'moved tree/share/gridbrace/sdk/examples/" + name + "' .\ncd " + name + "\n" +
-         compilers + " cmake -B build\ncmake --build build");
+         variables + " cmake -B build\ncmake --build build");
   }
 
   /// The limit must reject the schedule found without it, and pass the one found with it.
@@ -153,7 +153,9 @@ TEST_CASE("the frequency example builds with clang and its limit binds") {
 
 TEST_CASE("a program embeds the framework and finds the plugins of the moved tree") {
   const User user;
-  user.build_example("embed");
+  // A program that links a sanitized library must be sanitized too.
+  user.build_example("embed", "CXXFLAGS+=\" $(sed -n 's/^CMAKE_CXX_FLAGS:STRING=//p' '" +
+                                  build_path("CMakeCache.txt") + "')\"");
   CHECK(contains(user.must("build/embed"), "feasible at a cost of"));
   user.must("gridbrace check baran33/simplified results/schedule.csv");
   CHECK(contains(user.must("gridbrace plugins show acpf"), "moved tree/lib/gridbrace/plugins"));

@@ -100,6 +100,29 @@ class Failures(Scratch):
         self.assertEqual(self.result()["stop_reason"], "interrupted")
         self.assertEqual(self.survivors(), [])
 
+    def test_one_ctrl_c_ends_a_run_whose_workers_are_starting(self):
+        for arguments in ([], ["--set", "rolling.window=4"]):
+            with self.subTest(arguments):
+                self.use("deaf", workers=2, timeout_seconds=600)
+                run = self.start(*arguments)
+                self.wait_until(lambda: len(self.lines("starts.log")) == 2)
+                os.killpg(run.pid, signal.SIGINT)
+                self.assertNotIn("warning", self.finish(run, 130))
+                result = self.result()
+                self.assertEqual(result["status"], "not_found")
+                self.assertEqual(result["stop_reason"], "interrupted")
+                self.assertEqual(len(self.lines("starts.log")), 2)
+                self.assertEqual(self.survivors(), [])
+
+    def test_one_ctrl_c_ends_the_start_of_the_report_s_worker(self):
+        self.use("deaf_later", bad_starts=1, timeout_seconds=600)
+        run = self.start()
+        self.wait_until(lambda: len(self.lines("starts.log")) == 2 or run.poll() is not None)
+        run.send_signal(signal.SIGINT)
+        self.finish(run, 0)
+        self.assertEqual(self.result()["status"], "feasible")
+        self.assertEqual(self.survivors(), [])
+
     def test_nothing_outlives_a_killed_host(self):
         for kill, milp in ((os.kill, "cbc"), (os.killpg, "glpk")):
             with self.subTest(milp):

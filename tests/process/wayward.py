@@ -67,7 +67,7 @@ def misbehave(request_id):
 is_bad = note("starts.log") <= bad_starts
 if mode.startswith("family"):
     leave_descendants()
-if mode == "deaf":
+if mode == "deaf" or (mode == "deaf_later" and not is_bad):
     os.close(0)
     time.sleep(600)
 sys.stdin.readline()

@@ -72,6 +72,20 @@ TEST_CASE("a row merges the terms of one column and drops those that cancel") {
   CHECK(model.row_coefficients == std::vector{4.0});
 }
 
+TEST_CASE("a batch refuses points that the host would read out of bounds") {
+  const std::vector<double> point{1, 2};
+  Batch steps;
+  CHECK_THROWS_AS(steps.select(0), std::logic_error);
+  steps.add_step(3, point);
+  CHECK_THROWS_AS(steps.add_schedule(point), std::logic_error);
+  CHECK_THROWS_AS(steps.add_step(4, std::span(point).first(1)), std::logic_error);
+  CHECK(steps.size() == 1);
+  Batch schedules;
+  schedules.add_schedule(point);
+  CHECK_THROWS_AS(schedules.add_step(0, point), std::logic_error);
+  CHECK(schedules.points().step(0) == GB_NO_STEP);
+}
+
 TEST_CASE("exceptions keep their kind and message across the boundary") {
   const auto cross = [](auto thrown) {
     sdk::checked([&](gb_error* error) { return sdk::guarded(error, [&] { throw thrown; }); });

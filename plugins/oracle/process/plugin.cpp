@@ -1,5 +1,3 @@
-#include <gridbrace/cache.h>
-
 #include "pool.hpp"
 
 namespace gridbrace::process {
@@ -41,49 +39,26 @@ class Process {
     pool_.evaluate(points, values, [](size_t /*point*/) {});
   }
 
-  static const void* find_extension(const char* id) {
-    static const gb_cache_extension table{sizeof table, &dependencies, &evaluate_reporting};
-    return std::string_view(id) == GB_EXTENSION_CACHE ? &table : nullptr;
+  void evaluate_reporting(const Points& points, std::span<double> values, sdk::PointDone done) {
+    pool_.evaluate(points, values, done);
+  }
+
+  [[nodiscard]] Table dependencies() const {
+    Table table;
+    table.add_texts("version", {pool_.description().version, pool_.command().directory});
+    table.add_texts("files", {pool_.files().begin(), pool_.files().end()});
+    table.add_texts("neutral_options", {"workers", "timeout_seconds", "start_timeout_seconds",
+                                        "max_restarts", "directory"});
+    return table;
   }
 
  private:
-  static Process& of(void* self) { return sdk::detail::OracleHolder<Process>::of(self).oracle; }
-
-  static gb_status dependencies(void* self, const gb_table** out, gb_error* error) {
-    return sdk::guarded(error, [&] {
-      const Pool& pool = of(self).pool_;
-      Table& table = of(self).dependencies_ = {};
-      table.add_texts("version", {pool.description().version, pool.command().directory});
-      table.add_texts("files", {pool.files().begin(), pool.files().end()});
-      table.add_texts("neutral_options", {"workers", "timeout_seconds", "start_timeout_seconds",
-                                          "max_restarts", "directory"});
-      *out = table.raw();
-    });
-  }
-
-  static gb_status evaluate_reporting(void* self, const gb_points* points, double* values,
-                                      gb_point_done done, void* context, gb_error* error) {
-    return sdk::guarded(error, [&] {
-      Pool& pool = of(self).pool_;
-      pool.evaluate(Points(*points),
-                    {values, points->count * pool.description().constraints.size()},
-                    [&](size_t point) { done(context, point); });
-    });
-  }
-
   Pool pool_;
-  Table dependencies_;
 };
 
 }  // namespace
 }  // namespace gridbrace::process
 
 const gb_plugin* gridbrace_plugin() {
-  using gridbrace::process::Process;
-  static const gb_plugin plugin = [] {
-    gb_plugin described = *gridbrace::sdk::oracle_plugin<Process>();
-    described.find_extension = &Process::find_extension;
-    return described;
-  }();
-  return &plugin;
+  return gridbrace::sdk::oracle_plugin<gridbrace::process::Process>();
 }

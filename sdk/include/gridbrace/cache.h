@@ -1,7 +1,8 @@
 /* An optional extension, by which an oracle helps the host to store its answers on disk.
  *
  * Without it, stored answers are keyed by the case, the plugin's library, its options and the
- * content of the files that they name. The seed is no part of the key. */
+ * content of the files that they name. The seed is no part of the key, so an oracle whose values
+ * depend on it must give it under "version". */
 #ifndef GRIDBRACE_CACHE_H
 #define GRIDBRACE_CACHE_H
 
@@ -23,7 +24,8 @@ typedef struct gb_cache_extension {
        "files"            absolute paths of files and folders. The host asks again before it
                           stores an answer, so the list may grow.
        "neutral_options"  the names of options that cannot change an answer
-     Calls never overlap each other, but may overlap evaluate if that is thread-safe. */
+     Calls never overlap each other, but may overlap evaluate if that is thread-safe.
+     May be NULL. */
   gb_status (*dependencies)(void* self, const gb_table** table, gb_error* error);
   /* As evaluate, but calls `done` on the calling thread as each point is finished, so that a kill
      loses no finished point. `done` may call dependencies. May be NULL. */

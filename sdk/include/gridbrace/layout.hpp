@@ -5,6 +5,7 @@
 
 #include <gridbrace/case.hpp>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 namespace gridbrace {
@@ -71,20 +72,20 @@ class Points {
   gb_points points_;
 };
 
-/// A batch under construction. It holds single steps or schedules, never both.
+/// A batch under construction. It holds single steps or schedules, all of one width; anything else
+/// throws std::logic_error.
 class Batch {
  public:
-  void add_schedule(std::span<const double> schedule) {
-    values_.insert(values_.end(), schedule.begin(), schedule.end());
-    width_ = schedule.size();
-    starts_.push_back(constraints_.size());
-  }
+  void add_schedule(std::span<const double> schedule) { add(schedule, steps_.empty()); }
   void add_step(int step, std::span<const double> point) {
+    add(point, steps_.size() == size());
     steps_.push_back(step);
-    add_schedule(point);
   }
   /// Asks for a constraint's gradient at the point added last.
   void select(int32_t constraint) {
+    if (empty()) {
+      throw std::logic_error("a gradient was selected before the batch had a point");
+    }
     constraints_.push_back(constraint);
     ++starts_.back();
   }
@@ -98,6 +99,15 @@ class Batch {
   [[nodiscard]] gb_selection selection() const { return {starts_.data(), constraints_.data()}; }
 
  private:
+  void add(std::span<const double> point, bool is_same_kind) {
+    if (!is_same_kind || (!empty() && point.size() != width_)) {
+      throw std::logic_error("a batch mixes steps and schedules, or points of different widths");
+    }
+    values_.insert(values_.end(), point.begin(), point.end());
+    width_ = point.size();
+    starts_.push_back(constraints_.size());
+  }
+
   size_t width_ = 0;
   std::vector<int32_t> steps_;
   std::vector<double> values_;

@@ -14,25 +14,8 @@ template <class Backend>
       sizeof(gb_milp_vtable), [](void* self, const gb_model* model, const gb_limits* limits,
                                  gb_solution* out, gb_error* error) {
         return guarded(error, [&] {
-          const auto columns = static_cast<size_t>(model->column_count);
-          const Solution solution = static_cast<Backend*>(self)->solve(
-              *model, Limits{limits->relative_gap,
-                             limits->max_nodes,
-                             limits->max_seconds,
-                             {limits->start, limits->start != nullptr ? columns : 0}});
-          if (solution.found() && solution.values.size() != columns) {
-            throw std::logic_error("the solution does not have one value per column");
-          }
-          out->outcome = solution.outcome;
-          out->objective = solution.objective;
-          out->bound = solution.bound;
-          out->nodes = solution.nodes;
-          if (solution.found()) {
-            std::copy(solution.values.begin(), solution.values.end(), out->values);
-          }
-          if (solution.row_duals.size() == static_cast<size_t>(model->row_count)) {
-            std::copy(solution.row_duals.begin(), solution.row_duals.end(), out->row_duals);
-          }
+          auto& backend = *static_cast<Backend*>(self);
+          backend.solve(*model, Limits::from(*limits, *model)).write(*model, *out);
         });
       }};
   return detail::describe<Backend>(GB_KIND_MILP, &vtable);

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <limits>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 namespace gridbrace {
@@ -108,6 +109,12 @@ struct Limits {
   double max_seconds = infinity;
   std::span<const double> start = {};
 
+  /// Borrows the start, which is one for `model`.
+  [[nodiscard]] static Limits from(const gb_limits& given, const gb_model& model) {
+    const auto count = static_cast<size_t>(given.start != nullptr ? model.column_count : 0);
+    return {given.relative_gap, given.max_nodes, given.max_seconds, {given.start, count}};
+  }
+
   [[nodiscard]] gb_limits raw() const {
     return {sizeof(gb_limits), relative_gap, max_nodes, max_seconds,
             start.empty() ? nullptr : start.data()};
@@ -140,6 +147,24 @@ struct Solution {
     result.bound = raw.bound;
     result.nodes = raw.nodes;
     return result;
+  }
+
+  /// The reverse of collect. Without `row_duals`, those of `out` stay as they are.
+  void write(const gb_model& model, gb_solution& out) const {
+    if ((found() && std::ssize(values) != model.column_count) ||
+        (!row_duals.empty() && std::ssize(row_duals) != model.row_count)) {
+      throw std::logic_error("the solution does not have a value per column, or a dual per row");
+    }
+    out.outcome = outcome;
+    out.objective = objective;
+    out.bound = bound;
+    out.nodes = nodes;
+    if (found()) {
+      std::copy(values.begin(), values.end(), out.values);
+    }
+    if (out.row_duals != nullptr) {
+      std::copy(row_duals.begin(), row_duals.end(), out.row_duals);
+    }
   }
 };
 

@@ -6,9 +6,14 @@
 ///   Table grid_state(int step, std::span<const double> point);
 ///   std::vector<std::string> obstacles();
 ///   static bool plain_flow(const Network&, std::span<double> vm_pu, std::span<double> va_deg);
+/// Either of these offers the extension of cache.h:
+///   Table dependencies();
+///   void evaluate_reporting(const Points& points, std::span<double> values, sdk::PointDone done);
 /// One source file exports it:
 ///   const gb_plugin* gridbrace_plugin() { return sdk::oracle_plugin<MyOracle>(); }
 #pragma once
+
+#include <gridbrace/cache.h>
 
 #include <gridbrace/setup.hpp>
 #include <string_view>
@@ -32,6 +37,14 @@ struct OracleInfo {
   double seconds_per_point = 1e-3;
 };
 
+/// Call it with the index of each point whose values are written and final.
+struct PointDone {
+  gb_point_done function;
+  void* context;
+
+  void operator()(size_t point) const { function(context, point); }
+};
+
 namespace detail {
 
 /// An oracle with the storage that its C answers point into.
@@ -42,6 +55,7 @@ struct OracleHolder {
   size_t point_width;
   std::vector<gb_constraint> constraints;
   Table state;
+  Table dependency_table;
   std::string obstacle_lines;
 
   explicit OracleHolder(const Setup& setup)
@@ -111,7 +125,34 @@ struct OracleHolder {
     });
   }
 
-  [[gnu::visibility("hidden")]] static const void* find_extension([[maybe_unused]] const char* id) {
+  static gb_status dependencies(void* self, const gb_table** out, gb_error* error) {
+    return guarded(error, [&] {
+      of(self).dependency_table = of(self).oracle.dependencies();
+      *out = of(self).dependency_table.raw();
+    });
+  }
+
+  static gb_status evaluate_reporting(void* self, const gb_points* points, double* values,
+                                      gb_point_done done, void* context, gb_error* error) {
+    return guarded(error, [&] {
+      of(self).oracle.evaluate_reporting(Points(*points),
+                                         {values, points->count * of(self).constraints.size()},
+                                         PointDone{done, context});
+    });
+  }
+
+  static gb_cache_extension cache_extension() {
+    gb_cache_extension table{sizeof table, nullptr, nullptr};
+    if constexpr (requires { &Oracle::dependencies; }) {
+      table.dependencies = &dependencies;
+    }
+    if constexpr (requires { &Oracle::evaluate_reporting; }) {
+      table.evaluate_reporting = &evaluate_reporting;
+    }
+    return table;
+  }
+
+  [[gnu::visibility("hidden")]] static const void* find_extension(const char* id) {
     if constexpr (requires { &Oracle::gradients; }) {
       static const gb_gradients_extension table{sizeof table, &gradients};
       if (std::string_view(id) == GB_EXTENSION_GRADIENTS) {
@@ -136,7 +177,9 @@ struct OracleHolder {
         return &table;
       }
     }
-    return nullptr;
+    static const gb_cache_extension cache = cache_extension();
+    const bool helps_cache = cache.dependencies != nullptr || cache.evaluate_reporting != nullptr;
+    return helps_cache && std::string_view(id) == GB_EXTENSION_CACHE ? &cache : nullptr;
   }
 };
 

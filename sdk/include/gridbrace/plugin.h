@@ -3,7 +3,8 @@
  * Rules that hold for every call:
  *  - No exception and no longjmp may cross this interface.
  *  - Arguments are borrowed for the call only, unless a comment says longer. A pointer is NULL
- *    only where a comment allows it, or for an array without elements.
+ *    only where a comment allows it, or for an array without elements. Neither side frees the
+ *    other's memory. A struct to be filled in comes with defaults, and counts only with GB_OK.
  *  - Indices start at 0. Units are MW, Mvar, MWh, Hz and per unit, as the names say.
  *  - Calls on one instance may come from any thread, but never overlap unless
  *    GB_ORACLE_THREAD_SAFE allows it. Calls on different instances may overlap.
@@ -32,12 +33,13 @@ extern "C" {
 
 /* ---- Status and errors ---- */
 
+/* Whatever a call returns, the instance may be called again: the final audit follows GB_STOP. */
 typedef int32_t gb_status;
 enum {
   GB_OK = 0,        /* the call worked, whatever its verdict */
   GB_BAD_INPUT = 1, /* the user can mend it: an option or the case */
-  GB_FAILED = 2,    /* anything else */
-  GB_STOP = 3       /* the run is ending: return this status at once */
+  GB_FAILED = 2,    /* anything else; an unknown status counts as this */
+  GB_STOP = 3       /* only once the host has returned it or is cancelled: pass it on at once */
 };
 
 /* Filled with the cause and a remedy when a call returns GB_BAD_INPUT or GB_FAILED. */
@@ -200,7 +202,7 @@ typedef struct gb_solution {
   double objective;
   double bound;   /* no solution costs less; -INFINITY if unknown */
   int64_t nodes;  /* branch-and-bound nodes visited */
-  double* values; /* the caller's array of column_count */
+  double* values; /* the caller's array of column_count, filled if OPTIMAL or FEASIBLE */
   /* The caller's row_count zeros. For a model without integer columns that is solved to
      optimality: the objective's change per unit of each row's binding bound. May be left 0. */
   double* row_duals;
@@ -216,7 +218,7 @@ typedef struct gb_host {
   void (*log)(void* context, int32_t level, const char* message); /* [any thread] */
   /* Non-zero once the user or the time limit ends the run. Poll it in long calls. [any thread] */
   int32_t (*cancelled)(void* context);
-  /* Solves a model of the caller's own on the pipeline's backend.
+  /* Solves a model of the caller's own on the pipeline's backend. Here row_duals may be NULL.
      [learners and samplers, on the thread that called them] */
   gb_status (*solve)(void* context, const gb_model* model, const gb_limits* limits,
                      gb_solution* solution, gb_error* error);
@@ -299,9 +301,9 @@ typedef struct gb_gradients_extension {
 typedef struct gb_grid_state_extension {
   uint32_t struct_size;
   /* The physical state behind one step's values, as a table that the plugin owns until its next
-     call. Texts "deviation" and "outage" name the scenarios. Numbers hold a row per scenario:
-     "vm_pu", "va_deg", "df_hz", "island" and (optional) "shed_mw" by bus, and "loading" (1 is
-     rated) by branch. The row of a scenario that does not threaten the step is NaN. */
+     call. Texts "deviation" and "outage" name the scenarios. Numbers hold a row per scenario, NaN
+     if it does not threaten the step: "vm_pu" and "df_hz" by bus. Optional are "va_deg", "shed_mw"
+     and "island" (0 on the main grid) by bus, and "loading" (1 is rated) by branch. */
   gb_status (*grid_state)(void* self, int32_t step, const double* point, const gb_table** state,
                           gb_error* error);
 } gb_grid_state_extension;
@@ -432,11 +434,12 @@ typedef struct gb_plugin {
   gb_status (*create)(const gb_setup* setup, void** self, gb_error* error);
   void (*destroy)(void* self); /* once for each create that returned GB_OK */
   const void* vtable;          /* the gb_*_vtable of its kind */
-  /* The table for a GB_EXTENSION_* id, or NULL if not offered. May itself be NULL. */
+  /* The table for a GB_EXTENSION_* id, or NULL if not offered. May itself be NULL. [any thread] */
   const void* (*find_extension)(const char* id);
 } gb_plugin;
 
-/* The one symbol a plugin exports. The result lives as long as the library is loaded. */
+/* The one symbol a plugin exports. Each call gives the same result, which lives, with all its
+   tables, as long as the library. The host never unloads one. */
 __attribute__((visibility("default"))) const gb_plugin* gridbrace_plugin(void);
 
 #ifdef __cplusplus

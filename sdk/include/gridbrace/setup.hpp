@@ -103,6 +103,9 @@ class Setup {
   }
   /// Solves a model on the pipeline's backend. For learners and samplers.
   [[nodiscard]] Solution solve(const Model& model, const Limits& limits = {}) const {
+    if (!limits.start.empty() && limits.start.size() != model.costs.size()) {
+      throw std::logic_error("the start does not have one value per column");
+    }
     const gb_model raw_model = model.raw();
     const gb_limits raw_limits = limits.raw();
     const gb_host& host = *setup_->host;

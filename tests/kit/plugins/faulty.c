@@ -95,6 +95,10 @@ static gb_status gradients(void* self, const gb_points* points, const gb_selecti
 
 static const void* find_extension(const char* id) {
   static const gb_gradients_extension extension = {sizeof extension, gradients};
+  static const gb_obstacles_extension hollow = {sizeof hollow, NULL};
+  if (has("hollow") && strcmp(id, GB_EXTENSION_OBSTACLES) == 0) {
+    return &hollow;
+  }
   return strcmp(id, GB_EXTENSION_GRADIENTS) == 0 ? &extension : NULL;
 }
 
