@@ -8,6 +8,7 @@
 #include <cstdio>
 #include <cstring>
 #include <ctime>
+#include <vector>
 
 namespace gridbrace {
 namespace {
@@ -45,6 +46,24 @@ void on_crash(int signal) {
   _exit(exit_internal_failure);
 }
 
+/// Where a thread runs on_crash once endless recursion has used up its own stack.
+class SpareStack {
+ public:
+  SpareStack() {
+    const stack_t spare{.ss_sp = bytes_.data(), .ss_size = bytes_.size()};
+    sigaltstack(&spare, &previous_);
+  }
+  ~SpareStack() { sigaltstack(&previous_, nullptr); }
+  SpareStack(const SpareStack&) = delete;
+  SpareStack& operator=(const SpareStack&) = delete;
+
+ private:
+  std::vector<char> bytes_ = std::vector<char>(size_t{128} << 10U);
+  stack_t previous_{.ss_flags = SS_DISABLE};
+};
+
+void give_thread_spare_stack() { thread_local const SpareStack stack; }
+
 void handle(int signal, void (*handler)(int), int flags) {
   struct sigaction action {};
   action.sa_handler = handler;
@@ -64,8 +83,9 @@ bool interrupted() { return interrupted_at_ms.load(std::memory_order_relaxed) !=
 
 void report_crashes() {
   reporting_process = getpid();
+  give_thread_spare_stack();
   for (const int signal : {SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV}) {
-    handle(signal, on_crash, static_cast<int>(SA_RESETHAND));
+    handle(signal, on_crash, static_cast<int>(SA_RESETHAND | SA_ONSTACK));
   }
 }
 
@@ -73,7 +93,13 @@ void set_crash_note(const std::string& note) {
   std::snprintf(crash_note.data(), crash_note.size(), "%s\n", note.c_str());
 }
 
-Blame::Blame(const char* plugin_name) : outer_(running_plugin) { running_plugin = plugin_name; }
+Blame::Blame(const char* plugin_name) : outer_(running_plugin) {
+  running_plugin = plugin_name;
+  if (reporting_process != 0) {
+    give_thread_spare_stack();
+  }
+}
+
 Blame::~Blame() { running_plugin = outer_; }
 
 }  // namespace gridbrace
