@@ -132,6 +132,13 @@ std::vector<double> parse_schedule(std::string text, const std::string& file,
   std::vector<double> schedule(layout.steps * layout.width);
   std::vector<bool> used(table.names().size());
   for (const Wanted& item : wanted) {
+    // Names are matched leniently, so the column of G1 also fits a unit g1 that has none.
+    if (used[item.column]) {
+      throw InputError(table.header(),
+                       fmt::format("column {} fits two units whose names are nearly the same.",
+                                   in_quotes(table.names()[item.column])),
+                       "Give each unit columns of its own, under its exact name.");
+    }
     used[item.column] = true;
     const NumberColumn numbers(table, item.column);
     for (size_t row = 0; row < table.rows(); ++row) {

@@ -3,42 +3,13 @@
 
 #include <gridbrace/case.hpp>
 #include <string>
-#include <unordered_map>
 #include <vector>
 
+#include "case/network_index.hpp"
 #include "case/series_reader.hpp"
 #include "config/node.hpp"
 
 namespace gridbrace {
-
-/// Finds buses and branches by what the network file calls them.
-class NetworkIndex {
- public:
-  /// The network must outlive this.
-  NetworkIndex(const Network& network, std::string file, Location named_at);
-
-  [[nodiscard]] const Network& network() const { return network_; }
-  [[nodiscard]] const std::string& file() const { return file_; }
-
-  /// The index of the bus with this number. `owner` is for messages: "generator DG1".
-  [[nodiscard]] int bus(const Node& number, const std::string& owner) const;
-  /// The index of a branch in service, given as [from, to], [from, to, circuit] or its name.
-  [[nodiscard]] int branch(const Node& line, const std::string& owner) const;
-  /// Likewise, of a branch that is out of service.
-  [[nodiscard]] int tie(const Node& line, const std::string& owner) const;
-
- private:
-  [[nodiscard]] bool joins(int bus, int other) const;
-  [[nodiscard]] int branch_by_name(const Node& name, const std::string& owner) const;
-  [[nodiscard]] int branch_by_ends(const Node& ends, const std::string& owner,
-                                   bool in_service) const;
-
-  const Network& network_;
-  std::string file_;
-  Location named_at_;
-  std::unordered_map<int64_t, int> bus_of_id_;
-  std::vector<std::vector<int>> branches_at_;  ///< per bus
-};
 
 struct CaseContext {
   const NetworkIndex& network;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <chrono>
 #include <cmath>
 
 #include "support/log.hpp"
@@ -27,6 +28,14 @@ Horizon read_horizon(const Node& node) {
   }
   if (const Node* start = node.find("start")) {
     horizon.start_utc_s = read_moment(*start, horizon.zone);
+    const std::chrono::sys_seconds end(std::chrono::seconds(
+        *horizon.start_utc_s + static_cast<int64_t>(horizon.steps) * horizon.step_s));
+    if (end > std::chrono::sys_days(std::chrono::year(last_stamp_year + 1) / 1 / 1)) {
+      throw InputError(
+          start->where,
+          fmt::format("the horizon runs past the limit of the year {}.", last_stamp_year),
+          "Lower \"steps\" or \"step_minutes\", or remove \"start\".");
+    }
   }
   return horizon;
 }

@@ -75,7 +75,7 @@ Node load_chain(const std::string& path, std::string_view format, InputFiles& fi
     throw InputError(named_at, "\"extends\" runs in a cycle: " + cycle + display_path(path) + ".",
                      "Remove one of these \"extends\" keys.");
   }
-  if (chain.size() > input_limits::extends_depth) {
+  if (chain.size() >= input_limits::extends_depth) {
     throw InputError(named_at,
                      fmt::format("\"extends\" goes deeper than the limit of {} files.",
                                  input_limits::extends_depth),

@@ -12,6 +12,7 @@
 #include <sstream>
 
 #include "config/document.hpp"
+#include "support/encoding.hpp"
 #include "support/input_limits.hpp"
 #include "support/text.hpp"
 
@@ -24,10 +25,29 @@ Location locate(const Location& origin, const YAML::Mark& mark) {
   return {origin.file, has_lines ? std::max(origin.line, 1) + std::max(mark.line, 0) : 0};
 }
 
+InputError too_many_values(const Location& where) {
+  return {where,
+          fmt::format("with its aliases written out, this file exceeds the limit of {} values or "
+                      "{} MiB.",
+                      input_limits::yaml_values, input_limits::yaml_bytes >> 20U),
+          "Use fewer aliases, and keep long series in a CSV file."};
+}
+
+/// yaml-cpp gives the escapes \_ and \N as their Latin-1 bytes, which are not UTF-8.
+std::string with_escapes_in_utf8(std::string_view scalar) {
+  std::string text;
+  for (size_t valid = 0; (valid = valid_utf8_length(scalar)) < scalar.size();
+       scalar.remove_prefix(valid + 1)) {
+    text.append(scalar.substr(0, valid)).append("\xC2").push_back(scalar[valid]);
+  }
+  return text.append(scalar);
+}
+
 class TreeBuilder : public YAML::EventHandler {
  public:
-  TreeBuilder(const Location& origin, const std::string& directory)
-      : origin_(origin), directory_(directory) {
+  /// A path on the command line may be in any encoding, and then must keep its bytes.
+  TreeBuilder(const Location& origin, const std::string& directory, bool is_utf8)
+      : origin_(origin), directory_(directory), is_utf8_(is_utf8) {
     root_ = make(Node::Type::null, YAML::Mark());
   }
 
@@ -41,7 +61,7 @@ class TreeBuilder : public YAML::EventHandler {
   void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                 const std::string& value) override {
     Node node = make(Node::Type::scalar, mark);
-    node.scalar = value;
+    node.scalar = is_utf8_ ? with_escapes_in_utf8(value) : value;
     add(std::move(node), anchor);
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
@@ -88,11 +108,7 @@ class TreeBuilder : public YAML::EventHandler {
     }
     copied_bytes_ += bytes;
     if (++values_ > input_limits::yaml_values || copied_bytes_ > input_limits::yaml_bytes) {
-      throw InputError(where,
-                       fmt::format("with its aliases written out, this file exceeds the limit of "
-                                   "{} values or {} MiB.",
-                                   input_limits::yaml_values, input_limits::yaml_bytes >> 20U),
-                       "Use fewer aliases, and keep long series in a CSV file.");
+      throw too_many_values(where);
     }
   }
 
@@ -165,6 +181,7 @@ class TreeBuilder : public YAML::EventHandler {
 
   const Location& origin_;
   const std::string& directory_;
+  bool is_utf8_;
   size_t values_ = 0;
   size_t copied_bytes_ = 0;
   std::vector<Open> open_;
@@ -196,7 +213,8 @@ std::string yaml_scalar(std::string_view text) {
     return is_letter(letter) || is_digit(letter) ||
            std::string_view("_./-").find(letter) != std::string_view::npos;
   });
-  if (is_plain && !text.empty() && text != "-" && lower_case(text) != "null") {
+  const bool is_marker = text == "-" || text == "---" || text == "...";
+  if (is_plain && !text.empty() && !is_marker && lower_case(text) != "null") {
     return std::string(text);
   }
   std::string result = "\"";
@@ -227,14 +245,22 @@ Node parse_yaml(std::string_view text, const Location& origin, const std::string
         fmt::format("this YAML file exceeds the limit of {} MiB.", input_limits::yaml_bytes >> 20U),
         "Keep long series in a CSV file.");
   }
+  // yaml-cpp holds all that is in brackets in memory before it reports the first value.
+  const auto starts_value = [](char letter) {
+    return letter == '[' || letter == '{' || letter == ',';
+  };
+  if (static_cast<size_t>(std::ranges::count_if(text, starts_value)) > input_limits::yaml_values) {
+    throw too_many_values(origin);
+  }
+  const bool is_utf8 = valid_utf8_length(text) == text.size();
   std::istringstream stream{std::string(text)};
   try {
     YAML::Parser parser(stream);
-    TreeBuilder first(origin, directory);
+    TreeBuilder first(origin, directory, is_utf8);
     parser.HandleNextDocument(first);
-    TreeBuilder second(origin, directory);
+    TreeBuilder second(origin, directory, is_utf8);
     parser.HandleNextDocument(second);
-    TreeBuilder third(origin, directory);
+    TreeBuilder third(origin, directory, is_utf8);
     if (const Node extra = second.take();
         extra.type != Node::Type::null || parser.HandleNextDocument(third)) {
       throw InputError(extra.where, "more follows the end of the YAML document.",

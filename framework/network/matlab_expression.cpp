@@ -137,6 +137,7 @@ Matrix Evaluator::primary() {
     if (!number) {
       throw Refusal{in_quotes(token.text) + " is out of range"};
     }
+    calculator_.spend(1);
     lexer_.take();
     return Matrix::scalar(*number);
   }

@@ -8,6 +8,7 @@
 #include "network/matlab_script.hpp"
 #include "network/network_file.hpp"
 #include "support/error.hpp"
+#include "support/input_limits.hpp"
 #include "support/log.hpp"
 
 namespace gridbrace {
@@ -38,6 +39,15 @@ struct Row {
     throw error(
         fmt::format("{} (column {}) is {}.", name, column, table.value.at(index, column - 1)),
         "Give it a finite value, and check the statements that convert it.");
+  }
+  [[nodiscard]] double power(size_t column, std::string_view name) const {
+    const double value = number(column, name);
+    if (std::abs(value) > input_limits::magnitude) {
+      throw error(fmt::format("{} (column {}) is {}, beyond the limit of {:g}.", name, column,
+                              value, input_limits::magnitude),
+                  "Give it in MW or Mvar, and check the statements that convert it.");
+    }
+    return value;
   }
   [[nodiscard]] int whole(size_t column, std::string_view name, int lowest = 0,
                           int highest = std::numeric_limits<int>::max()) const {
@@ -128,10 +138,10 @@ class Converter {
       types_.push_back(type);
       network_.buses.push_back({.id = id,
                                 .base_kv = row.number(10, "baseKV"),
-                                .load_mw = row.number(3, "Pd"),
-                                .load_mvar = row.number(4, "Qd"),
-                                .shunt_mw = row.number(5, "Gs"),
-                                .shunt_mvar = row.number(6, "Bs")});
+                                .load_mw = row.power(3, "Pd"),
+                                .load_mvar = row.power(4, "Qd"),
+                                .shunt_mw = row.power(5, "Gs"),
+                                .shunt_mvar = row.power(6, "Bs")});
     }
   }
 
@@ -192,8 +202,8 @@ class Converter {
                                              .control = type == pq_bus ? SourceControl::fixed_power
                                                         : type == pv_bus ? SourceControl::voltage
                                                                          : SourceControl::reference,
-                                             .p_mw = row.number(2, "Pg"),
-                                             .q_mvar = row.number(3, "Qg"),
+                                             .p_mw = row.power(2, "Pg"),
+                                             .q_mvar = row.power(3, "Qg"),
                                              .vm_pu = row.number(6, "Vg"),
                                              .va_deg = place.va_deg});
     if (type != pq_bus && source.vm_pu <= 0) {

@@ -2,10 +2,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 
 #include "network/pandapower_builder.hpp"
+#include "support/input_limits.hpp"
 #include "support/text.hpp"
 
 namespace gridbrace {
@@ -25,13 +27,36 @@ void check_version(const Element& net) {
   }
 }
 
+constexpr std::array<std::string_view, 17> element_tables = {"bus",
+                                                             "switch",
+                                                             "line",
+                                                             "trafo",
+                                                             "trafo3w",
+                                                             "impedance",
+                                                             "ext_grid",
+                                                             "gen",
+                                                             "sgen",
+                                                             "load",
+                                                             "motor",
+                                                             "storage",
+                                                             "shunt",
+                                                             "ward",
+                                                             "xward",
+                                                             "asymmetric_load",
+                                                             "asymmetric_sgen"};
+
+/// A table that is not recognised as one would otherwise count as empty.
+void refuse_damaged_tables(const Tables& tables, const Element& net) {
+  for (const std::string_view name : element_tables) {
+    if (net.has_column(name) && !tables.contains(name)) {
+      throw net.error(fmt::format("has an entry \"{}\" that is not a DataFrame", name),
+                      "Save the network again with pandapower.to_json.");
+    }
+  }
+}
+
 /// Any table that connects to buses and is not read here would change the flow.
 void refuse_other_elements(const Tables& tables) {
-  static const std::vector<std::string_view> known = {
-      "switch",         "line",  "trafo", "trafo3w", "impedance",
-      "ext_grid",       "gen",   "sgen",  "load",    "motor",
-      "storage",        "shunt", "ward",  "xward",   "asymmetric_load",
-      "asymmetric_sgen"};
   for (const auto& [name, table] : tables) {
     const bool connects =
         std::any_of(table.columns.begin(), table.columns.end(), [](const auto& column) {
@@ -39,7 +64,7 @@ void refuse_other_elements(const Tables& tables) {
           return key == "bus" || key.ends_with("_bus") || key.find("bus_dc") != std::string::npos;
         });
     if (!connects || !table.columns.contains("in_service") ||
-        std::count(known.begin(), known.end(), name) > 0) {
+        std::ranges::count(element_tables, name) > 0) {
       continue;
     }
     for (const Element& element : elements(tables, name)) {
@@ -144,9 +169,9 @@ Complex scaled_power(const Element& element) {
                        element.number(fmt::format("q_{}_mvar", phase)));
     }
   } else {
-    power = {element.number("p_mw"), element.number_or("q_mvar", 0)};
+    power = {element.number("p_mw"), element.number_if_listed("q_mvar", 0)};
   }
-  return power * element.number_or("scaling", 1);
+  return power * element.number_if_listed("scaling", 1);
 }
 
 void draw(Bus& bus, Complex constant_mva, Complex at_1_pu_mva = 0) {
@@ -170,8 +195,9 @@ void add_loads(Builder& builder) {
     }
   }
   for (const Element& motor : live(builder, "motor")) {
-    const double p_mw = motor.number("pn_mech_mw") * motor.number_or("loading_percent", 100) /
-                        motor.positive("efficiency_percent") * motor.number_or("scaling", 1);
+    const double p_mw = motor.number("pn_mech_mw") *
+                        motor.number_if_listed("loading_percent", 100) /
+                        motor.positive("efficiency_percent") * motor.number_if_listed("scaling", 1);
     const double tan_phi = std::tan(std::acos(motor.positive("cos_phi")));
     draw(bus_of(builder, motor), {p_mw, std::abs(p_mw) * tan_phi});
   }
@@ -189,9 +215,12 @@ void add_shunts(Builder& builder) {
     by_step.emplace(std::pair(row.number("id_characteristic"), row.number("step")), row);
   }
   for (const Element& shunt : live(builder, "shunt")) {
-    const double step = shunt.number_or("step", 1);
-    Complex power = Complex(shunt.number_or("p_mw", 0), shunt.number_or("q_mvar", 0)) * step;
-    if (shunt.flag("step_dependency_table")) {
+    const double step = shunt.number_if_listed("step", 1);
+    Complex power;
+    if (!shunt.flag("step_dependency_table")) {
+      power =
+          Complex(shunt.number_if_listed("p_mw", 0), shunt.number_if_listed("q_mvar", 0)) * step;
+    } else {
       const auto row = by_step.find({shunt.number("id_characteristic_table"), step});
       if (row == by_step.end()) {
         throw shunt.error("has no row for its step in shunt_characteristic_table",
@@ -204,8 +233,19 @@ void add_shunts(Builder& builder) {
   }
 }
 
+/// False for NaN too.
+bool is_power(std::initializer_list<double> parts_mva) {
+  return std::ranges::all_of(parts_mva,
+                             [](double part) { return std::abs(part) <= input_limits::magnitude; });
+}
+
 Source& add_source(Builder& builder, const Element& element, SourceKind kind, Source source) {
   const auto& bus = builder.bus(element, "bus");
+  if (!is_power({source.p_mw, source.q_mvar})) {
+    throw element.error(
+        fmt::format("has a power beyond the limit of {:g}", input_limits::magnitude),
+        "Give it in MW and Mvar, and check its scaling.");
+  }
   source.name = element.key();
   source.bus = bus.index;
   builder.details.push_back({kind, bus.id, element.optional("min_p_mw"),
@@ -219,7 +259,7 @@ void add_sources(Builder& builder) {
     add_source(builder, grid, SourceKind::external_grid,
                {.control = SourceControl::reference,
                 .vm_pu = grid.positive("vm_pu"),
-                .va_deg = grid.number_or("va_degree", 0)});
+                .va_deg = grid.number_if_listed("va_degree", 0)});
   }
   for (const Element& unit : live(builder, "gen")) {
     add_source(builder, unit, SourceKind::generator,
@@ -259,8 +299,10 @@ void check_buses(const Builder& builder, const std::string& file) {
   }
   check_network_size(network.buses.size(), network.branches.size(), file);
   for (const Bus& bus : network.buses) {
-    if (!std::isfinite(bus.load_mw + bus.load_mvar + bus.shunt_mw + bus.shunt_mvar)) {
-      throw InputError({file}, fmt::format("the power drawn at bus {} is not finite.", bus.id),
+    if (!is_power({bus.load_mw, bus.load_mvar, bus.shunt_mw, bus.shunt_mvar})) {
+      throw InputError({file},
+                       fmt::format("the power drawn at bus {} is not within the limit of {:g}.",
+                                   bus.id, input_limits::magnitude),
                        "Check the loads, motors and shunts there.");
     }
   }
@@ -304,9 +346,10 @@ NetworkFile parse_pandapower(std::string_view text, const std::string& file) {
   const Tables tables = parse_tables(text, file);
   const Element net = elements(tables, "net").at(0);
   check_version(net);
+  refuse_damaged_tables(tables, net);
   refuse_other_elements(tables);
   Builder builder{tables};
-  builder.network.base_mva = net.optional("sn_mva") ? net.positive("sn_mva") : 1;
+  builder.network.base_mva = net.has_column("sn_mva") ? net.positive("sn_mva") : 1;
   add_buses(builder);
   add_branches(builder);
   add_loads(builder);

@@ -38,7 +38,7 @@ class BranchReader {
     const FileBus& to = builder_.bus(line, "to_bus");
     const double km = line.number("length_km");
     const double base_ohm = from.kv * from.kv / base_mva_;
-    const double g_pu = line.number_or("g_us_per_km", 0) * 1e-6 * km * base_ohm;
+    const double g_pu = line.number_if_listed("g_us_per_km", 0) * 1e-6 * km * base_ohm;
     const double b_pu =
         2 * std::numbers::pi * frequency_hz * line.number("c_nf_per_km") * 1e-9 * km * base_ohm;
     const double rating_mva = std::numbers::sqrt3 * from.kv * line.number_or("max_i_ka", 0);
@@ -85,10 +85,10 @@ class BranchReader {
              .x_pu = element.number("xft_pu") * to_base,
              .extra_r_pu = (element.number("rtf_pu") - element.number("rft_pu")) * to_base,
              .extra_x_pu = (element.number("xtf_pu") - element.number("xft_pu")) * to_base,
-             .g_from_pu = element.number_or("gf_pu", 0) / to_base,
-             .b_from_pu = element.number_or("bf_pu", 0) / to_base,
-             .g_to_pu = element.number_or("gt_pu", 0) / to_base,
-             .b_to_pu = element.number_or("bt_pu", 0) / to_base},
+             .g_from_pu = element.number_if_listed("gf_pu", 0) / to_base,
+             .b_from_pu = element.number_if_listed("bf_pu", 0) / to_base,
+             .g_to_pu = element.number_if_listed("gt_pu", 0) / to_base,
+             .b_to_pu = element.number_if_listed("bt_pu", 0) / to_base},
             {builder_.bus(element, "from_bus")}, {builder_.bus(element, "to_bus")});
   }
 
@@ -199,8 +199,11 @@ Complex loop_admittance(const Branch& branch) {
 
 void Builder::add_branch(const Element& element, const Branch& branch) {
   const Complex loop = loop_admittance(branch);
-  if (branch.in_service && (!std::isfinite(std::abs(loop)) || !(branch.tap > 0) ||
-                            !std::isfinite(branch.r_pu + branch.x_pu + branch.rating_mva))) {
+  const bool is_finite =
+      std::isfinite(branch.r_pu + branch.x_pu + branch.extra_r_pu + branch.extra_x_pu +
+                    branch.g_from_pu + branch.b_from_pu + branch.g_to_pu + branch.b_to_pu +
+                    branch.tap + branch.shift_deg + branch.rating_mva);
+  if (!is_finite || (branch.in_service && !(std::isfinite(std::abs(loop)) && branch.tap > 0))) {
     throw element.error("has no impedance, or values that give none that is finite",
                         "Correct its length, impedance or tap, or replace it by a bus switch.");
   }
@@ -219,7 +222,7 @@ void Builder::add_branch(const Element& element, const Branch& branch) {
 void add_branches(Builder& builder) {
   const Tables& tables = builder.tables;
   BranchReader reader(builder);
-  const double frequency_hz = elements(tables, "net").at(0).number_or("f_hz", 50);
+  const double frequency_hz = elements(tables, "net").at(0).number_if_listed("f_hz", 50);
   for (const Element& line : elements(tables, "line")) {
     reader.add_line(line, frequency_hz);
   }

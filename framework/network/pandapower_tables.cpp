@@ -18,38 +18,50 @@ using nlohmann::json;
 
 constexpr std::string_view save_again = "Save the network again with pandapower.to_json.";
 
-/// Python writes NaN and Infinity, which JSON lacks, so they become null. Nesting is checked on
-/// the way.
+void check_extent(size_t depth, size_t values, const Location& where) {
+  if (depth > input_limits::nesting) {
+    throw InputError(
+        where,
+        fmt::format("the JSON nests deeper than the limit of {} levels.", input_limits::nesting),
+        save_again);
+  }
+  if (values > input_limits::json_values) {
+    throw InputError(
+        where, fmt::format("the JSON exceeds the limit of {} values.", input_limits::json_values),
+        "Save only the network, without time series or results.");
+  }
+}
+
+/// Python writes NaN and Infinity, which JSON lacks, so they become null. Nesting and size are
+/// checked on the way.
 std::string as_strict_json(std::string_view text, const Location& where) {
   std::string strict;
-  strict.reserve(text.size());
+  size_t copied = 0;
   bool in_string = false;
   size_t depth = 0;
-  while (!text.empty()) {
-    size_t length = in_string && text[0] == '\\' ? 2 : 1;
-    std::string_view piece = text.substr(0, length);
-    if (text[0] == '"') {
-      in_string = !in_string;
-    } else if (!in_string) {
-      depth += text[0] == '[' || text[0] == '{' ? 1 : 0;
-      depth -= (text[0] == ']' || text[0] == '}') && depth > 0 ? 1 : 0;
+  size_t values = 0;
+  for (size_t at = 0; at < text.size(); ++at) {
+    const char letter = text[at];
+    if (in_string || letter == '"') {
+      in_string = in_string != (letter == '"');
+      at += letter == '\\' ? 1 : 0;
+    } else if (letter == '[' || letter == '{' || letter == ',') {
+      depth += letter == ',' ? 0 : 1;
+      check_extent(depth, ++values, where);
+    } else if (letter == ']' || letter == '}') {
+      depth -= depth > 0 ? 1 : 0;
+    } else if (letter == 'N' || letter == 'I' || letter == '-') {
       for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
-        if (text.starts_with(word)) {
-          piece = "null";
-          length = word.size();
+        if (text.substr(at).starts_with(word)) {
+          strict.append(text.substr(copied, at - copied)).append("null");
+          copied = at + word.size();
+          at = copied - 1;
+          break;
         }
       }
     }
-    if (depth > input_limits::nesting) {
-      throw InputError(
-          where,
-          fmt::format("the JSON nests deeper than the limit of {} levels.", input_limits::nesting),
-          save_again);
-    }
-    strict += piece;
-    text.remove_prefix(std::min(length, text.size()));
   }
-  return strict;
+  return strict.append(text.substr(copied));
 }
 
 /// `where` has no line for the whole file, and the table's line for JSON inside a string.
@@ -73,18 +85,8 @@ json unwrap(json& wrapper, const Location& where) {
                            : std::move(value);
 }
 
-Cell read_cell(json& value, const Location& where);
-
-std::vector<double> read_numbers(json& list, const Location& where) {
-  std::vector<double> numbers;
-  for (json& item : list.is_object() ? list.at("_object") : list) {
-    const Cell cell = read_cell(item, where);
-    numbers.push_back(std::holds_alternative<double>(cell) ? std::get<double>(cell) : std::nan(""));
-  }
-  return numbers;
-}
-
-Cell read_cell(json& value, const Location& where) {
+/// A number or a text, also as NumPy wraps one.
+Cell read_scalar(json& value) {
   if (value.is_number()) {
     return value.get<double>();
   }
@@ -94,24 +96,35 @@ Cell read_cell(json& value, const Location& where) {
   if (value.is_string()) {
     return std::move(value.get_ref<std::string&>());
   }
-  if (!value.is_object() || !value.contains("_object")) {
+  if (!value.contains("_object") || value.value("_module", "") != "numpy" ||
+      value["_object"].is_structured()) {
     return {};
   }
-  const std::string type = value.value("_class", "");
-  if (type == "Characteristic" || type == "SplineCharacteristic") {
-    json fields = unwrap(value, where);
-    return Curve{read_numbers(fields.at("x_vals"), where), read_numbers(fields.at("y_vals"), where),
-                 type == "Characteristic"};
-  }
-  if (value.value("_module", "") != "numpy" || value["_object"].is_structured()) {
-    return {};
-  }
-  Cell cell = read_cell(value["_object"], where);
+  Cell cell = read_scalar(value["_object"]);
   if (const auto* text = std::get_if<std::string>(&cell)) {
     const auto number = *text == "true" ? 1 : *text == "false" ? 0 : parse_number(*text);
     return number ? Cell(*number) : Cell();
   }
   return cell;
+}
+
+std::vector<double> read_numbers(json& list) {
+  std::vector<double> numbers;
+  for (json& item : list.is_object() ? list.at("_object") : list) {
+    const Cell cell = read_scalar(item);
+    numbers.push_back(std::holds_alternative<double>(cell) ? std::get<double>(cell) : std::nan(""));
+  }
+  return numbers;
+}
+
+Cell read_cell(json& value, const Location& where) {
+  const std::string type = value.contains("_object") ? value.value("_class", "") : "";
+  if (type != "Characteristic" && type != "SplineCharacteristic") {
+    return read_scalar(value);
+  }
+  json fields = unwrap(value, where);
+  return Curve{read_numbers(fields.at("x_vals")), read_numbers(fields.at("y_vals")),
+               type == "Characteristic"};
 }
 
 /// pandas' "columns" layout, {column: {index: value}}, in its "split" layout.
@@ -140,7 +153,7 @@ void read_frame(json& wrapper, Table& table) {
   for (const json& column : frame.at("columns")) {
     table.columns.emplace(column.is_string() ? column.get<std::string>() : "", width++);
   }
-  table.index = read_numbers(frame.at("index"), table.where);
+  table.index = read_numbers(frame.at("index"));
   bool is_rectangle = table.index.size() == frame.at("data").size();
   for (json& values : frame.at("data")) {
     std::vector<Cell>& row = table.rows.emplace_back();
@@ -280,7 +293,12 @@ double Element::number(std::string_view column) const {
   if (const auto value = optional(column)) {
     return *value;
   }
-  throw error(fmt::format("has no value for {}", column), "Set it in pandapower, and save again.");
+  throw error(fmt::format("has no finite value for {}", column),
+              "Set it in pandapower, and save again.");
+}
+
+double Element::number_if_listed(std::string_view column, double fallback) const {
+  return has_column(column) ? number(column) : fallback;
 }
 
 double Element::number_or(std::string_view column, double fallback) const {

@@ -45,6 +45,10 @@ class Element {
   [[nodiscard]] const Cell& cell(std::string_view column) const;
   [[nodiscard]] std::optional<double> optional(std::string_view column) const;
   [[nodiscard]] double number(std::string_view column) const;
+  /// The fallback is for a table without that column. NaN and infinity, which are saved as empty
+  /// cells, are refused.
+  [[nodiscard]] double number_if_listed(std::string_view column, double fallback) const;
+  /// For a column in which an empty cell means "not set".
   [[nodiscard]] double number_or(std::string_view column, double fallback) const;
   [[nodiscard]] double positive(std::string_view column) const;
   [[nodiscard]] int whole(std::string_view column) const;

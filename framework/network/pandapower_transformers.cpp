@@ -18,8 +18,8 @@ Complex turned(double magnitude, double degrees) {
 }
 
 Complex magnetising_mva(const Element& trafo, double sn_mva) {
-  const double loss_mw = trafo.number_or("pfe_kw", 0) / 1000;
-  const double total_mva = trafo.number_or("i0_percent", 0) / 100 * sn_mva;
+  const double loss_mw = trafo.number_if_listed("pfe_kw", 0) / 1000;
+  const double total_mva = trafo.number_if_listed("i0_percent", 0) / 100 * sn_mva;
   return {loss_mw, -std::sqrt(std::max(total_mva * total_mva - loss_mw * loss_mw, 0.0))};
 }
 
@@ -143,7 +143,7 @@ Winding Transformers::two_winding(const Element& trafo) const {
   Winding winding{.sn_mva = trafo.positive("sn_mva"),
                   .hv_kv = trafo.positive("vn_hv_kv"),
                   .lv_kv = trafo.positive("vn_lv_kv"),
-                  .shift_deg = trafo.number_or("shift_degree", 0),
+                  .shift_deg = trafo.number_if_listed("shift_degree", 0),
                   .impedance = impedance(trafo, ""),
                   .magnetising_mva = magnetising_mva(trafo, trafo.number("sn_mva")),
                   .r_share_hv = trafo.number_or("leakage_resistance_ratio_hv", 0.5),
@@ -163,7 +163,7 @@ std::array<Winding, 3> Transformers::three_winding(const Element& trafo) const {
     windings[i] = {.sn_mva = trafo.positive(fmt::format("sn_{}_mva", side)),
                    .hv_kv = trafo.positive("vn_hv_kv"),
                    .lv_kv = trafo.positive(fmt::format("vn_{}_kv", side)),
-                   .shift_deg = trafo.number_or(fmt::format("shift_{}_degree", side), 0)};
+                   .shift_deg = trafo.number_if_listed(fmt::format("shift_{}_degree", side), 0)};
   }
   // Each short-circuit voltage is between one winding and the next, at the smaller of their
   // ratings.

@@ -191,10 +191,19 @@ std::string without_row_quotes(std::string_view text) {
   return result;
 }
 
+void check_count(const std::string& file, std::ptrdiff_t count, size_t limit, const char* what) {
+  if (static_cast<size_t>(count) > limit) {
+    throw InputError({file}, fmt::format("the file exceeds the limit of {} {}.", limit, what),
+                     "Cut it down to the rows and columns that you need.");
+  }
+}
+
 }  // namespace
 
 CsvTable::CsvTable(std::string text, std::string file, std::string_view known_column)
     : text_(std::move(text)), file_(std::move(file)) {
+  const std::ptrdiff_t lines = std::count(text_.begin(), text_.end(), '\n');
+  check_count(file_, lines, input_limits::csv_lines, "lines");
   Candidate best = best_layout(text_, folded(known_column));
   if (!best.merit.first && text_.starts_with('"')) {
     if (std::string inner = without_row_quotes(text_);
@@ -207,6 +216,8 @@ CsvTable::CsvTable(std::string text, std::string file, std::string_view known_co
     throw InputError({file_}, "the file is empty.", "It needs a header and rows of values.");
   }
   delimiter_ = best.at_header.delimiter;
+  check_count(file_, lines + std::count(text_.begin(), text_.end(), delimiter_),
+              input_limits::csv_cells, "cells");
   header_line_ = best.at_header.line;
   read_rows(best.at_header.position, header_line_);
   drop_footer();

@@ -241,7 +241,7 @@ std::optional<Stamp> read_instant(Cursor& text, DateOrder order) {
   const std::chrono::year_month_day day{std::chrono::year(date.year),
                                         std::chrono::month(static_cast<unsigned>(date.month)),
                                         std::chrono::day(static_cast<unsigned>(date.day))};
-  if (date.year < 1900 || date.year > 2200 || !day.ok()) {
+  if (date.year < first_stamp_year || date.year > last_stamp_year || !day.ok()) {
     return std::nullopt;
   }
   Stamp stamp{.clock_s = std::chrono::sys_days(day).time_since_epoch().count() * seconds_per_day,

@@ -9,6 +9,8 @@ namespace gridbrace {
 
 inline constexpr int64_t seconds_per_hour = 3600;
 inline constexpr int64_t seconds_per_day = 24 * seconds_per_hour;
+inline constexpr int first_stamp_year = 1900;
+inline constexpr int last_stamp_year = 2200;
 
 /// How to read 01/02/2024. A date with dots has its day first.
 enum class DateOrder { day_first, month_first };

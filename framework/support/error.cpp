@@ -46,16 +46,19 @@ std::string suggest(std::string_view given, const std::vector<std::string>& know
   if (known.empty()) {
     return "Remove it: none is expected here.";
   }
-  const auto distance = [given](const std::string& name) {
+  // The work grows with the product of two lengths, and a damaged file may hold any length.
+  constexpr size_t longest_compared = 200;
+  given = given.substr(0, longest_compared);
+  std::vector<size_t> distances;
+  for (const std::string_view name : known) {
+    const size_t edits = edit_distance(given, name.substr(0, longest_compared));
     // A name that only lacks its unit ("cost" for "cost_per_mwh") is a near miss.
     const bool abbreviates = given.size() >= 3 && name.starts_with(given);
-    return std::min(edit_distance(given, name),
-                    abbreviates ? size_t{2} : name.size() + given.size());
-  };
-  const auto nearest = std::min_element(
-      known.begin(), known.end(), [&](auto& a, auto& b) { return distance(a) < distance(b); });
-  if (distance(*nearest) <= std::max<size_t>(2, given.size() / 2)) {
-    return "Did you mean \"" + *nearest + "\"?";
+    distances.push_back(abbreviates ? std::min<size_t>(edits, 2) : edits);
+  }
+  const auto nearest = std::min_element(distances.begin(), distances.end());
+  if (*nearest <= std::max<size_t>(2, given.size() / 2)) {
+    return "Did you mean \"" + known[nearest - distances.begin()] + "\"?";
   }
   constexpr size_t most_listed = 30;
   std::string list = "Use one of: " + known.front();

@@ -1,7 +1,6 @@
 #include "support/input_files.hpp"
 
 #include <fmt/core.h>
-#include <iconv.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -11,60 +10,15 @@
 #include <memory>
 #include <optional>
 
+#include "support/encoding.hpp"
 #include "support/hash.hpp"
 #include "support/input_limits.hpp"
+#include "support/log.hpp"
 
 namespace gridbrace {
 namespace {
 
 namespace fs = std::filesystem;
-using namespace std::string_view_literals;
-
-constexpr std::string_view save_as_text = "Save it as plain text, best in UTF-8.";
-
-/// Empty if the bytes are not valid in that encoding.
-std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<intptr_t>(converter) == -1) {
-    return std::nullopt;
-  }
-  std::string text;
-  std::string block(size_t{1} << 16U, '\0');
-  char* input = bytes.data();
-  size_t input_left = bytes.size();
-  bool valid = true;
-  while (valid && input_left > 0) {
-    char* output = block.data();
-    size_t room = block.size();
-    valid = iconv(converter, &input, &input_left, &output, &room) != static_cast<size_t>(-1) ||
-            errno == E2BIG;
-    text.append(block.data(), output);
-  }
-  iconv_close(converter);
-  return valid ? std::optional(std::move(text)) : std::nullopt;
-}
-
-/// Without a mark, UTF-16 shows in the zero half of its ASCII characters.
-const char* wide_encoding(std::string_view bytes) {
-  for (const auto& [mark, encoding] :
-       {std::pair{"\xFF\xFE\0\0"sv, "UTF-32LE"}, std::pair{"\0\0\xFE\xFF"sv, "UTF-32BE"},
-        std::pair{"\xFF\xFE"sv, "UTF-16LE"}, std::pair{"\xFE\xFF"sv, "UTF-16BE"}}) {
-    if (bytes.starts_with(mark)) {
-      return encoding;
-    }
-  }
-  const size_t pairs = std::min<size_t>(bytes.size() / 2, 256);
-  size_t little = 0;
-  size_t big = 0;
-  for (size_t i = 0; i < pairs; ++i) {
-    little += bytes[2 * i] != 0 && bytes[2 * i + 1] == 0 ? 1 : 0;
-    big += bytes[2 * i] == 0 && bytes[2 * i + 1] != 0 ? 1 : 0;
-  }
-  if (2 * std::max(little, big) <= pairs) {
-    return nullptr;
-  }
-  return little > big ? "UTF-16LE" : "UTF-16BE";
-}
 
 void unify_line_ends(std::string& text) {
   size_t kept = 0;
@@ -141,23 +95,11 @@ std::string read_bytes(const std::string& path, const Location& named_at) {
 
 std::string decode_text(std::string bytes, const Location& where) {
   refuse_containers(bytes, where);
-  const auto is_ascii = [](char byte) { return static_cast<unsigned char>(byte) < 0x80; };
-  std::optional<std::string> text;
-  if (const char* encoding = wide_encoding(bytes)) {
-    text = to_utf8(bytes, encoding);
-  } else if (std::all_of(bytes.begin(), bytes.end(), is_ascii)) {
-    text = std::move(bytes);
-  } else {
-    bytes.erase(0, bytes.starts_with("\uFEFF") ? 3 : 0);
-    // Latin-1 differs from Windows-1252 in that it refuses no byte.
-    for (const char* narrow : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
-      if (!text) {
-        text = to_utf8(bytes, narrow);
-      }
-    }
-  }
+  const char* wide = wide_encoding(bytes);
+  std::optional<std::string> text = wide != nullptr ? to_utf8(bytes, wide) : std::move(bytes);
   if (!text || text->find('\0') != std::string::npos) {
-    throw InputError(where, "this is not a text file, or it is damaged.", save_as_text);
+    throw InputError(where, "this is not a text file, or it is damaged.",
+                     "Save it as plain text, best in UTF-8.");
   }
   text->erase(0, text->starts_with("\uFEFF") ? 3 : 0);
   if (text->ends_with('\x1A')) {  // the end-of-file mark of DOS
@@ -166,7 +108,16 @@ std::string decode_text(std::string bytes, const Location& where) {
   if (text->find('\r') != std::string::npos) {
     unify_line_ends(*text);
   }
-  return std::move(*text);
+  const std::string_view valid = std::string_view(*text).substr(0, valid_utf8_length(*text));
+  if (valid.size() == text->size()) {
+    return std::move(*text);
+  }
+  // No byte says which code page it is from, so the guess is not made silently.
+  log(LogLevel::warning,
+      fmt::format("{}:{}: this line is not UTF-8; it and any like it are read as Windows-1252. If "
+                  "names come out wrong, save the file as UTF-8.",
+                  where.file, 1 + std::count(valid.begin(), valid.end(), '\n')));
+  return legacy_lines_to_utf8(*text);
 }
 
 std::string InputFiles::read(const std::string& path, const Location& named_at) {

@@ -13,13 +13,18 @@ inline constexpr size_t yaml_bytes = size_t{16} << 20U;
 inline constexpr size_t yaml_values = 1'000'000;
 /// Of YAML, JSON, a dotted path and a MATLAB expression.
 inline constexpr size_t nesting = 64;
+/// Files in one chain of `extends`.
 inline constexpr size_t extends_depth = 32;
+/// In a pandapower file, and again in each table that it holds as text.
+inline constexpr size_t json_values = 20'000'000;
 
 /// Numbers that the statements of one MATPOWER file may read, compute or store.
-inline constexpr size_t matlab_values = 100'000'000;
+inline constexpr size_t matlab_values = 50'000'000;
 inline constexpr size_t buses = 200'000;
 inline constexpr size_t branches = 400'000;
 inline constexpr size_t csv_columns = 16'384;
+inline constexpr size_t csv_lines = 10'000'000;
+inline constexpr size_t csv_cells = 50'000'000;
 
 inline constexpr size_t steps = 1'000'000;
 /// Generators, storages, renewables and load groups together.
@@ -34,7 +39,7 @@ inline constexpr size_t generated_scenario_buses = 2'000'000;
 inline constexpr size_t priorities = 100;
 /// Of `check --monte-carlo`.
 inline constexpr size_t monte_carlo_draws = 1'000'000;
-/// Of any power, energy, price or factor in a case.
+/// Of any power, energy, price or factor in a case, and of any power in a network or a schedule.
 inline constexpr double magnitude = 1e12;
 
 /// Pipelines times cases times swept values.

@@ -88,6 +88,20 @@ TEST_CASE("an outage names one of two parallel lines") {
   check_refused([&] { return lines("[10, 20]"); }, {"[[2, 3]]"});
 }
 
+TEST_CASE("an outage cannot close a line that no flow could be solved with") {
+  const Scratch scratch;
+  for (const std::string tie : {"10 30 0 0", "10 10 1 1"}) {
+    scratch.write("tie.m", small_network + "mpc.branch(4, :) = [" + tie + " 0 0 0 0 0 0 0];");
+    const std::string name = replaced(tie.substr(0, 5), " ", "-");
+    check_refused(
+        [&] {
+          return read_small_case(
+              scratch, "network: tie.m\nscenarios: {outages: {o: {close: [" + name + "]}}}");
+        },
+        {"case.yaml:3: ", "not usable"});
+  }
+}
+
 TEST_CASE("a faulty case is refused with its place and cause") {
   const Scratch scratch;
   for (const auto& [change, cause] : std::vector<std::pair<std::string, std::string>>{
@@ -126,6 +140,12 @@ TEST_CASE("a faulty case is refused with its place and cause") {
            {"limits: {voltage_pu: [1.05, 0.95]}", "lower limit"},
            {"reserve: {min_mw: 2, max_mw: 1}", "is above"},
            {"network: smal.m", "Did you mean \"small.m\"?"},
+           {"generators: {G: {voltage_droop: [[.nan, 1]]}}", "finite number"},
+           {"generators: {G: {voltage_droop: [[1, .inf]]}}", "finite number"},
+           {"grid: {buy_price: [1, -.inf, 3]}", "finite number"},
+           {"limits: {voltage_pu: [0.95, .inf]}", "finite number"},
+           {"loads: {a: {buses: [.nan], profile: 1}}", "whole number"},
+           {"horizon: {start: 2024-01-01, steps: 200, step_minutes: 525600}", "year 2200"},
            {"horizon: {steps: 0}", "at least 1"},
            {"horizon: {steps: 1000001}", "at most 1000000"},
            {"horizon: {step_minutes: 0}", "whole number of seconds"},
@@ -186,4 +206,15 @@ TEST_CASE("a schedule reads the same however a spreadsheet saved it") {
   check_refused(rows("0,1,1,0\n1,1,1,5,0\n2,1,1,0\n"), {"s.csv:3", "5 cells"});
   check_refused(rows("0,1,1.5,0\n1,1,1.234.567,0\n2,1,1.25,0\n"), {"s.csv:3", "spreadsheet"});
   check_refused([&] { return parse_schedule("G.on,G.mw\n1,1\n", "s.csv", data); }, {"\"S.mw\""});
+}
+
+TEST_CASE("a unit without columns does not take those of one with nearly its name") {
+  const Case data = read_small_case(Scratch(),
+                                    "horizon: {steps: 1}\ngrid: {buy_price: 1}\ngenerators: {g: "
+                                    "{bus: 20, min_mw: 1, max_mw: 3, cost_per_mwh: 90}}")
+                        .data;
+  check_refused([&] { return parse_schedule("G.on,G.mw,S.mw\n1,2,0\n", "s.csv", data); },
+                {"s.csv:1: ", "\"G.on\" fits two units"});
+  CHECK(parse_schedule("g.on,g.mw,G.on,G.mw,S.mw\n1,2,0,0,0\n", "s.csv", data) ==
+        Series{0, 1, 0, 2, 0, 0, 0});
 }

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "readers/support.hpp"
+#include "support/encoding.hpp"
 #include "support/split.hpp"
 
 using namespace gridbrace;
@@ -11,7 +12,8 @@ using namespace gridbrace::test;
 
 namespace {
 
-/// Compares the keys of each map in a schema with those that the program says it allows there.
+/// Compares the keys of each map in a schema with those that the program says it allows there,
+/// and tries NaN and infinity for each number.
 class SchemaProbe {
  public:
   SchemaProbe(const std::string& format, const std::string& base, std::vector<std::string> command)
@@ -19,15 +21,21 @@ class SchemaProbe {
                            {format, 1}, "")),
         command_(std::move(command)) {
     scratch_.write("small.m", small_network);
+    scratch_.write("p.csv", "p\n1\n2\n3\n");
+    scratch_.write("small.yaml", small_case);
     scratch_.write("base.yaml", base);
     visit(schema_, "@");
   }
 
   size_t maps_probed = 0;
+  size_t numbers_probed = 0;
 
  private:
   /// `document` is YAML with an @ where the schema's value goes.
   void visit(const Node& schema, const std::string& document) {
+    if (takes_number(schema)) {
+      try_non_finite(document);
+    }
     if (const Node* reference = schema.find("$ref")) {
       const std::string name = split(reference->as_text(), '/').back();
       if (definitions_seen_.insert(name).second) {
@@ -41,7 +49,7 @@ class SchemaProbe {
     }
     const Node* others = schema.find("additionalProperties");
     if (others != nullptr && others->is_map()) {
-      visit(*others, replaced(document, "@", "{probe: @}"));
+      visit(*others, replaced(document, "@", "{probe_" + schema.key + ": @}"));
     } else if (others != nullptr) {
       compare_keys(schema.at("properties"), document);
       for (const Node& property : schema.at("properties").as_map()) {
@@ -50,10 +58,31 @@ class SchemaProbe {
     }
   }
 
+  static bool takes_number(const Node& schema) {
+    const Node* type = schema.find("type") != nullptr ? schema.find("type") : schema.find("$ref");
+    const std::string words = type != nullptr ? yaml_flow(*type) : "";
+    return words.starts_with("[number, \"null") || words.starts_with("[integer") ||
+           contains(words, "/series") || contains(words, "/duration");
+  }
+
+  [[nodiscard]] Outcome run_with(const std::string& document, const std::string& value) const {
+    scratch_.write("probe.yaml",
+                   "{extends: base.yaml, " + replaced(document, "@", value).substr(1));
+    return scratch_.gridbrace(command_);
+  }
+
+  void try_non_finite(const std::string& document) {
+    for (const std::string value : {".nan", ".inf"}) {
+      const Outcome outcome = run_with(document, value);
+      INFO(document, "\n", outcome.err);
+      CHECK(outcome.status == 2);
+      CHECK(contains(outcome.err, '"' + value + '"'));
+    }
+    ++numbers_probed;
+  }
+
   void compare_keys(const Node& properties, const std::string& document) {
-    const std::string stray = replaced(document, "@", "{" + repeated("q", 60) + ": 1}");
-    scratch_.write("probe.yaml", "{extends: base.yaml, " + stray.substr(1));
-    const std::string message = scratch_.gridbrace(command_).err;
+    const std::string message = run_with(document, "{" + repeated("q", 60) + ": 1}").err;
     INFO("Bring configs/schemas in step with the reader at ", document, "\n", message);
     const std::string lead = "Use one of: ";
     REQUIRE(contains(message, lead));
@@ -85,24 +114,51 @@ std::string in_german(std::string csv) {
 
 }  // namespace
 
-TEST_CASE("the case schema has the keys that the reader has") {
-  CHECK(SchemaProbe("case", small_case, {"inspect", "probe.yaml"}).maps_probed >= 13);
+TEST_CASE("the case schema has the keys that the reader has, and each number must be finite") {
+  const SchemaProbe probe("case", R"(extends: small.yaml
+profiles: p.csv
+grid: {buy_price: {column: p}}
+loads: {probe_loads: {buses: rest, profile: 1}}
+generators: {probe_generators: {bus: 20, min_mw: 1, max_mw: 3, cost_per_mwh: 90}}
+renewables: {probe_renewables: {bus: 20, peak_mw: 1, rating_mva: 1, profile: 1}}
+storages:
+  probe_storages: {bus: 30, max_charge_mw: 1, max_discharge_mw: 1, rating_mva: 1, capacity_mwh: 2,
+                   efficiency: 0.9, initial_mwh: 1})",
+                          {"inspect", "probe.yaml"});
+  CHECK(probe.maps_probed >= 13);
+  CHECK(probe.numbers_probed >= 55);
 }
 
-TEST_CASE("the pipeline schema has the keys that the reader has") {
-  const std::string base = "format: gridbrace-pipeline/1\nmilp: {plugin: glpk}";
-  CHECK(SchemaProbe("pipeline", base, {"run", "probe.yaml"}).maps_probed >= 2);
+TEST_CASE("the pipeline schema has the keys that the reader has, and each number must be finite") {
+  const SchemaProbe probe(
+      "pipeline", "format: gridbrace-pipeline/1\nmilp: {plugin: glpk}\nrolling: {window: 2}",
+      {"run", "probe.yaml"});
+  CHECK(probe.maps_probed >= 4);
+  CHECK(probe.numbers_probed >= 10);
 }
 
-TEST_CASE("the experiment schema has the keys that the reader has") {
-  if (skip_without(source_path("configs/experiments"))) {
-    return;
+TEST_CASE(
+    "the experiment schema has the keys that the reader has, and each number must be finite") {
+  const SchemaProbe probe(
+      "experiment", "format: gridbrace-experiment/1\npipelines: [economic]\ncases: [small.yaml]",
+      {"experiment", "probe.yaml", "--out", "out"});
+  CHECK(probe.maps_probed >= 1);
+  CHECK(probe.numbers_probed >= 1);
+}
+
+TEST_CASE("names in GBK or with a stray byte draw a warning, and leave all results valid UTF-8") {
+  const Scratch scratch;
+  scratch.write("small.m", small_network);
+  scratch.write("case.yaml", replaced(small_case, "G:", "\xB2\xF1\xD3\xCD:") + "name: a\xFF\n");
+  const Outcome run = scratch.gridbrace(
+      {"run", "economic", "--case", "case.yaml", "--set", "name=b\xFF", "--out", "out"});
+  INFO(run.err);
+  REQUIRE(run.status == 0);
+  CHECK(contains(run.err, "case.yaml:6: this line is not UTF-8"));
+  for (const char* name : {"out/result.json", "out/schedule.csv"}) {
+    CHECK(valid_utf8_length(scratch.read(name)) == scratch.read(name).size());
   }
-  const std::string base =
-      fmt::format("format: gridbrace-experiment/1\npipelines: [economic]\ncases: ['{}']",
-                  baran33_path("simplified"));
-  CHECK(SchemaProbe("experiment", base, {"experiment", "probe.yaml", "--out", "out"}).maps_probed >=
-        1);
+  CHECK(scratch.gridbrace({"check", "case.yaml", "out/schedule.csv"}).status == 0);
 }
 
 TEST_CASE("what init writes runs as it is, and is never overwritten") {

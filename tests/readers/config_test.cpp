@@ -1,4 +1,5 @@
 #include "readers/support.hpp"
+#include "support/encoding.hpp"
 #include "support/input_limits.hpp"
 
 using namespace gridbrace;
@@ -32,6 +33,22 @@ TEST_CASE("every encoding and line end gives the same text") {
   check_refused([] { return decode_text("\xFF\xFEx", {"f"}); }, {"damaged"});
 }
 
+TEST_CASE("only well-formed UTF-8 counts as valid") {
+  // The edges of table 3-7 of the Unicode standard.
+  for (const std::string good : {"\x7F", "\xC2\x80", "\xE0\xA0\x80", "\xED\x9F\xBF",
+                                 "\xF0\x90\x80\x80", "\xF4\x8F\xBF\xBF"}) {
+    CHECK(valid_utf8_length("a" + good) == 1 + good.size());
+  }
+  for (const std::string bad : {"\x80", "\xC1\xBF", "\xC2", "\xC2z", "\xE0\x9F\xBF", "\xED\xA0\x80",
+                                "\xF0\x8F\xBF\xBF", "\xF4\x90\x80\x80", "\xF5\x80\x80\x80"}) {
+    CHECK(valid_utf8_length("a" + bad) == 1);
+  }
+}
+
+TEST_CASE("a stray byte changes no other line") {
+  CHECK(decode_text("Süd\n# caf\xE9 \x81\n北", {"f"}) == "Süd\n# café \u0081\n北");
+}
+
 TEST_CASE("a file that cannot be read blames the place that named it") {
   const Scratch scratch;
   InputFiles files;
@@ -62,6 +79,14 @@ TEST_CASE("YAML values keep their place, and aliases are written out") {
 TEST_CASE("a value written as YAML reads back the same") {
   const std::string text = R"({a: [1, -2.5, null], "b c": "x: \x22#\x5c", d: "null", e: {}})";
   CHECK(yaml_flow(yaml(text)) == text);
+  for (const std::string marker : {"-", "---", "..."}) {
+    CHECK(yaml(yaml_scalar(marker)).scalar == marker);
+  }
+}
+
+TEST_CASE("every escape gives UTF-8, and a path from the command line keeps its bytes") {
+  CHECK(yaml(R"("é\_\N\xE9")").scalar == "é\u00A0\u0085é");
+  CHECK(parse_override("file=caf\xE9.csv").value.scalar == "caf\xE9.csv");
 }
 
 TEST_CASE("faulty or excessive YAML is refused") {
@@ -99,10 +124,12 @@ TEST_CASE("a document of another format, a cycle and an endless chain are refuse
   check_refused([&] { return load(scratch.write("a", "# nothing")); }, {"empty"});
   scratch.write("b", "extends: a");
   check_refused([&] { return load(scratch.write("a", "extends: ./b")); }, {"cycle"});
-  for (int i = 0; i < 40; ++i) {
+  for (int i = 1; i < 33; ++i) {
     scratch.write(std::to_string(i), "extends: " + std::to_string(i + 1));
   }
-  check_refused([&] { return load(scratch.path("0")); }, {"limit of 32"});
+  scratch.write("33", "format: test/1");
+  CHECK(load(scratch.path("2")).is_map());
+  check_refused([&] { return load(scratch.path("1")); }, {"limit of 32"});
 }
 
 TEST_CASE("an override sets, creates and removes values") {

@@ -1,4 +1,4 @@
-#include <cmath>
+#include <fmt/core.h>
 
 #include "network/matlab_script.hpp"
 #include "network/network_file.hpp"
@@ -105,6 +105,25 @@ TEST_CASE("faulty matrices are refused at their row") {
   check_refused([] { return edited("mpc.branch", "mpc.lines"); }, {"mpc.branch"});
   check_refused([] { return edited("1;\n];\n", "1;\n"); }, {"ends too early"});
   check_refused([] { return with("mpc.bus = ones(200001, 13);"); }, {"200000 buses"});
+}
+
+TEST_CASE("NaN and infinity are refused in each MATPOWER column that is used") {
+  const std::vector<std::pair<std::string, std::vector<int>>> used{
+      {"bus", {1, 2, 3, 4, 5, 6, 8, 9, 10}},
+      {"gen", {1, 2, 3, 6, 8}},
+      {"branch", {1, 2, 3, 4, 5, 6, 9, 10, 11}}};
+  for (const std::string value : {"NaN", "Inf", "-Inf"}) {
+    check_refused([&] { return with("mpc.baseMVA = " + value); }, {"baseMVA"});
+    for (const auto& [matrix, columns] : used) {
+      for (const int column : columns) {
+        const std::string statement = fmt::format("mpc.{}(1, {}) = {}", matrix, column, value);
+        if (statement != "mpc.branch(1, 6) = Inf") {  // a line without a limit
+          check_refused([&] { return with(statement); }, {fmt::format("(column {})", column)});
+        }
+      }
+    }
+  }
+  check_refused([] { return with("mpc.bus(:, 3) = 1e308"); }, {"n.m:5: ", "Pd", "limit"});
 }
 
 TEST_CASE("bus types and status decide what each generator controls") {

@@ -1,9 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 
 #include "network/network_file.hpp"
 #include "readers/support.hpp"
+#include "support/split.hpp"
 
 using namespace gridbrace;
 using namespace gridbrace::test;
@@ -31,10 +32,10 @@ std::string json(Frames changes) {
       index += fmt::format("{}{}", row > 0 ? "," : "", row);
       data += fmt::format("{}[{}]", row > 0 ? "," : "", frame.second[row]);
     }
-    const std::string split =
+    const std::string body =
         fmt::format("{{'columns':[{}],'index':[{}],'data':[{}]}}", frame.first, index, data);
     text += fmt::format(",\n\"{}\": {{\n\"_class\": \"DataFrame\", \"_object\": \"{}\"}}", name,
-                        replaced(split, "'", "\\\""));
+                        replaced(body, "'", "\\\""));
   }
   return text + "}}";
 }
@@ -97,11 +98,58 @@ TEST_CASE("what cannot be modelled or read is refused by name") {
            {replaced(json({}), "2,0.2,0.1", "0,0.2,0.1"), "line 0 has no impedance"},
            {replaced(json({}), "3.0.0", "1.6.1"), "versions 2 and 3"},
            {replaced(json({}), "columns", "rows"), "not laid out"},
+           {replaced(json({}), "line\": {\n\"_class", "line\": {\"class"), "\"line\" that is not"},
            {json({}).substr(0, 100), "n.json:3: this is not valid JSON"},
            {"{\"nodes\": []}", "not a network"},
            {"{\"a\":" + repeated("[", 100000), "64 levels"},
            {"time,price\n", "neither"}}) {
     check_refused([bad = text] { return parse_network(bad, "n.json"); }, {cause});
+  }
+}
+
+TEST_CASE("NaN and infinity are refused in each pandapower column that a flow needs") {
+  const Frames tables{
+      {"bus", {"'vn_kv'", {"20", "20"}}},
+      {"ext_grid", {"'bus','vm_pu','va_degree'", {"0,1,0"}}},
+      {"load", {"'bus','p_mw','q_mvar','scaling'", {"1,1,1,1"}}},
+      {"sgen", {"'bus','p_mw','q_mvar','scaling'", {"1,1,1,1"}}},
+      {"gen", {"'bus','p_mw','vm_pu','scaling'", {"1,1,1,1"}}},
+      {"shunt", {"'bus','p_mw','q_mvar','step'", {"1,1,1,1"}}},
+      {"ward", {"'bus','ps_mw','qs_mvar','pz_mw','qz_mvar'", {"1,1,1,1,1"}}},
+      {"motor",
+       {"'bus','pn_mech_mw','loading_percent','efficiency_percent','cos_phi','scaling'",
+        {"1,1,50,90,1,1"}}},
+      {"line",
+       {"'from_bus','to_bus','length_km','r_ohm_per_km','x_ohm_per_km','c_nf_per_km',"
+        "'g_us_per_km','parallel'",
+        {"0,1,1,1,1,1,1,1"}}},
+      {"trafo",
+       {"'hv_bus','lv_bus','sn_mva','vn_hv_kv','vn_lv_kv','vk_percent','vkr_percent','pfe_kw',"
+        "'i0_percent','shift_degree'",
+        {"0,1,1,20,20,6,1,1,1,0"}}}};
+  CHECK(read(tables).branches.size() == 2);
+  for (const auto& [name, frame] : tables) {
+    const std::vector<std::string> columns = split(replaced(frame.first, "'", ""), ',');
+    for (size_t column = 0; column < columns.size(); ++column) {
+      for (const char* value : {"null", "NaN", "Infinity", "-Infinity", "'inf'"}) {
+        std::vector<std::string> cells = split(frame.second[0], ',');
+        cells[column] = value;
+        Frames changed = tables;
+        changed[name].second[0] = fmt::format("{}", fmt::join(cells, ","));
+        check_refused([&] { return read(changed); }, {name + " 0 has", columns[column]});
+      }
+    }
+  }
+  for (const std::string key : {"sn_mva", "f_hz"}) {
+    const std::string text = replaced(json({}), "\"sn_mva\": 10", "\"" + key + "\": Infinity");
+    check_refused([&] { return parse_network(text, "n.json"); }, {key});
+  }
+  for (const char* table : {"load", "sgen"}) {
+    check_refused(
+        [&] {
+          return read({{table, {"'bus','p_mw','scaling'", {"1,1e300,1e300"}}}});
+        },
+        {"limit of 1e+12"});
   }
 }
 

@@ -77,6 +77,14 @@ TEST_CASE("a faulty table is refused at its row") {
   check_refused([] { return series("price" + repeated(",a", 20000) + "\n1,1"); }, {"16384"});
 }
 
+TEST_CASE("NaN and infinity are refused in a cell, and where a scale makes them") {
+  for (const std::string cell : {"nan", "NaN", "inf", "-Infinity", "1e999", "#DIV/0!"}) {
+    check_refused([&] { return series("a,price\n1,1\n2," + cell + "\n3,3\n"); },
+                  {"p.csv:3: ", "not a number"});
+  }
+  check_refused([] { return series("price\n1e300\n2\n3\n", "", "scale: 1e300"); }, {"is inf"});
+}
+
 TEST_CASE("common spellings of a time stamp") {
   for (const char* text :
        {"2024-03-25 13:15", "2024-03-25T13:15:00.000Z", "2024-03-25 14:15:00+01:00",

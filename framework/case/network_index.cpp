@@ -1,0 +1,157 @@
+#include "case/network_index.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "support/text.hpp"
+
+namespace gridbrace {
+
+NetworkIndex::NetworkIndex(const Network& network, std::string file, Location named_at)
+    : network_(network),
+      file_(std::move(file)),
+      named_at_(std::move(named_at)),
+      branches_at_(network.buses.size()) {
+  for (const BusLabel& label : network.labels) {
+    bus_of_id_[label.id] = label.bus;
+  }
+  for (size_t i = 0; i < network.branches.size(); ++i) {
+    branches_at_[network.branches[i].from].push_back(static_cast<int>(i));
+    branches_at_[network.branches[i].to].push_back(static_cast<int>(i));
+  }
+}
+
+int NetworkIndex::bus(const Node& number, const std::string& owner) const {
+  const int64_t id = number.as_integer();
+  const auto found = bus_of_id_.find(id);
+  if (found != bus_of_id_.end() && found->second >= 0) {
+    return found->second;
+  }
+  const auto [lowest, highest] =
+      std::minmax_element(network_.labels.begin(), network_.labels.end(),
+                          [](const BusLabel& a, const BusLabel& b) { return a.id < b.id; });
+  const std::string fault = found != bus_of_id_.end() ? "has that bus out of service"
+                            : id > lowest->id && id < highest->id
+                                ? "has no bus of that number"
+                                : fmt::format("has buses {} to {}", lowest->id, highest->id);
+  throw InputError(number.where,
+                   fmt::format("{} names bus {}, but {} {}.", owner, id, file_, fault),
+                   fmt::format("Correct the bus, or point \"network\" ({}) at the right file.",
+                               named_at_.text()));
+}
+
+int NetworkIndex::branch_by_name(const Node& name, const std::string& owner) const {
+  const std::vector<Branch>& branches = network_.branches;
+  if (const auto found = std::ranges::find(branches, name.scalar, &Branch::name);
+      found != branches.end()) {
+    return static_cast<int>(found - branches.begin());
+  }
+  std::vector<std::string> known(branches.size());
+  std::ranges::transform(branches, known.begin(), &Branch::name);
+  throw InputError(name.where,
+                   fmt::format("{} names the line {}, which is not in {}.", owner,
+                               in_quotes(name.scalar), file_),
+                   parse_number(name.scalar) || known.empty()
+                       ? "Give each line as a pair of buses: lines: [[2, 3]]."
+                       : suggest(name.scalar, known));
+}
+
+bool NetworkIndex::joins(int bus, int other) const {
+  return std::ranges::any_of(branches_at_[bus], [&](int index) {
+    const Branch& branch = network_.branches[index];
+    return branch.in_service && branch.from + branch.to - bus == other;
+  });
+}
+
+int NetworkIndex::branch_by_ends(const Node& ends, const std::string& owner,
+                                 bool in_service) const {
+  const std::vector<Node>& items = ends.as_list();
+  if (items.size() != 2 && items.size() != 3) {
+    throw InputError(ends.where, fmt::format("{} has a line of {} numbers.", owner, items.size()),
+                     "Write [from, to], or [from, to, 2] for the second of parallel lines.");
+  }
+  const int from = bus(items[0], owner);
+  const int to = bus(items[1], owner);
+  std::vector<int> parallel;
+  std::vector<int> fitting;
+  std::string neighbours;
+  for (const int index : branches_at_[from]) {
+    const Branch& candidate = network_.branches[index];
+    neighbours += (neighbours.empty() ? "" : ", ") + candidate.name;
+    if (candidate.from + candidate.to - from == to) {
+      parallel.push_back(index);
+      if (candidate.in_service == in_service) {
+        fitting.push_back(index);
+      }
+    }
+  }
+  if (!in_service && fitting.empty()) {
+    // A line that hangs from an open switch ends at a bus of its own, just short of the other.
+    for (const auto& [fixed, open] : {std::pair{from, to}, {to, from}}) {
+      for (const int index : branches_at_[open]) {
+        const Branch& closing = network_.branches[index];
+        const int loose = closing.from + closing.to - open;
+        if (!closing.in_service && network_.buses[loose].auxiliary && joins(loose, fixed)) {
+          return index;
+        }
+      }
+    }
+  }
+  const std::string pair = items[0].scalar + ", " + items[1].scalar;
+  if (parallel.empty()) {
+    throw InputError(ends.where,
+                     fmt::format("{} names the line [{}], but no line of {} joins these buses.",
+                                 owner, pair, file_),
+                     fmt::format("The lines at bus {} are: {}.", items[0].scalar,
+                                 neighbours.empty() ? "none" : neighbours));
+  }
+  if (items.size() == 3) {
+    return parallel[items[2].as_integer({1, static_cast<double>(parallel.size())}) - 1];
+  }
+  if (fitting.size() > 1) {
+    throw InputError(
+        ends.where,
+        fmt::format("{} names the line [{}], but {} parallel lines join these buses.", owner, pair,
+                    parallel.size()),
+        fmt::format("Write [{0}, 1] for the first in the file and [{0}, 2] for the second. List "
+                    "each one that {1}.",
+                    pair, in_service ? "fails" : "closes"));
+  }
+  return fitting.empty() ? parallel[0] : fitting[0];
+}
+
+int NetworkIndex::branch(const Node& line, const std::string& owner) const {
+  const int index =
+      line.is_scalar() ? branch_by_name(line, owner) : branch_by_ends(line, owner, true);
+  if (!network_.branches[index].in_service) {
+    throw InputError(line.where,
+                     fmt::format("{} names the line {}, which is already out of service in {}.",
+                                 owner, network_.branches[index].name, file_),
+                     "Name a line that is in service.");
+  }
+  return index;
+}
+
+int NetworkIndex::tie(const Node& line, const std::string& owner) const {
+  const int index =
+      line.is_scalar() ? branch_by_name(line, owner) : branch_by_ends(line, owner, false);
+  const Branch& tie = network_.branches[index];
+  if (tie.in_service) {
+    throw InputError(
+        line.where,
+        fmt::format("{} closes the line {}, which is already in service in {}.", owner, tie.name,
+                    file_),
+        "Name a line that is out of service, or take this one out of service in the network file.");
+  }
+  // The readers demand this of branches in service only.
+  if ((tie.r_pu == 0 && tie.x_pu == 0) || tie.tap <= 0 || tie.from == tie.to) {
+    throw InputError(line.where,
+                     fmt::format("{} closes the line {}, whose values in {} are not usable.", owner,
+                                 tie.name, file_),
+                     "Give it two different buses, a small reactance at least, and a tap above 0.");
+  }
+  return index;
+}
+
+}  // namespace gridbrace
