@@ -1,14 +1,19 @@
 #include "targets.hpp"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cmath>
 #include <gridbrace/layout.hpp>
 
+#include "case/case_reader.hpp"
 #include "case/schedule_reader.hpp"
 #include "config/document.hpp"
 #include "network/network_file.hpp"
 #include "replies.hpp"
 #include "series/timeline.hpp"
+#include "support/encoding.hpp"
 #include "support/input_files.hpp"
 
 namespace gridbrace::fuzz {
@@ -94,7 +99,53 @@ bool schedule(const std::string& bytes) {
 }
 
 bool yaml(const std::string& bytes) {
-  return accepts([&] { (void)parse_yaml(decode_text(bytes, {"c.yaml"}), {"c.yaml", 1}, "."); });
+  const auto parse = [](const std::string& text) { return parse_yaml(text, {"c.yaml", 1}, "."); };
+  std::string written;
+  if (!accepts([&] { written = yaml_flow(parse(decode_text(bytes, {"c.yaml"}))); })) {
+    return false;
+  }
+  demand(valid_utf8_length(written) == written.size(), "what is read is UTF-8");
+  constexpr size_t longest_yaml_key = 1024;
+  demand(written.size() > longest_yaml_key || yaml_flow(parse(written)) == written,
+         "what is written reads back the same");
+  return true;
+}
+
+/// The path of a file that is held in memory until the program ends.
+std::string memory_file(std::string_view text) {
+  const int file = memfd_create("fuzz", MFD_CLOEXEC);
+  demand(write(file, text.data(), text.size()) == std::ssize(text), "a file fits in memory");
+  return "/proc/self/fd/" + std::to_string(file);
+}
+
+void forget_files(Node& node) {
+  std::erase_if(node.children, [](const Node& child) { return child.key == "file"; });
+  std::ranges::for_each(node.children, forget_files);
+}
+
+/// A case of three steps, which reads these two files and no others.
+bool case_file(const std::string& bytes) {
+  static const std::vector<Override> fixed{
+      parse_override("horizon.steps=3"),
+      parse_override("profiles=" + memory_file("time,p\n2024-03-31,1\n2024-04-01,0.5\n"
+                                               "2024-04-02,2\n")),
+      parse_override("network=" + memory_file(R"(mpc.baseMVA = 1; mpc.gen = [];
+mpc.bus = [(1:4)' [3; 1; 1; 4] ones(4, 11)];
+mpc.branch = [[1 2; 2 3; 2 3; 1 3] ones(4, 8) [1; 1; 1; 0]];)"))};
+  return accepts([&] {
+    Node root = parse_yaml(decode_text(bytes, {"c.yaml"}), {"c.yaml", 1}, ".");
+    forget_files(root);
+    for (const Override& change : fixed) {
+      apply_override(root, change);
+    }
+    InputFiles files;
+    const Case data = resolve_case(root, files).data;
+    for (const Series* series : {&data.load_mw, &data.renewables_mw, &data.grid.buy_price}) {
+      demand(series->size() == 3, "a series has a value per step");
+      demand_finite(*series);
+    }
+    demand(!data.deviations.empty() && !data.outages.empty(), "there is a scenario");
+  });
 }
 
 bool protocol(const std::string& line) {
@@ -114,7 +165,8 @@ bool protocol(const std::string& line) {
 }  // namespace
 
 const std::map<std::string, Target>& targets() {
-  static const std::map<std::string, Target> all{{"csv", csv},
+  static const std::map<std::string, Target> all{{"case", case_file},
+                                                 {"csv", csv},
                                                  {"matpower", network<parse_matpower>},
                                                  {"pandapower", network<parse_pandapower>},
                                                  {"protocol", protocol},
