@@ -168,8 +168,7 @@ class Loop {
   }
 
   void judge_answer(const Schedule& schedule) {
-    std::vector<double> step_costs(host_.layout().steps);
-    const double cost = schedule_cost(host_.grid_case(), schedule, step_costs);
+    const double cost = schedule_cost(host_.grid_case(), schedule);
     result_.iterations.back().milp_cost = cost;
     if (round_number() == 0) {
       result_.economic = schedule;

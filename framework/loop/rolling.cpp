@@ -63,8 +63,7 @@ void price_economic(const Case& whole, RunResult& result) {
     result.economic.clear();
     return;
   }
-  std::vector<double> step_costs(whole.steps);
-  result.economic_cost = schedule_cost(whole, result.economic, step_costs);
+  result.economic_cost = schedule_cost(whole, result.economic);
 }
 
 void audit_whole(const Pipeline& pipeline, const Case& whole, Schedule schedule,

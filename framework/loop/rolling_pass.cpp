@@ -16,12 +16,9 @@ std::string describe(StepRange range) {
                            : fmt::format("steps {} to {}", range.first, range.end - 1);
 }
 
-bool limits_starts(const Case& grid_case) {
-  const auto is_limited = [](const auto& unit) {
-    return unit.min_starts > 0 || unit.max_starts != unlimited_starts;
-  };
-  return std::ranges::any_of(grid_case.generators, is_limited) ||
-         std::ranges::any_of(grid_case.storages, is_limited);
+bool has_start_limits(const Case& grid_case) {
+  return std::ranges::any_of(grid_case.generators, limits_starts<Generator>) ||
+         std::ranges::any_of(grid_case.storages, limits_starts<Storage>);
 }
 
 int longest_minimum_time_steps(const Case& grid_case) {
@@ -111,7 +108,7 @@ class Pass {
     }
     // The last window may be a short one.
     const int least_reach = std::max(job_.window_steps, longest_minimum_time_steps(whole_));
-    for (int retry = limits_starts(whole_) && range.end < whole_.steps ? 0 : 1;
+    for (int retry = has_start_limits(whole_) && range.end < whole_.steps ? 0 : 1;
          retry <= pipeline_.rolling->retries; ++retry) {
       if (retry > 0) {
         const StepRange wider{
@@ -301,8 +298,8 @@ class Pass {
   int shares_ = 1;      ///< of the time left, of which this window gets one
   int stride_end_ = 0;  ///< of this window
   int attempts_ = 0;    ///< at this window
-  int frozen_steps_ =
-      0;  ///< up to the end of the last window that failed; no retry goes back there
+  /// Up to the end of the last window that failed. No retry goes back there.
+  int frozen_steps_ = 0;
   int64_t samples_ = 0;
   RunResult result_;
   Schedule schedule_;

@@ -68,7 +68,7 @@ class LinearAudit {
     }
     const int last = case_.steps - 1;
     note("final_mwh", last, std::abs(value(last, layout_.storage_mwh(b)) - unit.final_mwh));
-    if (unit.min_starts > 0 || unit.max_starts != unlimited_starts) {
+    if (limits_starts(unit)) {
       check_starts(unit, -most_charging_starts(b, -1), most_charging_starts(b, 1));
     }
   }

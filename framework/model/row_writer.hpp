@@ -22,10 +22,6 @@ class RowWriter {
         tight_(formulation == Formulation::tight) {}
 
  protected:
-  static bool limits_starts(const auto& unit) {
-    return unit.min_starts > 0 || unit.max_starts != unlimited_starts;
-  }
-
   Expression& expression(size_t step, size_t column) {
     return model_.expressions[features_.index(step, column)];
   }

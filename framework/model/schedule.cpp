@@ -44,25 +44,13 @@ void complete_schedule(const Case& grid_case, std::span<double> schedule) {
 
 CostParts cost_parts(const Case& grid_case, std::span<const double> schedule) {
   const Layout layout(grid_case);
-  const double hours = grid_case.step_hours;
   CostParts parts;
   for (size_t step = 0; step < layout.steps; ++step) {
-    const auto point = layout.step(schedule, step);
-    for (size_t g = 0; const Generator& unit : grid_case.generators) {
-      parts.energy += unit.cost_per_mwh * point[layout.generator_mw(g)] * hours;
-      parts.no_load += unit.no_load_cost_per_hour * point[Layout::generator_on(g)] * hours;
-      ++g;
-    }
+    each_cost_per_hour(grid_case, step, layout.step(schedule, step),
+                       [&](double CostParts::*cause, double cost_per_hour) {
+                         parts.*cause += cost_per_hour * grid_case.step_hours;
+                       });
     parts.starts += start_costs(grid_case, schedule, step);
-    for (size_t b = 0; const Storage& unit : grid_case.storages) {
-      parts.wear += unit.wear_cost_per_mwh * std::max(0.0, point[layout.storage_mw(b++)]) * hours;
-    }
-    layout.each_curtailment(grid_case, [&](const Renewable& unit, size_t column) {
-      parts.curtailment += unit.curtailment_cost_per_mwh * point[column] * hours;
-    });
-    const double grid_mw = import_mw(grid_case, step, point);
-    const Series& prices = grid_mw > 0 ? grid_case.grid.buy_price : grid_case.grid.sell_price;
-    parts.grid += prices[step] * grid_mw * hours;
   }
   return parts;
 }
@@ -77,8 +65,11 @@ double schedule_cost(const Case& grid_case, std::span<const double> schedule,
   const Layout layout(grid_case);
   double total = 0;
   for (size_t step = 0; step < layout.steps; ++step) {
-    step_costs[step] = step_cost(grid_case, schedule, step);
-    total += step_costs[step];
+    const double cost = step_cost(grid_case, schedule, step);
+    total += cost;
+    if (!step_costs.empty()) {
+      step_costs[step] = cost;
+    }
   }
   return total;
 }

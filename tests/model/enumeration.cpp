@@ -133,8 +133,7 @@ class Enumeration {
     }
     complete_schedule(case_, schedule);
     find_linear_violations(case_, schedule, violations_);
-    Series step_costs(steps_);
-    return violations_.empty() ? schedule_cost(case_, schedule, step_costs) : infinity;
+    return violations_.empty() ? schedule_cost(case_, schedule) : infinity;
   }
 
   struct Dial {

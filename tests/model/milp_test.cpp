@@ -18,10 +18,9 @@ double enumerate(const Case& grid_case, Schedule& schedule, size_t position = 0)
   const size_t units = layout.generators + layout.storages;
   if (position == units * layout.steps) {
     static std::vector<LinearViolation> found;
-    std::vector<double> step_costs(layout.steps);
     complete_schedule(grid_case, schedule);
     find_linear_violations(grid_case, schedule, found);
-    return found.empty() ? schedule_cost(grid_case, schedule, step_costs) : infinity;
+    return found.empty() ? schedule_cost(grid_case, schedule) : infinity;
   }
   const auto point = layout.step(schedule, position / units);
   const size_t unit = position % units;

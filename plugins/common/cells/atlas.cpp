@@ -69,7 +69,7 @@ Cell& Atlas::cell(size_t step, const Commitment& on) {
     upper[layout_.storage_mwh(b)] = unit.capacity_mwh;
   }
   layout_.each_curtailment(case_, [&](const Renewable& unit, size_t column) {
-    upper[column] = std::max(0.0, unit.output_mw[step]);
+    upper[column] = curtailable_mw(unit, step);
   });
   return cells_[step].try_emplace(on, static_cast<int>(step), on, lower, upper).first->second;
 }
@@ -212,7 +212,7 @@ double Atlas::unit_premium(size_t step) const {
 bool Atlas::commitments_are_coupled() const {
   return !setup_.horizon_constraints().empty() ||
          std::any_of(case_.generators.begin(), case_.generators.end(), [&](const Generator& unit) {
-           return unit.min_starts > 0 || unit.max_starts != unlimited_starts ||
+           return limits_starts(unit) ||
                   unit.start_cost > 0 || unit.ramp_mw_per_hour != not_given ||
                   steps_lasting(case_, std::max(unit.min_up_minutes, unit.min_down_minutes)) > 1;
          });

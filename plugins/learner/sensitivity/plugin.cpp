@@ -1,5 +1,6 @@
 /// The sensitivity constraints of section III-A: a plane (eq. 28) per violated constraint.
 #include <cmath>
+#include <gridbrace/balance.hpp>
 #include <gridbrace/learner.hpp>
 #include <utility>
 
@@ -160,7 +161,7 @@ std::vector<Coordinate> axes_of(const sdk::Setup& setup, const Case& grid_case, 
   }
   layout.each_curtailment(grid_case, [&](const Renewable& unit, size_t column) {
     for (size_t step = first; step < end; ++step) {
-      add_range(setup.feature_index(step, column), 0, unit.output_mw[step]);
+      add_range(setup.feature_index(step, column), 0, curtailable_mw(unit, step));
     }
   });
   return axes;

@@ -12,6 +12,11 @@ namespace gridbrace {
   return grid_case.load_mw[step] - grid_case.renewables_mw[step];
 }
 
+/// The most that can be curtailed. A forecast below 0 is the plant's own use, which cannot.
+[[nodiscard]] inline double curtailable_mw(const Renewable& unit, size_t step) {
+  return std::max(0.0, unit.output_mw[step]);
+}
+
 [[nodiscard]] inline double curtailed_mw(const Case& grid_case, std::span<const double> point) {
   double sum_mw = 0;
   Layout(grid_case).each_curtailment(
@@ -78,6 +83,12 @@ namespace gridbrace {
   return power_mw * (power_mw < 0 ? unit.efficiency : 1) * step_hours;
 }
 
+/// Whether a generator or a storage has a min_starts or a max_starts.
+template <class Unit>
+[[nodiscard]] bool limits_starts(const Unit& unit) {
+  return unit.min_starts > 0 || unit.max_starts != unlimited_starts;
+}
+
 /// The fewest steps that last at least so long; at most the horizon and one more.
 [[nodiscard]] inline int steps_lasting(const Case& grid_case, double minutes) {
   const double steps = std::ceil(minutes / (60 * grid_case.step_hours) - 1e-9);
@@ -92,26 +103,45 @@ namespace gridbrace {
              : steps_lasting(grid_case, least_minutes - unit.initial_state_minutes);
 }
 
-/// Eq. 10 times the step length, with running, wear and curtailment costs. Starts are left out,
-/// as they depend on the step before. The point's own grid power is ignored.
-[[nodiscard]] inline double point_cost(const Case& grid_case, size_t step,
-                                       std::span<const double> point) {
+/// A cost by its causes, which add up to it.
+struct CostParts {
+  double energy = 0;  ///< the generators' cost_per_mwh
+  double starts = 0;
+  double no_load = 0;
+  double wear = 0;
+  double curtailment = 0;
+  double grid = 0;  ///< purchases less sales
+};
+
+/// Calls visit(&CostParts::CAUSE, cost_per_hour) for each term of eq. 10, and of the running, wear
+/// and curtailment costs. Starts are left out, as they depend on the step before. The point's own
+/// grid power is ignored.
+void each_cost_per_hour(const Case& grid_case, size_t step, std::span<const double> point,
+                        auto&& visit) {
   const Layout layout(grid_case);
   const double grid_mw = import_mw(grid_case, step, point);
   const Series& prices = grid_mw > 0 ? grid_case.grid.buy_price : grid_case.grid.sell_price;
-  double cost_per_hour = grid_mw * prices[step];
+  visit(&CostParts::grid, grid_mw * prices[step]);
   for (size_t g = 0; g < layout.generators; ++g) {
     const Generator& unit = grid_case.generators[g];
-    cost_per_hour += unit.cost_per_mwh * point[layout.generator_mw(g)] +
-                     unit.no_load_cost_per_hour * point[Layout::generator_on(g)];
+    visit(&CostParts::energy, unit.cost_per_mwh * point[layout.generator_mw(g)]);
+    visit(&CostParts::no_load, unit.no_load_cost_per_hour * point[Layout::generator_on(g)]);
   }
   for (size_t b = 0; b < layout.storages; ++b) {
-    cost_per_hour +=
-        grid_case.storages[b].wear_cost_per_mwh * std::max(0.0, point[layout.storage_mw(b)]);
+    const double discharge_mw = std::max(0.0, point[layout.storage_mw(b)]);
+    visit(&CostParts::wear, grid_case.storages[b].wear_cost_per_mwh * discharge_mw);
   }
   layout.each_curtailment(grid_case, [&](const Renewable& unit, size_t column) {
-    cost_per_hour += unit.curtailment_cost_per_mwh * point[column];
+    visit(&CostParts::curtailment, unit.curtailment_cost_per_mwh * point[column]);
   });
+}
+
+/// The sum of those terms over the length of the step.
+[[nodiscard]] inline double point_cost(const Case& grid_case, size_t step,
+                                       std::span<const double> point) {
+  double cost_per_hour = 0;
+  each_cost_per_hour(grid_case, step, point,
+                     [&](double CostParts::* /*cause*/, double term) { cost_per_hour += term; });
   return cost_per_hour * grid_case.step_hours;
 }
 
