@@ -9,6 +9,18 @@
 #include "support/log.hpp"
 
 namespace gridbrace {
+namespace {
+
+/// A solution this close to the bound, relatively, is optimal.
+constexpr double optimality_gap = 1e-6;
+
+/// Whether the difference is too small to be worth another search.
+bool costs_about_the_same(double objective, double reference) {
+  constexpr double allowance = 2e-4;
+  return std::abs(objective - reference) <= allowance * std::abs(objective);
+}
+
+}  // namespace
 
 Master::Master(Host& host, const Instance& backend, const SearchRules& rules)
     : host_(host),
@@ -42,21 +54,22 @@ Solution Master::solve_whole(const Solution& start) const {
   return solve_part(backend_, model_.milp, {}, limits);
 }
 
-Solution Master::search_neighbourhoods(const Schedule& incumbent, Effort effort) {
-  const auto about = [](double objective, double reference) {
-    constexpr double allowance = 2e-4;
-    return std::abs(objective - reference) <= allowance * std::abs(objective);
-  };
+Solution Master::mend_or_search(const Schedule& incumbent, Effort effort) {
   Solution last = complete(last_answer_);
-  // Until a schedule is feasible, any price is worth paying for one.
-  const bool cheap = last.found() && about(last.objective, searched_objective_);
-  if (effort == Effort::mend && last.found() &&
-      (cheap || (incumbent.empty() && has_searched_lesson_))) {
-    thorough_search_is_due_ = thorough_search_is_due_ || !cheap;
-    last.outcome = GB_MILP_FEASIBLE;
-    last.bound = -infinity;
-    return last;
+  if (effort == Effort::mend && last.found()) {
+    const bool is_cheap = costs_about_the_same(last.objective, searched_objective_);
+    // Until a schedule is feasible, any price is worth paying for one.
+    if (is_cheap || (incumbent.empty() && has_searched_lesson_)) {
+      thorough_search_is_due_ = thorough_search_is_due_ || !is_cheap;
+      last.outcome = GB_MILP_FEASIBLE;
+      last.bound = -infinity;  // it held for these commitments only
+      return last;
+    }
   }
+  return search_neighbourhoods(std::move(last), incumbent, effort == Effort::thorough);
+}
+
+Solution Master::search_neighbourhoods(Solution last, const Schedule& incumbent, bool thorough) {
   thorough_search_is_due_ = false;
   has_searched_lesson_ = model_.milp.row_count() > model_.own_row_count;
   Solution relaxation = solve_relaxation(backend_, model_.milp);
@@ -72,31 +85,38 @@ Solution Master::search_neighbourhoods(const Schedule& incumbent, Effort effort)
   if (incumbent != last_answer_) {
     search.offer(complete(incumbent));
   }
-  if (effort != Effort::thorough || !search.best().found()) {
+  if (!thorough || !search.best().found()) {
     search.follow_relaxation();
   }
-  if (!search.best().found()) {
-    search.offer(complete(model_.decode(relaxation.values, 1e-6)));
-    if (!search.best().found()) {
-      search.relax_and_fix();
-    }
-    if (search.best().found()) {
-      search.follow_relaxation();
-    }
-  }
-  if (!search.best().found()) {
+  if (!search.best().found() && !find_first_solution(search, relaxation)) {
     return solve_whole({});
   }
-  if (effort == Effort::thorough) {
+  if (thorough) {
     search.improve(random_);
     thorough_objective_ = search.best().objective;
   }
+  return conclude(search);
+}
+
+bool Master::find_first_solution(NeighbourhoodSearch& search, const Solution& relaxation) const {
+  constexpr double any_share = 1e-6;  // every generator that the relaxation uses runs
+  search.offer(complete(model_.decode(relaxation.values, any_share)));
+  if (!search.best().found()) {
+    search.relax_and_fix();
+  }
+  if (search.best().found()) {
+    search.follow_relaxation();
+  }
+  return search.best().found();
+}
+
+Solution Master::conclude(const NeighbourhoodSearch& search) {
   Solution best = search.best();
   searched_objective_ = best.objective;
   best.bound = std::min(search.bound(), best.objective);
-  const bool proved = best.objective - best.bound <= 1e-6 * std::abs(best.objective);
+  const bool proved = best.objective - best.bound <= optimality_gap * std::abs(best.objective);
   best.outcome = proved ? GB_MILP_OPTIMAL : GB_MILP_FEASIBLE;
-  thorough_search_is_due_ = !proved && !about(best.objective, thorough_objective_);
+  thorough_search_is_due_ = !proved && !costs_about_the_same(best.objective, thorough_objective_);
   return best;
 }
 
@@ -127,7 +147,7 @@ bool Master::forbid_overlaps(const Solution& solution, bool everywhere) {
 MasterAnswer Master::solve(const Schedule& incumbent, Effort effort) {
   constexpr int lazy_attempts = 2;
   for (int attempt = 0;; ++attempt) {
-    Solution solution = rules_.neighbourhoods ? search_neighbourhoods(incumbent, effort)
+    Solution solution = rules_.neighbourhoods ? mend_or_search(incumbent, effort)
                                               : solve_whole(complete(incumbent));
     if (!solution.found()) {
       return {.outcome = solution.outcome, .bound = solution.bound};

@@ -25,6 +25,8 @@ struct MasterAnswer {
   double bound = -infinity;
 };
 
+class NeighbourhoodSearch;
+
 class Master {
  public:
   Master(Host& host, const Instance& backend, const SearchRules& rules);
@@ -41,7 +43,14 @@ class Master {
   /// The best solution with a schedule's commitments.
   [[nodiscard]] Solution complete(const Schedule& start) const;
   [[nodiscard]] Solution solve_whole(const Solution& start) const;
-  [[nodiscard]] Solution search_neighbourhoods(const Schedule& incumbent, Effort effort);
+  [[nodiscard]] Solution mend_or_search(const Schedule& incumbent, Effort effort);
+  /// `last` is the best solution with the last answer's commitments, if there is one.
+  [[nodiscard]] Solution search_neighbourhoods(Solution last, const Schedule& incumbent,
+                                               bool thorough);
+  /// For a search that has no solution to start from. Returns whether it has one now.
+  bool find_first_solution(NeighbourhoodSearch& search, const Solution& relaxation) const;
+  /// The search's best solution, with its bound and outcome.
+  [[nodiscard]] Solution conclude(const NeighbourhoodSearch& search);
   [[nodiscard]] Solution polish(Solution solution) const;
   /// Makes charging modes binary where a solution needs it. Returns whether there were any.
   bool forbid_overlaps(const Solution& solution, bool everywhere);
@@ -54,8 +63,8 @@ class Master {
   std::vector<double> coupling_prices_;
   std::mt19937_64 random_;
   Schedule last_answer_;
-  double searched_objective_ = -infinity;
-  double thorough_objective_ = infinity;
+  double searched_objective_ = -infinity;  ///< of the last search
+  double thorough_objective_ = infinity;   ///< of the last thorough one
   bool thorough_search_is_due_ = false;
   bool has_searched_lesson_ = false;
 };

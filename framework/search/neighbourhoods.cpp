@@ -101,12 +101,12 @@ NeighbourhoodSearch::Outcome NeighbourhoodSearch::try_part(
   return {offer(std::move(solution)), exhausted};
 }
 
-bool NeighbourhoodSearch::follow_relaxation() {
+void NeighbourhoodSearch::follow_relaxation() {
   const auto differs = [this](int32_t j) {
     const double value = relaxation_.values[j];
     return std::abs(value - (best_.found() ? best_.values[j] : std::round(value))) > 1e-6;
   };
-  return try_part({0, steps_}, part_nodes, differs).improved;
+  try_part({0, steps_}, part_nodes, differs);
 }
 
 void NeighbourhoodSearch::relax_and_fix() {

@@ -19,7 +19,7 @@ class NeighbourhoodSearch {
   /// Takes a solution if it is better than the best so far. Returns whether it is notably so.
   bool offer(Solution solution);
   /// Searches where the relaxation is fractional or differs from the best solution.
-  bool follow_relaxation();
+  void follow_relaxation();
   /// Builds a first solution from the first steps on, with the later ones relaxed.
   void relax_and_fix();
   /// Searches windows of steps, and scattered steps, until none helps.
