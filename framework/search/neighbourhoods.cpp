@@ -35,7 +35,7 @@ NeighbourhoodSearch::NeighbourhoodSearch(const Host& host, const Instance& backe
       effort_(effort),
       steps_(host.grid_case().steps),
       stays_free_(milp_.costs.size()),
-      bound_(relaxation.objective) {
+      bound_(relaxation.outcome == GB_MILP_OPTIMAL ? relaxation.objective : relaxation.bound) {
   for (const auto& modes : model.charging_columns) {
     for (const int32_t mode : modes) {
       stays_free_[mode] = 1;

@@ -12,7 +12,7 @@ namespace gridbrace {
 
 class NeighbourhoodSearch {
  public:
-  /// `relaxation` is the optimum of the model's linear relaxation.
+  /// `relaxation` solves the model's linear relaxation. A limit may have kept it from the optimum.
   NeighbourhoodSearch(const Host& host, const Instance& backend, const SchedulingModel& model,
                       const Solution& relaxation, double effort);
 

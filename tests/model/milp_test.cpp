@@ -4,6 +4,7 @@
 
 #include "model/linear_audit.hpp"
 #include "model/scheduling_model.hpp"
+#include "search/neighbourhoods.hpp"
 #include "search/part_solver.hpp"
 #include "small_cases.hpp"
 #include "support/log.hpp"
@@ -81,6 +82,11 @@ Case whole_number_case(Dice& dice) {
   return grid_case;
 }
 
+Pipeline linear_pipeline() {
+  InputFiles files;
+  return read_pipeline(find_pipeline("economic"), {parse_override("oracle=null")}, files);
+}
+
 const bool quiet = (set_log_level(LogLevel::warning), true);
 
 }  // namespace
@@ -132,9 +138,7 @@ TEST_CASE("the MILP finds the cheapest schedule that the audit passes, or proves
 
 TEST_CASE("the tightening rows cut off no whole solution") {
   Dice dice(3);
-  InputFiles files;
-  const PluginChoice glpk =
-      read_pipeline(find_pipeline("economic"), {parse_override("oracle=null")}, files).milp;
+  const PluginChoice glpk = linear_pipeline().milp;
   for (int instance = 0; instance < 45; ++instance) {
     Case grid_case = empty_case(6, 0.5);
     for (int step = 0; step < grid_case.steps; ++step) {
@@ -185,6 +189,23 @@ TEST_CASE("the tightening rows cut off no whole solution") {
     host.features().evaluate(model.decode(solution.values), features);
     CHECK(solution.values.back() == doctest::Approx(features.back()));
   }
+}
+
+TEST_CASE("the cost of a relaxation that a limit cut short is no bound") {
+  Case grid_case = empty_case(1);
+  grid_case.load_mw = {1};
+  grid_case.grid.buy_price = {10};
+  add_generator(grid_case, 1, 1, 50);
+  Host host(grid_case, 1);
+  const Instance backend(host, linear_pipeline().milp);
+  const SchedulingModel model(host.features());
+  Schedule running(host.layout().width);
+  running[Layout::generator_on(0)] = 1;
+  Solution cut_short = solve_part(backend, model.milp, model.decisions_of(running), {});
+  REQUIRE(cut_short.objective == doctest::Approx(50));
+  cut_short.outcome = GB_MILP_FEASIBLE;
+  cut_short.bound = -infinity;
+  CHECK(NeighbourhoodSearch(host, backend, model, cut_short, 1).bound() <= 10);
 }
 
 TEST_CASE("a storage does not burn energy by charging and discharging at once") {
