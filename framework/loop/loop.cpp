@@ -54,6 +54,7 @@ class Loop {
 
   RunResult run() {
     search();
+    hand_out_incumbent();  // the search may have ended in mid-round, and the audit may fail
     conclude();
     return take_result();
   }
@@ -343,6 +344,7 @@ class Loop {
       return;
     }
     if (has_feasible()) {
+      result_.samples.to_first_feasible.reset();
       result_.diagnosis.emplace_back(
           "The best schedule passed during the search but not in the final audit: an oracle's "
           "answers vary, or its stored ones are out of date.");

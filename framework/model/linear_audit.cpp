@@ -97,7 +97,7 @@ class LinearAudit {
   }
 
   void note(std::string_view kind, int step, double excess) {
-    if (excess > GB_TOLERANCE) {
+    if (excess > GB_TOLERANCE || std::isnan(excess)) {
       found_.push_back({kind, element_, step, excess});
     }
   }

@@ -169,6 +169,7 @@ TEST_CASE("only the final audit calls a schedule feasible") {
   CHECK(run_unruly(scratch, "steady", arguments).status == 0);
   CHECK(result_of(scratch)["stop_reason"] == "optimal");
   CHECK(run_unruly(scratch, "fickle", arguments).status == 1);
+  CHECK(result_of(scratch)["samples"]["to_first_feasible"].is_null());
   CHECK(!scratch.has("out/schedule.csv"));
 }
 

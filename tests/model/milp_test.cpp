@@ -208,6 +208,28 @@ TEST_CASE("the cost of a relaxation that a limit cut short is no bound") {
   CHECK(NeighbourhoodSearch(host, backend, model, cut_short, 1).bound() <= 10);
 }
 
+TEST_CASE("the schedule that meets a stop rule is handed out, in case the audit crashes") {
+  Case grid_case = empty_case(2);
+  add_generator(grid_case, 1, 1, -5);
+  Pipeline pipeline = linear_pipeline();
+  pipeline.stop.first_feasible = true;
+  Schedule handed_out;
+  const RunResult result = run_pipeline(
+      pipeline, grid_case, {.on_incumbent = [&](const Schedule& best) { handed_out = best; }});
+  REQUIRE(result.stop_reason == "first_feasible");
+  CHECK(handed_out == result.audit->schedule);
+}
+
+TEST_CASE("a power that is not a number fails the linear audit") {
+  Case grid_case = empty_case(1);
+  add_generator(grid_case, 0, 1, 50);
+  Schedule schedule{1, std::nan(""), 0};
+  complete_schedule(grid_case, schedule);
+  std::vector<LinearViolation> found;
+  find_linear_violations(grid_case, schedule, found);
+  CHECK(!found.empty());
+}
+
 TEST_CASE("a storage does not burn energy by charging and discharging at once") {
   Case grid_case = empty_case(1);
   grid_case.storages.push_back({.name = "B",
