@@ -1,5 +1,8 @@
 /// Written models, read back by GLPK's own readers.
 #include <glpk.h>
+#include <sys/resource.h>
+
+#include <csignal>
 
 #include "models.hpp"
 #include "support/scratch.hpp"
@@ -44,6 +47,20 @@ TEST_CASE("a written model has the optimum of the model, and overwrites nothing"
     }
     CHECK(scratch.read("new/models/model-000001." + format) == "of an earlier run");
   }
+}
+
+TEST_CASE("a model that cannot be written whole leaves no file") {
+  const Scratch scratch;
+  const Rig rig("glpk", {{"write_models", scratch.path("models")}});
+  rlimit usual{};
+  REQUIRE(getrlimit(RLIMIT_FSIZE, &usual) == 0);
+  const rlimit tiny{100, usual.rlim_max};
+  const auto usual_handler = std::signal(SIGXFSZ, SIG_IGN);
+  REQUIRE(setrlimit(RLIMIT_FSIZE, &tiny) == 0);
+  CHECK_THROWS_AS((void)rig.solve(HardModel().model, {.max_nodes = 1}), sdk::BadInput);
+  setrlimit(RLIMIT_FSIZE, &usual);
+  std::signal(SIGXFSZ, usual_handler);
+  CHECK(!scratch.has("models/model-000001.lp"));
 }
 
 }  // namespace gridbrace::test

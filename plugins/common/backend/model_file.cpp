@@ -142,6 +142,9 @@ void write_model(const gb_model& model, const std::string& folder, int& number,
   }
   const bool written = std::fwrite(text.data(), 1, text.size(), file) == text.size();
   if (std::fclose(file) != 0 || !written) {
+    const int cause = errno;
+    unlink(path.c_str());  // half a model may read as a whole one
+    errno = cause;
     refuse(path);
   }
 }
