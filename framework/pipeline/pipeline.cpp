@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "support/input_limits.hpp"
+#include "support/log.hpp"
 #include "support/text.hpp"
 
 namespace gridbrace {
@@ -88,6 +89,28 @@ std::string read_cache_directory(const Node& node) {
   return node.as_path();
 }
 
+/// Backends are interchangeable, so what a file tunes for its own must not bar another.
+void drop_options_of_replaced_backend(Node& root, const Node& new_name) {
+  const auto milp = std::ranges::find(root.children, "milp", &Node::key);
+  const Node* old_name = milp != root.children.end() ? milp->find("plugin") : nullptr;
+  if (old_name == nullptr || !new_name.is_scalar() || new_name.scalar == old_name->scalar) {
+    return;
+  }
+  const PluginLibrary backend = load_plugin(new_name.scalar, new_name.directory, new_name.where);
+  if (backend.descriptor->kind != GB_KIND_MILP) {
+    return;  // choose_plugin refuses it
+  }
+  std::erase_if(milp->children, [&](const Node& entry) {
+    const auto is_entry = [&](const gb_option& option) { return entry.key == option.name; };
+    if (entry.key == "plugin" || std::ranges::any_of(backend.options(), is_entry)) {
+      return false;
+    }
+    log(LogLevel::info, fmt::format("{}: the backend {} has no option {}, so it is left out.",
+                                    entry.where.text(), backend.name(), in_quotes(entry.key)));
+    return true;
+  });
+}
+
 }  // namespace
 
 std::string find_pipeline(const std::string& name_or_path, const std::string& directory,
@@ -98,6 +121,13 @@ std::string find_pipeline(const std::string& name_or_path, const std::string& di
 Pipeline read_pipeline(const std::string& path, const std::vector<Override>& overrides,
                        InputFiles& files) {
   Node root = load_document(path, "gridbrace-pipeline/1", files);
+  // Before any override, so that an option given with --set is never dropped.
+  const auto new_backend =
+      std::find_if(overrides.rbegin(), overrides.rend(),
+                   [](const Override& change) { return change.path == "milp.plugin"; });
+  if (new_backend != overrides.rend()) {
+    drop_options_of_replaced_backend(root, new_backend->value);
+  }
   Pipeline pipeline;
   constexpr std::string_view case_prefix = "case.";
   for (const Override& change : overrides) {

@@ -55,7 +55,8 @@ struct Pipeline {
                                         const Location& named_at = {});
 
 /// Reads a pipeline and loads its plugins. An override whose path starts with "case." is kept for
-/// the case. Throws InputError or PluginError.
+/// the case. One of "milp.plugin" drops the file's options that the new backend lacks. Throws
+/// InputError or PluginError.
 [[nodiscard]] Pipeline read_pipeline(const std::string& path,
                                      const std::vector<Override>& overrides, InputFiles& files);
 

@@ -24,7 +24,6 @@ def main(argv):
     for pipeline in PIPELINES:
         for backend in backends():
             settings = [f"milp.plugin={backend}", f"stop.max_seconds={options.max_seconds}"]
-            settings += [] if backend == "glpk" else ["milp.branching=null"]
             done = run(pipeline, CASES[options.case], settings)
             excess = f"{percent_over_best(done.cost, options.case):+.2f}%" if done.cost else "none"
             figures = (excess, done.step_evaluations, f"{done.seconds:.2f}")
