@@ -18,9 +18,8 @@ Atlas::Atlas(const sdk::Setup& setup)
       case_(setup.read_case()),
       layout_(setup.layout()),
       cells_(layout_.steps),
-      reserve_slopes_(layout_.width) {
-  // Without a main grid the balance leaves a cell so little room that estimates would close it.
-  frugal_ = !setup.gradients_are_cheap() && case_.grid.connected;
+      reserve_slopes_(layout_.width),
+      frugal_(!setup.gradients_are_cheap()) {
   for (size_t b = 0; b < layout_.storages; ++b) {
     reserve_slopes_[layout_.storage_mw(b)] = case_.storages[b].grid_forming ? 0 : 1;
   }
@@ -141,17 +140,24 @@ bool Atlas::estimate_cuts(Cell& cell, const double* values) {
 bool Atlas::give_up_failed_estimates(const gb_round& round) {
   constexpr int patient_rounds = 3;
   constexpr double far_violation = 0.2;
+  constexpr int most_rejections_in_a_row = 8;
+  constexpr double same_cost = 1e-7;
   const gb_sample* answer = round.answer;
-  bool failed = answer == nullptr;
-  if (!failed) {
+  bool leads_nowhere = answer == nullptr;
+  if (answer != nullptr) {
     const double* violations = answer->oracle_violations;
     const double worst = *std::max_element(violations, violations + layout_.steps);
-    const bool is_stuck = worst > 0 && answer->cost == last_answer_cost_;
-    failed = is_stuck || (round.iteration == patient_rounds && worst > far_violation);
+    const bool is_repeated =
+        std::abs(answer->cost - last_answer_cost_) <= same_cost * std::abs(answer->cost);
+    leads_nowhere =
+        (worst > 0 && is_repeated) || (round.iteration == patient_rounds && worst > far_violation);
     last_answer_cost_ = answer->cost;
     an_answer_held_ = an_answer_held_ || worst == 0;
+    rejections_in_a_row_ = worst > 0 ? rejections_in_a_row_ + 1 : 0;
   }
-  if (!frugal_ || !failed || an_answer_held_) {
+  const bool goes_in_circles = rejections_in_a_row_ >= most_rejections_in_a_row;
+  const bool failed = goes_in_circles || (leads_nowhere && !an_answer_held_);
+  if (!frugal_ || !failed) {
     return false;
   }
   frugal_ = false;
@@ -212,8 +218,8 @@ double Atlas::unit_premium(size_t step) const {
 bool Atlas::commitments_are_coupled() const {
   return !setup_.horizon_constraints().empty() ||
          std::any_of(case_.generators.begin(), case_.generators.end(), [&](const Generator& unit) {
-           return limits_starts(unit) ||
-                  unit.start_cost > 0 || unit.ramp_mw_per_hour != not_given ||
+           return limits_starts(unit) || unit.start_cost > 0 ||
+                  unit.ramp_mw_per_hour != not_given ||
                   steps_lasting(case_, std::max(unit.min_up_minutes, unit.min_down_minutes)) > 1;
          });
 }

@@ -40,6 +40,8 @@ class Atlas {
   /// Ends a round. If it shows that estimates lead nowhere, all cells start afresh with gradients,
   /// and the result is true. It goes by the answer alone, so the learner and the sampler agree.
   bool give_up_failed_estimates(const gb_round& round);
+  /// Whether estimates have yet to give an answer that holds. The run must not end on them.
+  [[nodiscard]] bool estimates_are_unproven() const { return frugal_ && !an_answer_held_; }
   /// Every generator that may run.
   [[nodiscard]] Commitment fullest(size_t step) const;
 
@@ -83,10 +85,11 @@ class Atlas {
   /// The latest gradient of each constraint under each commitment, at whatever step.
   std::map<Commitment, std::map<int32_t, Point>> gradients_;
   Point reserve_slopes_;
+  bool frugal_;
   double price_scale_ = 1e-3;
   bool levels_matter_ = false;
-  bool frugal_ = false;
   bool an_answer_held_ = false;
+  int rejections_in_a_row_ = 0;
   double last_answer_cost_ = infinity;
 };
 

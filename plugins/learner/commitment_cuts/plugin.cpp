@@ -74,6 +74,7 @@ class CommitmentCuts {
       offered_.clear();
       rigour_ = Rigour::strict;
     }
+    is_news = is_news || atlas_.estimates_are_unproven();
     lesson.effect = is_news ? GB_LESSON_REPLACES : GB_LESSON_UNCHANGED;
     return lesson;
   }
