@@ -4,9 +4,12 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <gridbrace/oracle.hpp>
 
 #include "case/case_reader.hpp"
+#include "oracle/oracle.hpp"
 #include "support/paths.hpp"
+#include "support/scratch.hpp"
 
 namespace gridbrace::test {
 namespace {
@@ -73,6 +76,28 @@ class Bench {
   Create create_;
 };
 
+/// Its value is its seed. With the seed 0 it reports a point that it was not given.
+struct Seeded {
+  uint64_t seed;
+
+  static sdk::About about() { return {"seeded", "1", ""}; }
+  explicit Seeded(const sdk::Setup& setup) : seed(setup.seed()) {}
+  static sdk::OracleInfo describe() { return {GB_ORACLE_STEPS_INDEPENDENT, {{"seed", "all"}}}; }
+  void evaluate(const Points& /*points*/, std::span<double> values) const {
+    std::ranges::fill(values, static_cast<double>(seed));
+  }
+  void evaluate_reporting(const Points& points, std::span<double> values,
+                          sdk::PointDone done) const {
+    evaluate(points, values);
+    done(seed == 0 ? points.size() : 0);
+  }
+  [[nodiscard]] Table dependencies() const {
+    Table table;
+    table.add_texts("version", {std::to_string(seed)});
+    return table;
+  }
+};
+
 }  // namespace
 
 TEST_CASE("only learners and samplers may solve models") {
@@ -117,6 +142,24 @@ TEST_CASE("no malformed answer of a backend gets past the host") {
     bench.answer = [&] { return solution; };
     CHECK_THROWS_AS((void)solve_on(backend, bench.model.raw(), {}), PluginError);
   }
+}
+
+TEST_CASE("an oracle in C++ keys its stored answers, and reports only its own points") {
+  const Scratch scratch;
+  InputFiles files;
+  const Case grid_case = read_case(baran33_path("simplified"), {}, files).data;
+  const auto evaluations_paid = [&](uint64_t seed) {
+    Host host(grid_case, seed);
+    Oracle oracle(host, {.library = {.descriptor = sdk::oracle_plugin<Seeded>()}}, scratch.path());
+    const std::vector<double> point(oracle.width());
+    const Question question{0, point.data()};
+    CHECK(oracle.ask({&question, 1}).front()->values[0] == static_cast<double>(seed));
+    return oracle.step_evaluations();
+  };
+  CHECK(evaluations_paid(1) == 1);
+  CHECK(evaluations_paid(2) == 1);
+  CHECK(evaluations_paid(1) == 0);
+  CHECK_THROWS_AS(evaluations_paid(0), PluginError);
 }
 
 }  // namespace gridbrace::test

@@ -86,6 +86,14 @@ TEST_CASE("a batch refuses points that the host would read out of bounds") {
   CHECK(schedules.points().step(0) == GB_NO_STEP);
 }
 
+TEST_CASE("a start that does not fit the model never reaches the host") {
+  Model model;
+  model.add_binary();
+  const std::vector<double> start{0, 1};
+  const gb_setup without_host{};
+  CHECK_THROWS_AS((void)sdk::Setup(&without_host).solve(model, {.start = start}), std::logic_error);
+}
+
 TEST_CASE("exceptions keep their kind and message across the boundary") {
   const auto cross = [](auto thrown) {
     sdk::checked([&](gb_error* error) { return sdk::guarded(error, [&] { throw thrown; }); });
