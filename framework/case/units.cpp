@@ -44,12 +44,11 @@ DroopCurve read_droop(const Node& unit, DroopCurve fallback) {
 
 /// For a value that something is divided by.
 double positive(const Node& node, double maximum = input_limits::magnitude) {
-  const double value = node.as_number({0, maximum});
-  if (value == 0) {
+  if (node.as_number({0, maximum}) == 0) {
     throw InputError(node.where, fmt::format("{} must be above 0.", in_quotes(node.key)),
                      "Raise it, or remove the unit by setting it to null.");
   }
-  return value;
+  return node.as_number({1 / input_limits::magnitude, maximum});
 }
 
 void read_shared_keys(const Node& node, DroopCurve fallback, auto& unit) {

@@ -197,6 +197,9 @@ std::string syntax_remedy(std::string_view text, const Location& origin, int fai
     const std::string_view code = line.substr(0, line.find('#'));
     const size_t indent = code.find_first_not_of(' ');
     const bool has_tab = indent != std::string_view::npos && code[indent] == '\t';
+    if (line.starts_with("```")) {
+      return fmt::format("Remove the Markdown fence at {}.", locate(origin, mark).text());
+    }
     if (has_tab || code.find("\u00A0") != std::string_view::npos) {
       return fmt::format("Replace the {} at {} by plain spaces.",
                          has_tab ? "tab" : "no-break space", locate(origin, mark).text());
@@ -247,7 +250,7 @@ Node parse_yaml(std::string_view text, const Location& origin, const std::string
   }
   // yaml-cpp holds all that is in brackets in memory before it reports the first value.
   const auto starts_value = [](char letter) {
-    return letter == '[' || letter == '{' || letter == ',';
+    return letter == '[' || letter == '{' || letter == ',' || letter == ':';
   };
   if (static_cast<size_t>(std::ranges::count_if(text, starts_value)) > input_limits::yaml_values) {
     throw too_many_values(origin);

@@ -70,7 +70,8 @@ struct Splitter {
 };
 
 bool is_data(std::string_view cell) {
-  return read_cell_number(cell).is_number() || is_stamp(cell) || is_time_of_day(cell);
+  return std::ranges::any_of(cell, is_digit) &&
+         (read_cell_number(cell).is_number() || is_stamp(cell) || is_time_of_day(cell));
 }
 
 bool is_blank(const Cells& cells) {
@@ -174,8 +175,10 @@ Candidate best_header(Splitter splitter, const std::string& known_column) {
 Candidate best_layout(std::string_view text, const std::string& known_column) {
   Candidate best{{text, ','}, {false, -1}};
   for (const char delimiter : {'\n', '\t', ';', ',', '|'}) {
-    const Candidate candidate = best_header({text, delimiter}, known_column);
-    best = candidate.merit > best.merit ? candidate : best;
+    if (delimiter == '\n' || text.find(delimiter) != std::string_view::npos) {
+      const Candidate candidate = best_header({text, delimiter}, known_column);
+      best = candidate.merit > best.merit ? candidate : best;
+    }
   }
   return best;
 }

@@ -9,6 +9,7 @@
 namespace gridbrace {
 namespace {
 
+constexpr size_t shortest_stamp = std::string_view("1.1.24").size();
 constexpr size_t longest_stamp = 100;
 
 /// A position in lower-case text. The functions that read from it move it only on success.
@@ -281,7 +282,7 @@ std::string normalised(std::string_view text) {
 }  // namespace
 
 std::optional<Stamp> parse_stamp(std::string_view text, DateOrder order) {
-  if (text.size() > longest_stamp) {
+  if (text.size() < shortest_stamp || text.size() > longest_stamp) {
     return std::nullopt;
   }
   const std::string lower = normalised(text);

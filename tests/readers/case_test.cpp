@@ -130,6 +130,7 @@ TEST_CASE("a faulty case is refused with its place and cause") {
             "\"curtailable\" is not true"},
            {"storages: {S: {efficiency: 90}}", "at most 1"},
            {"storages: {S: {efficiency: 0}}", "above 0"},
+           {"storages: {S: {efficiency: 1e-320}}", "at least 1e-12"},
            {"storages: {S: {final_mwh: 3}}", "capacity_mwh"},
            {"renewables: {G: {}}", "also the name"},
            {"grid: {buy_price: [1, 2]}", "2 values, but the horizon has 3 steps"},

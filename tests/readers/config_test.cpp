@@ -95,6 +95,7 @@ TEST_CASE("faulty or excessive YAML is refused") {
   check_refused([] { return yaml("a: 1\n---\nb: 2"); }, {"a.yaml:3", "more follows"});
   check_refused([] { return yaml("a:\n  b: 1\n\tc: 2"); }, {"tab at a.yaml:3"});
   check_refused([] { return yaml("a:\u00A01\nb: 2"); }, {"no-break space at a.yaml:1"});
+  check_refused([] { return yaml("```yaml\na: 1\n```"); }, {"fence at a.yaml:1"});
   check_refused([] { return yaml("a: &a [*a]"); }, {"contains it"});
   check_refused([] { return yaml(repeated("[", 100000)); }, {"64 levels"});
   std::string bomb = "a0: &a0 " + repeated("x", 1000) + "\n";

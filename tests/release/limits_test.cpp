@@ -61,6 +61,7 @@ TEST_CASE("a file past the size limit is refused under a cap on memory and time"
 TEST_CASE("a file with too many values is refused under a cap on memory and time") {
   const Scratch scratch;
   check_case_refusal("name: " + std::string(10'000'000, '['), "1000000 values");
+  check_case_refusal("name: [[" + numbered("a: ", 1'000'000), "1000000 values");
   check_refusal(scratch, {"flow", scratch.write("n.json", "{" + std::string(20'000'000, ','))},
                 "20000000 values");
   check_refusal(scratch, {"flow", scratch.write("n.m", "x = zeros(7000, 7000); y = x;")},
