@@ -96,6 +96,15 @@ TEST_CASE("an isolated solver that goes wrong costs no incumbent") {
     });
     CHECK(solution.values == hard.planted);
   }
+  SUBCASE("it ignores the start, and ends above it but within the gap") {
+    const Solution solution = run(
+        [&](const Task&) {
+          return Attempt{{.outcome = GB_MILP_OPTIMAL, .bound = 100, .values = hard.poor}};
+        },
+        {.relative_gap = 1, .start = hard.planted});
+    CHECK(solution.outcome == GB_MILP_OPTIMAL);
+    CHECK(solution.values == hard.planted);
+  }
   SUBCASE("it calls a model with a feasible start infeasible") {
     const Solution solution = run(
         [](const Task&) { return Attempt{{.outcome = GB_MILP_INFEASIBLE}}; }, {.start = hard.poor});

@@ -141,6 +141,18 @@ bool is_plausible(const gb_model& model, std::span<const double> values) {
   return true;
 }
 
+/// A solver may ignore the start and end within its gap, yet above the start's cost. An optimum is
+/// not given up over a rounding error, and that of a linear program never, as it has the duals.
+bool start_beats(const Task& task, const Solution& result) {
+  const bool is_optimal = result.outcome == GB_MILP_OPTIMAL;
+  if (task.start.empty() || (is_optimal && !task.has_integers)) {
+    return false;
+  }
+  const double cost = objective_of(task.model, task.start);
+  return is_optimal ? !within_gap(result.objective, cost, feasibility_tolerance)
+                    : cost < result.objective;
+}
+
 Solution infeasible() { return {.outcome = GB_MILP_INFEASIBLE, .bound = infinity}; }
 
 }  // namespace
@@ -249,8 +261,7 @@ Solution Backend::settle(const Task& task) {
     snap_to_columns(model, result.values);
   }
   result.objective = result.found() ? objective_of(model, result.values) : infinity;
-  if (!task.start.empty() && result.outcome != GB_MILP_OPTIMAL &&
-      objective_of(model, task.start) < result.objective) {
+  if (start_beats(task, result)) {
     if (result.outcome == GB_MILP_INFEASIBLE) {
       result.bound = -infinity;  // the start refutes that proof
     }
