@@ -140,7 +140,8 @@ bool Atlas::estimate_cuts(Cell& cell, const double* values) {
 bool Atlas::give_up_failed_estimates(const gb_round& round) {
   constexpr int patient_rounds = 3;
   constexpr double far_violation = 0.2;
-  constexpr int most_rejections_in_a_row = 8;
+  // Generous, since a round of estimates costs far fewer evaluations than starting afresh.
+  constexpr int most_rejections_in_a_row = 16;
   constexpr double same_cost = 1e-7;
   const gb_sample* answer = round.answer;
   bool leads_nowhere = answer == nullptr;
