@@ -3,6 +3,9 @@
 #include <date/tz.h>
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <iterator>
+
 #include "series/stamp.hpp"
 #include "support/text.hpp"
 
@@ -17,21 +20,23 @@ TimeZone::TimeZone(const std::string& name, const Location& where) : name_(name)
   }
   std::vector<std::string> known;
   try {
-    for (const date::time_zone& zone : date::get_tzdb().zones) {
-      known.push_back(zone.name());
-      rules_ = lower_case(zone.name()) == lower ? &zone : rules_;
+    const std::vector<date::time_zone>& zones = date::get_tzdb().zones;
+    for (const date::time_zone& zone : zones) {
+      if (zone.name().size() == lower.size() && lower_case(zone.name()) == lower) {
+        rules_ = &zone;
+        return;
+      }
     }
+    std::ranges::transform(zones, std::back_inserter(known), &date::time_zone::name);
   } catch (const std::runtime_error&) {
     throw InputError(where, "this system has no time-zone database.",
                      "Install the package tzdata, or give a fixed offset such as \"+01:00\".");
   }
-  if (rules_ == nullptr) {
-    const std::string hint = suggest(name, known);
-    throw InputError(where, fmt::format("unknown time zone {}.", in_quotes(name)),
-                     name.size() > 5 && hint.starts_with("Did")
-                         ? hint
-                         : "Use a name such as Europe/Paris or UTC, or an offset such as +01:00.");
-  }
+  const std::string hint = suggest(name, known);
+  throw InputError(where, fmt::format("unknown time zone {}.", in_quotes(name)),
+                   name.size() > 5 && hint.starts_with("Did")
+                       ? hint
+                       : "Use a name such as Europe/Paris or UTC, or an offset such as +01:00.");
 }
 
 TimeZone::Moments TimeZone::moments(int64_t clock_s) const {
