@@ -25,7 +25,8 @@ struct Node {
   std::string scalar;          ///< as written
   std::vector<Node> children;  ///< of a list or a map, in the order written
   Location where;
-  std::string directory;  ///< absolute; relative paths in this value start there
+  std::string directory;   ///< absolute; relative paths in this value start there
+  bool is_quoted = false;  ///< so a text, where a value may be of any type
 
   [[nodiscard]] bool is_scalar() const { return type == Type::scalar; }
   [[nodiscard]] bool is_list() const { return type == Type::list; }

@@ -58,10 +58,11 @@ class TreeBuilder : public YAML::EventHandler {
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
     add(make(Node::Type::null, mark), anchor);
   }
-  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+  void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
     Node node = make(Node::Type::scalar, mark);
     node.scalar = is_utf8_ ? with_escapes_in_utf8(value) : value;
+    node.is_quoted = tag == "!" || tag == "tag:yaml.org,2002:str";
     add(std::move(node), anchor);
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
@@ -209,6 +210,15 @@ std::string syntax_remedy(std::string_view text, const Location& origin, int fai
   return "Check the indentation, brackets and quotes here and just above.";
 }
 
+/// Quotes tell the text "632" from the number, so those stay as they were written.
+std::string scalar_as_written(const Node& node) {
+  const std::string word = lower_case(node.scalar);
+  if (word != "true" && word != "false" && !parse_number(word)) {
+    return yaml_scalar(node.scalar);
+  }
+  return node.is_quoted ? fmt::format("\"{}\"", node.scalar) : node.scalar;
+}
+
 }  // namespace
 
 std::string yaml_scalar(std::string_view text) {
@@ -231,7 +241,7 @@ std::string yaml_scalar(std::string_view text) {
 
 std::string yaml_flow(const Node& node) {
   if (!node.is_map() && !node.is_list()) {
-    return node.is_scalar() ? yaml_scalar(node.scalar) : "null";
+    return node.is_scalar() ? scalar_as_written(node) : "null";
   }
   std::string items;
   for (const Node& child : node.children) {

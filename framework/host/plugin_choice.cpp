@@ -39,6 +39,9 @@ std::string json_scalar(const std::string& text) {
 }
 
 std::string json_of(const Node& node) {
+  if (node.is_quoted) {
+    return json_text(node.scalar);
+  }
   if (!node.is_map() && !node.is_list()) {
     return node.is_scalar() ? json_scalar(node.scalar) : "null";
   }

@@ -17,7 +17,11 @@ class Sdk(Scratch):
             return [float(row[name]) for row in csv.DictReader(table)]
 
     def test_a_point_has_the_schedule_s_values_and_the_case_by_name(self):
-        options = {"limit": 1.5, "tags": ["a b", 'q"', "007"], "deep": {"on": True, "n": -3}}
+        options = {
+            "limit": 1.5,
+            "tags": ["a b", 'q"', "007", "632", "true"],
+            "deep": {"on": True, "n": -3},
+        }
         self.use(
             """
             import json

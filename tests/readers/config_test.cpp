@@ -79,6 +79,8 @@ TEST_CASE("YAML values keep their place, and aliases are written out") {
 TEST_CASE("a value written as YAML reads back the same") {
   const std::string text = R"({a: [1, -2.5, null], "b c": "x: \x22#\x5c", d: "null", e: {}})";
   CHECK(yaml_flow(yaml(text)) == text);
+  CHECK(yaml_flow(yaml("[632, '632', !!str 632, 1e+3, '1e+3', True, 'True']")) ==
+        R"([632, "632", "632", 1e+3, "1e+3", True, "True"])");
   for (const std::string marker : {"-", "---", "..."}) {
     CHECK(yaml(yaml_scalar(marker)).scalar == marker);
   }
