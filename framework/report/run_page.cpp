@@ -55,7 +55,7 @@ void add_price_of_resilience(std::vector<Fact>& facts, const RunSummary& run) {
                          : fmt::format("over {}", base)});
   }
   facts.push_back({is_proved ? "Economic optimum" : "Economic schedule", money(run, economic),
-                   is_proved ? "ignores the oracles' constraints"
+                   is_proved ? "to within 0.1%; ignores the oracles' constraints"
                    : std::isfinite(run.lower_bound)
                        ? "not proved optimal; the bound is " + fixed(run.lower_bound, 2)
                        : "not proved optimal"});
