@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "results/exit_status.hpp"
+#include "support/exit_status.hpp"
 
 namespace gridbrace {
 struct RunInputs;

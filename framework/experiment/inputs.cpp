@@ -6,14 +6,12 @@
 #include <algorithm>
 #include <array>
 #include <filesystem>
-#include <fstream>
 #include <map>
 #include <set>
 
 #include "results/json.hpp"
 #include "results/run_folder.hpp"
-#include "support/hash.hpp"
-#include "support/input_limits.hpp"
+#include "support/file_contents.hpp"
 #include "support/installation.hpp"
 
 namespace gridbrace::experiment {
@@ -21,46 +19,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The same as InputFiles gives; a larger file than that reads is hashed piece by piece.
-std::string hash_of_file(const std::string& path) {
-  std::error_code failure;
-  uintmax_t bytes_left = fs::file_size(path, failure);
-  std::ifstream file(path, std::ios::binary);
-  if (failure || !file) {
-    return "";
-  }
-  std::string hash;
-  do {
-    std::string piece(std::min<uintmax_t>(bytes_left, input_limits::file_bytes), '\0');
-    file.read(piece.data(), static_cast<std::streamsize>(piece.size()));
-    bytes_left -= piece.size();
-    hash = hash.empty() ? content_hash(piece) : content_hash(hash + content_hash(piece));
-  } while (bytes_left > 0);
-  return hash;
-}
-
 /// Other files among a command's words may be its output, which would change with every run.
 bool is_program(const fs::path& path) {
   constexpr std::array script_endings{".py", ".sh", ".jl", ".m", ".R", ".js", ".pl", ".rb", ".jar"};
   return access(path.c_str(), X_OK) == 0 ||
          std::find(script_endings.begin(), script_endings.end(), path.extension().string()) !=
              script_endings.end();
-}
-
-/// In a fixed order, and without hidden files and the caches that Python leaves.
-void add_folder(const fs::path& folder, std::vector<std::string>& paths) {
-  std::error_code ignored;
-  const std::set<fs::path> entries{fs::directory_iterator(folder, ignored), {}};
-  for (const fs::path& path : entries) {
-    if (path.filename().string().starts_with('.') || path.filename() == "__pycache__") {
-      continue;
-    }
-    if (fs::is_regular_file(path, ignored)) {
-      paths.push_back(absolute_path(path));
-    } else if (!fs::is_symlink(path, ignored)) {
-      add_folder(path, paths);
-    }
-  }
 }
 
 void add_files_of(const PluginChoice& choice, std::vector<std::string>& paths) {
@@ -81,7 +45,9 @@ void add_files_of(const PluginChoice& choice, std::vector<std::string>& paths) {
             (lists_files || option.declared->type == GB_OPTION_PATH || is_program(path))) {
           paths.push_back(absolute_path(path));
         } else if (lists_files) {
-          add_folder(path, paths);
+          for (const std::string& file : files_below(path)) {
+            paths.push_back(absolute_path(file));
+          }
         }
       }
     }

@@ -8,6 +8,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "support/file_contents.hpp"
 #include "support/input_files.hpp"
 #include "support/log.hpp"
 #include "support/output_files.hpp"
@@ -44,21 +45,6 @@ class Digest {
   std::string bytes_;
 };
 
-/// In blocks, since a simulator's data may be of any size.
-std::string hash_of_file(const std::string& path) {
-  std::error_code ignored;
-  if (!fs::is_regular_file(path, ignored)) {
-    return "no file";
-  }
-  std::ifstream file(path, std::ios::binary);
-  std::string hashes;
-  std::string block(size_t{1} << 16U, '\0');
-  while (file.read(block.data(), std::ssize(block)).gcount() > 0) {
-    hashes += content_hash({block.data(), static_cast<size_t>(file.gcount())});
-  }
-  return content_hash(hashes);
-}
-
 /// A library stays loaded, so later runs of this process do not see it being rebuilt.
 std::string hash_of_library(const std::string& path) {
   static std::mutex mutex;
@@ -68,27 +54,10 @@ std::string hash_of_library(const std::string& path) {
   return hash.empty() ? hash = hash_of_file(path) : hash;
 }
 
-/// The path itself, or the files below it apart from hidden ones and those of the cache.
+/// The path itself, or the files below it apart from those of the cache.
 std::vector<std::string> files_at(const std::string& path, const std::string& cache_directory) {
-  std::error_code failure;
-  if (!fs::is_directory(path, failure)) {
-    return {path};
-  }
-  std::vector<std::string> files;
   std::error_code ignored;
-  for (fs::recursive_directory_iterator
-           entry(path, fs::directory_options::skip_permission_denied, failure),
-       end;
-       !failure && entry != end; entry.increment(failure)) {
-    const std::string name = entry->path().filename();
-    if (name.starts_with('.') || name == "__pycache__" ||
-        fs::equivalent(entry->path(), cache_directory, ignored)) {
-      entry.disable_recursion_pending();
-    } else if (entry->is_regular_file(ignored)) {
-      files.push_back(entry->path());
-    }
-  }
-  return files;
+  return fs::is_directory(path, ignored) ? files_below(path, cache_directory) : std::vector{path};
 }
 
 /// By the time of the last status change, which no editor or copy can set back.

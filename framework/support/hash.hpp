@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <iosfwd>
 #include <string>
 #include <string_view>
 
@@ -9,6 +10,8 @@ namespace gridbrace {
 
 /// The 128-bit XXH3 hash as 32 hexadecimal digits.
 [[nodiscard]] std::string content_hash(std::string_view bytes);
+/// Of all that the stream still holds, read in blocks.
+[[nodiscard]] std::string content_hash(std::istream& stream);
 
 /// The same hash as two numbers: wide enough to stand for the bytes in a table.
 struct Fingerprint {

@@ -8,13 +8,12 @@
 #include <cstdio>
 #include <cstring>
 #include <ctime>
+
 #include <vector>
+#include "support/exit_status.hpp"
 
 namespace gridbrace {
 namespace {
-
-constexpr int exit_internal_failure = 3;
-constexpr int exit_interrupted = 130;
 
 std::atomic<int64_t> interrupted_at_ms{0};
 thread_local const char* running_plugin = nullptr;
@@ -43,7 +42,7 @@ void on_crash(int signal) {
   say(running_plugin != nullptr ? running_plugin : "");
   say(signal == SIGABRT ? " aborted.\n" : " crashed.\n");
   say(crash_note.data());
-  _exit(exit_internal_failure);
+  _exit(exit_failure);
 }
 
 /// Where a thread runs on_crash once endless recursion has used up its own stack.
@@ -76,7 +75,6 @@ void handle(int signal, void (*handler)(int), int flags) {
 void catch_interrupts() {
   handle(SIGINT, on_interrupt, SA_RESTART);
   handle(SIGTERM, on_interrupt, SA_RESTART);
-  handle(SIGXFSZ, SIG_IGN, 0);  // a write past the user's limit then fails as on a full disk
 }
 
 bool interrupted() { return interrupted_at_ms.load(std::memory_order_relaxed) != 0; }

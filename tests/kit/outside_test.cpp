@@ -153,9 +153,7 @@ TEST_CASE("the frequency example builds with clang and its limit binds") {
 
 TEST_CASE("a program embeds the framework and finds the plugins of the moved tree") {
   const User user;
-  // A program that links a sanitized library must be sanitized too.
-  user.build_example("embed", "CXXFLAGS+=\" $(sed -n 's/^CMAKE_CXX_FLAGS:STRING=//p' '" +
-                                  build_path("CMakeCache.txt") + "')\"");
+  user.build_example("embed");
   CHECK(contains(user.must("build/embed"), "feasible at a cost of"));
   user.must("gridbrace check baran33/simplified results/schedule.csv");
   CHECK(contains(user.must("gridbrace plugins show acpf"), "moved tree/lib/gridbrace/plugins"));
