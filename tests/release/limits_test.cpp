@@ -22,6 +22,8 @@ std::string numbered(const std::string& pattern, size_t count) {
   return text;
 }
 
+std::string run_of(char letter, size_t count) { return std::string(count, letter); }
+
 /// The sanitizers reserve terabytes of addresses, so no cap fits them, and they are slow.
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 constexpr bool is_sanitized = true;
@@ -55,39 +57,37 @@ TEST_CASE("a file past the size limit is refused under a cap on memory and time"
   std::filesystem::resize_file(scratch.write("huge.m", ""), uintmax_t{8} << 30U);
   check_refusal(scratch, {"flow", "huge.m"}, "256 MiB");
   check_refusal(scratch, {"inspect", "huge.m"}, "256 MiB");
-  check_case_refusal(std::string(size_t{16} << 20U, '#'), "16 MiB");
+  check_case_refusal(run_of('#', size_t{16} << 20U), "16 MiB");
 }
 
 TEST_CASE("a file with too many values is refused under a cap on memory and time") {
   const Scratch scratch;
-  check_case_refusal("name: " + std::string(10'000'000, '['), "1000000 values");
+  check_case_refusal("name: " + run_of('[', 10'000'000), "1000000 values");
   check_case_refusal("name: [[" + numbered("a: ", 1'000'000), "1000000 values");
-  check_refusal(scratch, {"flow", scratch.write("n.json", "{" + std::string(20'000'000, ','))},
+  check_refusal(scratch, {"flow", scratch.write("n.json", "{" + run_of(',', 20'000'000))},
                 "20000000 values");
   check_refusal(scratch, {"flow", scratch.write("n.m", "x = zeros(7000, 7000); y = x;")},
                 "50000000 numbers");
   const auto check_table = [&](const std::string& text, const std::string& words) {
     check_case_refusal("profiles: " + scratch.write("p.csv", text), words);
   };
-  check_table("price" + std::string(10'000'001, '\n'), "10000000 lines");
+  check_table("price" + run_of('\n', 10'000'001), "10000000 lines");
   check_table("price" + numbered(",c@", 16'384) + "\n1,1", "16384 columns");
-  check_table("price,a\n" + numbered("@,1\n", 300) + std::string(50'000'000, ','),
-              "50000000 cells");
+  check_table("price,a\n" + numbered("@,1\n", 300) + run_of(',', 50'000'000), "50000000 cells");
 }
 
 TEST_CASE("a very long name is refused under a cap on memory and time") {
-  check_case_refusal("horizon: {timezone: " + std::string(1'000'000, 'x') + "}",
-                     "unknown time zone");
+  check_case_refusal("horizon: {timezone: " + run_of('x', 1'000'000) + "}", "unknown time zone");
 }
 
 TEST_CASE("deep nesting is refused under a cap on memory and time") {
   const Scratch scratch;
-  const std::string deep = std::string(500'000, '[') + std::string(500'000, ']');
+  const std::string deep = run_of('[', 500'000) + run_of(']', 500'000);
   check_case_refusal("name: " + deep, "64 levels");
   check_refusal(scratch, {"flow", scratch.write("deep.json", "{\"_object\": " + deep + "}")},
                 "64 levels");
   check_refusal(scratch,
-                {"flow", scratch.write("deep.m", "mpc.baseMVA = " + std::string(500'000, '(') +
+                {"flow", scratch.write("deep.m", "mpc.baseMVA = " + run_of('(', 500'000) +
                                                      "1;\nmpc.bus = [];\n")},
                 "64 levels");
 }
