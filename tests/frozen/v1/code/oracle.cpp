@@ -1,0 +1,44 @@
+/// An oracle judges points: it gives a value g per constraint, which holds when g <= 0.
+/// This one limits the import from the main grid. Put your own model in `evaluate`.
+#include <gridbrace/oracle.hpp>
+
+namespace {
+
+using namespace gridbrace;
+
+class Oracle {
+ public:
+  static sdk::About about() {
+    return {"my_plugin",
+            "1",  // raise it when results change, since stored answers are keyed by it
+            "Limits the import from the main grid.",
+            {sdk::number_option("max_import_mw", "0.6", 0.001, infinity, "The largest import.")}};
+  }
+
+  // setup.read_case() gives the network, the units, the series and the scenarios.
+  explicit Oracle(const sdk::Setup& setup)
+      : layout_(setup.layout()), max_import_mw_(setup.options().number("max_import_mw")) {}
+
+  static sdk::OracleInfo describe() {
+    // Without STEPS_INDEPENDENT each point is a whole schedule, and steps may affect each other.
+    return {.flags = GB_ORACLE_STEPS_INDEPENDENT | GB_ORACLE_THREAD_SAFE,
+            .constraints = {{.kind = "import", .element = "main grid"}},
+            .seconds_per_point = 1e-8};  // a rough guess: cheap oracles are asked first
+  }
+
+  /// `values` has a row per point, with a value per constraint.
+  void evaluate(const Points& points, std::span<double> values) const {
+    for (size_t i = 0; i < points.size(); ++i) {
+      const double import_mw = points[i][layout_.grid_mw()];
+      values[i] = import_mw / max_import_mw_ - 1;
+    }
+  }
+
+ private:
+  Layout layout_;
+  double max_import_mw_;
+};
+
+}  // namespace
+
+const gb_plugin* gridbrace_plugin() { return sdk::oracle_plugin<Oracle>(); }
