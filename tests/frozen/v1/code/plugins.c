@@ -180,6 +180,6 @@ const gb_plugin* gridbrace_plugin(void) {
       sizeof plugin, GB_ABI_VERSION, KIND, "old", "1", "Limits the import.", 1,
       &option,       create,         free};
   plugin.vtable = vtables[KIND];
-  plugin.find_extension = KIND == GB_KIND_ORACLE ? find_extension : NULL;
+  plugin.find_extension = plugin.vtable == &oracle ? find_extension : NULL;
   return &plugin;
 }
