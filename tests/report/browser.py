@@ -23,6 +23,9 @@ FLAGS = [
     "--disable-gpu",
     "--disable-dev-shm-usage",
     "--hide-scrollbars",
+    # Its sandbox starts neither as root nor without user namespaces, as in most containers. It
+    # opens only the pages that the tests have written.
+    "--no-sandbox",
 ]
 PATIENCE_SECONDS = 180
 
@@ -32,12 +35,10 @@ class Browser:
         self.profile = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         its_input, self.commands = os.pipe()
         self.answers, its_output = os.pipe()
-        # Chromium refuses to start its sandbox as root, which is what containers run as.
-        flags = FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else [])
         # It reads commands from descriptor 3 and answers on 4.
         start = 'exec chromium "$@" 3<&0 4>&1 </dev/null >/dev/null'
         self.process = subprocess.Popen(
-            ["sh", "-c", start, "sh", *flags, f"--user-data-dir={self.profile.name}"],
+            ["sh", "-c", start, "sh", *FLAGS, f"--user-data-dir={self.profile.name}"],
             stdin=its_input,
             stdout=its_output,
             stderr=subprocess.DEVNULL,
