@@ -25,6 +25,38 @@ std::string_view kind_of(std::string_view format) {
 
 bool is_null(const Node& node) { return node.type == Node::Type::null; }
 
+/// YAML reads {grid:true} and {min_mw: 0,3} as maps that have a key without a value. To pass over
+/// it could drop an outage from a schedule that is then called feasible.
+void refuse_blank_keys(const Node& parent) {
+  for (const Node& child : parent.children) {
+    if (parent.is_map() && child.is_blank) {
+      throw InputError(child.where, fmt::format("the key {} has no value.", in_quotes(child.key)),
+                       child.key.find(':') != std::string::npos ? "Put a space after the colon."
+                       : parse_number(child.key)
+                           ? "Give it one. If it ends a number, use a decimal point."
+                           : "Give it one or delete it. An empty map is written {}, and "
+                             "null removes an inherited key.");
+    }
+    refuse_blank_keys(child);
+  }
+}
+
+/// A whole section may be left empty, unless that would remove what the file inherits.
+void check_blank_keys(const Node& root, const Node& inherited) {
+  for (const Node& section : root.children) {
+    if (section.is_blank && inherited.find(section.key) != nullptr) {
+      throw InputError(section.where,
+                       fmt::format("the key {} has no value.", in_quotes(section.key)),
+                       "Delete it to keep what is inherited, or write null to remove that.");
+    }
+    if (section.is_blank) {
+      log(LogLevel::warning, fmt::format("{}: {} has no value, so it is ignored.",
+                                         section.where.text(), in_quotes(section.key)));
+    }
+    refuse_blank_keys(section);
+  }
+}
+
 void merge(Node& base, Node change) {
   if (!change.is_map()) {
     base = std::move(change);
@@ -43,10 +75,7 @@ void merge(Node& base, Node change) {
     if (const auto found = inherited.find(entry.key); found != inherited.end()) {
       merge(base.children[found->second], std::move(entry));
     } else if (is_null(entry)) {
-      log(LogLevel::warning,
-          fmt::format("{}: {} has no value and removes nothing, so it is ignored. An empty map is "
-                      "written {{}}.",
-                      entry.where.text(), in_quotes(entry.key)));
+      base.idle_removals.push_back(std::move(entry));
     } else {
       merge(base.children.emplace_back(), std::move(entry));
     }
@@ -60,7 +89,9 @@ void check_format(const Node& root, std::string_view format) {
     throw InputError(stated->where,
                      fmt::format("the format is {}, but \"{}\" is needed here.",
                                  in_quotes(stated->scalar), format),
-                     "Name a file of that format, or correct this line.");
+                     kind_of(stated->scalar) == "case" && kind_of(format) == "pipeline"
+                         ? "To schedule a case, use: gridbrace run default --case FILE."
+                         : "Name a file of that format, or correct this line.");
   }
 }
 
@@ -94,6 +125,7 @@ Node load_chain(const std::string& path, std::string_view format, InputFiles& fi
     merged =
         load_chain(find_document(*parent, kind_of(format)), format, files, parent->where, chain);
   }
+  check_blank_keys(root, merged);
   std::erase_if(root.children, [](const Node& entry) { return entry.key == "extends"; });
   merged.directory = root.directory;
   merge(merged, std::move(root));
@@ -124,6 +156,16 @@ Node* leading_entry(Node& map, std::string_view path) {
   return best;
 }
 
+/// Else a slip in a unit's name would make a new unit, and the error would be about that one.
+void refuse_other_spelling(const Node& map, std::string_view name, const Location& where) {
+  for (const Node& entry : map.children) {
+    if (lower_case(entry.key) == lower_case(name)) {
+      throw InputError(where, fmt::format("there is no key {}.", in_quotes(name)),
+                       suggest(name, {entry.key}));
+    }
+  }
+}
+
 void set_at(Node& parent, std::string_view path, const Node& value) {
   std::string_view name = path.substr(0, path.find('.'));
   if (parent.is_scalar()) {
@@ -138,8 +180,10 @@ void set_at(Node& parent, std::string_view path, const Node& value) {
   } else if (child = leading_entry(parent, path); child != nullptr) {
     name = path.substr(0, child->key.size());
   } else if (is_null(value)) {
+    parent.idle_removals.push_back({.key = std::string(name), .where = value.where});
     return;
   } else {
+    refuse_other_spelling(parent, name, value.where);
     parent.type = Node::Type::map;
     child = &parent.children.emplace_back(
         Node{.key = std::string(name), .where = value.where, .directory = value.directory});
@@ -163,10 +207,11 @@ std::string find_document(const std::string& name_or_path, std::string_view kind
   const std::string own = absolute_path(name_or_path, directory);
   const bool is_name =
       name_or_path.find_first_of(".\\~") == std::string::npos && !name_or_path.starts_with('/');
-  if (!is_name || (fs::exists(own, ignored) && !fs::is_directory(own, ignored))) {
+  if (fs::exists(own, ignored) && !(is_name && fs::is_directory(own, ignored))) {
     return own;
   }
-  const fs::path folder = shipped_path(fmt::format("configs/{}s", kind));
+  const std::string shipped_folder = fmt::format("configs/{}s/", kind);
+  const fs::path folder = shipped_path(shipped_folder);
   std::vector<std::string> names;
   for (const auto& entry : fs::recursive_directory_iterator(folder, ignored)) {
     if (entry.path().extension() == ".yaml") {
@@ -174,7 +219,16 @@ std::string find_document(const std::string& name_or_path, std::string_view kind
       if (names.back() == name_or_path) {
         return entry.path();
       }
+      if (const std::string file = names.back() + ".yaml";
+          name_or_path == file || name_or_path == shipped_folder + file) {
+        throw InputError(
+            named_at, fmt::format("cannot read {}: there is no such file.", display_path(own)),
+            fmt::format("Correct the path, or write {} for the shipped {}.", names.back(), kind));
+      }
     }
+  }
+  if (!is_name) {
+    return own;
   }
   std::sort(names.begin(), names.end());
   throw InputError(
@@ -214,7 +268,9 @@ Override parse_override(std::string_view assignment) {
     throw InputError(where, "this is not of the form PATH=VALUE.",
                      "Write it like stop.max_iterations=20. The value null removes a key.");
   }
-  return {std::string(path), parse_yaml(assignment.substr(equals + 1), where, absolute_path("."))};
+  Node value = parse_yaml(assignment.substr(equals + 1), where, absolute_path("."));
+  refuse_blank_keys(value);
+  return {std::string(path), std::move(value)};
 }
 
 void apply_override(Node& root, const Override& change) {

@@ -22,7 +22,8 @@ namespace gridbrace {
 [[nodiscard]] std::string find_document(const Node& node, std::string_view kind);
 
 /// Finds a file of the given format ("gridbrace-case/1") and merges it over what it `extends`:
-/// maps key by key, lists replaced, a null key removed. The result has no `extends` key.
+/// maps key by key, lists replaced, a null key removed. The result has no `extends` key, and no key
+/// without a value.
 /// `named_at` is blamed if the file is missing.
 [[nodiscard]] Node load_document(const std::string& path, std::string_view format,
                                  InputFiles& files, const Location& named_at = {});

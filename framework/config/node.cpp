@@ -34,13 +34,20 @@ void check_range(const Node& node, double value, Range range) {
   }
 }
 
+const std::vector<Node>& entries_of(const Node& node) {
+  if (!node.is_map()) {
+    mismatch(node, "a map", "Write it as {key: value}, with a space after each colon.");
+  }
+  return node.children;
+}
+
 }  // namespace
 
 const Node* Node::find(std::string_view name) const {
   if (type == Type::null) {
     return nullptr;
   }
-  for (const Node& child : as_map()) {
+  for (const Node& child : entries_of(*this)) {
     if (child.key == name) {
       return child.type == Type::null ? nullptr : &child;
     }
@@ -58,11 +65,13 @@ const Node& Node::at(std::string_view name) const {
 }
 
 void Node::allow_keys(const std::vector<std::string>& names) const {
-  for (const Node& child : as_map()) {
-    if (std::find(names.begin(), names.end(), child.key) == names.end()) {
-      const std::string owner = key.empty() ? "" : " in " + in_quotes(key);
-      throw InputError(child.where, fmt::format("unknown key {}{}.", in_quotes(child.key), owner),
-                       suggest(child.key, names));
+  for (const std::vector<Node>* entries : {&entries_of(*this), &idle_removals}) {
+    for (const Node& child : *entries) {
+      if (std::find(names.begin(), names.end(), child.key) == names.end()) {
+        const std::string owner = key.empty() ? "" : " in " + in_quotes(key);
+        throw InputError(child.where, fmt::format("unknown key {}{}.", in_quotes(child.key), owner),
+                         suggest(child.key, names));
+      }
     }
   }
 }
@@ -75,10 +84,18 @@ const std::vector<Node>& Node::as_list() const {
 }
 
 const std::vector<Node>& Node::as_map() const {
-  if (!is_map()) {
-    mismatch(*this, "a map", "Write it as {key: value}, with a space after each colon.");
+  if (!idle_removals.empty()) {
+    const Node& stray = idle_removals.front();
+    std::vector<std::string> names;
+    for (const Node& child : children) {
+      names.push_back(child.key);
+    }
+    throw InputError(
+        stray.where,
+        fmt::format("null would remove {}, but {} has none.", in_quotes(stray.key), subject(*this)),
+        suggest(stray.key, names) + " An empty map is written {}.");
   }
-  return children;
+  return entries_of(*this);
 }
 
 const std::string& Node::as_text() const {

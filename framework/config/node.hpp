@@ -27,6 +27,9 @@ struct Node {
   Location where;
   std::string directory;   ///< absolute; relative paths in this value start there
   bool is_quoted = false;  ///< so a text, where a value may be of any type
+  bool is_blank = false;   ///< null because nothing was written, which is more often a slip
+  /// Keys set to null that this map did not have. Only its reader can tell whether they are typos.
+  std::vector<Node> idle_removals;
 
   [[nodiscard]] bool is_scalar() const { return type == Type::scalar; }
   [[nodiscard]] bool is_list() const { return type == Type::list; }
@@ -43,7 +46,7 @@ struct Node {
   void allow_keys(const std::vector<std::string>& names) const;
 
   [[nodiscard]] const std::vector<Node>& as_list() const;
-  /// The entries of a map; each has its `key`.
+  /// The entries of a map whose keys the user names; each has its `key`.
   [[nodiscard]] const std::vector<Node>& as_map() const;
   [[nodiscard]] const std::string& as_text() const;
   [[nodiscard]] double as_number(Range range = {}) const;

@@ -43,11 +43,19 @@ std::string with_escapes_in_utf8(std::string_view scalar) {
   return text.append(scalar);
 }
 
+/// yaml-cpp reports an omitted value as a null, at the place of whatever follows.
+bool spells_null(std::string_view text, const YAML::Mark& mark) {
+  text.remove_prefix(std::min(static_cast<size_t>(mark.pos), text.size()));
+  const std::string_view word = text.substr(0, text.find_first_of(" \t\r\n,]}"));
+  return word == "null" || word == "Null" || word == "NULL" || word == "~";
+}
+
 class TreeBuilder : public YAML::EventHandler {
  public:
   /// A path on the command line may be in any encoding, and then must keep its bytes.
-  TreeBuilder(const Location& origin, const std::string& directory, bool is_utf8)
-      : origin_(origin), directory_(directory), is_utf8_(is_utf8) {
+  TreeBuilder(std::string_view text, const Location& origin, const std::string& directory,
+              bool is_utf8)
+      : text_(text), origin_(origin), directory_(directory), is_utf8_(is_utf8) {
     root_ = make(Node::Type::null, YAML::Mark());
   }
 
@@ -56,7 +64,9 @@ class TreeBuilder : public YAML::EventHandler {
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override {}
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-    add(make(Node::Type::null, mark), anchor);
+    Node node = make(Node::Type::null, mark);
+    node.is_blank = !spells_null(text_, mark);
+    add(std::move(node), anchor);
   }
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
@@ -180,6 +190,7 @@ class TreeBuilder : public YAML::EventHandler {
     }
   }
 
+  std::string_view text_;
   const Location& origin_;
   const std::string& directory_;
   bool is_utf8_;
@@ -269,11 +280,11 @@ Node parse_yaml(std::string_view text, const Location& origin, const std::string
   std::istringstream stream{std::string(text)};
   try {
     YAML::Parser parser(stream);
-    TreeBuilder first(origin, directory, is_utf8);
+    TreeBuilder first(text, origin, directory, is_utf8);
     parser.HandleNextDocument(first);
-    TreeBuilder second(origin, directory, is_utf8);
+    TreeBuilder second(text, origin, directory, is_utf8);
     parser.HandleNextDocument(second);
-    TreeBuilder third(origin, directory, is_utf8);
+    TreeBuilder third(text, origin, directory, is_utf8);
     if (const Node extra = second.take();
         extra.type != Node::Type::null || parser.HandleNextDocument(third)) {
       throw InputError(extra.where, "more follows the end of the YAML document.",

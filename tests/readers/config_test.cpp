@@ -120,6 +120,47 @@ TEST_CASE("extends merges maps, replaces lists and removes null keys") {
   CHECK(root.at("l").as_list().size() == 1);
 }
 
+TEST_CASE("only a written null removes a key, and a key without a value is refused") {
+  const Scratch scratch;
+  scratch.write("a.yaml", "format: test/1\nm: {x: 1, null_y: 2}\n");
+  const auto over = [&](const std::string& text) {
+    return load(scratch.write("b.yaml", "extends: a.yaml  # é\n" + text));
+  };
+  for (const char* text : {"m: {x: null}", "m: {x: ~, z: 1}", "m:\n  x: Null # why",
+                           "m:\r\n  x: NULL\r\n", "m:\n  x:\n    null\n", R"("m": {"x": null})"}) {
+    CHECK_MESSAGE(over(text).at("m").find("x") == nullptr, text);
+  }
+  CHECK(over("m: null").find("m") == nullptr);
+  CHECK(over("unused:\n# x: 1\n").find("unused") == nullptr);
+  for (const auto& [text, remedy] : {std::pair{"m: {x:true}", "space after the colon"},
+                                     {"m: {x: 0,3}", "decimal point"},
+                                     {"m: {x}", "{}"},
+                                     {"m: {x: }", "{}"},
+                                     {"m: {new: {x, y: null}}", "{}"},
+                                     {"l: [{x:1}]", "space after the colon"},
+                                     {"m:\n# x: 3\n", "inherited"}}) {
+    check_refused([&, text = text] { return over(text); }, {"b.yaml:2: ", "has no value", remedy});
+  }
+  check_refused([&] { return over("m:\n  x:\n  null_y: 3"); }, {"b.yaml:3: ", "has no value"});
+  check_refused([] { return parse_override("m={x:1}"); }, {"--set m={x:1}", "has no value"});
+}
+
+TEST_CASE("a null that removes nothing must name a key that its reader knows") {
+  Node root = yaml("m: {first: 1}");
+  apply_override(root, parse_override("m.frist.x=null"));
+  const Node& map = root.at("m");
+  CHECK(map.find("frist") == nullptr);
+  map.allow_keys({"first", "frist"});
+  check_refused([&] { map.allow_keys({"first"}); }, {"--set m.frist", "Did you mean \"first\""});
+  check_refused([&] { return map.as_map(); }, {"--set m.frist", "Did you mean \"first\""});
+}
+
+TEST_CASE("the nearest name is suggested, also after two letters change places") {
+  CHECK(suggest("case96.m", {"case14.m", "case69.m"}) == "Did you mean \"case69.m\"?");
+  CHECK(suggest("strages", {"scenarios", "storages"}) == "Did you mean \"storages\"?");
+  CHECK(suggest("", {"grid", "loads"}) == "Use one of: grid, loads.");
+}
+
 TEST_CASE("a document of another format, a cycle and an endless chain are refused") {
   const Scratch scratch;
   check_refused([&] { return load(scratch.write("a", "format: test/2")); }, {":1: ", "test/1"});
@@ -137,7 +178,7 @@ TEST_CASE("a document of another format, a cycle and an endless chain are refuse
 
 TEST_CASE("an override sets, creates and removes values") {
   Node root = yaml("a: {b: 1, c: [1, 2], d.e: {f: 1}}");
-  for (const char* change : {"a.c.1=7", "a.b=null", "x.y={z: 4}", "a.d.e.f=5", "no.such=null"}) {
+  for (const char* change : {"a.c.1=7", "a.b=null", "x.y={z: 4}", "a.d.e.f=5"}) {
     apply_override(root, parse_override(change));
   }
   CHECK(root.as_map().size() == 2);
