@@ -3,6 +3,7 @@ format: gridbrace-pipeline/1
 case: ../cases/baran33/complete.yaml
 seed: 1
 milp: {plugin: glpk, window_steps: 3, window_passes: 2, gap: 0.0002, max_nodes: 50}
+search: {strategy: backend}
 oracle: {plugin: acpf}
 learner: {plugin: sensitivity}
 sampler: {plugin: perturbation}

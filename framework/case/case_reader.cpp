@@ -173,10 +173,14 @@ std::string file_stem(const std::string& path) {
 
 }  // namespace
 
+std::vector<std::string> case_keys() {
+  return {"format",   "name",   "currency", "horizon",    "network",  "ignore_network_units",
+          "profiles", "grid",   "loads",    "generators", "storages", "renewables",
+          "reserve",  "limits", "scenarios"};
+}
+
 LoadedCase resolve_case(const Node& root, InputFiles& files) {
-  root.allow_keys({"format", "name", "currency", "horizon", "network", "ignore_network_units",
-                   "profiles", "grid", "loads", "generators", "storages", "renewables", "reserve",
-                   "limits", "scenarios"});
+  root.allow_keys(case_keys());
   SeriesReader series(root, files);
   check_units(root, series.horizon().steps);
   Case data;

@@ -14,6 +14,9 @@ struct LoadedCase {
   std::vector<std::string> step_times;  ///< each step's start, as `inspect` prints it
 };
 
+/// The keys at the top of a case file.
+[[nodiscard]] std::vector<std::string> case_keys();
+
 /// The paths of `overrides` start inside the case ("generators.DG1.max_mw"). `named_at` is blamed
 /// if the file is missing. Throws InputError.
 [[nodiscard]] LoadedCase read_case(const std::string& path, const std::vector<Override>& overrides,

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
 #include "config/document.hpp"
 
@@ -211,6 +212,7 @@ std::string starter_case(const NetworkFile& file, const std::string& network_pat
   return fmt::format(
       R"(# A starting point. Replace each placeholder with your own data.
 format: gridbrace-case/1
+name: {}
 currency: EUR
 network: {}
 ignore_network_units: true  # they are declared below
@@ -240,8 +242,8 @@ scenarios:  # every deviation meets every outage
     none: {{}}
     main_grid: {{grid: true}}
 {})",
-      yaml_scalar(network_path), writer.grid(), writer.units(), writer.limits(solve_vm_pu),
-      writer.line_outage());
+      yaml_scalar(std::filesystem::path(network_path).stem().string()), yaml_scalar(network_path),
+      writer.grid(), writer.units(), writer.limits(solve_vm_pu), writer.line_outage());
 }
 
 }  // namespace gridbrace

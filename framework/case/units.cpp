@@ -1,9 +1,11 @@
 /// The sections `generators`, `storages`, `renewables` and `loads`.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <set>
 
 #include "case/sections.hpp"
+#include "support/log.hpp"
 #include "support/text.hpp"
 
 namespace gridbrace {
@@ -251,6 +253,14 @@ Renewable read_renewable(const Node& node, CaseContext& context) {
   unit.output_mw = context.series.read(node.at("profile"));
   for (double& output_mw : unit.output_mw) {
     output_mw *= peak_mw;
+  }
+  constexpr double most_oversizing = 10;
+  if (const double most_mw = std::ranges::max(unit.output_mw);
+      most_mw > most_oversizing * unit.rating_mva) {
+    log(LogLevel::warning,
+        fmt::format("{}: renewable {} gives up to {:g} MW through an inverter of {:g} MVA. Check "
+                    "the units: the profile is a share of peak_mw, and \"scale\" converts one.",
+                    node.where.text(), node.key, most_mw, unit.rating_mva));
   }
   unit.curtailable = node.bool_or("curtailable", false);
   unit.curtailment_cost_per_mwh =

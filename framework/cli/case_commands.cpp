@@ -50,7 +50,9 @@ void print_outcome(const RunResult& result, const Case& grid_case, const std::st
     fmt::print("{:<15}{:.2f} {}{}\n", label, amount, grid_case.currency, remark);
   };
   const bool feasible = result.status == Status::feasible;
-  fmt::print("{:<15}{}\n{:<15}{}\n", "Case:", grid_case.name, "Verdict:",
+  fmt::print("{:<15}{} (steps: {}, deviations: {}, outages: {})\n", "Case:", grid_case.name,
+             grid_case.steps, grid_case.deviations.size(), grid_case.outages.size());
+  fmt::print("{:<15}{}\n", "Verdict:",
              feasible ? "feasible (passed a fresh, full audit)"
              : result.status == Status::infeasible
                  ? "infeasible (proved)"

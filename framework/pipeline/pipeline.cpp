@@ -6,6 +6,7 @@
 #include <cmath>
 #include <filesystem>
 
+#include "case/case_reader.hpp"
 #include "support/input_limits.hpp"
 #include "support/log.hpp"
 #include "support/text.hpp"
@@ -28,9 +29,8 @@ StopRules read_stop_rules(const Node& node) {
   return rules;
 }
 
-SearchRules read_search_rules(const Node& node) {
+SearchRules read_search_rules(const Node& node, SearchRules rules) {
   node.allow_keys({"strategy", "effort"});
-  SearchRules rules;
   if (const Node* strategy = node.find("strategy")) {
     const std::vector<std::string> names{"backend", "neighbourhoods"};
     if (std::find(names.begin(), names.end(), strategy->as_text()) == names.end()) {
@@ -111,6 +111,23 @@ void drop_options_of_replaced_backend(Node& root, const Node& new_name) {
   });
 }
 
+void apply_to_pipeline(Node& root, Override change) {
+  const std::string first = change.path.substr(0, change.path.find('.'));
+  if (first != "format" && first != "name" && std::ranges::count(case_keys(), first) > 0) {
+    throw InputError(change.value.where,
+                     fmt::format("{} is a key of the case, not of the pipeline.", in_quotes(first)),
+                     fmt::format("Write case.{}.", change.path));
+  }
+  // A single oracle is also the first of a list, as result.json shows it.
+  constexpr std::string_view first_oracle = "oracle.0";
+  const Node* oracle = root.find("oracle");
+  if (oracle != nullptr && !oracle->is_list() &&
+      (change.path + ".").starts_with(std::string(first_oracle) + ".")) {
+    change.path.replace(0, first_oracle.size(), "oracle");
+  }
+  apply_override(root, change);
+}
+
 }  // namespace
 
 std::string find_pipeline(const std::string& name_or_path, const std::string& directory,
@@ -134,7 +151,7 @@ Pipeline read_pipeline(const std::string& path, const std::vector<Override>& ove
     if (change.path.starts_with(case_prefix)) {
       pipeline.case_overrides.push_back({change.path.substr(case_prefix.size()), change.value});
     } else {
-      apply_override(root, change);
+      apply_to_pipeline(root, change);
     }
   }
   root.allow_keys({"format", "name", "case", "seed", "milp", "oracle", "learner", "sampler", "stop",
@@ -161,8 +178,10 @@ Pipeline read_pipeline(const std::string& path, const std::vector<Override>& ove
   if (const Node* node = root.find("stop")) {
     pipeline.stop = read_stop_rules(*node);
   }
+  // One round can afford to solve the whole model. Many rounds cannot.
+  pipeline.search.neighbourhoods = pipeline.learner.has_value();
   if (const Node* node = root.find("search")) {
-    pipeline.search = read_search_rules(*node);
+    pipeline.search = read_search_rules(*node, pipeline.search);
   }
   if (const Node* node = root.find("rolling")) {
     pipeline.rolling = read_rolling_rules(*node);

@@ -115,6 +115,42 @@ TEST_CASE("bad input names its place, cause and remedy, and leaves earlier resul
   CHECK(!scratch.has("out/result.json"));
 }
 
+TEST_CASE("a slip on the command line is named, with what was likely meant") {
+  const Scratch scratch;
+  const auto expect = [&](const Words& arguments, const std::string& remedy) {
+    const Outcome outcome = scratch.gridbrace(Words{"run"} + arguments);
+    CHECK_MESSAGE(outcome.status == 2, outcome.err);
+    CHECK_MESSAGE(contains(outcome.err, remedy), outcome.err);
+  };
+  expect({"default", "--set", "case.generators.GD1=null"}, "Did you mean \"DG1\"?");
+  expect({"default", "--set", "case.generators.dg1.max_mw=1"}, "Did you mean \"DG1\"?");
+  expect({"default", "--set", "oracel=null"}, "Did you mean \"oracle\"?");
+  expect({"default", "--set", "oracle.0.gradient=false"}, "Did you mean \"gradients\"?");
+  expect({"default", "--set", "generators.DG1.max_mw=1"}, "case.generators.DG1.max_mw");
+  expect({"default", "--case", "baran33/simplified.yaml"}, "write baran33/simplified for");
+  expect({"configs/pipelines/tree.yaml"}, "write tree for");
+  expect({baran33_path("simplified")}, "run default --case");
+}
+
+TEST_CASE("a plant far above its inverter's rating draws a warning") {
+  const Scratch scratch;
+  const Words inspect{"inspect", "baran33/simplified"};
+  CHECK(scratch.gridbrace(inspect).err.empty());
+  CHECK(contains(scratch.gridbrace(inspect + Words{"--set", "case.renewables.WT1.peak_mw=180"}).err,
+                 "Check the units"));
+}
+
+TEST_CASE("without a strategy, only a pipeline with a learner searches neighbourhoods") {
+  const Scratch scratch;
+  const auto result_of = [&](const std::string& plugins) {
+    scratch.write("p.yaml", "format: gridbrace-pipeline/1\nmilp: glpk\n" + plugins);
+    CHECK(scratch.gridbrace(run_simplified("p.yaml")).status == 0);
+    return scratch.read("out/result.json");
+  };
+  CHECK(contains(result_of(""), R"("strategy": "backend")"));
+  CHECK(contains(result_of("learner: cart"), R"("strategy": "neighbourhoods")"));
+}
+
 TEST_CASE("wrong usage is named, with the nearest right word") {
   const Scratch scratch;
   const auto expect = [&](const Words& arguments, const std::string& message) {
