@@ -73,8 +73,10 @@ TEST_CASE("an isolated solver that goes wrong costs no incumbent") {
   SUBCASE("it always aborts at once") {
     const auto failing = [](const Task&) -> Attempt {
       std::fputs("Assertion `pivot > 0' failed.\n", stderr);
+      std::fflush(stdout);
       std::abort();
     };
+    std::fputs("(what the parent has yet to write)\n", stdout);
     CHECK_THROWS_WITH(run(failing), doctest::Contains("signal 6: Assertion `pivot > 0' failed."));
     CHECK(run(failing, {.start = hard.poor}).values == hard.poor);
   }

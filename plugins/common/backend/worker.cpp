@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <stdio_ext.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
@@ -144,6 +145,7 @@ bool read_reply(Message message, Attempt& attempt) {
 /// Sheds the parent's files and signal handlers. Ctrl-C is for the parent to act on.
 void detach_child(int channel, int output) {
   const int spare_channel = fcntl(channel, F_DUPFD, child_channel + 1);
+  __fpurge(stdout);  // else the parent's unwritten output could pass for the solver's last words
   dup2(output, STDOUT_FILENO);
   dup2(output, STDERR_FILENO);
   dup2(spare_channel, child_channel);
