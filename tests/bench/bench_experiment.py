@@ -1,6 +1,7 @@
 """How much faster an experiment is on two cores than on one."""
 
 import argparse
+import math
 import os
 import subprocess
 import tempfile
@@ -26,6 +27,7 @@ def seconds_on(cores: list[int], experiment: Path, out: Path) -> float:
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="./dev bench experiment", description=__doc__)
     parser.add_argument("--seeds", type=int, default=12, help="runs of each of two pipelines")
+    parser.add_argument("--tries", type=int, default=3, help="the quickest of each kind counts")
     options = parser.parse_args(argv)
     cores = sorted(os.sched_getaffinity(0))
     if len(cores) < 2:
@@ -37,8 +39,10 @@ def main(argv: list[str]) -> int:
             "format: gridbrace-experiment/1\npipelines: [tree, default]\n"
             f"cases: ['{BARAN33['simplified']}']\nrepeats: {options.seeds}\n"
         )
-        one = seconds_on(cores[:1], experiment, Path(folder, "one"))
-        two = seconds_on(cores[:2], experiment, Path(folder, "two"))
+        one = two = math.inf
+        for attempt in range(options.tries):
+            one = min(one, seconds_on(cores[:1], experiment, Path(folder, f"one-{attempt}")))
+            two = min(two, seconds_on(cores[:2], experiment, Path(folder, f"two-{attempt}")))
     met = one / two >= TARGET_RATIO
     print_head("Runs", "One core", "Two cores", "Ratio", "Target")
     print_row(
