@@ -1,5 +1,9 @@
 find_package(Boost REQUIRED COMPONENTS filesystem)
 find_package(date REQUIRED)
+find_package(PkgConfig REQUIRED)
+# Debian's CMake package of libzip also demands its command-line tools.
+pkg_check_modules(libzip REQUIRED IMPORTED_TARGET GLOBAL libzip)
+find_package(pugixml REQUIRED)
 find_package(TBB REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_library(XXHASH_LIBRARY xxhash REQUIRED)
@@ -25,7 +29,7 @@ set_property(SOURCE support/installation.cpp PROPERTY COMPILE_DEFINITIONS
 target_link_libraries(gridbrace_framework
   PUBLIC gridbrace::sdk
   PRIVATE Boost::filesystem date::date-tz fmt::fmt nlohmann_json::nlohmann_json TBB::tbb yaml-cpp
-          ${XXHASH_LIBRARY} ${CMAKE_DL_LIBS})
+          PkgConfig::libzip pugixml::pugixml ${XXHASH_LIBRARY} ${CMAKE_DL_LIBS})
 
 find_package(CLI11 REQUIRED)
 add_executable(gridbrace ${cli_sources})

@@ -120,14 +120,18 @@ std::string decode_text(std::string bytes, const Location& where) {
   return legacy_lines_to_utf8(*text);
 }
 
-std::string InputFiles::read(const std::string& path, const Location& named_at) {
+std::string InputFiles::read_binary(const std::string& path, const Location& named_at) {
   const std::string absolute = absolute_path(path);
   std::string bytes = read_bytes(absolute, named_at);
   if (std::none_of(records_.begin(), records_.end(),
                    [&](const Record& record) { return record.path == absolute; })) {
     records_.push_back({absolute, content_hash(bytes)});
   }
-  return decode_text(std::move(bytes), {display_path(absolute)});
+  return bytes;
+}
+
+std::string InputFiles::read(const std::string& path, const Location& named_at) {
+  return decode_text(read_binary(path, named_at), {display_path(path)});
 }
 
 std::string absolute_path(const std::string& path, const std::string& directory) {

@@ -19,6 +19,8 @@ class InputFiles {
 
   /// The file's text as UTF-8 with "\n" line ends. `named_at` is blamed if it cannot be read.
   [[nodiscard]] std::string read(const std::string& path, const Location& named_at = {});
+  /// As read, but not decoded.
+  [[nodiscard]] std::string read_binary(const std::string& path, const Location& named_at = {});
 
   /// Each file read so far, once, in order.
   [[nodiscard]] const std::vector<Record>& records() const { return records_; }

@@ -25,6 +25,8 @@ inline constexpr size_t branches = 400'000;
 inline constexpr size_t csv_columns = 16'384;
 inline constexpr size_t csv_lines = 10'000'000;
 inline constexpr size_t csv_cells = 50'000'000;
+/// Of one part of a workbook, such as a sheet, once it is unpacked.
+inline constexpr size_t workbook_part_bytes = size_t{128} << 20U;
 
 inline constexpr size_t steps = 1'000'000;
 /// Generators, storages, renewables and load groups together.
