@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <gridbrace/loads.hpp>
 
 #include "network/network_file.hpp"
 #include "support/log.hpp"
@@ -74,16 +75,15 @@ NetworkPart part_at(const Bus& bus) { return {.name = fmt::format("part of bus {
 /// sheddable load belongs to no part, and so is not bought.
 void add_unsupplied_part(Case& grid_case) {
   const std::vector<Bus>& buses = grid_case.network.buses;
-  std::vector<bool> sheddable(buses.size());
-  for (const LoadGroup& group : grid_case.loads) {
-    for (const int bus : group.buses) {
-      sheddable[bus] = group.sheddable;
+  std::vector<bool> has_critical_load(buses.size());
+  for (const LoadView& load : load_views(grid_case)) {
+    if (load.has_active_power() && !load.sheddable) {
+      has_critical_load[load.bus] = true;
     }
   }
   const size_t index = grid_case.parts.size();
   for (size_t bus = 0; bus < buses.size(); ++bus) {
-    const bool is_critical =
-        (buses[bus].load_mw != 0 && !sheddable[bus]) || buses[bus].shunt_mw > 0;
+    const bool is_critical = has_critical_load[bus] || buses[bus].shunt_mw > 0;
     if (grid_case.part_of_bus[bus] == dead_bus && is_critical) {
       grid_case.parts.resize(index + 1, part_at(buses[bus]));
       grid_case.part_of_bus[bus] = static_cast<int>(index);
@@ -138,16 +138,24 @@ void add_scaled(Series& total, double factor, const Series& values) {
 void sum_loads(Case& grid_case, size_t index) {
   const std::vector<Bus>& buses = grid_case.network.buses;
   NetworkPart& part = grid_case.parts[index];
-  std::vector<bool> grouped(buses.size());
-  for (const LoadGroup& group : grid_case.loads) {
-    double nominal_mw = 0;
-    for (const int bus : group.buses) {
-      nominal_mw += grid_case.is_in_part(bus, index) ? buses[bus].load_mw : 0;
-      grouped[bus] = true;
+  std::vector<bool> grouped(buses.size(), !grid_case.individual_loads.empty());
+  const auto add = [&](double factor, const Series& values, bool sheddable) {
+    add_scaled(part.load_mw, factor, values);
+    if (sheddable) {
+      add_scaled(part.sheddable_mw, factor, values);
     }
-    add_scaled(part.load_mw, nominal_mw, group.profile);
-    if (group.sheddable) {
-      add_scaled(part.sheddable_mw, nominal_mw, group.profile);
+  };
+  for (const IndividualLoad& load : grid_case.individual_loads) {
+    add(grid_case.is_in_part(load.bus, index) ? 1 : 0, load.p_mw, load.sheddable);
+  }
+  if (grid_case.individual_loads.empty()) {
+    for (const LoadGroup& group : grid_case.loads) {
+      double nominal_mw = 0;
+      for (const int bus : group.buses) {
+        nominal_mw += grid_case.is_in_part(bus, index) ? buses[bus].load_mw : 0;
+        grouped[bus] = true;
+      }
+      add(nominal_mw, group.profile, group.sheddable);
     }
   }
   double constant_mw = 0;

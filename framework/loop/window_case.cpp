@@ -142,14 +142,21 @@ Case slice_of(const Case& whole, StepRange range) {
   for (LoadGroup& group : part.loads) {
     cut({&group.profile});
   }
+  for (IndividualLoad& load : part.individual_loads) {
+    cut({&load.p_mw, &load.q_mvar});
+  }
+  if (!whole.step_times.empty()) {
+    part.step_times.assign(whole.step_times.begin() + range.first,
+                           whole.step_times.begin() + range.end);
+  }
   for (Generator& unit : part.generators) {
     cut({&unit.min_output_mw, &unit.max_output_mw});
   }
   for (Renewable& unit : part.renewables) {
-    cut({&unit.output_mw, &unit.available});
+    cut({&unit.output_mw, &unit.available, &unit.q_mvar});
   }
   for (Storage& unit : part.storages) {
-    cut({&unit.available});
+    cut({&unit.available, &unit.q_mvar});
   }
   for (NetworkPart& network_part : part.parts) {
     cut({&network_part.load_mw, &network_part.sheddable_mw});

@@ -78,6 +78,37 @@ struct LoadGroup {
   }
 };
 
+/// A load with series of its own. At a voltage of v per unit it draws, by the ZIP model,
+///   P = p_mw (p_impedance_share v^2 + p_current_share v + the rest of 1)
+/// and Q likewise.
+struct IndividualLoad {
+  std::string name;  ///< empty for a bus's nominal load, which follows the profile of its group
+  int bus = 0;
+  Series p_mw;  ///< at 1 pu
+  Series q_mvar;
+  std::string group = {};  ///< the name of its load group in the case file; empty for none
+  bool sheddable = false;  ///< as in LoadGroup
+  int priority = 0;
+  double p_impedance_share = 0;
+  double p_current_share = 0;
+  double q_impedance_share = 0;
+  double q_current_share = 0;
+
+  static void fields(auto&& field) {
+    field("name", &IndividualLoad::name);
+    field("bus", &IndividualLoad::bus);
+    field("p_mw", &IndividualLoad::p_mw);
+    field("q_mvar", &IndividualLoad::q_mvar);
+    field("group", &IndividualLoad::group);
+    field("sheddable", &IndividualLoad::sheddable);
+    field("priority", &IndividualLoad::priority);
+    field("p_impedance_share", &IndividualLoad::p_impedance_share);
+    field("p_current_share", &IndividualLoad::p_current_share);
+    field("q_impedance_share", &IndividualLoad::q_impedance_share);
+    field("q_current_share", &IndividualLoad::q_current_share);
+  }
+};
+
 /// In all units, droop_pu (rising) and droop_share are the points of the Q(U) curve: a share of
 /// full reactive power over voltage, linear between the points and flat outside.
 struct Generator {
@@ -155,6 +186,8 @@ struct Storage {
   Series available = {};              ///< 0 in steps of maintenance, else 1; empty for always
   std::vector<double> frequency_droop_hz = {};  ///< as for renewables, unless it is grid-forming
   std::vector<double> frequency_droop_share = {};
+  Series q_mvar = {};      ///< as for renewables
+  double mvar_per_mw = 0;  ///< of discharge, so charging reverses the sign
 
   static void fields(auto&& field) {
     field("name", &Storage::name);
@@ -180,6 +213,8 @@ struct Storage {
     field("available", &Storage::available);
     field("frequency_droop_hz", &Storage::frequency_droop_hz);
     field("frequency_droop_share", &Storage::frequency_droop_share);
+    field("q_mvar", &Storage::q_mvar);
+    field("mvar_per_mw", &Storage::mvar_per_mw);
   }
 };
 
@@ -197,6 +232,10 @@ struct Renewable {
   /// the points and flat outside. Empty for none.
   std::vector<double> frequency_droop_hz = {};
   std::vector<double> frequency_droop_share = {};
+  /// Fixed reactive power, fed in if positive: q_mvar + mvar_per_mw P, with P the actual output.
+  /// A unit with either has no Q(U) curve. Its rating does not clip it, but is a constraint.
+  Series q_mvar = {};      ///< empty for none
+  double mvar_per_mw = 0;  ///< tan(phi) of a fixed power factor
 
   static void fields(auto&& field) {
     field("name", &Renewable::name);
@@ -210,6 +249,8 @@ struct Renewable {
     field("available", &Renewable::available);
     field("frequency_droop_hz", &Renewable::frequency_droop_hz);
     field("frequency_droop_share", &Renewable::frequency_droop_share);
+    field("q_mvar", &Renewable::q_mvar);
+    field("mvar_per_mw", &Renewable::mvar_per_mw);
   }
 };
 
@@ -314,6 +355,11 @@ struct Case {
   /// Both are empty if all load and units are in one part; parts_of serves either kind of case.
   std::vector<NetworkPart> parts = {};
   std::vector<int> part_of_bus = {};  ///< -1 for a dead bus that no part needs to supply
+  /// If there are any, they are all the load there is. `loads` and the buses' nominal loads then
+  /// hold only a summary of them. load_views in loads.hpp serves either kind of case.
+  std::vector<IndividualLoad> individual_loads = {};
+  /// The start of each step as a date and time; empty if the case has no clock.
+  std::vector<std::string> step_times = {};
 
   [[nodiscard]] bool is_in_part(int bus, size_t part) const {
     return part_of_bus.empty() || part_of_bus[static_cast<size_t>(bus)] == static_cast<int>(part);
@@ -352,6 +398,7 @@ struct Case {
     group("outages", &Case::outages);
     group("connections", &Case::connections);
     group("parts", &Case::parts);
+    group("individual_loads", &Case::individual_loads);
   }
 };
 

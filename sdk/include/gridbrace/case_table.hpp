@@ -41,6 +41,7 @@ template <std::same_as<Case> Whole>
   detail::write_whole(table, "case", grid_case);
   detail::write_whole(table, "network", grid_case.network);
   write_records<decltype(grid_case.grid)>(table, "grid", {&grid_case.grid, 1});
+  table.add_texts("step_times.start", grid_case.step_times);
   return table;
 }
 
@@ -54,6 +55,9 @@ template <std::same_as<Case> Whole = Case>
   auto grid_case = detail::read_whole<Whole>(table, "case");
   grid_case.network = network_from<decltype(grid_case.network)>(table);
   grid_case.grid = read_records<decltype(grid_case.grid)>(table, "grid").at(0);
+  if (const TableView view(table); view.has("step_times.start")) {
+    grid_case.step_times = view.texts("step_times.start");
+  }
   return grid_case;
 }
 

@@ -10,7 +10,7 @@ struct Bus {
   int id = 0;              ///< its number in the network file
   bool auxiliary = false;  ///< made by the reader (a star point, say): no id, no voltage limits
   double base_kv = 0;
-  double load_mw = 0;  ///< nominal, at constant power
+  double load_mw = 0;  ///< nominal, at 1 pu
   double load_mvar = 0;
   double shunt_mw = 0;    ///< drawn at 1 pu
   double shunt_mvar = 0;  ///< injected at 1 pu, so a capacitor is positive
@@ -25,6 +25,34 @@ struct Bus {
     field("shunt_mvar", &Bus::shunt_mvar);
   }
 };
+
+/// A load of the network file that depends on its bus's voltage v, by the ZIP model:
+///   P = p_mw (p_impedance_share v^2 + p_current_share v + the rest of 1)
+/// and Q likewise. Bus::load_mw and Bus::load_mvar include it at 1 pu.
+struct VoltageDependentLoad {
+  std::string name;
+  int bus = 0;  ///< bus index
+  double p_mw = 0;
+  double q_mvar = 0;
+  double p_impedance_share = 0;
+  double p_current_share = 0;
+  double q_impedance_share = 0;
+  double q_current_share = 0;
+
+  static void fields(auto&& field) {
+    field("name", &VoltageDependentLoad::name);
+    field("bus", &VoltageDependentLoad::bus);
+    field("p_mw", &VoltageDependentLoad::p_mw);
+    field("q_mvar", &VoltageDependentLoad::q_mvar);
+    field("p_impedance_share", &VoltageDependentLoad::p_impedance_share);
+    field("p_current_share", &VoltageDependentLoad::p_current_share);
+    field("q_impedance_share", &VoltageDependentLoad::q_impedance_share);
+    field("q_current_share", &VoltageDependentLoad::q_current_share);
+  }
+};
+
+/// `impedance` is any other series element, such as a reactor or part of an equivalent.
+enum class BranchKind { line = 0, transformer = 1, switchgear = 2, impedance = 3 };
 
 /// A pi section behind an ideal transformer at its from end, as in MATPOWER. With
 /// n = tap e^(j shift), y = 1 / (r + jx) and y' = 1 / (r + extra_r + j(x + extra_x)):
@@ -51,6 +79,8 @@ struct Branch {
   double from_rating_mva = -1;
   double to_rating_mva = -1;
   bool is_contact = false;  ///< a switch without impedance, which gets a negligible one
+  BranchKind kind = BranchKind::line;
+  std::string label = {};  ///< its name in the file, which may be empty or shared with others
 
   [[nodiscard]] double rating_at_from_mva() const {
     return from_rating_mva < 0 ? rating_mva : from_rating_mva;
@@ -78,6 +108,8 @@ struct Branch {
     field("from_rating_mva", &Branch::from_rating_mva);
     field("to_rating_mva", &Branch::to_rating_mva);
     field("is_contact", &Branch::is_contact);
+    field("kind", &Branch::kind);
+    field("label", &Branch::label);
   }
 };
 
@@ -111,12 +143,14 @@ struct BusLabel {
   int bus = 0;       ///< bus index, or -1 if it is out of service
   double vm_pu = 1;  ///< the voltage stored in the file: a start for a hard flow
   double va_deg = 0;
+  std::string name = {};  ///< in the file; it may be empty or shared with others
 
   static void fields(auto&& field) {
     field("id", &BusLabel::id);
     field("bus", &BusLabel::bus);
     field("vm_pu", &BusLabel::vm_pu);
     field("va_deg", &BusLabel::va_deg);
+    field("name", &BusLabel::name);
   }
 };
 
@@ -126,6 +160,8 @@ struct Network {
   std::vector<Branch> branches;
   std::vector<Source> sources;
   std::vector<BusLabel> labels;  ///< in the file's order
+  /// Only a plain flow uses these. A case has them among its individual loads.
+  std::vector<VoltageDependentLoad> voltage_dependent_loads = {};
 
   static void fields(auto&& field) { field("base_mva", &Network::base_mva); }
   static void groups(auto&& group) {
@@ -133,6 +169,7 @@ struct Network {
     group("branches", &Network::branches);
     group("sources", &Network::sources);
     group("labels", &Network::labels);
+    group("voltage_dependent_loads", &Network::voltage_dependent_loads);
   }
 };
 

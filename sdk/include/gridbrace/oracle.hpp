@@ -9,11 +9,14 @@
 /// Either of these offers the extension of cache.h:
 ///   Table dependencies();
 ///   void evaluate_reporting(const Points& points, std::span<double> values, sdk::PointDone done);
+/// This offers the extension of load_detail.h:
+///   static constexpr bool knows_load_detail = true;
 /// One source file exports it:
 ///   const gb_plugin* gridbrace_plugin() { return sdk::oracle_plugin<MyOracle>(); }
 #pragma once
 
 #include <gridbrace/cache.h>
+#include <gridbrace/load_detail.h>
 
 #include <gridbrace/setup.hpp>
 #include <string_view>
@@ -174,6 +177,12 @@ struct OracleHolder {
     if constexpr (requires { &Oracle::plain_flow; }) {
       static const gb_plain_flow_extension table{sizeof table, &plain_flow};
       if (std::string_view(id) == GB_EXTENSION_PLAIN_FLOW) {
+        return &table;
+      }
+    }
+    if constexpr (requires { requires Oracle::knows_load_detail; }) {
+      static const gb_load_detail_extension table{sizeof table};
+      if (std::string_view(id) == GB_EXTENSION_LOAD_DETAIL) {
         return &table;
       }
     }
