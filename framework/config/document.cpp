@@ -73,6 +73,9 @@ void merge(Node& base, Node change) {
   }
   for (Node& entry : change.children) {
     if (const auto found = inherited.find(entry.key); found != inherited.end()) {
+      if (is_null(entry)) {
+        base.removed_keys.push_back(entry.key);
+      }
       merge(base.children[found->second], std::move(entry));
     } else if (is_null(entry)) {
       base.idle_removals.push_back(std::move(entry));

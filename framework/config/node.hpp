@@ -30,6 +30,8 @@ struct Node {
   bool is_blank = false;   ///< null because nothing was written, which is more often a slip
   /// Keys set to null that this map did not have. Only its reader can tell whether they are typos.
   std::vector<Node> idle_removals;
+  /// Keys that it inherited and that null removed, for a reader that inherits from elsewhere too.
+  std::vector<std::string> removed_keys;
 
   [[nodiscard]] bool is_scalar() const { return type == Type::scalar; }
   [[nodiscard]] bool is_list() const { return type == Type::list; }
