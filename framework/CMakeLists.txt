@@ -12,6 +12,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 set(cli_sources ${sources})
 list(FILTER sources EXCLUDE REGEX "/framework/(cli|embed)/")
 list(FILTER cli_sources INCLUDE REGEX "/framework/cli/")
+list(FILTER cli_sources EXCLUDE REGEX "/main\\.cpp$")
 
 add_library(gridbrace_framework STATIC ${sources})
 set_target_properties(gridbrace_framework PROPERTIES UNITY_BUILD_MODE GROUP)
@@ -32,8 +33,11 @@ target_link_libraries(gridbrace_framework
           PkgConfig::libzip pugixml::pugixml ${XXHASH_LIBRARY} ${CMAKE_DL_LIBS})
 
 find_package(CLI11 REQUIRED)
-add_executable(gridbrace ${cli_sources})
-target_link_libraries(gridbrace PRIVATE gridbrace_framework CLI11::CLI11 fmt::fmt)
+# Apart from main, because the Python package has the command too.
+add_library(gridbrace_commands STATIC ${cli_sources})
+target_link_libraries(gridbrace_commands PUBLIC gridbrace_framework PRIVATE CLI11::CLI11 fmt::fmt)
+add_executable(gridbrace cli/main.cpp)
+target_link_libraries(gridbrace PRIVATE gridbrace_commands)
 set_target_properties(gridbrace PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_dependencies(gridbrace gridbrace_plugins)
 if(GRIDBRACE_MPI)

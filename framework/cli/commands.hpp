@@ -13,6 +13,9 @@ struct RunInputs;
 
 namespace gridbrace::cli {
 
+/// The whole program: parses the words, runs their command and prints its failure.
+int run_command_line(int argc, char** argv);
+
 /// What `run`, `check` and `inspect` share.
 struct CaseArguments {
   std::string pipeline = "default";
@@ -52,7 +55,7 @@ int init(const InitArguments& arguments);
 
 int list_plugins();
 int show_plugin(const std::string& name_or_path);
-int new_plugin(const std::string& kind, const std::string& name);
+int new_plugin(const std::string& kind, const std::string& name, bool in_python);
 
 struct PluginTestArguments {
   std::string plugin;

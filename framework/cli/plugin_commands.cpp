@@ -55,31 +55,54 @@ std::string cmake_escaped(std::string text) {
   return text;
 }
 
-void write_scaffold(const std::string& kind, const std::string& name, const std::string& folder) {
+/// "import_limit" gives "ImportLimit".
+std::string class_name_for(const std::string& name) {
+  std::string joined;
+  for (std::string word : split(name, '_')) {
+    word.front() = static_cast<char>(std::toupper(word.front()));
+    joined += word;
+  }
+  return joined;
+}
+
+void write_scaffold(const std::string& kind, const std::string& name, bool in_python,
+                    const std::string& folder) {
   const fs::path templates = shipped_path("sdk/templates");
-  std::vector<fs::path> sources{templates / "CMakeLists.txt"};
-  for (const auto& entry : fs::directory_iterator(templates / kind)) {
-    sources.push_back(entry.path());
+  std::vector<fs::path> sources;
+  if (!in_python) {
+    sources.push_back(templates / "CMakeLists.txt");
+  }
+  for (const auto& entry : fs::directory_iterator(templates / (in_python ? "python" : "") / kind)) {
+    if (entry.is_regular_file()) {
+      sources.push_back(entry.path());
+    }
   }
   InputFiles inputs;
   FileSet files(folder);
   for (const fs::path& source : sources) {
     std::string text = inputs.read(source);
     replace_all(text, "my_plugin", name);
+    replace_all(text, "MyPlugin", in_python ? class_name_for(name) : "MyPlugin");
     replace_all(text, "@prefix@", cmake_escaped(installation_prefix()));
-    files.add(source.filename(), text);
+    std::string file_name = source.filename();
+    replace_all(file_name, "my_plugin", name);
+    files.add(file_name, text);
   }
   files.commit();
 }
 
 }  // namespace
 
-int new_plugin(const std::string& kind, const std::string& name) {
+int new_plugin(const std::string& kind, const std::string& name, bool in_python) {
   if (std::ranges::count(plugin_kinds(), kind) == 0) {
     throw InputError({}, fmt::format("there is no kind of plugin called {}.", in_quotes(kind)),
                      suggest(kind, plugin_kinds()));
   }
   demand_fit_name(name);
+  if (in_python && name.find('-') != std::string::npos) {
+    throw InputError({}, fmt::format("{} cannot be the name of a Python module.", in_quotes(name)),
+                     R"(Write "_" in place of "-".)");
+  }
   std::error_code ignored;
   if (fs::exists(fs::symlink_status(name, ignored))) {
     throw InputError({name}, "already exists.",
@@ -89,11 +112,17 @@ int new_plugin(const std::string& kind, const std::string& name) {
   // The folder gets its name once it is whole, so that a kill leaves nothing in a retry's way.
   const std::string draft = fmt::format(".{}.{}.part", name, getpid());
   try {
-    write_scaffold(kind, name, draft);
+    write_scaffold(kind, name, in_python, draft);
     fs::rename(draft, name);
   } catch (...) {
     fs::remove_all(draft, ignored);
     throw;
+  }
+  if (in_python) {
+    log(LogLevel::info, fmt::format("Wrote the folder {}. To test and run the plugin:", name));
+    fmt::print("cd {0}\ngridbrace plugins test {0}:{1}\ngridbrace run pipeline.yaml\n", name,
+               class_name_for(name));
+    return exit_success;
   }
   log(LogLevel::info, fmt::format("Wrote the folder {}. To build, test and run the plugin:", name));
   fmt::print(

@@ -65,7 +65,7 @@ bool is_shipped_pipeline(const std::string& path) {
 
 /// The bytes of these differ from one build of a version to the next.
 bool is_built_with_gridbrace(const std::string& path) {
-  return path == own_program || lies_in(path, builtin_plugin_directory());
+  return path == own_program() || lies_in(path, builtin_plugin_directory());
 }
 
 /// Finds a file among other inputs, although it may have moved, and although another release may
@@ -95,7 +95,7 @@ class Counterparts {
 constexpr const char* other_list = "the list of input files has changed";
 
 std::string change_of(const Input& input) {
-  return fmt::format("{} has changed", input.path == own_program
+  return fmt::format("{} has changed", input.path == own_program()
                                            ? "the program gridbrace"
                                            : printable(display_path(input.path)));
 }
@@ -127,7 +127,7 @@ std::vector<Input> inputs_of(const RunInputs& read, const Recipe& recipe) {
     add(library.path,
         is_built_with_gridbrace(library.path) ? version() : library.descriptor->version);
   }
-  add(own_program, version());
+  add(own_program(), version());
   return inputs;
 }
 
@@ -156,7 +156,8 @@ Comparison compare_with_finished(const std::vector<Input>& finished,
                                  const std::vector<Input>& now) {
   const Counterparts earlier(finished);
   const bool is_same_build = std::ranges::any_of(now, [&](const Input& input) {
-    return input.path == own_program && std::ranges::count(finished, input.hash, &Input::hash) > 0;
+    return input.path == own_program() &&
+           std::ranges::count(finished, input.hash, &Input::hash) > 0;
   });
   Comparison comparison;
   for (const Input& input : now) {

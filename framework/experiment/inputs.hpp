@@ -9,9 +9,6 @@ struct RunInputs;
 
 namespace gridbrace::experiment {
 
-/// The running program, even if its file has been replaced since.
-inline constexpr const char* own_program = "/proc/self/exe";
-
 /// The files that were read, the plugins, the files that their options name, the watched files and
 /// the program itself, each once.
 [[nodiscard]] std::vector<Input> inputs_of(const RunInputs& read, const Recipe& recipe);

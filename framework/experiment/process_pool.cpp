@@ -11,8 +11,8 @@
 #include <csignal>
 #include <cstring>
 
-#include "experiment/inputs.hpp"
 #include "experiment/keeper.hpp"
+#include "support/installation.hpp"
 
 namespace gridbrace::experiment {
 namespace {
@@ -72,9 +72,10 @@ void ProcessPool::start(const Job& job) {
   posix_spawn_file_actions_adddup2(&actions, written_end.number(), STDOUT_FILENO);
   posix_spawn_file_actions_adddup2(&actions, lock_ >= 0 ? lock_ : STDIN_FILENO,
                                    keeper_lock_descriptor);
-  std::vector<std::string> words{"gridbrace", keeper_command, std::to_string(getpid())};
+  std::vector<std::string> words = own_command();
+  words.insert(words.end(), {keeper_command, std::to_string(getpid())});
   // Not fork: a copy of an MPI process is unsafe on networks that pin its memory.
-  const int failure = posix_spawn(&keeper.process, own_program, &actions, nullptr,
+  const int failure = posix_spawn(&keeper.process, words.front().c_str(), &actions, nullptr,
                                   pointers_to(words).data(), pointers_to(environment_).data());
   posix_spawn_file_actions_destroy(&actions);
   demand_success(failure == 0, failure);

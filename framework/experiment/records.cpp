@@ -177,7 +177,7 @@ Reply decode_reply(const std::string& bytes) {
 void write_start(const Job& job) {
   std::vector<Input> inputs = job.recipe.inputs;
   for (Input& input : inputs) {
-    input.path = input.path == own_program ? program_path() : input.path;
+    input.path = input.path == own_program() ? program_path() : input.path;
   }
   write_file(job.folder + "/job.json", text_of({{"format", stored_format::job},
                                                 {"pipeline", job.recipe.pipeline_path},

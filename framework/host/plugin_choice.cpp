@@ -134,6 +134,9 @@ bool OptionValue::is_list() const {
 
 Table PluginChoice::option_table() const {
   Table table;
+  if (!library.object.empty()) {
+    table.add("object", {static_cast<double>(library.object_number)});
+  }
   for (const OptionValue& value : options) {
     if (value.is_text()) {
       table.add_texts(value.declared->name, value.texts);
@@ -144,12 +147,32 @@ Table PluginChoice::option_table() const {
   return table;
 }
 
+const std::vector<std::string>& plugin_naming_keys() {
+  static const std::vector<std::string> keys{"plugin", "object"};
+  return keys;
+}
+
+PluginLibrary load_named_plugin(const Node& entry) {
+  const Node& name = entry.is_scalar() ? entry : entry.at("plugin");
+  const std::string text = name.as_text();
+  const Node* object = entry.is_map() ? entry.find("object") : nullptr;
+  // A library may have an option of that name. Without a loader, load_object says what to do.
+  if (object != nullptr &&
+      (names_object_loader(text) ||
+       (object_loader_name().empty() && !names_plugin_file(text) && !is_on_search_path(text)))) {
+    return load_object(object->as_text(), object->directory, object->where);
+  }
+  return load_plugin(text, name.directory, name.where);
+}
+
 PluginChoice choose_plugin(const Node& node, int32_t kind) {
   const Node& name = node.is_scalar() ? node : node.at("plugin");
-  PluginChoice choice{.library = load_plugin(name.as_text(), name.directory, name.where),
-                      .where = name.where,
-                      .directory = name.directory};
-  choice.given = names_plugin_file(name.as_text()) ? choice.library.path : name.as_text();
+  PluginChoice choice{
+      .library = load_named_plugin(node), .where = name.where, .directory = name.directory};
+  const std::string& object = choice.library.object;
+  choice.given = !object.empty()                     ? object
+                 : names_plugin_file(name.as_text()) ? choice.library.path
+                                                     : name.as_text();
   if (const int32_t actual = choice.library.descriptor->kind; actual != kind) {
     const std::string& wanted = plugin_kinds()[kind];
     throw InputError(
@@ -160,6 +183,9 @@ PluginChoice choose_plugin(const Node& node, int32_t kind) {
   }
   if (node.is_map()) {
     std::vector<std::string> keys{"plugin"};
+    if (!object.empty() && names_object_loader(name.as_text())) {
+      keys = plugin_naming_keys();
+    }
     for (const gb_option& option : choice.library.options()) {
       keys.emplace_back(option.name);
     }

@@ -19,13 +19,19 @@ struct OptionValue {
 
 struct PluginChoice {
   PluginLibrary library;
-  std::string given;                 ///< its name, or its absolute path if named by one
+  std::string given;                 ///< its name, its absolute path or its object
   std::vector<OptionValue> options;  ///< all that it declares
   Location where;
   std::string directory;  ///< of the file that named it
 
   [[nodiscard]] Table option_table() const;
 };
+
+/// The keys of an entry that say which plugin it means. All its others are options.
+[[nodiscard]] const std::vector<std::string>& plugin_naming_keys();
+
+/// The plugin that an entry of a pipeline names. Throws InputError or PluginError.
+[[nodiscard]] PluginLibrary load_named_plugin(const Node& entry);
 
 /// Reads `{plugin: NAME, OPTION: VALUE, ...}`, or a bare name, as a plugin of a GB_KIND_*.
 /// Throws InputError or PluginError.

@@ -10,6 +10,7 @@
 #include <boost/filesystem/directory.hpp>
 #include <cstdlib>
 #include <map>
+#include <optional>
 #include <set>
 
 #include "support/installation.hpp"
@@ -23,6 +24,8 @@ namespace {
 namespace fs = boost::filesystem;
 
 constexpr const char* entry_symbol = "gridbrace_plugin";
+
+ObjectLoader object_loader;
 
 std::vector<std::string> search_path() {
   const char* variable = std::getenv("GRIDBRACE_PLUGIN_PATH");
@@ -44,6 +47,16 @@ std::map<std::string, std::string> plugin_files() {
     }
   }
   return files;
+}
+
+std::optional<std::string> file_of_name(const std::string& name) {
+  const auto files = plugin_files();
+  for (const std::string& stem : {name, "lib" + name}) {
+    if (const auto found = files.find(stem); found != files.end()) {
+      return found->second;
+    }
+  }
+  return std::nullopt;
 }
 
 /// Whether a plugin's table is long enough for these functions, and has them.
@@ -170,25 +183,60 @@ bool names_plugin_file(const std::string& name_or_path) {
   return name_or_path.find('/') != std::string::npos || name_or_path.ends_with(".so");
 }
 
+void set_object_loader(ObjectLoader loader) { object_loader = std::move(loader); }
+
+std::string object_loader_name() { return object_loader.name; }
+
+bool is_on_search_path(const std::string& name) { return file_of_name(name).has_value(); }
+
+bool names_object_loader(const std::string& name) {
+  return object_loader.load && name == object_loader.name && !file_of_name(name);
+}
+
+PluginLibrary load_object(const std::string& object, const std::string& directory,
+                          const Location& named_at) {
+  if (!object_loader.load) {
+    throw InputError(
+        named_at, fmt::format("this program cannot load the object {}.", object),
+        "Use the gridbrace command of the Python package, which \"pip install\" brings.");
+  }
+  PluginLibrary library = object_loader.load(object, fs::absolute(directory).string(), named_at);
+  if (const std::string fault = fault_of(library.descriptor); !fault.empty()) {
+    throw PluginError(named_at, fmt::format("the plugin {} cannot be used: {}.", object, fault),
+                      "");
+  }
+  return library;
+}
+
 PluginLibrary load_plugin(const std::string& name_or_path, const std::string& directory,
                           const Location& named_at) {
+  const bool may_be_object =
+      name_or_path.find(':') != std::string::npos && !name_or_path.ends_with(".so");
   if (names_plugin_file(name_or_path)) {
     const fs::path path = fs::absolute(name_or_path, fs::absolute(directory)).lexically_normal();
     boost::system::error_code ignored;
     if (!fs::is_regular_file(path, ignored)) {
+      if (may_be_object) {
+        return load_object(name_or_path, directory, named_at);
+      }
       throw InputError(named_at, fmt::format("there is no plugin file {}.", path.string()),
                        "Build the plugin first, or correct its path.");
     }
     return load_file(path.string(), named_at);
   }
-  const auto files = plugin_files();
-  for (const std::string& stem : {name_or_path, "lib" + name_or_path}) {
-    if (const auto found = files.find(stem); found != files.end()) {
-      return load_file(found->second, named_at);
-    }
+  if (const auto path = file_of_name(name_or_path)) {
+    return load_file(*path, named_at);
+  }
+  if (may_be_object) {
+    return load_object(name_or_path, directory, named_at);
+  }
+  if (names_object_loader(name_or_path)) {
+    throw InputError(named_at, fmt::format("the plugin {} needs an object.", name_or_path),
+                     "Write object: \"module:Class\" beside it. On the command line, give "
+                     "module:Class in place of the plugin's name.");
   }
   std::vector<std::string> names;
-  for (const auto& [name, path] : files) {
+  for (const auto& [name, path] : plugin_files()) {
     names.push_back(name);
   }
   throw InputError(named_at, fmt::format("there is no plugin named \"{}\".", name_or_path),

@@ -3,6 +3,7 @@
 
 #include <gridbrace/plugin.h>
 
+#include <functional>
 #include <span>
 #include <string>
 #include <vector>
@@ -26,6 +27,9 @@ template <class Struct, class Field>
 struct PluginLibrary {
   std::string path;  ///< absolute
   const gb_plugin* descriptor = nullptr;
+  std::string object;  ///< "module:Class" if the object loader made it; `path` is then its source
+  /// The loader's number for the object. `create` finds it among its options, as "object".
+  int object_number = 0;
 
   [[nodiscard]] std::string name() const { return descriptor->name; }
   [[nodiscard]] std::span<const gb_option> options() const {
@@ -49,8 +53,27 @@ struct PluginLibrary {
 
 /// Whether a plugin is given by its file rather than by its name.
 [[nodiscard]] bool names_plugin_file(const std::string& name_or_path);
+[[nodiscard]] bool is_on_search_path(const std::string& name);
 
-/// Loads a plugin by name from the search path, or by a path relative to `directory`.
+/// Makes plugins of the objects of an interpreter that the host runs in. A pipeline asks for one
+/// with `{plugin: NAME, object: "module:Class"}`.
+struct ObjectLoader {
+  std::string name;
+  /// Gives the same descriptor for the same object. Throws InputError or PluginError.
+  std::function<PluginLibrary(const std::string& object, const std::string& directory,
+                              const Location& named_at)>
+      load;
+};
+void set_object_loader(ObjectLoader loader);
+/// Empty if there is no loader.
+[[nodiscard]] std::string object_loader_name();
+/// Whether a name stands for the object loader. A library of that name comes first.
+[[nodiscard]] bool names_object_loader(const std::string& name);
+[[nodiscard]] PluginLibrary load_object(const std::string& object, const std::string& directory,
+                                        const Location& named_at);
+
+/// Loads a plugin by name from the search path, by a path relative to `directory`, or as the object
+/// "module:Class".
 /// Throws InputError if there is none, and PluginError if it is unfit.
 [[nodiscard]] PluginLibrary load_plugin(const std::string& name_or_path,
                                         const std::string& directory, const Location& named_at);

@@ -14,6 +14,7 @@ LogLevel least_level = LogLevel::info;
 bool status_shown = false;
 std::string last_status;
 std::function<void(std::string_view)> log_listener;
+std::function<void(LogLevel, std::string_view)> log_writer;
 
 void write_over_status(const std::string& text, bool is_status) {
   std::fputs(((status_shown ? "\r\033[K" : "") + text).c_str(), stderr);
@@ -30,7 +31,9 @@ void set_log_level(LogLevel level) {
 void log(LogLevel level, std::string_view message) {
   const std::lock_guard lock(mutex);
   const std::string line = (level == LogLevel::warning ? "warning: " : "") + std::string(message);
-  if (level >= least_level) {
+  if (level >= least_level && log_writer) {
+    log_writer(level, message);
+  } else if (level >= least_level) {
     write_over_status(line + "\n", false);
   }
   if (level >= LogLevel::info && log_listener) {
@@ -43,10 +46,15 @@ void set_log_listener(std::function<void(std::string_view)> listener) {
   log_listener = std::move(listener);
 }
 
+void set_log_writer(std::function<void(LogLevel, std::string_view)> writer) {
+  const std::lock_guard lock(mutex);
+  log_writer = std::move(writer);
+}
+
 bool shows_status() {
   static const bool on_terminal = isatty(STDERR_FILENO) != 0;
   const std::lock_guard lock(mutex);
-  return on_terminal && least_level <= LogLevel::info;
+  return on_terminal && !log_writer && least_level <= LogLevel::info;
 }
 
 void show_status(std::string_view line) {

@@ -14,6 +14,8 @@ void set_log_level(LogLevel level);
 void log(LogLevel level, std::string_view message);
 /// It gets every message but those for debugging, whatever the level, and must not log itself.
 void set_log_listener(std::function<void(std::string_view)> listener);
+/// It gets the messages in place of standard error, and must not log itself.
+void set_log_writer(std::function<void(LogLevel, std::string_view)> writer);
 
 /// What the program is doing: a line that the next message overwrites. Shown only on a terminal.
 void show_status(std::string_view line);

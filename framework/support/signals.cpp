@@ -79,6 +79,8 @@ void catch_interrupts() {
 
 bool interrupted() { return interrupted_at_ms.load(std::memory_order_relaxed) != 0; }
 
+void set_interrupted(bool is_interrupted) { interrupted_at_ms = is_interrupted ? 1 : 0; }
+
 void report_crashes() {
   reporting_process = getpid();
   give_thread_spare_stack();

@@ -9,6 +9,8 @@ namespace gridbrace {
 /// program.
 void catch_interrupts();
 [[nodiscard]] bool interrupted();
+/// For a program that catches signals itself: sets `interrupted`, or clears it for the next run.
+void set_interrupted(bool is_interrupted);
 
 /// From now on a crash prints who was running and the crash note, and exits with status 3.
 void report_crashes();

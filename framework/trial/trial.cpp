@@ -62,10 +62,7 @@ Node entry_for(const TrialRequest& request, const PluginLibrary& library, InputF
   const Node root = load_document(request.pipeline, "gridbrace-pipeline/1", files);
   if (const Node* slot = root.find(plugin_kinds()[library.descriptor->kind])) {
     for (const Node& item : slot->is_list() ? std::span(slot->children) : std::span(slot, 1)) {
-      const Node* name = item.is_map() ? item.find("plugin") : nullptr;
-      if (name != nullptr &&
-          load_plugin(name->as_text(), name->directory, name->where).descriptor ==
-              library.descriptor) {
+      if (item.is_map() && load_named_plugin(item).descriptor == library.descriptor) {
         return item;
       }
     }
