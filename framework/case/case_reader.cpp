@@ -109,6 +109,7 @@ LoadedCase resolve_case(const Node& root, InputFiles& files) {
   data.currency = root.text_or("currency", "EUR");
   data.steps = static_cast<int>(series.horizon().steps);
   data.step_hours = static_cast<double>(series.horizon().step_s) / seconds_per_hour;
+  data.step_times = series.step_times();
 
   const Node& network = root.at("network");
   const std::string network_name = display_path(network.as_path());

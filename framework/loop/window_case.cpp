@@ -165,6 +165,9 @@ Case slice_of(const Case& whole, StepRange range) {
     for (int* step : {&outage.first_step, &outage.end_step}) {
       *step = std::clamp(*step, range.first, range.end) - range.first;
     }
+    std::erase_if(outage.waived_steps,
+                  [range](int step) { return step < range.first || step >= range.end; });
+    std::ranges::for_each(outage.waived_steps, [range](int& step) { step -= range.first; });
   }
   return part;
 }

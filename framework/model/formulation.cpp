@@ -52,7 +52,9 @@ class Builder : public RowWriter {
       expression(step, features_.discharge_mw(b)).terms = {{discharge, 1}};
       modes.push_back(charging);
     }
-    require(key + ".final_mwh", case_.steps - 1, unit.final_mwh, {{level, 1}}, unit.final_mwh);
+    if (!unit.has_free_end) {
+      require(key + ".final_mwh", case_.steps - 1, unit.final_mwh, {{level, 1}}, unit.final_mwh);
+    }
     if (limits_starts(unit)) {
       const auto counts = add_starts(key, unit, unit.initially_charging, modes);
       if (tight_ && unit.max_starts != unlimited_starts) {

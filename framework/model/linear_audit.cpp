@@ -69,7 +69,9 @@ class LinearAudit {
       note("empty storage", step, -level_mwh);
     }
     const int last = case_.steps - 1;
-    note("final_mwh", last, std::abs(value(last, layout_.storage_mwh(b)) - unit.final_mwh));
+    if (!unit.has_free_end) {
+      note("final_mwh", last, std::abs(value(last, layout_.storage_mwh(b)) - unit.final_mwh));
+    }
     if (limits_starts(unit)) {
       check_starts(unit, -most_charging_starts(b, -1), most_charging_starts(b, 1));
     }

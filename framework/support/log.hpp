@@ -23,4 +23,13 @@ void show_status(std::string_view line);
 /// The last of those lines.
 [[nodiscard]] std::string current_status();
 
+/// While it lives, this thread's messages are only for debugging, and leave the status as it is.
+class Hush {
+ public:
+  Hush();
+  ~Hush();
+  Hush(const Hush&) = delete;
+  Hush& operator=(const Hush&) = delete;
+};
+
 }  // namespace gridbrace

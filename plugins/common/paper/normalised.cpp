@@ -168,7 +168,9 @@ void Normalisation::follow_levels(size_t storage, const Candidate& from, Candida
   }
   const size_t last = layout_.steps - 1;
   const double end_mwh = layout_.step(from.schedule, last)[layout_.storage_mwh(storage)];
-  steer(last, unit.final_mwh, std::abs(end_mwh - unit.final_mwh) > GB_TOLERANCE);
+  if (!unit.has_free_end) {
+    steer(last, unit.final_mwh, std::abs(end_mwh - unit.final_mwh) > GB_TOLERANCE);
+  }
 }
 
 bool partly_judged(const sdk::Setup& setup, const gb_sample& sample) {

@@ -4,6 +4,7 @@
 
 #include <gridbrace/network.hpp>
 
+#include <algorithm>
 #include <limits>
 #include <string>
 #include <vector>
@@ -188,6 +189,9 @@ struct Storage {
   std::vector<double> frequency_droop_share = {};
   Series q_mvar = {};      ///< as for renewables
   double mvar_per_mw = 0;  ///< of discharge, so charging reverses the sign
+  /// It may end at any level, whatever final_mwh says. No case file can ask for this; the host
+  /// does when it schedules one step alone.
+  bool has_free_end = false;
 
   static void fields(auto&& field) {
     field("name", &Storage::name);
@@ -215,6 +219,7 @@ struct Storage {
     field("frequency_droop_share", &Storage::frequency_droop_share);
     field("q_mvar", &Storage::q_mvar);
     field("mvar_per_mw", &Storage::mvar_per_mw);
+    field("has_free_end", &Storage::has_free_end);
   }
 };
 
@@ -288,9 +293,13 @@ struct Outage {
   bool shedding = false;                           ///< sheddable loads may be shed
   int first_step = 0;                              ///< it may strike from this step
   int end_step = std::numeric_limits<int>::max();  ///< up to the one before this
-  std::vector<int> connections = {};  ///< indices of single grid connections that are lost
+  std::vector<int> connections = {};   ///< indices of single grid connections that are lost
+  std::vector<int> waived_steps = {};  ///< rising; in these it need not be survived
 
-  [[nodiscard]] bool threatens(int step) const { return step >= first_step && step < end_step; }
+  [[nodiscard]] bool threatens(int step) const {
+    return step >= first_step && step < end_step &&
+           !std::binary_search(waived_steps.begin(), waived_steps.end(), step);
+  }
 
   static void fields(auto&& field) {
     field("name", &Outage::name);
@@ -303,6 +312,7 @@ struct Outage {
     field("first_step", &Outage::first_step);
     field("end_step", &Outage::end_step);
     field("connections", &Outage::connections);
+    field("waived_steps", &Outage::waived_steps);
   }
 };
 
@@ -358,7 +368,8 @@ struct Case {
   /// If there are any, they are all the load there is. `loads` and the buses' nominal loads then
   /// hold only a summary of them. load_views in loads.hpp serves either kind of case.
   std::vector<IndividualLoad> individual_loads = {};
-  /// The start of each step as a date and time; empty if the case has no clock.
+  /// The start of each step: "2024-01-31 14:00+01:00", or the time since the first, "14:00", if the
+  /// horizon has no date. A case that was built in code may have none.
   std::vector<std::string> step_times = {};
 
   [[nodiscard]] bool is_in_part(int bus, size_t part) const {
