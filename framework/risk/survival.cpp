@@ -54,7 +54,8 @@ Interval wilson_interval(int64_t successes, int64_t trials) {
 
 SurvivalStudy study_survival(const Case& grid_case, const Schedule& schedule,
                              const std::vector<PluginChoice>& oracles, uint64_t oracle_seed,
-                             const MonteCarlo& settings) {
+                             const MonteCarlo& settings,
+                             const std::function<bool(int64_t)>& may_go_on) {
   SurvivalStudy study{.settings = settings};
   std::map<std::string, size_t> outage_of_scenario;
   for (const Outage& outage : grid_case.outages) {
@@ -64,6 +65,10 @@ SurvivalStudy study_survival(const Case& grid_case, const Schedule& schedule,
   }
   ForecastErrors errors(grid_case, schedule, settings.errors, settings.seed);
   for (int64_t draw = 0; draw < settings.draws; ++draw) {
+    if (draw > 0 && may_go_on && !may_go_on(draw)) {
+      study.settings.draws = draw;
+      break;
+    }
     if (draw % 16 == 0) {
       show_status(fmt::format("draw {} of {}", draw + 1, settings.draws));
     }

@@ -1,6 +1,7 @@
 /// How often a schedule survives each outage under random forecast errors.
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "host/plugin_choice.hpp"
@@ -36,9 +37,11 @@ struct SurvivalStudy {
 };
 
 /// Each draw is a case of its own to the oracles, which get `oracle_seed` every time. Only one draw
-/// is in memory at a time.
+/// is in memory at a time. `may_go_on` is told how many are made before each further one; if it
+/// declines, the study and its settings have only those.
 [[nodiscard]] SurvivalStudy study_survival(const Case& grid_case, const Schedule& schedule,
                                            const std::vector<PluginChoice>& oracles,
-                                           uint64_t oracle_seed, const MonteCarlo& settings);
+                                           uint64_t oracle_seed, const MonteCarlo& settings,
+                                           const std::function<bool(int64_t)>& may_go_on = {});
 
 }  // namespace gridbrace
