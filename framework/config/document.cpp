@@ -57,35 +57,6 @@ void check_blank_keys(const Node& root, const Node& inherited) {
   }
 }
 
-void merge(Node& base, Node change) {
-  if (!change.is_map()) {
-    base = std::move(change);
-    return;
-  }
-  if (!base.is_map()) {
-    base = Node{.type = Node::Type::map, .directory = change.directory};
-  }
-  base.key = change.key;
-  base.where = change.where;
-  std::map<std::string, size_t> inherited;
-  for (size_t i = 0; i < base.children.size(); ++i) {
-    inherited[base.children[i].key] = i;
-  }
-  for (Node& entry : change.children) {
-    if (const auto found = inherited.find(entry.key); found != inherited.end()) {
-      if (is_null(entry)) {
-        base.removed_keys.push_back(entry.key);
-      }
-      merge(base.children[found->second], std::move(entry));
-    } else if (is_null(entry)) {
-      base.idle_removals.push_back(std::move(entry));
-    } else {
-      merge(base.children.emplace_back(), std::move(entry));
-    }
-  }
-  std::erase_if(base.children, is_null);
-}
-
 void check_format(const Node& root, std::string_view format) {
   const Node* stated = root.find("format");
   if (stated != nullptr && stated->as_text() != format) {
@@ -100,7 +71,7 @@ void check_format(const Node& root, std::string_view format) {
 
 /// `chain` holds the files that extend this one.
 Node load_chain(const std::string& path, std::string_view format, InputFiles& files,
-                const Location& named_at, std::vector<std::string>& chain) {
+                const Location& named_at, const Merger& merge, std::vector<std::string>& chain) {
   if (std::find(chain.begin(), chain.end(), path) != chain.end()) {
     std::string cycle;
     for (const std::string& link : chain) {
@@ -125,8 +96,8 @@ Node load_chain(const std::string& path, std::string_view format, InputFiles& fi
   check_format(root, format);
   Node merged;
   if (const Node* parent = root.find("extends")) {
-    merged =
-        load_chain(find_document(*parent, kind_of(format)), format, files, parent->where, chain);
+    merged = load_chain(find_document(*parent, kind_of(format)), format, files, parent->where,
+                        merge, chain);
   }
   check_blank_keys(root, merged);
   std::erase_if(root.children, [](const Node& entry) { return entry.key == "extends"; });
@@ -246,11 +217,40 @@ std::string find_document(const Node& node, std::string_view kind) {
   return is_plain ? find_document(node.as_text(), kind, node.directory, node.where) : path;
 }
 
+void merge_document(Node& base, Node change) {
+  if (!change.is_map()) {
+    base = std::move(change);
+    return;
+  }
+  if (!base.is_map()) {
+    base = Node{.type = Node::Type::map, .directory = change.directory};
+  }
+  base.key = change.key;
+  base.where = change.where;
+  std::map<std::string, size_t> inherited;
+  for (size_t i = 0; i < base.children.size(); ++i) {
+    inherited[base.children[i].key] = i;
+  }
+  for (Node& entry : change.children) {
+    if (const auto found = inherited.find(entry.key); found != inherited.end()) {
+      if (is_null(entry)) {
+        base.removed_keys.push_back(entry.key);
+      }
+      merge_document(base.children[found->second], std::move(entry));
+    } else if (is_null(entry)) {
+      base.idle_removals.push_back(std::move(entry));
+    } else {
+      merge_document(base.children.emplace_back(), std::move(entry));
+    }
+  }
+  std::erase_if(base.children, is_null);
+}
+
 Node load_document(const std::string& path, std::string_view format, InputFiles& files,
-                   const Location& named_at) {
+                   const Location& named_at, const Merger& merge) {
   std::vector<std::string> chain;
   const std::string file = find_document(path, kind_of(format), "", named_at);
-  Node root = load_chain(file, format, files, named_at, chain);
+  Node root = load_chain(file, format, files, named_at, merge, chain);
   if (root.find("format") == nullptr) {
     throw InputError(root.where, "the key \"format\" is missing.",
                      fmt::format("Start the file with \"format: {}\".", format));

@@ -1,6 +1,7 @@
 /// Loading YAML documents: `format`, `extends` and overrides from the command line.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -21,12 +22,16 @@ namespace gridbrace {
                                         const Location& named_at = {});
 [[nodiscard]] std::string find_document(const Node& node, std::string_view kind);
 
-/// Finds a file of the given format ("gridbrace-case/1") and merges it over what it `extends`:
-/// maps key by key, lists replaced, a null key removed. The result has no `extends` key, and no key
-/// without a value.
-/// `named_at` is blamed if the file is missing.
+/// Merges `change` over `base`: maps key by key, lists replaced, a null key removed.
+void merge_document(Node& base, Node change);
+
+/// Finds a file of the given format ("gridbrace-case/1") and merges it over what it `extends`. The
+/// result has no `extends` key, and no key without a value. `named_at` is blamed if the file is
+/// missing. `merge` gets each file of the chain, from its base on.
+using Merger = std::function<void(Node& base, Node change)>;
 [[nodiscard]] Node load_document(const std::string& path, std::string_view format,
-                                 InputFiles& files, const Location& named_at = {});
+                                 InputFiles& files, const Location& named_at = {},
+                                 const Merger& merge = merge_document);
 
 /// Text as YAML, in quotes unless it is plain.
 [[nodiscard]] std::string yaml_scalar(std::string_view text);
@@ -37,6 +42,7 @@ namespace gridbrace {
 struct Override {
   std::string path;  ///< dotted; a number picks an item of a list
   Node value;
+  int layer = 0;  ///< those of one layer count as given together, and after those of a lower one
 };
 
 /// Parses "PATH=VALUE". VALUE is YAML, with paths relative to the working directory.

@@ -16,6 +16,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// A sweep comes after an entry's own `set`, so a swept plugin may outdate the options set there.
+constexpr int sweep_layer = 1;
+
 /// An item of `pipelines` or `cases`.
 struct Entry {
   std::string key;  ///< its label if it has one, else the file as written
@@ -164,7 +167,7 @@ std::vector<std::vector<Override>> points_of(const std::vector<Node>& axes) {
     std::vector<std::vector<Override>> longer;
     for (const std::vector<Override>& point : points) {
       for (const Node& value : axis.children) {
-        longer.emplace_back(point).push_back({axis.key, value});
+        longer.emplace_back(point).push_back({axis.key, value, sweep_layer});
       }
     }
     points = std::move(longer);

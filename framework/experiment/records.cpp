@@ -123,9 +123,10 @@ std::string describe_ending(int signal, int exit_status) {
 std::string encode(const Job& job) {
   const Recipe& recipe = job.recipe;
   Json settings = Json::array();
-  for (const auto& [path, value] : recipe.settings) {
+  for (const auto& [path, value, layer] : recipe.settings) {
     settings.push_back({{"path", path},
                         {"value", yaml_flow(value)},
+                        {"layer", layer},
                         {"file", value.where.file},
                         {"line", value.where.line},
                         {"directory", value.directory}});
@@ -151,7 +152,7 @@ Job decode_job(const std::string& bytes) {
     const Location where{setting.at("file"), setting.at("line")};
     Node value = parse_yaml(setting.at("value").get<std::string>(), where, setting.at("directory"));
     value.where = where;
-    job.recipe.settings.push_back({setting.at("path"), std::move(value)});
+    job.recipe.settings.push_back({setting.at("path"), std::move(value), setting.at("layer")});
   }
   return job;
 }

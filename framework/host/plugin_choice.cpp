@@ -199,6 +199,15 @@ PluginChoice choose_plugin(const Node& node, int32_t kind) {
   return choice;
 }
 
+bool accepts_value(const gb_option& option, const Node& value) {
+  try {
+    read_option(option, value);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
 std::string describe_type(const gb_option& option) {
   constexpr std::array names{"true or false", "integer",         "number",        "text",
                              "path",          "list of numbers", "list of texts", "map"};

@@ -37,6 +37,9 @@ struct PluginChoice {
 /// Throws InputError or PluginError.
 [[nodiscard]] PluginChoice choose_plugin(const Node& node, int32_t kind);
 
+/// Whether a value has an option's type, and lies in its range.
+[[nodiscard]] bool accepts_value(const gb_option& option, const Node& value);
+
 /// An option's type and range in words: "integer, 1 to 64".
 [[nodiscard]] std::string describe_type(const gb_option& option);
 

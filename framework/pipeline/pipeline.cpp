@@ -7,14 +7,16 @@
 #include <filesystem>
 
 #include "case/case_reader.hpp"
+#include "pipeline/plugin_changes.hpp"
 #include "support/input_limits.hpp"
-#include "support/log.hpp"
 #include "support/text.hpp"
 
 namespace gridbrace {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr std::string_view case_prefix = "case.";
 
 StopRules read_stop_rules(const Node& node) {
   node.allow_keys({"max_iterations", "stall_iterations", "max_samples", "max_seconds", "gap",
@@ -89,29 +91,27 @@ std::string read_cache_directory(const Node& node) {
   return node.as_path();
 }
 
-/// Backends are interchangeable, so what a file tunes for its own must not bar another.
-void drop_options_of_replaced_backend(Node& root, const Node& new_name) {
-  const auto milp = std::ranges::find(root.children, "milp", &Node::key);
-  const Node* old_name = milp != root.children.end() ? milp->find("plugin") : nullptr;
-  if (old_name == nullptr || !new_name.is_scalar() || new_name.scalar == old_name->scalar) {
-    return;
+SampleColumns read_sample_columns(const Node& node) {
+  const std::vector<std::string>& names = sample_columns_names();
+  const auto found = std::ranges::find(names, node.as_text());
+  if (found == names.end()) {
+    throw InputError(node.where,
+                     fmt::format("\"constraints\" cannot be {}.", in_quotes(node.as_text())),
+                     suggest(node.as_text(), names));
   }
-  const PluginLibrary backend = load_plugin(new_name.scalar, new_name.directory, new_name.where);
-  if (backend.descriptor->kind != GB_KIND_MILP) {
-    return;  // choose_plugin refuses it
-  }
-  std::erase_if(milp->children, [&](const Node& entry) {
-    const auto is_entry = [&](const gb_option& option) { return entry.key == option.name; };
-    if (entry.key == "plugin" || std::ranges::any_of(backend.options(), is_entry)) {
-      return false;
-    }
-    log(LogLevel::info, fmt::format("{}: the backend {} has no option {}, so it is left out.",
-                                    entry.where.text(), backend.name(), in_quotes(entry.key)));
-    return true;
-  });
+  return static_cast<SampleColumns>(found - names.begin());
 }
 
-void apply_to_pipeline(Node& root, Override change) {
+ExportRules read_export_rules(const Node& node) {
+  node.allow_keys({"samples", "constraints"});
+  ExportRules rules{.samples = node.bool_or("samples", false)};
+  if (const Node* constraints = node.find("constraints")) {
+    rules.constraints = read_sample_columns(*constraints);
+  }
+  return rules;
+}
+
+void apply_to_pipeline(Node& root, Override change, PluginChanges& plugins) {
   const std::string first = change.path.substr(0, change.path.find('.'));
   if (first != "format" && first != "name" && std::ranges::count(case_keys(), first) > 0) {
     throw InputError(change.value.where,
@@ -125,37 +125,47 @@ void apply_to_pipeline(Node& root, Override change) {
       (change.path + ".").starts_with(std::string(first_oracle) + ".")) {
     change.path.replace(0, first_oracle.size(), "oracle");
   }
-  apply_override(root, change);
+  plugins.apply(root, change);
 }
 
 }  // namespace
+
+const std::vector<std::string>& sample_columns_names() {
+  static const std::vector<std::string> names{"none", "largest", "all"};
+  return names;
+}
 
 std::string find_pipeline(const std::string& name_or_path, const std::string& directory,
                           const Location& named_at) {
   return find_document(name_or_path, "pipeline", directory, named_at);
 }
 
+Node load_pipeline_document(const std::string& path, const std::vector<Override>& overrides,
+                            InputFiles& files) {
+  PluginChanges plugins;
+  Node root = load_document(path, "gridbrace-pipeline/1", files, {}, [&](Node& base, Node file) {
+    plugins.merge_file(base, std::move(file));
+  });
+  for (const Override& change : overrides) {
+    if (!change.path.starts_with(case_prefix)) {
+      apply_to_pipeline(root, change, plugins);
+    }
+  }
+  plugins.drop_outdated_options(root);
+  return root;
+}
+
 Pipeline read_pipeline(const std::string& path, const std::vector<Override>& overrides,
                        InputFiles& files) {
-  Node root = load_document(path, "gridbrace-pipeline/1", files);
-  // Before any override, so that an option given with --set is never dropped.
-  const auto new_backend =
-      std::find_if(overrides.rbegin(), overrides.rend(),
-                   [](const Override& change) { return change.path == "milp.plugin"; });
-  if (new_backend != overrides.rend()) {
-    drop_options_of_replaced_backend(root, new_backend->value);
-  }
+  const Node root = load_pipeline_document(path, overrides, files);
   Pipeline pipeline;
-  constexpr std::string_view case_prefix = "case.";
   for (const Override& change : overrides) {
     if (change.path.starts_with(case_prefix)) {
       pipeline.case_overrides.push_back({change.path.substr(case_prefix.size()), change.value});
-    } else {
-      apply_to_pipeline(root, change);
     }
   }
   root.allow_keys({"format", "name", "case", "seed", "milp", "oracle", "learner", "sampler", "stop",
-                   "search", "cache", "rolling"});
+                   "search", "cache", "rolling", "export"});
   pipeline.name = root.text_or("name", fs::path(path).stem().string());
   if (const Node* node = root.find("case")) {
     pipeline.case_path = find_document(*node, "case");
@@ -185,6 +195,9 @@ Pipeline read_pipeline(const std::string& path, const std::vector<Override>& ove
   }
   if (const Node* node = root.find("rolling")) {
     pipeline.rolling = read_rolling_rules(*node);
+  }
+  if (const Node* node = root.find("export")) {
+    pipeline.exports = read_export_rules(*node);
   }
   return pipeline;
 }

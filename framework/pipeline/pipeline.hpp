@@ -32,6 +32,20 @@ struct RollingRules {
   int retries = 3;                 ///< how often a window that fails is widened
 };
 
+/// Which constraint values the exported samples have.
+enum class SampleColumns {
+  none,
+  largest,  ///< of each kind in each scenario
+  all
+};
+/// As a pipeline writes them, in that order.
+[[nodiscard]] const std::vector<std::string>& sample_columns_names();
+
+struct ExportRules {
+  bool samples = false;
+  SampleColumns constraints = SampleColumns::largest;
+};
+
 struct Pipeline {
   std::string name;
   std::string case_path;  ///< absolute; empty if the pipeline names none
@@ -46,6 +60,7 @@ struct Pipeline {
   StopRules stop;
   SearchRules search;
   std::optional<RollingRules> rolling;
+  ExportRules exports;
 };
 
 /// The file of a pipeline given as a shipped name or as a path relative to `directory`.
@@ -54,9 +69,14 @@ struct Pipeline {
                                         const std::string& directory = ".",
                                         const Location& named_at = {});
 
+/// A pipeline's keys after `extends` and the overrides, without the options that a change of plugin
+/// has outdated. Throws InputError or PluginError.
+[[nodiscard]] Node load_pipeline_document(const std::string& path,
+                                          const std::vector<Override>& overrides,
+                                          InputFiles& files);
+
 /// Reads a pipeline and loads its plugins. An override whose path starts with "case." is kept for
-/// the case. One of "milp.plugin" drops the file's options that the new backend lacks. Throws
-/// InputError or PluginError.
+/// the case. Throws InputError or PluginError.
 [[nodiscard]] Pipeline read_pipeline(const std::string& path,
                                      const std::vector<Override>& overrides, InputFiles& files);
 
