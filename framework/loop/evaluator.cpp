@@ -147,7 +147,7 @@ void Evaluator::evaluate(const Points& points, int32_t origin, Asking asking,
     pointers_[i] = &views_[i];
   }
 
-  on_batch_();
+  on_batch_(std::span(samples_).first(count));
   if (!met_stop_rule().empty()) {
     throw Stop{};
   }

@@ -25,8 +25,9 @@ class Evaluator {
   /// is not shown those samples again.
   [[nodiscard]] gb_evaluator services_for(const Instance& sampler);
 
-  /// `listener` is called after each batch, before any plugin sees its samples.
-  void set_batch_listener(std::function<void()> listener) { on_batch_ = std::move(listener); }
+  /// It gets the samples of each batch, before any plugin sees them.
+  using BatchListener = std::function<void(std::span<const Sample>)>;
+  void set_batch_listener(BatchListener listener) { on_batch_ = std::move(listener); }
 
   /// Evaluates the MILP's schedule. Throws Stop like the sampler's calls.
   [[nodiscard]] Sample evaluate_answer(const Schedule& schedule);
@@ -53,7 +54,7 @@ class Evaluator {
   const StopRules& stop_;
   Timing& timing_;
   RunResult& result_;
-  std::function<void()> on_batch_ = [] {};
+  BatchListener on_batch_ = [](std::span<const Sample>) {};
   std::optional<Sample> best_;
   // Kept between batches, so that a sample allocates nothing.
   std::vector<Sample> samples_;

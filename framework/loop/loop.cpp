@@ -7,6 +7,7 @@
 #include "loop/planner.hpp"
 #include "loop/reporter.hpp"
 #include "loop/rolling.hpp"
+#include "loop/sample_export.hpp"
 #include "search/conflicts.hpp"
 #include "search/master_services.hpp"
 #include "search/tuning.hpp"
@@ -47,7 +48,11 @@ class Loop {
     master_services_.attach(learner_.get());
     master_services_.attach(sampler_.get());
     evaluator_.emplace(host_, oracles_, learner_.get(), stop_, timing_, result_);
-    evaluator_->set_batch_listener([this] { reporter_.note_batch(best()); });
+    evaluator_->set_batch_listener([this](std::span<const Sample> batch) { note_batch(batch); });
+    if (options.samples != nullptr) {
+      options.samples->start_loop(host_.features(), oracles_.first_step(),
+                                  around ? around->oracles : oracles_.own(), oracles_.own());
+    }
     planner_ = make_planner({host_, master_, *evaluator_, bounds_, timing_.ledger, result_,
                              learner_.get(), stop_.max_iterations, options.is_quick});
     if (around == nullptr) {
@@ -97,6 +102,15 @@ class Loop {
     }
   }
 
+  void note_batch(std::span<const Sample> batch) {
+    reporter_.note_batch(best());
+    if (options_.samples != nullptr) {
+      double export_seconds = 0;  // which are no plugin's
+      const TimeLedger::Booking booking(timing_.ledger, export_seconds);
+      options_.samples->add(batch);
+    }
+  }
+
   RunResult take_result() {
     result_.samples.step_evaluations = oracles_.step_evaluations();
     result_.failed_solves = solver_.failure_count();
@@ -120,6 +134,9 @@ class Loop {
   /// Returns the reason to stop, or "".
   std::string play_round() {
     result_.iterations.push_back({.milp_outcome = outcome_names[GB_MILP_UNDECIDED]});
+    if (options_.samples != nullptr) {
+      options_.samples->start_round();
+    }
     const MasterAnswer answer = plan();
     answer_.reset();
     if (!answer.schedule.empty()) {

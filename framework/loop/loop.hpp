@@ -8,6 +8,8 @@
 
 namespace gridbrace {
 
+class SampleExport;
+
 struct RunOptions {
   /// Started before the inputs were read, so that their time counts.
   double seconds_before = 0;
@@ -18,6 +20,7 @@ struct RunOptions {
   bool is_quick = false;
   /// Opens each status line: "steps 0 to 47, ".
   std::string status_prefix = {};
+  SampleExport* samples = nullptr;  ///< gets every sample, if there is one
 };
 
 /// Throws InputError or PluginError, unless a feasible schedule was already found: the result then

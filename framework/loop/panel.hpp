@@ -23,6 +23,8 @@ class Panel {
 
   /// All of them, unless the case is a window.
   [[nodiscard]] OracleSet& own() { return *own_; }
+  /// Of the loop's case, within the whole one.
+  [[nodiscard]] int32_t first_step() const;
   /// As Host::allow_cancelling, for the hosts that the oracles have apart from the loop's.
   void allow_cancelling(double seconds_left);
 
@@ -43,7 +45,6 @@ class Panel {
 
  private:
   [[nodiscard]] const OracleSet& by_step() const { return around_ ? around_->oracles : *own_; }
-  [[nodiscard]] int32_t first_step() const;
   /// Each step of each question, under its number in the whole case.
   [[nodiscard]] std::vector<Question> true_steps(std::span<const Question> questions) const;
   /// Each schedule with the past before it, in `values`.

@@ -39,6 +39,7 @@ Schedule economic_schedule(RollingJob job, Pipeline pipeline, RunResult& result)
   pipeline.learner.reset();
   pipeline.sampler.reset();
   job.options.on_incumbent = nullptr;
+  job.options.samples = nullptr;
   job.options.is_quick = true;
   job.spare_shares = 0;
   job.progress_level = LogLevel::debug;

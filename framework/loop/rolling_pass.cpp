@@ -177,7 +177,8 @@ class Pass {
     }
     const Surroundings around{host_, oracles_, before(attempt.range.first)};
     RunOptions options{.is_quick = job_.options.is_quick,
-                       .status_prefix = describe(attempt.range) + ", "};
+                       .status_prefix = describe(attempt.range) + ", ",
+                       .samples = job_.options.samples};
     if (attempt.range.end == whole_.steps && frozen_steps_ == 0 && job_.options.on_incumbent) {
       options.on_incumbent = [&](const Schedule& last) {
         Schedule joined(around.past.begin(), around.past.end());

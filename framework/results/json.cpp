@@ -171,6 +171,10 @@ Json to_json(const Pipeline& pipeline) {
             {"gap", stop.gap},
             {"first_feasible", stop.first_feasible}}},
           {"rolling", pipeline.rolling ? to_json(*pipeline.rolling) : Json()},
+          {"export",
+           {{"samples", pipeline.exports.samples},
+            {"constraints",
+             sample_columns_names()[static_cast<size_t>(pipeline.exports.constraints)]}}},
           {"search",
            {{"strategy", pipeline.search.neighbourhoods ? "neighbourhoods" : "backend"},
             {"effort", pipeline.search.effort}}}};

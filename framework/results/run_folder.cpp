@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "loop/sample_export.hpp"
 #include "report/report.hpp"
 #include "report/stored.hpp"
 #include "report/survey.hpp"
@@ -29,7 +30,8 @@ void keep_incumbent(const std::string& directory, const Case& grid_case, const S
   }
 }
 
-void write_results(const RunInputs& inputs, const RunResult& result, const std::string& directory) {
+void write_results(const RunInputs& inputs, const RunResult& result, SampleExport& samples,
+                   const std::string& directory) {
   const Case& grid_case = inputs.loaded.data;
   FileSet files(directory);
   const auto add_or_remove = [&](const char* name, const Schedule* schedule) {
@@ -49,6 +51,7 @@ void write_results(const RunInputs& inputs, const RunResult& result, const std::
   } else {
     files.remove("shedding.csv");
   }
+  samples.finish(files);
   files.remove(incumbent_name);
   // Last, so that a folder with a new result.json is complete.
   files.add("result.json", result_json(result, inputs.pipeline, grid_case, inputs.files));
@@ -100,11 +103,14 @@ RunResult run_into_folder(const RunInputs& inputs, const std::string& directory)
   const Case& grid_case = inputs.loaded.data;
   ProgressLog progress(std::filesystem::path(directory) / "progress.log", inputs.read_seconds);
   show_status("starting the plugins");
-  RunResult result =
-      run_pipeline(inputs.pipeline, grid_case, {inputs.read_seconds, [&](const Schedule& schedule) {
-                                                  keep_incumbent(directory, grid_case, schedule);
-                                                }});
-  write_results(inputs, result, directory);
+  SampleExport samples(directory, inputs.pipeline.exports);
+  RunResult result = run_pipeline(
+      inputs.pipeline, grid_case,
+      {.seconds_before = inputs.read_seconds,
+       .on_incumbent =
+           [&](const Schedule& schedule) { keep_incumbent(directory, grid_case, schedule); },
+       .samples = &samples});
+  write_results(inputs, result, samples, directory);
   show_status("drawing the report");
   add_report(inputs, result, directory);
   show_status("");

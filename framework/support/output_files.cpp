@@ -51,6 +51,23 @@ void write_to(const fs::path& path, std::string_view bytes, const fs::path& blam
   }
 }
 
+bool give_name(int unnamed_file, const fs::path& path) {
+  return linkat(AT_FDCWD, fmt::format("/proc/self/fd/{}", unnamed_file).c_str(), AT_FDCWD,
+                path.c_str(), AT_SYMLINK_FOLLOW) == 0;
+}
+
+/// Makes the folders that a file needs.
+void prepare_place(const fs::path& target) {
+  std::error_code failure;
+  fs::create_directories(target.parent_path(), failure);
+  if (failure) {
+    refuse(target.parent_path(), failure.value());
+  }
+  if (fs::is_directory(target, failure)) {
+    refuse(target, EISDIR);
+  }
+}
+
 /// Writes a file that gets its name only when it is whole, so that a kill leaves no part of it.
 /// Returns false where the file system cannot do that.
 bool write_unnamed(const fs::path& path, std::string_view bytes, const fs::path& blamed,
@@ -61,8 +78,7 @@ bool write_unnamed(const fs::path& path, std::string_view bytes, const fs::path&
     return false;
   }
   const int failure = write_all(file, bytes, durability);
-  const bool named = failure == 0 && linkat(AT_FDCWD, fmt::format("/proc/self/fd/{}", file).c_str(),
-                                            AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0;
+  const bool named = failure == 0 && give_name(file, path);
   close(file);
   if (failure != 0) {
     refuse(blamed, failure);
@@ -103,6 +119,35 @@ void write_file(const std::string& path, std::string_view bytes) {
   files.commit();
 }
 
+StreamedFile::StreamedFile(const std::string& directory, std::string name)
+    : name_(std::move(name)), target_(fs::path(directory) / name_) {
+  prepare_place(target_);
+  if (access("/proc/self/fd", X_OK) == 0) {  // without it, the file could never get a name
+    descriptor_ = open(directory.c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+  }
+  if (descriptor_ < 0) {
+    descriptor_ =
+        open(temporary_for(target_).c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    has_name_ = true;
+  }
+  if (descriptor_ < 0) {
+    refuse(target_, errno);
+  }
+}
+
+StreamedFile::~StreamedFile() {
+  close(descriptor_);
+  if (has_name_) {
+    unlink(temporary_for(target_).c_str());
+  }
+}
+
+void StreamedFile::append(std::string_view bytes) {
+  if (const int failure = write_all(descriptor_, bytes, Durability::cached); failure != 0) {
+    refuse(target_, failure);
+  }
+}
+
 FileSet::~FileSet() {
   for (const std::string& name : added_) {
     unlink(temporary_for(fs::path(directory_) / name).c_str());
@@ -111,18 +156,22 @@ FileSet::~FileSet() {
 
 void FileSet::add(const std::string& name, std::string_view bytes, Durability durability) {
   const fs::path target = fs::path(directory_) / name;
-  std::error_code failure;
-  fs::create_directories(target.parent_path(), failure);
-  if (failure) {
-    refuse(target.parent_path(), failure.value());
-  }
-  if (fs::is_directory(target, failure)) {
-    refuse(target, EISDIR);
-  }
+  prepare_place(target);
   added_.push_back(name);
   if (!write_unnamed(temporary_for(target), bytes, target, durability)) {
     write_to(temporary_for(target), bytes, target, durability);
   }
+}
+
+void FileSet::add(StreamedFile& file) {
+  if (const int failure = write_all(file.descriptor_, "", Durability::on_disk); failure != 0) {
+    refuse(file.target_, failure);
+  }
+  if (!file.has_name_ && !give_name(file.descriptor_, temporary_for(file.target_))) {
+    refuse(file.target_, errno);
+  }
+  file.has_name_ = true;
+  added_.push_back(file.name_);
 }
 
 void FileSet::commit() {

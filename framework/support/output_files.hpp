@@ -16,6 +16,26 @@ void write_file(const std::string& path, std::string_view bytes);
 /// A file that can be made again from others need not wait for the disk.
 enum class Durability { on_disk, cached };
 
+/// A file that is too large to hold in memory. Where the file system allows, it has no name until
+/// a FileSet takes it, so that a kill leaves no part of it. All calls throw InputError.
+class StreamedFile {
+ public:
+  StreamedFile(const std::string& directory, std::string name);
+  ~StreamedFile();
+  StreamedFile(const StreamedFile&) = delete;
+  StreamedFile& operator=(const StreamedFile&) = delete;
+
+  void append(std::string_view bytes);
+
+ private:
+  friend class FileSet;
+
+  std::string name_;
+  std::string target_;
+  int descriptor_ = -1;
+  bool has_name_ = false;  ///< its temporary one
+};
+
 /// Files that change together: none is touched until all are safely on disk.
 class FileSet {
  public:
@@ -27,6 +47,8 @@ class FileSet {
   /// Writes under a temporary name. Throws InputError.
   void add(const std::string& name, std::string_view bytes,
            Durability durability = Durability::on_disk);
+  /// Takes a finished file of the same directory, which must outlive the commit.
+  void add(StreamedFile& file);
   void remove(const std::string& name) { removed_.push_back(name); }
   /// Removes, then moves the files into place in the order added.
   void commit();
