@@ -11,6 +11,7 @@
 #include <map>
 
 #include "experiment/inputs.hpp"
+#include "report/experiment_tables.hpp"
 #include "report/report.hpp"
 #include "support/log.hpp"
 #include "support/output_files.hpp"
@@ -152,7 +153,10 @@ void StudyFolder::archive(const std::vector<std::string>& run_folders) const {
     target = fs::path(path_) / "archive" / std::to_string(number);
   }
   fs::create_directories(target / "runs");
-  for (const char* name : {"experiment.json", "runs.csv", "summary.csv", "report.html"}) {
+  std::vector<std::string> names{"experiment.json", "runs.csv", "summary.csv", "report.html"};
+  const auto& comparisons = report::study::comparison_table_names;
+  names.insert(names.end(), comparisons.begin(), comparisons.end());
+  for (const std::string& name : names) {
     if (const std::optional<std::string> bytes = bytes_of(fs::path(path_) / name)) {
       write_file(target / name, *bytes);
     }

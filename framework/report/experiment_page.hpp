@@ -3,9 +3,9 @@
 
 #include "report/page.hpp"
 
-namespace gridbrace::report {
+namespace gridbrace::report::study {
 
-/// From experiment.json, runs.csv and each run's result.json. Throws InputError.
-[[nodiscard]] Page experiment_page(const std::string& directory);
+/// The tables that compare the runs, the figures, and report.html. Throws InputError.
+[[nodiscard]] std::vector<Page::File> experiment_report(const std::string& directory);
 
-}  // namespace gridbrace::report
+}  // namespace gridbrace::report::study

@@ -7,6 +7,7 @@
 #include <fstream>
 
 #include "report/experiment_page.hpp"
+#include "report/experiment_tables.hpp"
 #include "report/run_page.hpp"
 #include "support/input_files.hpp"
 #include "support/output_files.hpp"
@@ -46,9 +47,9 @@ std::vector<std::string> drawn_files(const fs::path& directory) {
   return names;
 }
 
-report::Page page_of(const fs::path& directory) {
+std::vector<report::Page::File> draw(const fs::path& directory) {
   if (holds_experiment(directory)) {
-    return report::experiment_page(directory);
+    return report::study::experiment_report(directory);
   }
   if (!is_there(directory / "result.json")) {
     throw InputError({display_path(directory)},
@@ -58,7 +59,8 @@ report::Page page_of(const fs::path& directory) {
   }
   const fs::path data = directory / report_data_name;
   return report::run_page(report::read_run_summary(directory / "result.json"),
-                          is_there(data) ? report::read_run_data(data) : report::RunData{});
+                          is_there(data) ? report::read_run_data(data) : report::RunData{})
+      .finish();
 }
 
 }  // namespace
@@ -68,7 +70,7 @@ bool holds_experiment(const std::string& directory) {
 }
 
 void write_report(const std::string& directory) {
-  const std::vector<report::Page::File> drawn = page_of(directory).finish();
+  const std::vector<report::Page::File> drawn = draw(directory);
   FileSet files(directory);
   for (const std::string& name : drawn_files(directory)) {
     if (std::ranges::count(drawn, name, &report::Page::File::name) == 0) {
@@ -84,6 +86,10 @@ void write_report(const std::string& directory) {
 void remove_report(const std::string& directory) {
   std::vector<std::string> names = drawn_files(directory);
   names.emplace_back(report_data_name);
+  if (holds_experiment(directory)) {
+    const auto& tables = report::study::comparison_table_names;
+    names.insert(names.end(), tables.begin(), tables.end());
+  }
   for (const std::string& name : names) {
     unlink((fs::path(directory) / name).c_str());
   }

@@ -1,4 +1,6 @@
 add_suite(experiment)
+# In Python, for SciPy and NumPy as peers.
+add_python_tests(experiment comparisons)
 
 gridbrace_add_plugin(fated plugins/fated.c)
 add_library(faulty_mpi MODULE plugins/faulty_mpi.c)

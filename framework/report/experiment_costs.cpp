@@ -1,0 +1,87 @@
+#include "report/experiment_costs.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "report/experiment_statistics.hpp"
+
+namespace gridbrace::report::study {
+namespace {
+
+constexpr double same_cost_share = 1e-6;
+constexpr int curve_intervals = 160;
+/// A logarithmic grid cannot start at 0.
+constexpr double least_effort = 1e-4;
+
+CostQuartiles quartiles_at(const Cell& cell, Effort effort, double spent) {
+  Values costs;
+  for (const Descent& descent : cell.descents) {
+    costs.push_back(std::numeric_limits<double>::infinity());
+    for (const Progress& step : descent.improvements) {
+      costs.back() = step.*effort <= spent ? step.cost : costs.back();
+    }
+  }
+  std::ranges::sort(costs);
+  const auto feasible = std::ranges::count_if(costs, [](double cost) { return !std::isinf(cost); });
+  return {spent, static_cast<size_t>(feasible), quantile(costs, 0.25), quantile(costs, 0.5),
+          quantile(costs, 0.75)};
+}
+
+}  // namespace
+
+bool is_same_cost(double first, double second) {
+  return std::abs(first - second) <=
+         same_cost_share * std::max({std::abs(first), std::abs(second), least_reference_cost});
+}
+
+Gaps gaps_of(const Cell& cell) {
+  const double best = cell.best_known_cost;
+  Gaps gaps;
+  Values excesses;
+  for (const double cost : cell.sorted(&Run::cost)) {
+    gaps.runs_at_best += is_same_cost(cost, best) ? 1 : 0;
+    excesses.push_back(cost - best);
+  }
+  gaps.mean_excess = mean_of(excesses);
+  if (const double scale = std::abs(best); scale >= least_reference_cost) {
+    gaps.mean = gaps.mean_excess / scale;
+    gaps.least = quantile(excesses, 0) / scale;
+    gaps.median = quantile(excesses, 0.5) / scale;
+    gaps.largest = quantile(excesses, 1) / scale;
+  }
+  return gaps;
+}
+
+std::vector<CostQuartiles> cost_curve(const Cell& cell, Effort effort) {
+  Range span;
+  for (const Descent& descent : cell.descents) {
+    for (const Progress& step : descent.improvements) {
+      span.add(step.*effort);
+    }
+  }
+  if (span.empty()) {
+    return {};
+  }
+  const double first = std::max(span.low, least_effort);
+  for (const Descent& descent : cell.descents) {
+    span.add(descent.end.*effort);
+  }
+  const double last = std::max(span.high, first);
+  const auto figures = [](const CostQuartiles& point) {
+    return std::tie(point.feasible_runs, point.lower, point.median, point.upper);
+  };
+  std::vector<CostQuartiles> curve;
+  for (int i = 0; i <= curve_intervals; ++i) {
+    const bool is_last = i == curve_intervals;
+    const double spent = is_last ? last : first * std::pow(last / first, 1.0 * i / curve_intervals);
+    const CostQuartiles point = quartiles_at(cell, effort, spent);
+    if (curve.empty() || figures(point) != figures(curve.back()) ||
+        (is_last && spent > curve.back().effort)) {
+      curve.push_back(point);
+    }
+  }
+  return curve;
+}
+
+}  // namespace gridbrace::report::study
