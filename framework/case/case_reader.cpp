@@ -6,6 +6,7 @@
 #include <map>
 
 #include "case/network_parts.hpp"
+#include "case/network_units.hpp"
 #include "case/sections.hpp"
 #include "network/network_file.hpp"
 #include "support/log.hpp"
@@ -26,7 +27,7 @@ void read_reserve(const Node& node, CaseContext& context, Case& grid_case) {
 }
 
 /// Names head a schedule's columns and stand in violations, so no two units may share one.
-void check_units(const Node& root, size_t steps) {
+void check_units(const Node& root, const Node& sections, size_t steps) {
   std::map<std::string, std::string> taken{{"grid", "the main grid"}};
   size_t units = named_entries(root, "loads").size();
   const auto claim_names = [&](const Node& parent, const char* section, std::string_view kind) {
@@ -43,7 +44,7 @@ void check_units(const Node& root, size_t steps) {
     }
   };
   for (const char* section : {"generators", "storages", "renewables"}) {
-    claim_names(root, section, "unit");
+    claim_names(sections, section, "unit");
   }
   if (const Node* grid = root.find("grid"); grid != nullptr && grid->is_map()) {
     claim_names(*grid, "connections", "connection");
@@ -58,32 +59,15 @@ void check_units(const Node& root, size_t steps) {
   }
 }
 
-/// A case schedules only the units that it declares.
-void warn_of_network_units(const Node& network, const NetworkIndex& index, const Case& grid_case,
-                           const std::vector<SourceDetails>& details) {
-  constexpr size_t most_listed = 8;
-  std::string list;
-  size_t count = 0;
-  std::vector<Connection> unmatched = grid_case.connections;
-  for (size_t i = 0; i < details.size(); ++i) {
-    const Source& source = grid_case.network.sources[i];
-    const auto connection = std::ranges::find_if(unmatched, [&](const Connection& candidate) {
-      return index.are_joined(candidate.bus, source.bus);
-    });
-    if (source.control == SourceControl::reference && connection != unmatched.end()) {
-      unmatched.erase(connection);
-    } else if (++count <= most_listed) {
-      list += fmt::format("{}{} at bus {} ({:g} MW)", count > 1 ? ", " : "", source.name,
-                          details[i].bus_id, source.p_mw + 0.0);
+/// The branch's name is the rest of the path, whatever dots it holds.
+void make_room_for_rating(Node& root, const Override& change) {
+  constexpr std::string_view prefix = "branch_ratings_mva.";
+  if (change.path.starts_with(prefix) && change.value.type != Node::Type::null) {
+    Node& section = section_in(root, "branch_ratings_mva", change.value.where);
+    const std::string name = change.path.substr(prefix.size());
+    if (section.find(name) == nullptr) {
+      section.children.push_back({.key = name});
     }
-  }
-  if (count > 0) {
-    log(LogLevel::warning,
-        fmt::format("{}: the case ignores {} generator, storage or other infeed of the network "
-                    "file: {}{}. Declare what you need under grid.connections, generators, "
-                    "storages or renewables "
-                    "(gridbrace init does), then set ignore_network_units: true.",
-                    network.where.text(), count, list, count > most_listed ? ", ..." : ""));
   }
 }
 
@@ -95,15 +79,40 @@ std::string file_stem(const std::string& path) {
 }  // namespace
 
 std::vector<std::string> case_keys() {
-  return {"format",   "name",   "currency", "horizon",    "network",  "ignore_network_units",
-          "profiles", "grid",   "loads",    "generators", "storages", "renewables",
-          "reserve",  "limits", "scenarios"};
+  return {"format",
+          "name",
+          "currency",
+          "horizon",
+          "network",
+          "ignore_network_units",
+          "profiles",
+          "grid",
+          "loads",
+          "generators",
+          "storages",
+          "renewables",
+          "reserve",
+          "limits",
+          "scenarios",
+          "network_units",
+          "network_profiles",
+          "branch_ratings_mva"};
 }
 
-LoadedCase resolve_case(const Node& root, InputFiles& files) {
+LoadedCase resolve_case(Node root, InputFiles& files, const std::vector<Override>& overrides,
+                        const NetworkFile* parsed_network) {
+  // Changes to units wait until those of the network file are there to be changed.
+  std::vector<Override> unit_changes;
+  for (const Override& change : overrides) {
+    if (is_change_of_units(change)) {
+      unit_changes.push_back(change);
+    } else {
+      make_room_for_rating(root, change);
+      apply_override(root, change);
+    }
+  }
   root.allow_keys(case_keys());
   SeriesReader series(root, files);
-  check_units(root, series.horizon().steps);
   Case data;
   data.name = root.text_or("name", file_stem(root.where.file));
   data.currency = root.text_or("currency", "EUR");
@@ -113,21 +122,30 @@ LoadedCase resolve_case(const Node& root, InputFiles& files) {
 
   const Node& network = root.at("network");
   const std::string network_name = display_path(network.as_path());
-  NetworkFile file = parse_network(files.read(network.as_path(), network.where), network_name,
-                                   switches_to_keep(root));
-  data.network = std::move(file.network);
+  const NetworkFile file =
+      parsed_network != nullptr
+          ? *parsed_network
+          : parse_network(files.read(network.as_path(), network.where), network_name,
+                          switches_to_keep(root),
+                          NetworkProfiles::are_wanted(root) ? WithProfiles::yes : WithProfiles::no);
+  data.network = file.network;
   const NetworkIndex index(data.network, network_name, network.where);
-  CaseContext context{index, series};
+  read_branch_ratings(root, index, data.network);
+  NetworkProfiles profiles(root, file, series.horizon());
+  CaseContext context{index, series, profiles};
 
+  check_units(root, Node(), series.horizon().steps);
   read_grid(root, context, data);
-  data.loads = read_loads(root, context);
-  for (const Node& node : named_entries(root, "generators")) {
+  const GatheredUnits units = gather_units(root, unit_changes, file, data.connections, context);
+  check_units(root, units.sections, series.horizon().steps);
+  read_loads(root, file.loads, units.loads, context, data);
+  for (const Node& node : named_entries(units.sections, "generators")) {
     data.generators.push_back(read_generator(node, context));
   }
-  for (const Node& node : named_entries(root, "storages")) {
+  for (const Node& node : named_entries(units.sections, "storages")) {
     data.storages.push_back(read_storage(node, context));
   }
-  for (const Node& node : named_entries(root, "renewables")) {
+  for (const Node& node : named_entries(units.sections, "renewables")) {
     data.renewables.push_back(read_renewable(node, context));
   }
   if (const Node* reserve = root.find("reserve")) {
@@ -136,20 +154,12 @@ LoadedCase resolve_case(const Node& root, InputFiles& files) {
   read_limits(root, file.voltage_limits, data);
   read_scenarios(root, context, data);
   divide_into_parts(network.where, data);
-
-  if (!root.bool_or("ignore_network_units", false)) {
-    warn_of_network_units(network, index, data, file.details);
-  }
-  return {std::move(data), series.step_times()};
+  return {std::move(data), series.step_times(), series.horizon().zone.name()};
 }
 
 LoadedCase read_case(const std::string& path, const std::vector<Override>& overrides,
                      InputFiles& files, const Location& named_at) {
-  Node root = load_document(path, "gridbrace-case/1", files, named_at);
-  for (const Override& change : overrides) {
-    apply_override(root, change);
-  }
-  return resolve_case(root, files);
+  return resolve_case(load_document(path, "gridbrace-case/1", files, named_at), files, overrides);
 }
 
 }  // namespace gridbrace

@@ -9,9 +9,12 @@
 
 namespace gridbrace {
 
+struct NetworkFile;
+
 struct LoadedCase {
   Case data;
   std::vector<std::string> step_times;  ///< each step's start, as `inspect` prints it
+  std::string time_zone = "UTC";        ///< the horizon's, as written
 };
 
 /// The keys at the top of a case file.
@@ -22,7 +25,10 @@ struct LoadedCase {
 [[nodiscard]] LoadedCase read_case(const std::string& path, const std::vector<Override>& overrides,
                                    InputFiles& files, const Location& named_at = {});
 
-/// The same for a document that is already parsed and merged.
-[[nodiscard]] LoadedCase resolve_case(const Node& root, InputFiles& files);
+/// The same for a document that is already parsed and merged. A caller that resolves many cases on
+/// one network may pass it, as parse_network gives it with its profiles and rated switches.
+[[nodiscard]] LoadedCase resolve_case(Node root, InputFiles& files,
+                                      const std::vector<Override>& overrides = {},
+                                      const NetworkFile* parsed_network = nullptr);
 
 }  // namespace gridbrace

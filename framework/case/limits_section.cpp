@@ -1,7 +1,8 @@
-/// The section `limits`.
+/// The sections `limits` and `branch_ratings_mva`.
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <gridbrace/naming.hpp>
 
 #include "case/sections.hpp"
 #include "support/log.hpp"
@@ -34,12 +35,12 @@ void warn_of_tighter_limits(const Location& where, const std::vector<VoltageLimi
   const VoltageLimits& first = stated[tighter.front()];
   log(LogLevel::warning,
       fmt::format("{}: the network file has tighter voltage limits than the default of {:g} to "
-                  "{:g} pu, which applies: {:g} to {:g} pu at bus {}{}. Set limits.voltage_pu to "
+                  "{:g} pu, which applies: {:g} to {:g} pu at {}{}. Set limits.voltage_pu to "
                   "network for the file's limits, or to a band.",
                   where.text(), grid_case.min_voltage_pu, grid_case.max_voltage_pu,
                   first.min_pu.value_or(grid_case.min_voltage_pu),
                   first.max_pu.value_or(grid_case.max_voltage_pu),
-                  grid_case.network.buses[tighter.front()].id,
+                  bus_in_words(grid_case.network, tighter.front()),
                   tighter.size() > 1 ? fmt::format(", and at {} more", tighter.size() - 1) : ""));
 }
 
@@ -59,11 +60,10 @@ void take_network_limits(const Node& band, const std::vector<VoltageLimits>& sta
       max_pu = std::max(max_pu, grid_case.max_voltage_pu);
     }
     if (min_pu >= max_pu) {
-      throw InputError(
-          band.where,
-          fmt::format("by the network file, bus {} must be above {:g} and below {:g} pu.",
-                      grid_case.network.buses[bus].id, min_pu, max_pu),
-          "Correct its limits there, or write a band like [0.95, 1.05].");
+      throw InputError(band.where,
+                       fmt::format("by the network file, {} must be above {:g} and below {:g} pu.",
+                                   bus_in_words(grid_case.network, bus), min_pu, max_pu),
+                       "Correct its limits there, or write a band like [0.95, 1.05].");
     }
     grid_case.bus_min_voltage_pu.push_back(min_pu);
     grid_case.bus_max_voltage_pu.push_back(max_pu);
@@ -85,6 +85,26 @@ void read_band(const Node& band, Case& grid_case) {
 }
 
 }  // namespace
+
+void read_branch_ratings(const Node& root, const NetworkIndex& index, Network& network) {
+  const Node* section = root.find("branch_ratings_mva");
+  if (section == nullptr) {
+    return;
+  }
+  for (const Node& entry : section->as_map()) {
+    const double rating_mva =
+        entry.as_number({1 / input_limits::magnitude, input_limits::magnitude});
+    const Node name{
+        .type = Node::Type::scalar, .scalar = entry.key, .where = entry.where, .is_quoted = true};
+    Branch& branch = network.branches[index.branch_by_name(name, "\"branch_ratings_mva\"")];
+    // The two ends of a transformer keep their proportion.
+    for (double* end_mva : {&branch.from_rating_mva, &branch.to_rating_mva}) {
+      *end_mva =
+          *end_mva >= 0 && branch.rating_mva > 0 ? *end_mva / branch.rating_mva * rating_mva : -1;
+    }
+    branch.rating_mva = rating_mva;
+  }
+}
 
 void read_limits(const Node& root, const std::vector<VoltageLimits>& stated, Case& grid_case) {
   const Node* band = nullptr;

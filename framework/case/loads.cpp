@@ -1,9 +1,12 @@
 /// The section `loads`.
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <gridbrace/loads.hpp>
 #include <optional>
 #include <set>
 
+#include "case/individual_loads.hpp"
 #include "case/sections.hpp"
 
 namespace gridbrace {
@@ -17,17 +20,19 @@ class BusClaims {
 
   std::vector<int> listed(const Node& group) {
     std::vector<int> buses;
+    if (group.find("buses") == nullptr) {
+      return buses;
+    }
     for (const Node& number : group.at("buses").children) {
+      const int64_t id = network_.bus_id(number, "load group " + group.key);
       const int bus = network_.bus(number, "load group " + group.key);
       Claim& claim = claims_[bus];
       if (claim.group == nullptr) {
-        claim = {&group, number.as_integer()};
+        claim = {&group, id};
         buses.push_back(bus);
-      } else if (claim.group != &group || claim.id == number.as_integer()) {
+      } else if (claim.group != &group || claim.id == id) {
         const std::string joined =
-            claim.id == number.as_integer()
-                ? ""
-                : fmt::format(", which a closed switch joins to bus {},", claim.id);
+            claim.id == id ? "" : fmt::format(", which a closed switch joins to bus {},", claim.id);
         throw InputError(number.where,
                          fmt::format("bus {}{} is already in load group {}.", number.scalar, joined,
                                      claim.group->key),
@@ -75,15 +80,18 @@ class BusClaims {
 
 }  // namespace
 
-std::vector<LoadGroup> read_loads(const Node& root, CaseContext& context) {
+void read_loads(const Node& root, const std::vector<FileLoad>& file_loads,
+                const std::vector<FileLoad>& drawing_units, CaseContext& context, Case& grid_case) {
+  const std::vector<Node>& nodes = named_entries(root, "loads");
   BusClaims claims(context.network);
-  std::vector<LoadGroup> groups;
+  std::vector<LoadGroup>& groups = grid_case.loads;
   std::optional<size_t> takes_rest;
   std::set<int> priorities;
-  for (const Node& node : named_entries(root, "loads")) {
-    node.allow_keys({"buses", "profile", "sheddable", "priority"});
-    const Node& buses = node.at("buses");
-    if (!buses.is_list()) {
+  for (const Node& node : nodes) {
+    node.allow_keys({"buses", "loads", "bus", "profile", "q_profile", "p_mw", "q_mvar",
+                     "power_factor", "zip", "q_zip", "sheddable", "priority"});
+    if (node.find("buses") != nullptr && !node.at("buses").is_list()) {
+      const Node& buses = node.at("buses");
       if (buses.scalar != "rest") {
         throw InputError(buses.where, "\"buses\" must be a list or the word rest.",
                          "Write it like [7, 8], or rest for all buses of no other group.");
@@ -98,7 +106,7 @@ std::vector<LoadGroup> read_loads(const Node& root, CaseContext& context) {
     }
     groups.push_back({.name = node.key,
                       .buses = claims.listed(node),
-                      .profile = context.series.read(node.at("profile")),
+                      .profile = context.series.read_or(node, "profile", 1),
                       .sheddable = node.bool_or("sheddable", false),
                       .priority = static_cast<int>(node.integer_or("priority", 0, {-1e9, 1e9}))});
     if (groups.back().sheddable && priorities.insert(groups.back().priority).second &&
@@ -109,11 +117,18 @@ std::vector<LoadGroup> read_loads(const Node& root, CaseContext& context) {
                        "Give groups of similar importance the same priority.");
     }
   }
-  claims.add_joined(named_entries(root, "loads"), groups);
+  claims.add_joined(nodes, groups);
   if (takes_rest) {
     groups[*takes_rest].buses = claims.rest();
   }
-  return groups;
+  // A case that can do without individual loads is handed to plugins by bus and group.
+  if (context.profiles.are_used() || !drawing_units.empty() ||
+      !grid_case.network.voltage_dependent_loads.empty() ||
+      std::ranges::any_of(nodes, needs_individual_loads)) {
+    grid_case.individual_loads =
+        read_individual_loads(root, groups, file_loads, drawing_units, context);
+    summarise_loads(grid_case);
+  }
 }
 
 }  // namespace gridbrace

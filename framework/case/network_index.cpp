@@ -3,18 +3,26 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <gridbrace/naming.hpp>
 
 #include "network/network_file.hpp"
+#include "support/log.hpp"
 #include "support/text.hpp"
 
 namespace gridbrace {
 namespace {
 
 /// Goes by the name, since other switches may have made either end one with further buses.
-bool is_switch_between(const Branch& branch, const Node& bus, const Node& other) {
+bool is_switch_between(const Branch& branch, int64_t bus, int64_t other) {
   const std::string name = branch.name.substr(0, branch.name.find('#'));
-  return name == fmt::format("switch {}-{}", bus.as_integer(), other.as_integer()) ||
-         name == fmt::format("switch {}-{}", other.as_integer(), bus.as_integer());
+  return name == fmt::format("switch {}-{}", bus, other) ||
+         name == fmt::format("switch {}-{}", other, bus);
+}
+
+/// "2-3", or with the file's name: 2-3 ("Cable 7").
+std::string title_of(const Branch& branch) {
+  return branch.label.empty() ? branch.name
+                              : fmt::format("{} ({})", branch.name, in_quotes(branch.label));
 }
 
 }  // namespace
@@ -28,6 +36,9 @@ NetworkIndex::NetworkIndex(const Network& network, std::string file, Location na
       branches_at_(network.buses.size()) {
   for (const BusLabel& label : network.labels) {
     bus_of_id_[label.id] = label.bus;
+    if (!label.name.empty()) {
+      ids_of_name_[label.name].push_back(label.id);
+    }
   }
   for (size_t i = 0; i < network.branches.size(); ++i) {
     const Branch& branch = network.branches[i];
@@ -38,8 +49,60 @@ NetworkIndex::NetworkIndex(const Network& network, std::string file, Location na
   }
 }
 
-int NetworkIndex::bus(const Node& number, const std::string& owner) const {
+/// A number is the bus's number, even where the file names its buses by other numbers.
+int64_t NetworkIndex::numbered_bus_id(const Node& number, const std::string& owner) const {
   const int64_t id = number.as_integer();
+  const auto named = ids_of_name_.find(number.scalar);
+  if (named == ids_of_name_.end() || named->second.front() == id) {
+    return id;
+  }
+  const std::string other = fmt::format("the bus that {} names {} has the number {}", file_,
+                                        in_quotes(number.scalar), named->second.front());
+  if (!bus_of_id_.contains(id)) {
+    throw InputError(
+        number.where,
+        fmt::format("{} names bus {}, which is read as a number, but {}.", owner, id, other),
+        "Write that number: a name that looks like a number cannot be used.");
+  }
+  if (number.is_quoted) {
+    log(LogLevel::warning, fmt::format("{}: {} is at the bus with the number {}, though {}. Write "
+                                       "the number that you mean, without quotes.",
+                                       number.where.text(), owner, id, other));
+  }
+  return id;
+}
+
+int64_t NetworkIndex::bus_id(const Node& written, const std::string& owner) const {
+  const std::string name(trimmed(written.scalar));
+  if (!written.is_scalar() || parse_number(name) ||
+      (ids_of_name_.empty() && !name.empty() && !is_letter(name[0]))) {
+    return numbered_bus_id(written, owner);
+  }
+  const auto found = ids_of_name_.find(name);
+  if (found == ids_of_name_.end()) {
+    std::vector<std::string> known;
+    for (const BusLabel& label : network_.labels) {
+      if (!label.name.empty()) {
+        known.push_back(label.name);
+      }
+    }
+    throw InputError(
+        written.where,
+        fmt::format("{} names the bus {}, but {} has no {}.", owner, in_quotes(name), file_,
+                    known.empty() ? "names for its buses" : "bus of that name"),
+        known.empty() || name.empty() ? "Give the bus's number." : suggest(name, known));
+  }
+  if (const std::vector<int>& ids = found->second; ids.size() > 1) {
+    throw InputError(written.where,
+                     fmt::format("{} names the bus {}, but {} has {} buses of that name.", owner,
+                                 in_quotes(name), file_, ids.size()),
+                     fmt::format("Give the number of one, such as {} or {}.", ids[0], ids[1]));
+  }
+  return found->second.front();
+}
+
+int NetworkIndex::bus(const Node& written, const std::string& owner) const {
+  const int64_t id = bus_id(written, owner);
   const auto found = bus_of_id_.find(id);
   if (found != bus_of_id_.end() && found->second >= 0) {
     return found->second;
@@ -51,7 +114,7 @@ int NetworkIndex::bus(const Node& number, const std::string& owner) const {
                             : id > lowest->id && id < highest->id
                                 ? "has no bus of that number"
                                 : fmt::format("has buses {} to {}", lowest->id, highest->id);
-  throw InputError(number.where,
+  throw InputError(written.where,
                    fmt::format("{} names bus {}, but {} {}.", owner, id, file_, fault),
                    fmt::format("Correct the bus, or point \"network\" ({}) at the right file.",
                                named_at_.text()));
@@ -59,17 +122,55 @@ int NetworkIndex::bus(const Node& number, const std::string& owner) const {
 
 int NetworkIndex::branch_by_name(const Node& name, const std::string& owner) const {
   const std::vector<Branch>& branches = network_.branches;
+  std::vector<int> labelled;
+  for (int index = 0; index < std::ssize(branches); ++index) {
+    const Branch& branch = branches[index];
+    // A bare number is more likely half of [from, to] than a name.
+    if (!branch.label.empty() && (name.is_quoted || !parse_number(name.scalar)) &&
+        (name.scalar == branch.label ||
+         name.scalar == kind_in_words(branch.kind) + (" " + branch.label))) {
+      labelled.push_back(index);
+    }
+  }
   if (const auto found = std::ranges::find(branches, name.scalar, &Branch::name);
       found != branches.end()) {
+    if (!labelled.empty() && found->label != name.scalar &&
+        branches[labelled[0]].label == name.scalar) {
+      const Branch& other = branches[labelled[0]];
+      log(LogLevel::warning,
+          fmt::format("{}: {} names the branch between the buses {}, though {} gives that name to "
+                      "the branch {}. For that one, write \"{} {}\".",
+                      name.where.text(), owner, name.scalar, file_, other.name,
+                      kind_in_words(other.kind), other.label));
+    }
     return static_cast<int>(found - branches.begin());
   }
-  std::vector<std::string> known(branches.size());
-  std::ranges::transform(branches, known.begin(), &Branch::name);
+  if (labelled.size() == 1) {
+    return labelled.front();
+  }
+  if (labelled.size() > 1) {
+    throw InputError(name.where,
+                     fmt::format("{} names {}, but {} has {} branches of that name.", owner,
+                                 in_quotes(name.scalar), file_, labelled.size()),
+                     fmt::format("Name each by its buses, such as \"{}\" or \"{}\".",
+                                 branches[labelled[0]].name, branches[labelled[1]].name));
+  }
+  std::vector<std::string> known;
+  for (const Branch& branch : branches) {
+    // Messages say "line 3" for a line that the file calls "Line 3".
+    if (!branch.label.empty() && name.scalar.starts_with(kind_in_words(branch.kind)) &&
+        lower_case(name.scalar) == lower_case(branch.label) &&
+        name.scalar == branch_in_words(network_, &branch - branches.data())) {
+      return static_cast<int>(&branch - branches.data());
+    }
+    known.push_back(branch.label.empty() ? branch.name : branch.label);
+  }
   throw InputError(name.where,
                    fmt::format("{} names the line {}, which is not in {}.", owner,
                                in_quotes(name.scalar), file_),
-                   parse_number(name.scalar) || known.empty()
-                       ? "Give each line as a pair of buses: lines: [[2, 3]]."
+                   (parse_number(name.scalar) && !name.is_quoted) || known.empty()
+                       ? "Give each line as a pair of buses: lines: [[2, 3]]. A name that looks "
+                         "like a number needs quotes."
                        : suggest(name.scalar, known));
 }
 
@@ -99,6 +200,19 @@ std::optional<int> NetworkIndex::open_switch_between(int from, int to) const {
   return std::nullopt;
 }
 
+std::optional<int> NetworkIndex::open_switch_at_end_of(const Branch& line) const {
+  for (const int end : {line.from, line.to}) {
+    for (const int index : branches_at_[busbar(end)]) {
+      const Branch& closing = network_.branches[index];
+      if (network_.buses[end].auxiliary && closing.from == end && closing.is_contact &&
+          !closing.in_service) {
+        return index;
+      }
+    }
+  }
+  return std::nullopt;
+}
+
 int NetworkIndex::branch_by_ends(const Node& ends, const std::string& owner,
                                  bool in_service) const {
   const std::vector<Node>& items = ends.as_list();
@@ -113,10 +227,11 @@ int NetworkIndex::branch_by_ends(const Node& ends, const std::string& owner,
   std::string neighbours;
   for (const int index : branches_at_[busbar(from)]) {
     const Branch& candidate = network_.branches[index];
-    neighbours += (neighbours.empty() ? "" : ", ") + candidate.name;
+    neighbours += (neighbours.empty() ? "" : ", ") + title_of(candidate);
     // A line may be named by any bus of its busbars, but a switch within one only by its own.
-    if (are_joined(from, to) ? is_switch_between(candidate, items[0], items[1])
-                             : are_joined(far_end(candidate, from), to)) {
+    if (are_joined(from, to)
+            ? is_switch_between(candidate, bus_id(items[0], owner), bus_id(items[1], owner))
+            : are_joined(far_end(candidate, from), to)) {
       parallel.push_back(index);
       if (candidate.in_service == in_service) {
         fitting.push_back(index);
@@ -164,28 +279,30 @@ int NetworkIndex::branch(const Node& line, const std::string& owner) const {
   if (!network_.branches[index].in_service) {
     throw InputError(line.where,
                      fmt::format("{} names the line {}, which is already out of service in {}.",
-                                 owner, network_.branches[index].name, file_),
+                                 owner, title_of(network_.branches[index]), file_),
                      "Name a line that is in service.");
   }
   return index;
 }
 
 int NetworkIndex::tie(const Node& line, const std::string& owner) const {
-  const int index =
-      line.is_scalar() ? branch_by_name(line, owner) : branch_by_ends(line, owner, false);
+  int index = line.is_scalar() ? branch_by_name(line, owner) : branch_by_ends(line, owner, false);
+  if (line.is_scalar() && network_.branches[index].in_service) {
+    index = open_switch_at_end_of(network_.branches[index]).value_or(index);
+  }
   const Branch& tie = network_.branches[index];
   if (tie.in_service) {
     throw InputError(
         line.where,
-        fmt::format("{} closes the line {}, which is already in service in {}.", owner, tie.name,
-                    file_),
+        fmt::format("{} closes the line {}, which is already in service in {}.", owner,
+                    title_of(tie), file_),
         "Name a line that is out of service, or take this one out of service in the network file.");
   }
   // The readers demand this of branches in service only.
   if ((tie.r_pu == 0 && tie.x_pu == 0) || tie.tap <= 0 || tie.from == tie.to) {
     throw InputError(line.where,
                      fmt::format("{} closes the line {}, whose values in {} are not usable.", owner,
-                                 tie.name, file_),
+                                 title_of(tie), file_),
                      "Give it two different buses, a small reactance at least, and a tap above 0.");
   }
   return index;

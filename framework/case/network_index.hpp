@@ -19,12 +19,16 @@ class NetworkIndex {
 
   [[nodiscard]] const Network& network() const { return network_; }
 
-  /// The index of the bus with this number. `owner` is for messages: "generator DG1".
-  [[nodiscard]] int bus(const Node& number, const std::string& owner) const;
+  /// The index of the bus with this number or name. `owner` is for messages: "generator DG1".
+  [[nodiscard]] int bus(const Node& written, const std::string& owner) const;
   /// The index of a branch in service, given as [from, to], [from, to, circuit] or its name.
   [[nodiscard]] int branch(const Node& line, const std::string& owner) const;
   /// Likewise, of a branch that is out of service.
   [[nodiscard]] int tie(const Node& line, const std::string& owner) const;
+  /// Of any branch: by "2-3#1", by the file's name "T1", or by "transformer T1".
+  [[nodiscard]] int branch_by_name(const Node& name, const std::string& owner) const;
+  /// The number of a bus that is given by its number or its name.
+  [[nodiscard]] int64_t bus_id(const Node& written, const std::string& owner) const;
   /// Whether two buses are one, or closed switches without impedance join them.
   [[nodiscard]] bool are_joined(int bus, int other) const {
     return busbar_of_[bus] == busbar_of_[other];
@@ -36,7 +40,8 @@ class NetworkIndex {
   [[nodiscard]] int far_end(const Branch& branch, int bus) const;
   [[nodiscard]] bool joins(int bus, int other) const;
   [[nodiscard]] std::optional<int> open_switch_between(int from, int to) const;
-  [[nodiscard]] int branch_by_name(const Node& name, const std::string& owner) const;
+  [[nodiscard]] int64_t numbered_bus_id(const Node& number, const std::string& owner) const;
+  [[nodiscard]] std::optional<int> open_switch_at_end_of(const Branch& line) const;
   [[nodiscard]] int branch_by_ends(const Node& ends, const std::string& owner,
                                    bool in_service) const;
 
@@ -44,6 +49,7 @@ class NetworkIndex {
   std::string file_;
   Location named_at_;
   std::unordered_map<int64_t, int> bus_of_id_;
+  std::unordered_map<std::string, std::vector<int>> ids_of_name_;
   std::vector<int> busbar_of_;
   std::vector<std::vector<int>> branches_at_;  ///< per busbar
 };

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <gridbrace/loads.hpp>
+#include <gridbrace/naming.hpp>
 
 #include "network/network_file.hpp"
 #include "support/log.hpp"
@@ -42,12 +43,12 @@ std::vector<bool> live_components(const Case& grid_case, const std::vector<int>&
   return live;
 }
 
-void warn_of_dead_bus(const Location& network, const Bus& bus, std::string_view what,
+void warn_of_dead_bus(const Location& network, const std::string& bus, std::string_view what,
                       std::string_view consequence) {
   log(LogLevel::warning,
-      fmt::format("{}: bus {} has {}, but no line in service leads from it to a grid connection, "
+      fmt::format("{}: {} has {}, but no line in service leads from it to a grid connection, "
                   "a generator or a grid-forming storage. {}",
-                  network.text(), bus.id, what, consequence));
+                  network.text(), bus, what, consequence));
 }
 
 /// An inverter that follows the grid gives nothing where there is no voltage to follow.
@@ -55,7 +56,7 @@ void idle_dead_units(const Location& network, Case& grid_case) {
   const auto idle = [&](auto& unit) {
     const bool is_dead = grid_case.part_of_bus[unit.bus] == dead_bus;
     if (is_dead) {
-      warn_of_dead_bus(network, grid_case.network.buses[unit.bus], "the unit " + unit.name,
+      warn_of_dead_bus(network, bus_in_words(grid_case.network, unit.bus), "the unit " + unit.name,
                        "The unit stays idle.");
       unit.available.assign(grid_case.steps, 0);
     }
@@ -97,7 +98,8 @@ void find_parts(const Location& network, Case& grid_case) {
   std::vector<bool> live = live_components(grid_case, component_of);
   for (size_t bus = 0; bus < buses.size(); ++bus) {
     if (!live[component_of[bus]] && (buses[bus].load_mw != 0 || buses[bus].shunt_mw > 0)) {
-      warn_of_dead_bus(network, buses[bus], "load", "No schedule can supply it.");
+      warn_of_dead_bus(network, bus_in_words(grid_case.network, bus), "load",
+                       "No schedule can supply it.");
       break;
     }
   }

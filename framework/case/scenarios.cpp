@@ -86,7 +86,8 @@ class OutageReader {
     outage.closed_branches = read_indices(
         node, "close", [&](const Node& line) { return context_.network.tie(line, owner_); });
     outage.shedding = node.bool_or("shedding", false);
-    if (outage.shedding && std::ranges::none_of(case_.loads, &LoadGroup::sheddable)) {
+    if (outage.shedding && std::ranges::none_of(case_.loads, &LoadGroup::sheddable) &&
+        std::ranges::none_of(case_.individual_loads, &IndividualLoad::sheddable)) {
       warn(node.at("shedding"), "allows shedding, but no load group has \"sheddable: true\"");
     }
     read_window(node, outage);
@@ -296,7 +297,10 @@ KeptSwitches switches_to_keep(const Node& root) {
       for (const Node& line : lines->children) {
         if (const auto buses = named_buses(line)) {
           kept.between.insert(*buses);
+        } else if (line.children.size() >= 2) {
+          kept.between_named.emplace(line.children[0].scalar, line.children[1].scalar);
         }
+        kept.named.insert(line.scalar);
       }
     }
   }

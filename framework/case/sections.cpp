@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "support/text.hpp"
 
@@ -25,6 +26,42 @@ const std::vector<Node>& named_entries(const Node& parent, std::string_view key)
     }
   }
   return section->children;
+}
+
+Node& section_in(Node& parent, const std::string& key, const Location& where) {
+  auto found = std::ranges::find(parent.children, key, &Node::key);
+  if (found == parent.children.end()) {
+    found = parent.children.insert(found, {.key = key, .where = where});
+  }
+  if (found->children.empty() && !found->is_scalar()) {
+    found->type = Node::Type::map;
+  }
+  return *found;
+}
+
+void refuse_together(const Node& map, std::initializer_list<std::string_view> keys) {
+  const Node* first = nullptr;
+  for (const std::string_view key : keys) {
+    const Node* node = map.find(key);
+    if (node != nullptr && first != nullptr) {
+      throw InputError(node->where,
+                       fmt::format("{} has both \"{}\" ({}) and \"{}\", which exclude each other.",
+                                   in_quotes(map.key), first->key, first->where.text(), key),
+                       "Remove one, or set it to null if it is inherited.");
+    }
+    first = node != nullptr ? node : first;
+  }
+}
+
+double read_mvar_per_mw(const Node& power_factor) {
+  constexpr double lowest = 0.01;
+  const double cos_phi = power_factor.as_number({-1, 1});
+  if (std::abs(cos_phi) < lowest) {
+    throw InputError(power_factor.where,
+                     fmt::format("a \"power_factor\" must be at least {} in size.", lowest),
+                     "For reactive power alone, use \"q_mvar\".");
+  }
+  return std::sqrt(1 - cos_phi * cos_phi) / cos_phi;
 }
 
 void check_order(const Node& map, std::string_view lower_key, double lower,

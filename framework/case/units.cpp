@@ -128,6 +128,30 @@ void read_shared_keys(const Node& node, DroopCurve fallback, auto& unit) {
   unit.droop_share = std::move(curve.share);
 }
 
+/// A fixed reactive power or power factor takes the place of the Q(U) curve. A grid-forming storage
+/// keeps its curve, which holds an island's voltage.
+void read_fixed_mvar(const Node& node, CaseContext& context, auto& unit) {
+  refuse_together(node, {"q_mvar", "power_factor"});
+  const Node* power_factor = node.find("power_factor");
+  if (power_factor == nullptr && node.find("q_mvar") == nullptr) {
+    return;
+  }
+  if (!node.bool_or("grid_forming", false)) {
+    refuse_together(node, {"voltage_droop", "q_mvar", "power_factor"});
+    unit.droop_pu = {1};
+    unit.droop_share = {0};
+  }
+  unit.q_mvar = context.series.read_or(node, "q_mvar", 0);
+  unit.mvar_per_mw = power_factor != nullptr ? read_mvar_per_mw(*power_factor) : 0;
+}
+
+/// The profile that the network file embeds for a unit, unless the case sets the key `own`.
+const Series* embedded_profile(const Node& node, std::string_view own, const CaseContext& context) {
+  const auto found = context.unit_profiles.find(node.key);
+  return found != context.unit_profiles.end() && node.find(own) == nullptr ? &found->second
+                                                                           : nullptr;
+}
+
 void read_start_limits(const Node& node, auto& unit) {
   constexpr Range count{0, input_limits::steps};
   unit.min_starts = static_cast<int>(node.integer_or("min_starts", 0, count));
@@ -205,28 +229,30 @@ void read_grid_forming(const Node& node, Storage& unit) {
 
 }  // namespace
 
+const std::vector<std::string>& unit_keys(const std::string& section) {
+  // clang-format off
+  static const std::map<std::string, std::vector<std::string>> keys = {
+      {"generators", {
+        "bus", "min_mw", "max_mw", "cost_per_mwh", "rating_mva", "max_mvar", "droop_mw_per_hz",
+        "voltage_droop", "initially_on", "min_output_mw", "max_output_mw", "min_starts",
+        "max_starts", "start_cost", "no_load_cost_per_hour", "min_up_minutes",
+        "min_down_minutes", "ramp_mw_per_hour", "initial_mw", "initial_state_minutes",
+        "available"}},
+      {"storages", {
+        "bus", "max_charge_mw", "max_discharge_mw", "rating_mva", "capacity_mwh", "efficiency",
+        "initial_mwh", "final_mwh", "voltage_droop", "initially_charging", "min_starts",
+        "max_starts", "wear_cost_per_mwh", "self_discharge_per_hour", "grid_forming",
+        "droop_mw_per_hz", "backup_minutes", "absorb_minutes", "frequency_droop", "available",
+        "q_mvar", "power_factor"}},
+      {"renewables", {
+        "bus", "peak_mw", "rating_mva", "profile", "voltage_droop", "curtailable",
+        "curtailment_cost_per_mwh", "frequency_droop", "available", "q_mvar", "power_factor"}}};
+  // clang-format on
+  return keys.at(section);
+}
+
 Generator read_generator(const Node& node, CaseContext& context) {
-  node.allow_keys({"bus",
-                   "min_mw",
-                   "max_mw",
-                   "cost_per_mwh",
-                   "rating_mva",
-                   "max_mvar",
-                   "droop_mw_per_hz",
-                   "voltage_droop",
-                   "initially_on",
-                   "min_output_mw",
-                   "max_output_mw",
-                   "min_starts",
-                   "max_starts",
-                   "start_cost",
-                   "no_load_cost_per_hour",
-                   "min_up_minutes",
-                   "min_down_minutes",
-                   "ramp_mw_per_hour",
-                   "initial_mw",
-                   "initial_state_minutes",
-                   "available"});
+  node.allow_keys(unit_keys("generators"));
   Generator unit;
   read_shared_keys(node, generator_droop(), unit);
   unit.bus = context.network.bus(node.at("bus"), "generator " + node.key);
@@ -243,6 +269,10 @@ Generator read_generator(const Node& node, CaseContext& context) {
   // A limit of 0 would keep a synchronous condenser off, though it runs to give reactive power.
   const double no_limit_mw = unit.max_mw > 0 ? unit.max_mw : unit.rating_mva;
   unit.max_output_mw = context.series.read_or(node, "max_output_mw", no_limit_mw, non_negative);
+  if (const Series* shares = embedded_profile(node, "max_output_mw", context)) {
+    std::ranges::transform(*shares, unit.max_output_mw.begin(),
+                           [&](double share) { return std::clamp(share, 0.0, 1.0) * no_limit_mw; });
+  }
   const Series available = read_availability(node, context);
   zero_where_unavailable(available, unit.min_output_mw);
   zero_where_unavailable(available, unit.max_output_mw);
@@ -254,26 +284,7 @@ Generator read_generator(const Node& node, CaseContext& context) {
 }
 
 Storage read_storage(const Node& node, CaseContext& context) {
-  node.allow_keys({"bus",
-                   "max_charge_mw",
-                   "max_discharge_mw",
-                   "rating_mva",
-                   "capacity_mwh",
-                   "efficiency",
-                   "initial_mwh",
-                   "final_mwh",
-                   "voltage_droop",
-                   "initially_charging",
-                   "min_starts",
-                   "max_starts",
-                   "wear_cost_per_mwh",
-                   "self_discharge_per_hour",
-                   "grid_forming",
-                   "droop_mw_per_hz",
-                   "backup_minutes",
-                   "absorb_minutes",
-                   "frequency_droop",
-                   "available"});
+  node.allow_keys(unit_keys("storages"));
   Storage unit;
   // Alone in an island, an inverter's dead band would let the voltage sag to its edge.
   read_shared_keys(node, node.bool_or("grid_forming", false) ? generator_droop() : inverter_droop(),
@@ -292,26 +303,28 @@ Storage read_storage(const Node& node, CaseContext& context) {
   read_start_limits(node, unit);
   read_losses(node, unit);
   read_grid_forming(node, unit);
+  read_fixed_mvar(node, context, unit);
   read_frequency_droop(node, unit);
   unit.available = read_availability(node, context);
   return unit;
 }
 
 Renewable read_renewable(const Node& node, CaseContext& context) {
-  node.allow_keys({"bus", "peak_mw", "rating_mva", "profile", "voltage_droop", "curtailable",
-                   "curtailment_cost_per_mwh", "frequency_droop", "available"});
+  node.allow_keys(unit_keys("renewables"));
   Renewable unit;
   read_shared_keys(node, inverter_droop(), unit);
   unit.bus = context.network.bus(node.at("bus"), "renewable " + node.key);
   unit.rating_mva = positive(node.at("rating_mva"));
   const double peak_mw = node.at("peak_mw").as_number(non_negative);
-  unit.output_mw = context.series.read(node.at("profile"));
+  const Series* embedded = embedded_profile(node, "profile", context);
+  unit.output_mw = embedded != nullptr ? *embedded : context.series.read(node.at("profile"));
   for (double& output_mw : unit.output_mw) {
     output_mw *= peak_mw;
   }
   unit.available = read_availability(node, context);
   zero_where_unavailable(unit.available, unit.output_mw);
   read_frequency_droop(node, unit);
+  read_fixed_mvar(node, context, unit);
   constexpr double most_oversizing = 10;
   if (const double most_mw = std::ranges::max(unit.output_mw);
       most_mw > most_oversizing * unit.rating_mva) {

@@ -301,7 +301,7 @@ int inspect(const CaseArguments& arguments) {
     change.path.erase(0, change.path.find('.') + 1);
   }
   InputFiles files;
-  const auto [data, times] = read_case(arguments.case_path, overrides, files);
+  const auto [data, times, zone] = read_case(arguments.case_path, overrides, files);
   fmt::print("step,time,buy_price,sell_price,load_mw,renewables_mw\n");
   for (int step = 0; step < data.steps; ++step) {
     fmt::print("{},{},{:.12g},{:.12g},{:.12g},{:.12g}\n", step, times[step],

@@ -7,10 +7,10 @@
 #include <gridbrace/status.hpp>
 #include <map>
 
-#include "case/starter_case.hpp"
 #include "cli/commands.hpp"
 #include "network/network_reader.hpp"
 #include "pipeline/pipeline.hpp"
+#include "starter/starter_case.hpp"
 #include "support/installation.hpp"
 #include "support/log.hpp"
 #include "support/output_files.hpp"
@@ -133,20 +133,10 @@ int init(const InitArguments& arguments) {
     }
   }
   const std::string& path = arguments.network_path;
-  const NetworkFile file = parse_network(InputFiles().read(path), display_path(path));
+  const std::string text = starter_case({path, path_from(folder, path)});
   demand_writable_directory(folder);
-  const auto solve_vm_pu = [&](const Network& network) {
-    try {
-      return solve_plain_flow(network, path).vm_pu;
-    } catch (const InputError& failure) {
-      // A case brings its own grid, so it needs no reference bus.
-      log(LogLevel::warning, failure.what());
-      return std::vector<double>();
-    }
-  };
   FileSet files(folder);
-  files.add("case.yaml",
-            schema_line("case") + starter_case(file, path_from(folder, path), solve_vm_pu));
+  files.add("case.yaml", schema_line("case") + text);
   files.add("pipeline.yaml", schema_line("pipeline") + starter_pipeline());
   files.commit();
   log(LogLevel::info,

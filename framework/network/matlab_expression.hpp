@@ -10,8 +10,9 @@ namespace gridbrace::matlab {
 
 struct Variable {
   Matrix value;
-  int line = 0;         ///< of its last assignment
-  std::string unknown;  ///< why its value could not be worked out, or ""
+  int line = 0;                         ///< of its last assignment
+  std::string unknown;                  ///< why its value could not be worked out, or ""
+  std::vector<std::string> texts = {};  ///< of a cell array, whose value is unknown
 };
 
 /// A field has its dotted name: "mpc.bus".

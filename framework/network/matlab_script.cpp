@@ -230,6 +230,21 @@ class Script {
     variables_.erase(variables_.lower_bound(name + "."), variables_.lower_bound(name + "/"));
   }
 
+  /// The rest of {'a'; 'b'}, and of its statement.
+  std::vector<std::string> cell_of_texts() {
+    std::vector<std::string> texts;
+    while (skip_separators() && next().kind == Kind::string) {
+      std::string& text = texts.emplace_back(lexer_.take().text);
+      for (size_t at = text.find("''"); at != std::string::npos; at = text.find("''", at + 1)) {
+        text.erase(at, 1);
+      }
+    }
+    evaluator().expect("}");
+    lexer_.accept("'");
+    finish_statement();
+    return texts;
+  }
+
   void store(const std::string& name, int first_line) {
     Evaluator reader = evaluator();
     std::optional<Subscripts> subscripts;
@@ -241,6 +256,10 @@ class Script {
       subscripts = reader.subscripts(*target);
     }
     reader.expect("=");
+    if (!subscripts && !is_needed(name) && lexer_.accept("{")) {
+      variables_[name] = {{}, first_line, "it holds texts", cell_of_texts()};
+      return;
+    }
     Matrix value;
     if (name == result_ + ".version" && next().kind == Kind::string) {
       value = Matrix::scalar(parse_number(lexer_.take().text).value_or(0));

@@ -1,6 +1,7 @@
 /// Turns the matrices of a MATPOWER version 2 case into a Network.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <unordered_map>
@@ -71,6 +72,9 @@ class Converter {
     const auto& generators = table("gen", 8);
     read_header();
     check_network_size(buses.value.rows, branches.value.rows, file_);
+    bus_names_ = texts("bus_name", buses);
+    generator_names_ = texts("gen_name", generators);
+    fuels_ = texts("genfuel", generators);
     for (size_t i = 0; i < buses.value.rows; ++i) {
       add_bus({buses, i, file_});
     }
@@ -85,7 +89,8 @@ class Converter {
     }
     settle_controls();
     number_parallel_branches(network_.branches);
-    return {std::move(network_), std::move(details_), std::move(voltage_limits_)};
+    return {std::move(network_), std::move(details_), std::move(voltage_limits_),
+            std::move(loads_)};
   }
 
  private:
@@ -103,6 +108,22 @@ class Converter {
           "Add the missing ones; MATPOWER's \"help caseformat\" lists them.");
     }
     return found->second;
+  }
+
+  /// An optional cell array with one text for each row of a matrix.
+  [[nodiscard]] std::vector<std::string> texts(const std::string& name,
+                                               const matlab::Variable& matrix) const {
+    std::vector<std::string> all(matrix.value.rows);
+    const auto found = fields_.find(name);
+    if (found != fields_.end() && found->second.texts.size() == all.size()) {
+      std::ranges::transform(found->second.texts, all.begin(), tidy_name);
+    } else if (found != fields_.end()) {
+      log(LogLevel::warning,
+          fmt::format(
+              "{}:{}: mpc.{} is not a plain list of {} texts, one for each row, so it is not used.",
+              file_, found->second.line, name, all.size()));
+    }
+    return all;
   }
 
   void read_header() {
@@ -133,7 +154,8 @@ class Converter {
     }
     const int type = row.whole(2, "the bus type", pq_bus, isolated_bus);
     const int index = type == isolated_bus ? -1 : static_cast<int>(network_.buses.size());
-    network_.labels.push_back({id, index, row.number(8, "Vm"), row.number(9, "Va")});
+    network_.labels.push_back(
+        {id, index, row.number(8, "Vm"), row.number(9, "Va"), bus_names_[row.index]});
     if (type != isolated_bus) {
       types_.push_back(type);
       // Files write 0 where they know no limit.
@@ -147,6 +169,10 @@ class Converter {
                                 .load_mvar = row.power(4, "Qd"),
                                 .shunt_mw = row.power(5, "Gs"),
                                 .shunt_mvar = row.power(6, "Bs")});
+      if (const Bus& bus = network_.buses.back(); bus.load_mw != 0 || bus.load_mvar != 0) {
+        loads_.push_back({{bus_names_[row.index], index, bus.load_mw, bus.load_mvar},
+                          fmt::format("load {}", id)});
+      }
     }
   }
 
@@ -169,6 +195,9 @@ class Converter {
     const bool unlimited = row.table.value.at(row.index, 5) > std::numeric_limits<double>::max();
     const double ratio = row.number(9, "the tap ratio");
     const double half_charging = row.number(5, "b") / 2;
+    const double from_kv = network_.buses[from.bus].base_kv;
+    const bool is_transformer = (ratio != 0 && ratio != 1) || row.number(10, "the shift") != 0 ||
+                                std::abs(from_kv - network_.buses[to.bus].base_kv) > 1e-6 * from_kv;
     const Branch& branch = network_.branches.emplace_back(
         Branch{.name = fmt::format("{}-{}", from.id, to.id),
                .from = from.bus,
@@ -180,7 +209,8 @@ class Converter {
                .tap = ratio == 0 ? 1 : ratio,
                .shift_deg = row.number(10, "the shift"),
                .rating_mva = unlimited ? 0 : row.number(6, "rateA"),
-               .in_service = row.whole(11, "the status", 0, 1) == 1});
+               .in_service = row.whole(11, "the status", 0, 1) == 1,
+               .kind = is_transformer ? BranchKind::transformer : BranchKind::line});
     if (branch.rating_mva < 0 || branch.tap < 0) {
       throw row.error(fmt::format("branch {} has a negative rating or tap ratio.", branch.name),
                       "Use 0 for no limit, and 0 for no transformer.");
@@ -219,7 +249,9 @@ class Converter {
                         .min_mw = row.optional(10),
                         .max_mw = row.optional(9),
                         .min_mvar = row.optional(5),
-                        .max_mvar = row.optional(4)});
+                        .max_mvar = row.optional(4),
+                        .name = generator_names_[row.index],
+                        .type = fuels_[row.index]});
   }
 
   /// As in MATPOWER, a bus takes the setpoint of its last generator, and the first PV bus stands in
@@ -244,6 +276,10 @@ class Converter {
   Network network_;
   std::vector<SourceDetails> details_;
   std::vector<VoltageLimits> voltage_limits_;
+  std::vector<FileLoad> loads_;
+  std::vector<std::string> bus_names_;  ///< by row, as are the next two
+  std::vector<std::string> generator_names_;
+  std::vector<std::string> fuels_;
   std::vector<int> types_;  ///< per bus
   std::unordered_map<int, size_t> label_of_id_;
 };

@@ -9,8 +9,14 @@
 
 #include "support/error.hpp"
 #include "support/input_limits.hpp"
+#include "support/text.hpp"
 
 namespace gridbrace {
+
+std::string tidy_name(std::string name) {
+  std::ranges::replace_if(name, is_control, ' ');
+  return std::string(trimmed(name));
+}
 
 void number_parallel_branches(std::vector<Branch>& branches) {
   struct Count {

@@ -5,13 +5,13 @@
 
 namespace gridbrace {
 
-NetworkFile parse_network(std::string_view text, const std::string& file,
-                          const KeptSwitches& kept) {
+NetworkFile parse_network(std::string_view text, const std::string& file, const KeptSwitches& kept,
+                          WithProfiles profiles) {
   if (trimmed(text).empty()) {
     throw InputError({file}, "the file is empty.", "Name a network file.");
   }
   if (trimmed(text).starts_with('{') || trimmed(text).starts_with("\"{")) {
-    return parse_pandapower(text, file, kept);
+    return parse_pandapower(text, file, kept, profiles);
   }
   const bool may_be_matlab = file.ends_with(".m") || text.find(".bus") != std::string_view::npos;
   if (!may_be_matlab) {

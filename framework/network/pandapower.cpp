@@ -1,10 +1,9 @@
-/// Turns a pandapower network into a Network: its buses, and what draws or feeds power at them.
+/// Turns a pandapower network into a Network, starting with its buses.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <complex>
 
 #include "network/pandapower_builder.hpp"
 #include "support/input_limits.hpp"
@@ -13,9 +12,6 @@
 namespace gridbrace {
 namespace pandapower {
 namespace {
-
-using Complex = std::complex<double>;
-using SourceKind = SourceDetails::Kind;
 
 void check_version(const Element& net) {
   const auto* number = std::get_if<double>(&net.cell("version"));
@@ -106,7 +102,7 @@ void add_buses(Builder& builder) {
   const auto rows = elements(builder.tables, "bus");
   for (const Element& row : rows) {
     const int index = row.in_service() ? static_cast<int>(unfused.buses.size()) : -1;
-    const Builder::FileBus bus{row.id(), index, row.positive("vn_kv")};
+    const Builder::FileBus bus{row.id(), index, row.positive("vn_kv"), row.name()};
     if (!builder.buses.emplace(bus.id, bus).second) {
       throw row.error("is listed twice", "Give each bus its own index.");
     }
@@ -145,7 +141,7 @@ void add_buses(Builder& builder) {
   for (const Element& row : rows) {
     int& index = builder.buses.at(row.id()).index;
     index = index >= 0 ? fused[index] : -1;
-    network.labels.push_back({.id = row.id(), .bus = index});
+    network.labels.push_back({.id = row.id(), .bus = index, .name = row.name()});
   }
 }
 
@@ -165,153 +161,6 @@ std::vector<VoltageLimits> read_voltage_limits(const Builder& builder) {
     }
   }
   return all;
-}
-
-/// Those of a table that are in service, at a bus that is.
-std::vector<Element> live(const Builder& builder, std::string_view table) {
-  std::vector<Element> result = elements(builder.tables, table);
-  std::erase_if(result, [&](const Element& element) {
-    return !element.in_service() || builder.bus(element, "bus").index < 0;
-  });
-  return result;
-}
-
-Bus& bus_of(Builder& builder, const Element& element) {
-  return builder.network.buses[builder.bus(element, "bus").index];
-}
-
-/// Of three phases together, if the element lists them apart.
-Complex scaled_power(const Element& element) {
-  Complex power;
-  if (element.has_column("p_a_mw")) {
-    for (const char phase : {'a', 'b', 'c'}) {
-      power += Complex(element.number(fmt::format("p_{}_mw", phase)),
-                       element.number(fmt::format("q_{}_mvar", phase)));
-    }
-  } else {
-    power = {element.number("p_mw"), element.number_if_listed("q_mvar", 0)};
-  }
-  return power * element.number_if_listed("scaling", 1);
-}
-
-void draw(Bus& bus, Complex constant_mva, Complex at_1_pu_mva = 0) {
-  bus.load_mw += constant_mva.real();
-  bus.load_mvar += constant_mva.imag();
-  bus.shunt_mw += at_1_pu_mva.real();
-  bus.shunt_mvar -= at_1_pu_mva.imag();
-}
-
-void add_loads(Builder& builder) {
-  for (const char* table : {"load", "asymmetric_load"}) {
-    for (const Element& load : live(builder, table)) {
-      for (const char* share : {"z", "i", "z_p", "i_p", "z_q", "i_q"}) {
-        if (const std::string column = fmt::format("const_{}_percent", share); load.flag(column)) {
-          throw load.error(
-              fmt::format("depends on voltage ({}), which gridbrace cannot model", column),
-              "Set that share to 0, or write constant impedance as a shunt.");
-        }
-      }
-      draw(bus_of(builder, load), scaled_power(load));
-    }
-  }
-  for (const Element& motor : live(builder, "motor")) {
-    const double p_mw = motor.number("pn_mech_mw") *
-                        motor.number_if_listed("loading_percent", 100) /
-                        motor.positive("efficiency_percent") * motor.number_if_listed("scaling", 1);
-    const double tan_phi = std::tan(std::acos(motor.positive("cos_phi")));
-    draw(bus_of(builder, motor), {p_mw, std::abs(p_mw) * tan_phi});
-  }
-  for (const char* table : {"ward", "xward"}) {
-    for (const Element& ward : live(builder, table)) {
-      draw(bus_of(builder, ward), {ward.number("ps_mw"), ward.number("qs_mvar")},
-           {ward.number("pz_mw"), ward.number("qz_mvar")});
-    }
-  }
-}
-
-void add_shunts(Builder& builder) {
-  std::map<std::pair<double, double>, Element> by_step;
-  for (const Element& row : elements(builder.tables, "shunt_characteristic_table")) {
-    by_step.emplace(std::pair(row.number("id_characteristic"), row.number("step")), row);
-  }
-  for (const Element& shunt : live(builder, "shunt")) {
-    const double step = shunt.number_if_listed("step", 1);
-    Complex power;
-    if (!shunt.flag("step_dependency_table")) {
-      power =
-          Complex(shunt.number_if_listed("p_mw", 0), shunt.number_if_listed("q_mvar", 0)) * step;
-    } else {
-      const auto row = by_step.find({shunt.number("id_characteristic_table"), step});
-      if (row == by_step.end()) {
-        throw shunt.error("has no row for its step in shunt_characteristic_table",
-                          "Add the row, or set step_dependency_table to False.");
-      }
-      power = {row->second.number_or("p_mw", 0), row->second.number_or("q_mvar", 0)};
-    }
-    Bus& bus = bus_of(builder, shunt);
-    draw(bus, 0, power * std::pow(bus.base_kv / shunt.number_or("vn_kv", bus.base_kv), 2));
-  }
-}
-
-/// False for NaN too.
-bool is_power(std::initializer_list<double> parts_mva) {
-  return std::ranges::all_of(parts_mva,
-                             [](double part) { return std::abs(part) <= input_limits::magnitude; });
-}
-
-Source& add_source(Builder& builder, const Element& element, SourceKind kind, Source source) {
-  const auto& bus = builder.bus(element, "bus");
-  if (!is_power({source.p_mw, source.q_mvar})) {
-    throw element.error(
-        fmt::format("has a power beyond the limit of {:g}", input_limits::magnitude),
-        "Give it in MW and Mvar, and check its scaling.");
-  }
-  source.name = element.key();
-  source.bus = bus.index;
-  builder.details.push_back({kind, bus.id, element.optional("min_p_mw"),
-                             element.optional("max_p_mw"), element.optional("sn_mva"),
-                             element.optional("max_e_mwh"), std::nullopt,
-                             element.optional("min_q_mvar"), element.optional("max_q_mvar"),
-                             element.optional("min_e_mwh"), element.optional("soc_percent")});
-  return builder.network.sources.emplace_back(std::move(source));
-}
-
-void add_sources(Builder& builder) {
-  for (const Element& grid : live(builder, "ext_grid")) {
-    add_source(builder, grid, SourceKind::external_grid,
-               {.control = SourceControl::reference,
-                .vm_pu = grid.positive("vm_pu"),
-                .va_deg = grid.number_if_listed("va_degree", 0)});
-  }
-  for (const Element& unit : live(builder, "gen")) {
-    add_source(builder, unit, SourceKind::generator,
-               {.control = unit.flag("slack") ? SourceControl::reference : SourceControl::voltage,
-                .p_mw = scaled_power(unit).real(),
-                .vm_pu = unit.positive("vm_pu")});
-  }
-  for (const std::string_view table : {"sgen", "asymmetric_sgen", "storage"}) {
-    for (const Element& unit : live(builder, table)) {
-      const bool is_storage = table == "storage";  // whose power counts as load
-      const Complex power = scaled_power(unit) * (is_storage ? -1.0 : 1.0);
-      add_source(builder, unit, is_storage ? SourceKind::storage : SourceKind::static_generator,
-                 {.p_mw = power.real(), .q_mvar = power.imag()});
-      builder.details.back().unscaled_mw = unit.optional("p_mw");
-    }
-  }
-  // An extended ward holds a voltage behind an impedance.
-  for (const Element& ward : live(builder, "xward")) {
-    const auto& bus = builder.bus(ward, "bus");
-    const int inner = builder.add_auxiliary_bus(bus.kv);
-    const double base_ohm = bus.kv * bus.kv / builder.network.base_mva;
-    builder.add_branch(ward, {.name = ward.key(),
-                              .from = bus.index,
-                              .to = inner,
-                              .r_pu = ward.number("r_ohm") / base_ohm,
-                              .x_pu = ward.number("x_ohm") / base_ohm});
-    add_source(builder, ward, SourceKind::equivalent,
-               {.control = SourceControl::voltage, .vm_pu = ward.positive("vm_pu")})
-        .bus = inner;
-  }
 }
 
 void check_buses(const Builder& builder, const std::string& file) {
@@ -359,9 +208,24 @@ const Builder::FileBus& Builder::bus(const Element& element, std::string_view co
 bool Builder::fuses(const Element& bus_switch) const {
   const int from = bus_switch.whole("bus");
   const int to = bus_switch.whole("element");
-  const bool is_kept = (kept.rated && bus_switch.number_or("in_ka", 0) != 0) ||
-                       kept.between.contains(std::minmax(from, to));
+  const auto spellings = [&](int id) {
+    const auto found = buses.find(id);
+    return std::array{std::to_string(id), found != buses.end() ? found->second.name : ""};
+  };
+  bool is_kept = (kept.rated && bus_switch.number_or("in_ka", 0) != 0) ||
+                 kept.between.contains(std::minmax(from, to)) || keeps_by_name(bus_switch);
+  for (const std::string& one : spellings(from)) {
+    for (const std::string& other : spellings(to)) {
+      is_kept |=
+          kept.between_named.contains({one, other}) || kept.between_named.contains({other, one});
+    }
+  }
   return bus_switch.flag("closed") && bus_switch.number_or("z_ohm", 0) <= 0 && !is_kept;
+}
+
+bool Builder::keeps_by_name(const Element& any_switch) const {
+  const std::string name = any_switch.name();
+  return !name.empty() && (kept.named.contains(name) || kept.named.contains("switch " + name));
 }
 
 int Builder::add_auxiliary_bus(double kv) {
@@ -372,9 +236,11 @@ int Builder::add_auxiliary_bus(double kv) {
 }  // namespace pandapower
 
 NetworkFile parse_pandapower(std::string_view text, const std::string& file,
-                             const KeptSwitches& kept) {
+                             const KeptSwitches& kept, WithProfiles with_profiles) {
   using namespace pandapower;
-  const Tables tables = parse_tables(text, file);
+  auto profiles = std::make_shared<ProfileTables>();
+  const Tables tables =
+      parse_tables(text, file, with_profiles == WithProfiles::yes ? profiles.get() : nullptr);
   const Element net = elements(tables, "net").at(0);
   check_version(net);
   refuse_damaged_tables(tables, net);
@@ -383,14 +249,13 @@ NetworkFile parse_pandapower(std::string_view text, const std::string& file,
   builder.network.base_mva = net.has_column("sn_mva") ? net.positive("sn_mva") : 1;
   add_buses(builder);
   add_branches(builder);
-  add_loads(builder);
-  add_shunts(builder);
-  add_sources(builder);
+  add_injections(builder);
   check_buses(builder, file);
   number_parallel_branches(builder.network.branches);
   warn_of_unused_settings(tables);
   std::vector<VoltageLimits> voltage_limits = read_voltage_limits(builder);
-  return {std::move(builder.network), std::move(builder.details), std::move(voltage_limits)};
+  return {std::move(builder.network), std::move(builder.details), std::move(voltage_limits),
+          std::move(builder.loads), profiles->empty() ? nullptr : profiles};
 }
 
 }  // namespace gridbrace

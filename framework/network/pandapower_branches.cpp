@@ -41,10 +41,16 @@ class BranchReader {
       if (element.text("et") != "b") {
         Switchgear& gear =
             switchgear_[{element.text("et"), element.whole("element"), element.whole("bus")}];
-        gear.is_open |= element.number("closed") == 0;
-        if (const double ka = rated_ka(element); ka > 0) {
-          gear.rated_ka = gear.rated_ka > 0 ? std::min(gear.rated_ka, ka) : ka;
+        const bool is_open = element.number("closed") == 0;
+        const bool is_kept = builder.keeps_by_name(element);
+        const double ka = rated_ka(element);
+        const bool is_weakest = ka > 0 && (gear.rated_ka == 0 || ka < gear.rated_ka);
+        if (is_kept || (!gear.is_kept && (is_open || (!gear.is_open && is_weakest)))) {
+          gear.name = element.name();
         }
+        gear.is_open |= is_open;
+        gear.is_kept |= is_kept;
+        gear.rated_ka = is_weakest ? ka : gear.rated_ka;
       }
     }
   }
@@ -60,7 +66,7 @@ class BranchReader {
     const double rating_mva = mva_at(from, line.number_or("max_i_ka", 0));
     const auto end = [&](const FileBus& bus) {
       End found = end_at("l", line, bus);
-      found.is_open |= bus.index < 0;
+      found.gear.is_open |= bus.index < 0;
       return found;
     };
     // A line to a bus that is out of service still draws its charging current.
@@ -71,7 +77,8 @@ class BranchReader {
              .b_from_pu = b_pu / 2,
              .g_to_pu = g_pu / 2,
              .b_to_pu = b_pu / 2,
-             .rating_mva = rating_mva * allowed_loading(line)},
+             .rating_mva = rating_mva * allowed_loading(line),
+             .label = line.name()},
             end(from), end(to));
   }
 
@@ -93,9 +100,9 @@ class BranchReader {
     const auto windings = transformers_.three_winding(trafo);
     const double star_kv = end(0).bus.kv;
     const End star{{-1, builder_.add_auxiliary_bus(star_kv), star_kv}};
-    add_winding(trafo, windings[0], end(0), star, trafo.key() + " hv");
-    add_winding(trafo, windings[1], star, end(1), trafo.key() + " mv");
-    add_winding(trafo, windings[2], star, end(2), trafo.key() + " lv");
+    add_winding(trafo, windings[0], end(0), star, " hv");
+    add_winding(trafo, windings[1], star, end(1), " mv");
+    add_winding(trafo, windings[2], star, end(2), " lv");
   }
 
   void add_impedance(const Element& element) {
@@ -108,7 +115,9 @@ class BranchReader {
              .g_from_pu = element.number_if_listed("gf_pu", 0) / to_base,
              .b_from_pu = element.number_if_listed("bf_pu", 0) / to_base,
              .g_to_pu = element.number_if_listed("gt_pu", 0) / to_base,
-             .b_to_pu = element.number_if_listed("bt_pu", 0) / to_base},
+             .b_to_pu = element.number_if_listed("bt_pu", 0) / to_base,
+             .kind = BranchKind::impedance,
+             .label = element.name()},
             {builder_.bus(element, "from_bus")}, {builder_.bus(element, "to_bus")});
   }
 
@@ -131,6 +140,7 @@ class BranchReader {
       branch.rating_mva = mva_at(from, rated_ka(element));
       branch.is_contact = false;
     }
+    branch.label = element.name();
     builder_.add_branch(element, branch);
   }
 
@@ -144,34 +154,37 @@ class BranchReader {
             .x_pu = contact_pu,
             .rating_mva = mva_at(to, ka),
             .in_service = is_closed,
-            .is_contact = true};
+            .is_contact = true,
+            .kind = BranchKind::switchgear};
   }
 
   /// The switches at one end of a line or a transformer.
   struct Switchgear {
     bool is_open = false;
-    double rated_ka = 0;  ///< of the weakest; 0 for no limit
+    double rated_ka = 0;    ///< of the weakest; 0 for no limit
+    bool is_kept = false;   ///< as a branch, since the case names one
+    std::string name = {};  ///< of that one, or else of an open one or the weakest
   };
 
   struct End {
     FileBus bus;
-    bool is_open = false;
-    double rated_ka = 0;
+    Switchgear gear = {};
 
-    [[nodiscard]] bool is_live() const { return bus.index >= 0 && !is_open; }
+    [[nodiscard]] bool is_live() const { return bus.index >= 0 && !gear.is_open; }
   };
 
   [[nodiscard]] End end_at(const char* type, const Element& element, const FileBus& bus) const {
     const auto found = switchgear_.find({type, element.id(), bus.id});
-    return found == switchgear_.end() ? End{bus}
-                                      : End{bus, found->second.is_open, found->second.rated_ka};
+    return found == switchgear_.end() ? End{bus} : End{bus, found->second};
   }
 
   void add_winding(const Element& trafo, const Winding& winding, const End& from, const End& to,
-                   std::string name = "") {
+                   const std::string& side = "") {
     Branch branch =
         transformers_.branch(winding, from.bus.kv, to.bus.kv, base_mva_, allowed_loading(trafo));
-    branch.name = std::move(name);
+    branch.name = side.empty() ? "" : trafo.key() + side;
+    branch.kind = BranchKind::transformer;
+    branch.label = trafo.name().empty() ? "" : trafo.name() + side;
     connect(trafo, std::move(branch), from, to);
   }
 
@@ -181,7 +194,7 @@ class BranchReader {
   void connect(const Element& element, Branch branch, const End& from, const End& to) {
     branch.in_service = element.in_service() && (from.is_live() || to.is_live());
     const auto has_bus = [&](const End& end) {
-      return end.bus.index >= 0 || (end.is_open && branch.in_service);
+      return end.bus.index >= 0 || (end.gear.is_open && branch.in_service);
     };
     if (!has_bus(from) || !has_bus(to)) {
       return;
@@ -194,12 +207,13 @@ class BranchReader {
       throw element.error(fmt::format("has {} parallel circuits", circuits),
                           fmt::format("Use 1 to {}.", most_parallel));
     }
-    const auto hangs = [&](const End& end) { return end.is_open && branch.in_service; };
+    const auto hangs = [&](const End& end) { return end.gear.is_open && branch.in_service; };
     const auto place = [&](const End& end, double rating_mva) {
       const bool switch_is_weaker =
-          end.rated_ka > 0 &&
-          (rating_mva == 0 || mva_at(end.bus, end.rated_ka) < circuits * rating_mva);
-      return hangs(end) || (builder_.kept.rated && switch_is_weaker)
+          end.gear.rated_ka > 0 &&
+          (rating_mva == 0 || mva_at(end.bus, end.gear.rated_ka) < circuits * rating_mva);
+      return hangs(end) || (end.gear.is_kept && branch.in_service) ||
+                     (builder_.kept.rated && switch_is_weaker)
                  ? builder_.add_auxiliary_bus(end.bus.kv)
                  : end.bus.index;
     };
@@ -212,7 +226,9 @@ class BranchReader {
       if (end->bus.index >= 0 && placed != end->bus.index) {
         const std::string name =
             hangs(*end) ? branch.name : fmt::format("{} at {}", branch.name, end->bus.id);
-        builder_.add_branch(element, contact(name, placed, end->bus, end->rated_ka, !hangs(*end)));
+        Branch gear = contact(name, placed, end->bus, end->gear.rated_ka, !hangs(*end));
+        gear.label = end->gear.name;
+        builder_.add_branch(element, gear);
       }
     }
   }

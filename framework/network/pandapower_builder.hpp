@@ -14,11 +14,13 @@ struct Builder {
   const KeptSwitches& kept;
   Network network;
   std::vector<SourceDetails> details;
+  std::vector<FileLoad> loads;
 
   struct FileBus {
     int id = 0;
     int index = -1;  ///< in the network; -1 if it is out of service
     double kv = 0;
+    std::string name = {};
   };
   std::unordered_map<int, FileBus> buses;
 
@@ -26,6 +28,8 @@ struct Builder {
   [[nodiscard]] const FileBus& bus(const Element& element, std::string_view column) const;
   /// Whether a bus switch makes its two buses one.
   [[nodiscard]] bool fuses(const Element& bus_switch) const;
+  /// Whether the case asks for a switch by its name.
+  [[nodiscard]] bool keeps_by_name(const Element& any_switch) const;
   int add_auxiliary_bus(double kv);
   /// Takes a branch whose ends are set. Throws InputError if its values cannot be solved with.
   void add_branch(const Element& element, const Branch& branch);
@@ -35,6 +39,14 @@ struct Builder {
                                            const Builder::FileBus& other) {
   return std::abs(one.kv - other.kv) <= 1e-6 * one.kv;
 }
+
+/// Those of a table that are in service, at a bus that is.
+[[nodiscard]] std::vector<Element> live(const Builder& builder, std::string_view table);
+
+/// Loads, shunts and sources.
+void add_injections(Builder& builder);
+/// False for NaN too.
+[[nodiscard]] bool is_power(std::initializer_list<double> parts_mva);
 
 /// Lines, transformers, impedances, and the switches that do not fuse their buses.
 void add_branches(Builder& builder);

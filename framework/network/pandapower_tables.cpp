@@ -7,6 +7,7 @@
 #include <limits>
 #include <nlohmann/json.hpp>
 
+#include "series/time_zone.hpp"
 #include "support/input_limits.hpp"
 #include "support/log.hpp"
 #include "support/text.hpp"
@@ -193,7 +194,70 @@ std::map<std::string_view, int> lines_of_keys(std::string_view text) {
   return lines;
 }
 
-Tables read_net(std::string_view text, const std::string& file) {
+/// pandas writes a time as text, or as milliseconds since 1970.
+std::string time_text(const json& cell) {
+  constexpr double latest_ms = 1e13;
+  if (cell.is_number() && std::abs(cell.get<double>()) < latest_ms) {
+    return TimeZone().text(cell.get<int64_t>() / 1000).substr(0, sizeof "2016-01-01 00:00" - 1);
+  }
+  return cell.is_string() ? cell.get<std::string>() : "";
+}
+
+/// Read by column, since a year of Cells would take eight times the memory.
+ProfileTable read_profile_table(json& wrapper, const std::string& name, const Location& where) {
+  json frame = unwrap(wrapper, where);
+  if (!frame.contains("data")) {
+    frame = as_split(std::move(frame));
+  }
+  ProfileTable table;
+  std::vector<std::vector<double>*> columns;  // null for the times
+  for (const json& column : frame.at("columns")) {
+    const std::string key = column.is_string() ? column.get<std::string>() : column.dump();
+    if (table.columns.contains(key)) {
+      throw InputError(
+          where,
+          fmt::format("the profiles {} have two columns {}.", in_quotes(name), in_quotes(key)),
+          "Drop one of them.");
+    }
+    columns.push_back(key == "time" ? nullptr : &table.columns[key]);
+  }
+  const auto time_columns = std::ranges::count(columns, nullptr);
+  for (const json& row : frame.at("data")) {
+    if (!row.is_array() || row.size() != columns.size() || time_columns > 1) {
+      throw InputError(
+          where,
+          fmt::format("the rows of the profiles {} do not fit their columns.", in_quotes(name)),
+          save_again);
+    }
+    if (time_columns == 0) {
+      table.times.push_back(time_text(frame.at("index").at(table.times.size())));
+    }
+    for (size_t i = 0; i < columns.size(); ++i) {
+      if (columns[i] == nullptr) {
+        table.times.push_back(time_text(row[i]));
+      } else {
+        columns[i]->push_back(row[i].is_number() ? row[i].get<double>() : std::nan(""));
+      }
+    }
+  }
+  return table;
+}
+
+/// Those of storages are not read, since a schedule decides their power.
+ProfileTables read_profiles(json& profiles, const Location& where) {
+  ProfileTables tables;
+  for (const char* name : {"load", "renewables", "powerplants"}) {
+    if (profiles.contains(name) && profiles[name].contains("_object")) {
+      ProfileTable table = read_profile_table(profiles[name], name, where);
+      if (!table.columns.empty() && !table.times.empty()) {
+        tables[name] = std::move(table);
+      }
+    }
+  }
+  return tables;
+}
+
+Tables read_net(std::string_view text, const std::string& file, ProfileTables* profiles) {
   json net = parse_json(text, {file});
   if (net.is_string()) {
     net = parse_json(net.get<std::string>(), {file, 1});
@@ -215,6 +279,10 @@ Tables read_net(std::string_view text, const std::string& file) {
       read_frame(value, table);
     }
   }
+  if (profiles != nullptr && net.contains("profiles")) {
+    *profiles = read_profiles(net["profiles"],
+                              {file, lines.contains("profiles") ? lines.at("profiles") : 1});
+  }
   tables["user_pf_options"] = single_row("user_pf_options", net["user_pf_options"], file);
   tables["net"] = single_row("net", net, file);
   return tables;
@@ -222,9 +290,9 @@ Tables read_net(std::string_view text, const std::string& file) {
 
 }  // namespace
 
-Tables parse_tables(std::string_view text, const std::string& file) {
+Tables parse_tables(std::string_view text, const std::string& file, ProfileTables* profiles) {
   try {
-    return read_net(text, file);
+    return read_net(text, file, profiles);
   } catch (const json::exception& error) {
     const std::string_view message = error.what();
     throw InputError({file},
@@ -262,8 +330,13 @@ std::string Element::key() const {
                                  : fmt::format("{} {}", table_->name, table_->index[row_]);
 }
 
+std::string Element::name() const {
+  const auto* number = std::get_if<double>(&cell("name"));
+  return number != nullptr ? fmt::format("{}", *number) : tidy_name(text("name"));
+}
+
 std::string Element::title() const {
-  return text("name").empty() ? key() : fmt::format("{} ({})", key(), in_quotes(text("name")));
+  return name().empty() ? key() : fmt::format("{} ({})", key(), in_quotes(name()));
 }
 
 bool Element::has_column(std::string_view column) const { return table_->columns.contains(column); }

@@ -8,6 +8,7 @@
 #include <variant>
 #include <vector>
 
+#include "network/network_file.hpp"
 #include "support/error.hpp"
 
 namespace gridbrace::pandapower {
@@ -38,6 +39,8 @@ class Element {
   [[nodiscard]] int id() const;
   /// "trafo 3"
   [[nodiscard]] std::string key() const;
+  /// On one line and without blanks at its ends; "" if it has none.
+  [[nodiscard]] std::string name() const;
   /// With its name, if it has one: trafo 3 ("North")
   [[nodiscard]] std::string title() const;
 
@@ -72,8 +75,9 @@ class Element {
 /// "net" and "user_pf_options". Results and geodata are left out.
 using Tables = std::map<std::string, Table, std::less<>>;
 
-/// Throws InputError.
-[[nodiscard]] Tables parse_tables(std::string_view text, const std::string& file);
+/// Also fills `profiles`, unless that is null. Throws InputError.
+[[nodiscard]] Tables parse_tables(std::string_view text, const std::string& file,
+                                  ProfileTables* profiles);
 
 /// None if there is no such table.
 [[nodiscard]] std::vector<Element> elements(const Tables& tables, std::string_view name);

@@ -42,7 +42,7 @@ bool accepts(auto&& read) {
 }
 
 NetworkFile pandapower_with_switches(std::string_view text, const std::string& file) {
-  return parse_pandapower(text, file, {.rated = true, .between = {{0, 1}}});
+  return parse_pandapower(text, file, {.rated = true, .between = {{0, 1}}}, WithProfiles::yes);
 }
 
 void demand_sound(const Network& network) {

@@ -127,7 +127,7 @@ TEST_CASE("the case schema has the keys that the reader has, and each number mus
   const SchemaProbe probe("case", R"(extends: small.yaml
 profiles: p.csv
 grid: {buy_price: {column: p}}
-loads: {probe_loads: {buses: rest, profile: 1}}
+loads: {probe_loads: {buses: rest}}
 generators: {probe_generators: {bus: 20, min_mw: 1, max_mw: 3, cost_per_mwh: 90}}
 renewables: {probe_renewables: {bus: 20, peak_mw: 1, rating_mva: 1, profile: 1}}
 storages:

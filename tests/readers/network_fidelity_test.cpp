@@ -195,7 +195,9 @@ TEST_CASE("init keeps a consuming generator, reactive limits and a storage's usa
                        {"'bus','p_mw','sn_mva','soc_percent','min_e_mwh','max_e_mwh'",
                         {"1,0,0.5,70,0.6,1"}}}}))
           .started();
-  CHECK(data.renewables_mw.at(0) == -2);
+  CHECK(data.renewables.empty());
+  CHECK(data.load_mw.at(0) == Approx(0.4 + 2));
+  CHECK(data.generators.at(0).max_mw == 0);  // which keeps its voltage control
   CHECK(data.generators.at(1).max_mvar == 0.1);
   CHECK(data.generators.at(1).droop_share == Series{1, -0.5});
   CHECK(data.storages.at(0).capacity_mwh == 0.4);
@@ -207,9 +209,10 @@ TEST_CASE("init keeps MATPOWER's dispatchable load") {
       OneStep(two_buses("0 3 0 0 0 0 1 1 0 10 1 1.05 0.95; 1 1 1 0.1 0 0 1 1 0 10 1 1.05 0.95",
                         "0 0 0 10 -10 1 1 1 10 0; 1 -3 -0.6 0 -0.6 1 1 1 0 -3", "0.02 0.04"))
           .started();
-  const Renewable& demand = data.renewables.at(0);
-  CHECK(demand.output_mw.at(0) == -3);
-  CHECK(demand.droop_share.at(0) * demand.rating_mva == Approx(-0.6));
+  const IndividualLoad& demand = data.individual_loads.back();
+  CHECK(demand.name == "gen_2");
+  CHECK(demand.p_mw == Series(24, 3));
+  CHECK(demand.q_mvar == Series(24, 0.6));
 }
 
 TEST_CASE("init rounds no output past its rating") {

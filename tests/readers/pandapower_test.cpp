@@ -58,8 +58,8 @@ TEST_CASE("what cannot be modelled or read is refused by name") {
   check_refused(reading({{"dcline", {columns, {"'a',0,1,false", "'Link',0,1,true"}}}}),
                 {"n.json:4: ", "dcline 1 (\"Link\")", "cannot model"});
   CHECK(read({{"dcline", {columns, {"'a',0,1,false"}}}}).buses.size() == 2);
-  check_refused(reading({{"load", {"'bus','p_mw','const_z_p_percent'", {"1,1,30"}}}}),
-                {"load 0", "const_z_p_percent"});
+  check_refused(reading({{"load", {"'bus','p_mw','const_z_p_percent'", {"1,1,130"}}}}),
+                {"load 0", "130% constant impedance"});
   check_refused(reading({{"load", {"'bus','p_mw'", {"1,null"}}}}), {"load 0", "p_mw"});
   check_refused(reading({{"load", {"'bus','p_mw'", {"7,1"}}}}), {"load 0", "bus 7"});
   check_refused(reading({{"load", {"'bus','p_mw'", {"1"}}}}), {"do not fit"});
@@ -123,7 +123,7 @@ TEST_CASE("NaN and infinity are refused in each pandapower column that a flow ne
   }
 }
 
-TEST_CASE("a case never drops the units of its network silently, and init declares them") {
+TEST_CASE("a case never drops the units of its network silently, and init takes them") {
   const Scratch scratch;
   scratch.write("my net.json",
                 json({{"load", {"'bus','p_mw','q_mvar'", {"1,2,0.5"}}},
@@ -133,13 +133,12 @@ TEST_CASE("a case never drops the units of its network silently, and init declar
   REQUIRE(scratch.gridbrace({"init", "my net.json", "--out", "study"}).status == 0);
   InputFiles files;
   const Case data = read_case(scratch.path("study/case.yaml"), {}, files).data;
-  CHECK(data.generators.at(1).max_mw == 0.75);
+  CHECK(data.generators.at(0).max_mw == 0.75);
   CHECK(data.renewables.at(0).output_mw[0] == 0.2);
   CHECK(data.storages.at(0).capacity_mwh == 0.6);
   CHECK(scratch.gridbrace({"inspect", "study/case.yaml"}).err.empty());
   const std::string warning =
-      scratch.gridbrace({"inspect", "study/case.yaml", "--set", "case.ignore_network_units=no"})
-          .err;
+      scratch.gridbrace({"inspect", "study/case.yaml", "--set", "case.network_units=null"}).err;
   for (const char* unit : {" gen 0 at bus 1", "sgen 0 at bus 1", "storage 0 at bus 1"}) {
     CHECK(contains(warning, unit));
   }
