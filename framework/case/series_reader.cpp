@@ -5,7 +5,6 @@
 #include <chrono>
 #include <cmath>
 
-#include "support/log.hpp"
 #include "support/text.hpp"
 
 namespace gridbrace {
@@ -25,6 +24,7 @@ Horizon read_horizon(const Node& node) {
   }
   if (const Node* zone = node.find("timezone")) {
     horizon.zone = TimeZone(zone->as_text(), zone->where);
+    horizon.zone_is_stated = true;
   }
   if (const Node* start = node.find("start")) {
     horizon.start_utc_s = read_moment(*start, horizon.zone);
@@ -51,9 +51,53 @@ std::optional<bool> is_first_of(const Node& map, std::string_view key, const std
   return node != nullptr ? std::optional(node->scalar == first) : std::nullopt;
 }
 
+std::optional<OtherYear> read_other_year(const Node& series, const Horizon& horizon) {
+  const Node* year = series.find("year");
+  const auto matches_weekdays = is_first_of(series, "match", "weekday", "date");
+  if (year == nullptr) {
+    if (matches_weekdays) {
+      throw InputError(series.at("match").where, "\"match\" applies only to a series with a year.",
+                       "Add \"year\" with the file's year, or remove \"match\".");
+    }
+    return std::nullopt;
+  }
+  if (!horizon.start_utc_s) {
+    throw InputError(year->where, "\"year\" needs the horizon's dates.", "Set horizon.start.");
+  }
+  OtherYear other{.matches_weekdays = matches_weekdays.value_or(false)};
+  if (year->as_text() != "typical") {
+    if (!parse_number(year->scalar)) {
+      throw InputError(year->where, fmt::format("\"year\" cannot be {}.", in_quotes(year->scalar)),
+                       "Write the file's year, such as 2019, or typical.");
+    }
+    other.year = static_cast<int>(year->as_integer({first_stamp_year, last_stamp_year}));
+  }
+  return other;
+}
+
+void read_time_columns(const Node& columns, StampOptions& options) {
+  if (!columns.is_list()) {
+    options.column = columns.as_text();
+    return;
+  }
+  if (columns.children.empty()) {
+    throw InputError(columns.where, "\"time_column\" lists no column.", "Name one, or remove it.");
+  }
+  options.column = columns.children[0].as_text();
+  for (size_t i = 1; i < columns.children.size(); ++i) {
+    options.further_columns.push_back(columns.children[i].as_text());
+  }
+}
+
 StampOptions read_stamp_options(const Node& series, const Horizon& horizon) {
-  StampOptions options{
-      .zone = horizon.zone, .column = series.text_or("time_column", ""), .named_at = series.where};
+  StampOptions options{.zone = horizon.zone,
+                       .named_at = series.where,
+                       .marks_ends = is_first_of(series, "stamps", "end", "start"),
+                       .other_year = read_other_year(series, horizon),
+                       .may_convert = horizon.zone_is_stated};
+  if (const Node* columns = series.find("time_column")) {
+    read_time_columns(*columns, options);
+  }
   if (const Node* zone = series.find("timezone")) {
     options.zone = TimeZone(zone->as_text(), zone->where);
     options.zone_is_stated = true;
@@ -61,7 +105,41 @@ StampOptions read_stamp_options(const Node& series, const Horizon& horizon) {
   if (const auto day_first = is_first_of(series, "date_order", "day_first", "month_first")) {
     options.order = *day_first ? DateOrder::day_first : DateOrder::month_first;
   }
+  if (const Node* minutes = series.find("period_minutes")) {
+    constexpr double minutes_per_day = 24 * 60;
+    options.period_s = 60 * minutes->as_integer({1, minutes_per_day});
+  }
   return options;
+}
+
+/// Equal for two series if they read the stamps of a table alike.
+std::string stamp_keys(const Node& series) {
+  std::string text;
+  for (const char* key :
+       {"timezone", "time_column", "date_order", "stamps", "period_minutes", "year", "match"}) {
+    if (const Node* node = series.find(key)) {
+      text += fmt::format("{}={}\n", key, node->scalar);
+      for (const Node& item : node->children) {
+        text += item.scalar + "\n";
+      }
+    }
+  }
+  return text;
+}
+
+TableRequest read_table_request(const Node& series, const Node& file) {
+  const Node& column = series.at("column");
+  TableRequest request{file.as_path(), file.where, column.as_text(), column.where};
+  if (const Node* sheet = series.find("sheet")) {
+    request.sheet = sheet->as_text();
+    request.sheet_at = sheet->where;
+  }
+  if (const Node* conditions = series.find("where")) {
+    for (const Node& condition : conditions->as_map()) {
+      request.conditions.push_back({condition.key, condition.as_text(), condition.where});
+    }
+  }
+  return request;
 }
 
 /// Also a faulty one, such as "1,5" or ".nan", which is then not looked for as a column.
@@ -117,33 +195,10 @@ std::vector<std::string> SeriesReader::step_times() const {
   return times;
 }
 
-const CsvTable& SeriesReader::table(const Node& file, const std::string& column) {
-  const std::string path = file.as_path();
-  if (!tables_.contains(path)) {
-    const CsvTable& added =
-        tables_.try_emplace(path, files_.read(path, file.where), display_path(path), column)
-            .first->second;
-    const auto spacing_s = horizon_.start_utc_s ? std::nullopt : first_spacing_s(added);
-    if (spacing_s && *spacing_s != horizon_.step_s) {
-      log(LogLevel::warning,
-          fmt::format("{}: rows {:g} minutes apart are taken as steps of {:g} minutes, in order. "
-                      "Set horizon.start to choose rows by time stamp.",
-                      added.where(1).text(), static_cast<double>(*spacing_s) / 60,
-                      static_cast<double>(horizon_.step_s) / 60));
-    }
-  }
-  return tables_.at(path);
-}
-
-const Timeline& SeriesReader::timeline(const CsvTable& table, const StampOptions& options) {
-  const std::string key = fmt::format("{}\n{}\n{}\n{}", table.file(), options.zone.name(),
-                                      options.column, options.order ? int(*options.order) : -1);
-  return timelines_.try_emplace(key, table, options, horizon_).first->second;
-}
-
 Series SeriesReader::read_column(const Node& series) {
-  series.allow_keys(
-      {"column", "file", "scale", "offset", "timezone", "time_column", "date_order", "decimal"});
+  series.allow_keys({"column", "file", "sheet", "where", "scale", "offset", "timezone",
+                     "time_column", "stamps", "period_minutes", "date_order", "decimal", "year",
+                     "match"});
   const Node& column = series.at("column");
   const Node* file = series.find("file") != nullptr ? series.find("file") : profiles_;
   if (file == nullptr) {
@@ -156,11 +211,19 @@ Series SeriesReader::read_column(const Node& series) {
   const StampOptions options = read_stamp_options(series, horizon_);
   const auto has_point = is_first_of(series, "decimal", "point", "comma");
   const char decimal_mark = !has_point ? '\0' : *has_point ? '.' : ',';
-  const CsvTable& source = table(*file, column.as_text());
+  const CsvTable& source = files_.table(read_table_request(series, *file));
   const NumberColumn numbers(source, source.column(column.scalar, column.where), decimal_mark);
-  Series values = horizon_.start_utc_s
-                      ? timeline(source, options).means(numbers)
-                      : rows_in_order(source, numbers, horizon_.steps, series.where);
+  const Reading reading(&source, stamp_keys(series));
+  Series values;
+  if (horizon_.start_utc_s) {
+    values =
+        timelines_.try_emplace(reading, source, options, horizon_).first->second.means(numbers);
+  } else {
+    if (checked_in_order_.insert(reading).second) {
+      check_rows_are_steps(source, numbers.column(), options, horizon_.steps, horizon_.step_s);
+    }
+    values = rows_in_order(source, numbers, horizon_.steps, series.where);
+  }
   const double scale = series.number_or("scale", 1);
   const double offset = series.number_or("offset", 0);
   for (double& value : values) {

@@ -3,10 +3,12 @@
 
 #include <gridbrace/case.hpp>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "config/node.hpp"
+#include "series/series_files.hpp"
 #include "series/timeline.hpp"
 #include "support/input_files.hpp"
 #include "support/input_limits.hpp"
@@ -37,15 +39,16 @@ class SeriesReader {
                                Range range = any_amount);
 
  private:
-  Series read_column(const Node& series);
-  const CsvTable& table(const Node& file, const std::string& column);
-  const Timeline& timeline(const CsvTable& table, const StampOptions& options);
+  /// A table, and the keys that say how to read its stamps.
+  using Reading = std::pair<const CsvTable*, std::string>;
 
-  InputFiles& files_;
+  Series read_column(const Node& series);
+
+  SeriesFiles files_;
   const Node* profiles_;
   Horizon horizon_;
-  std::map<std::string, CsvTable> tables_;
-  std::map<std::string, Timeline> timelines_;
+  std::map<Reading, Timeline> timelines_;
+  std::set<Reading> checked_in_order_;
 };
 
 }  // namespace gridbrace

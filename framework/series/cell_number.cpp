@@ -68,6 +68,9 @@ struct Votes {
 
   void count(const CsvTable& table, size_t column) {
     for (size_t row = 0; row < table.rows(); ++row) {
+      if (table.is_typed_number(row, column)) {
+        continue;
+      }
       const CellNumber number = read_cell_number(table.cell(row, column));
       point += number.with_point && !number.with_comma ? 1 : 0;
       comma += number.with_comma && !number.with_point ? 1 : 0;
@@ -109,16 +112,17 @@ NumberColumn::NumberColumn(const CsvTable& table, size_t column, char decimal_ma
 
 /// 0 if the other columns show neither mark, or both.
 char NumberColumn::mark_from_context() const {
-  if (!table_.decimal_mark_) {
+  const CsvTable& whole = table_.whole();
+  if (!whole.decimal_mark_) {
     Votes votes;
     for (size_t column = 0; column < table_.names().size(); ++column) {
-      votes.count(table_, column);
+      votes.count(whole, column);
     }
-    table_.decimal_mark_ = (votes.point > 0) == (votes.comma > 0) ? '\0'
-                           : votes.point > 0                      ? '.'
-                                                                  : ',';
+    whole.decimal_mark_ = (votes.point > 0) == (votes.comma > 0) ? '\0'
+                          : votes.point > 0                      ? '.'
+                                                                 : ',';
   }
-  return *table_.decimal_mark_;
+  return *whole.decimal_mark_;
 }
 
 bool NumberColumn::has_number(size_t row) const {
@@ -129,9 +133,9 @@ double NumberColumn::at(size_t row) const {
   table_.check_width(row);
   const std::string_view cell = table_.cell(row, column_);
   const auto failure = [&](std::string_view fault, std::string_view remedy) {
-    return InputError(table_.where(row),
-                      fmt::format("column {} {}.", in_quotes(table_.names()[column_]), fault),
-                      remedy);
+    return table_.fault(row, column_,
+                        fmt::format("column {} {}.", in_quotes(table_.names()[column_]), fault),
+                        remedy);
   };
   const CellNumber number = read_cell_number(cell);
   if (!number.is_number()) {
@@ -139,11 +143,12 @@ double NumberColumn::at(size_t row) const {
                                : fmt::format("holds {}, which is not a number", in_quotes(cell)),
                   "Fill in the value, as a plain number without a unit.");
   }
-  if (number.with_point == number.with_comma) {
+  if (number.with_point == number.with_comma ||
+      (number.with_point && table_.is_typed_number(row, column_))) {
     return *number.with_point;
   }
   char mark = mark_ != 0 ? mark_ : mark_from_context();
-  if (mark == 0) {
+  if (mark == 0 && !table_.is_sheet()) {
     // A semicolon separates cells where the comma is the decimal mark, and only there.
     const char usual = table_.delimiter() == ';' ? ',' : table_.delimiter() == '\t' ? '\0' : '.';
     mark = cell.find(usual) != std::string_view::npos ? usual : '\0';

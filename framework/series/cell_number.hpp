@@ -28,6 +28,7 @@ class NumberColumn {
   /// Throws InputError for a cell that is empty, no number, or open to two readings.
   [[nodiscard]] double at(size_t row) const;
   [[nodiscard]] bool has_number(size_t row) const;
+  [[nodiscard]] size_t column() const { return column_; }
 
  private:
   [[nodiscard]] char mark_from_context() const;

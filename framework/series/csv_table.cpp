@@ -203,12 +203,13 @@ void check_count(const std::string& file, std::ptrdiff_t count, size_t limit, co
 
 }  // namespace
 
-CsvTable::CsvTable(std::string text, std::string file, std::string_view known_column)
-    : text_(std::move(text)), file_(std::move(file)) {
+CsvTable::CsvTable(std::string text, std::string file, std::string_view known_column, Origin origin)
+    : origin_(origin), text_(std::move(text)), file_(std::move(file)) {
   const std::ptrdiff_t lines = std::count(text_.begin(), text_.end(), '\n');
   check_count(file_, lines, input_limits::csv_lines, "lines");
-  Candidate best = best_layout(text_, folded(known_column));
-  if (!best.merit.first && text_.starts_with('"')) {
+  Candidate best = is_sheet() ? best_header({text_, ','}, folded(known_column))
+                              : best_layout(text_, folded(known_column));
+  if (!is_sheet() && !best.merit.first && text_.starts_with('"')) {
     if (std::string inner = without_row_quotes(text_);
         best_layout(inner, folded(known_column)).merit.first) {
       text_ = std::move(inner);
@@ -216,7 +217,8 @@ CsvTable::CsvTable(std::string text, std::string file, std::string_view known_co
     }
   }
   if (best.merit.second < 0) {
-    throw InputError({file_}, "the file is empty.", "It needs a header and rows of values.");
+    throw InputError({file_}, is_sheet() ? "the sheet is empty." : "the file is empty.",
+                     "It needs a header and rows of values.");
   }
   delimiter_ = best.at_header.delimiter;
   check_count(file_, lines + std::count(text_.begin(), text_.end(), delimiter_),
@@ -224,6 +226,34 @@ CsvTable::CsvTable(std::string text, std::string file, std::string_view known_co
   header_line_ = best.at_header.line;
   read_rows(best.at_header.position, header_line_);
   drop_footer();
+}
+
+CsvTable CsvTable::only(const std::vector<size_t>& rows) const {
+  CsvTable view;
+  view.whole_ = &whole();
+  view.origin_ = origin_;
+  view.file_ = file_;
+  view.delimiter_ = delimiter_;
+  view.header_line_ = header_line_;
+  view.names_ = names_;
+  view.folded_names_ = folded_names_;
+  view.rows_.reserve(rows.size());
+  for (const size_t row : rows) {
+    view.rows_.push_back(rows_[row]);
+  }
+  return view;
+}
+
+std::vector<std::vector<std::string>> CsvTable::titles() const {
+  std::vector<std::vector<std::string>> result;
+  Cells cells;
+  for (Splitter splitter{whole().text_, delimiter_}; splitter.line < header_line_;) {
+    splitter.next_row(cells);
+    if (!is_blank(cells)) {
+      result.emplace_back(cells.begin(), cells.end());
+    }
+  }
+  return result;
 }
 
 void CsvTable::read_rows(size_t start, int line) {
@@ -266,7 +296,13 @@ void CsvTable::drop_footer() {
     return;
   }
   size_t key = 0;
-  while (key + 1 < names_.size() && !is_data(cell(0, key))) {
+  const auto is_value = [&](size_t row) {
+    // A formula without a result is a fault to report, and no legend.
+    return is_data(cell(row, key)) || (is_sheet() && cell(row, key).starts_with('='));
+  };
+  // Each line of a sheet ends in an empty cell.
+  const size_t last_column = names_.size() - (is_sheet() && names_.size() > 1 ? 2 : 1);
+  while (key < last_column && !is_value(0)) {
     ++key;
   }
   const auto is_footer = [&](size_t row) {
@@ -276,7 +312,7 @@ void CsvTable::drop_footer() {
         return true;
       }
     }
-    return !is_data(cell(row, key));
+    return !is_value(row);
   };
   while (rows_.size() > 1 && is_footer(rows_.size() - 1)) {
     rows_.pop_back();
@@ -287,8 +323,29 @@ std::string_view CsvTable::cell(size_t row, size_t column) const {
   if (column >= rows_[row].cells) {
     return {};
   }
-  const Span span = cells_[rows_[row].first_cell + column];
-  return std::string_view(text_).substr(span.start, span.length);
+  const Span span = whole().cells_[rows_[row].first_cell + column];
+  return std::string_view(whole().text_).substr(span.start, span.length);
+}
+
+bool CsvTable::is_typed_number(size_t row, size_t column) const {
+  if (!is_sheet() || cell(row, column).empty()) {
+    return false;
+  }
+  const uint32_t start = whole().cells_[rows_[row].first_cell + column].start;
+  return whole().text_[start - 1] != '"';  // the header comes before it
+}
+
+InputError CsvTable::fault(size_t row, size_t column, std::string_view cause,
+                           std::string_view remedy) const {
+  if (!is_sheet()) {
+    return {where(row), cause, remedy};
+  }
+  const std::string name = fmt::format("cell {}{}", column_letters(column), rows_[row].line);
+  if (cell(row, column).starts_with('=')) {
+    return {where(row), name + " holds a formula whose result was not saved.",
+            "Open the workbook in a spreadsheet program, recalculate it and save it."};
+  }
+  return {where(row), fmt::format("{}: {}", name, cause), remedy};
 }
 
 std::optional<size_t> CsvTable::find(std::string_view name) const {
@@ -330,12 +387,20 @@ size_t CsvTable::column(std::string_view name, const Location& named_at) const {
 }
 
 void CsvTable::check_width(size_t row) const {
-  if (rows_[row].cells > names_.size()) {
+  if (!is_sheet() && rows_[row].cells > names_.size()) {
     throw InputError(where(row),
                      fmt::format("this row has {} cells, but the header (line {}) has {}.",
                                  rows_[row].cells, header_line_, names_.size()),
                      "Name every column, and put quotes around a number that holds the delimiter.");
   }
+}
+
+std::string column_letters(size_t column) {
+  std::string letters;
+  for (++column; column > 0; column = (column - 1) / 26) {
+    letters.insert(letters.begin(), static_cast<char>('A' + (column - 1) % 26));
+  }
+  return letters;
 }
 
 }  // namespace gridbrace

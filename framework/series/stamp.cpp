@@ -190,6 +190,10 @@ std::optional<int64_t> read_time(Cursor& text, bool allow_compact) {
       total > seconds_per_day) {
     return std::nullopt;
   }
+  // Files differ on which of autumn's two equal times they mark, so the order of rows decides.
+  for (const std::string_view mark : {"dst", " dst", "(dst)", "*"}) {
+    ahead.accept(mark);
+  }
   text = ahead;
   return total + (round_up ? 1 : 0);
 }
@@ -239,19 +243,17 @@ std::optional<Stamp> read_instant(Cursor& text, DateOrder order) {
   skip_weekday(ahead);
   const bool year_first = ahead.digits() >= 4;
   const Date date = year_first ? read_year_first(ahead) : read_year_last(ahead, order);
-  const std::chrono::year_month_day day{std::chrono::year(date.year),
-                                        std::chrono::month(static_cast<unsigned>(date.month)),
-                                        std::chrono::day(static_cast<unsigned>(date.day))};
-  if (date.year < first_stamp_year || date.year > last_stamp_year || !day.ok()) {
+  const auto day_s = midnight_s(date.year, date.month, date.day);
+  if (!day_s) {
     return std::nullopt;
   }
-  Stamp stamp{.clock_s = std::chrono::sys_days(day).time_since_epoch().count() * seconds_per_day,
-              .depends_on_order = date.depends_on_order};
+  Stamp stamp{.clock_s = *day_s, .depends_on_order = date.depends_on_order};
   text = ahead;
   ahead.skip(" t:,_");
   if (const auto time = read_time(ahead, true)) {
     stamp.clock_s += *time;
     stamp.has_time = true;
+    stamp.closes_day = *time == seconds_per_day;
     text = ahead;
     // After a date that is not ISO's, "00:00-01:00" is an interval and not an offset.
     if (year_first || !text.rest.starts_with('-')) {
@@ -321,10 +323,30 @@ std::optional<int64_t> parse_offset(std::string_view text) {
   return cursor.rest.empty() ? offset : std::nullopt;
 }
 
-int64_t month_later(int64_t clock_s) {
-  const std::chrono::sys_days day{std::chrono::days(clock_s / seconds_per_day)};
-  const std::chrono::sys_days later(std::chrono::year_month_day(day) + std::chrono::months(1));
+int64_t month_later(int64_t clock_s, int months) {
+  const std::chrono::sys_days day{
+      std::chrono::days((clock_s - phase_s(clock_s, seconds_per_day)) / seconds_per_day)};
+  const std::chrono::sys_days later(std::chrono::year_month_day(day) + std::chrono::months(months));
   return clock_s + (later - day).count() * seconds_per_day;
+}
+
+std::optional<int64_t> midnight_s(int year, int month, int day) {
+  if (year < first_stamp_year || year > last_stamp_year || month < 1 || month > 12 || day < 1 ||
+      day > 31) {
+    return std::nullopt;
+  }
+  const std::chrono::year_month_day date = std::chrono::year(year) / month / day;
+  if (!date.ok()) {
+    return std::nullopt;
+  }
+  return std::chrono::sys_days(date).time_since_epoch().count() * seconds_per_day;
+}
+
+CalendarDay calendar_day(int64_t clock_s) {
+  const std::chrono::year_month_day date(std::chrono::floor<std::chrono::days>(
+      std::chrono::sys_seconds(std::chrono::seconds(clock_s))));
+  return {static_cast<int>(date.year()), static_cast<int>(static_cast<unsigned>(date.month())),
+          static_cast<int>(static_cast<unsigned>(date.day()))};
 }
 
 }  // namespace gridbrace

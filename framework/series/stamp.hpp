@@ -21,6 +21,8 @@ struct Stamp {
   std::optional<int64_t> end_s;     ///< of an interval, on the same clock
   bool has_time = false;
   bool depends_on_order = false;  ///< the other DateOrder reads it differently, or not at all
+  bool closes_day = false;        ///< its time is written as 24:00
+  bool is_repeat = false;         ///< the file marks it as the later of two equal times in autumn
 };
 
 /// A date with an optional time and offset, or an interval "START - END". Empty for anything else.
@@ -35,7 +37,23 @@ struct Stamp {
 /// "Z", "UTC", "+01:00" or "UTC+1", as seconds east of UTC.
 [[nodiscard]] std::optional<int64_t> parse_offset(std::string_view text);
 
-/// The same time one calendar month later.
-[[nodiscard]] int64_t month_later(int64_t clock_s);
+/// The same time some calendar months later, or earlier.
+[[nodiscard]] int64_t month_later(int64_t clock_s, int months = 1);
+
+/// The time since the last multiple of a period, also before 1970.
+[[nodiscard]] inline int64_t phase_s(int64_t time_s, int64_t period_s) {
+  return (time_s % period_s + period_s) % period_s;
+}
+
+/// The start of a day; empty if there is no such day in the years of stamps.
+[[nodiscard]] std::optional<int64_t> midnight_s(int year, int month, int day);
+
+struct CalendarDay {
+  int year = 0;
+  int month = 0;
+  int day = 0;
+};
+
+[[nodiscard]] CalendarDay calendar_day(int64_t clock_s);
 
 }  // namespace gridbrace

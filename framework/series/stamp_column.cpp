@@ -3,8 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <initializer_list>
 
+#include "series/header_words.hpp"
+#include "series/numbered_times.hpp"
+#include "series/publishers.hpp"
+#include "series/time_cells.hpp"
 #include "support/log.hpp"
 #include "support/text.hpp"
 
@@ -13,74 +16,40 @@ namespace {
 
 using Stamps = std::vector<std::optional<Stamp>>;
 
-/// Whether a header holds one of these words: "Datum bis", "interval_end", "endTime".
-bool has_word(std::string_view header, std::initializer_list<std::string_view> words) {
-  for (size_t start = 0, end = 0; start < header.size(); start = std::max(end, start + 1)) {
-    for (end = start; end < header.size() && is_letter(header[end]); ++end) {
-      if (end > start && header[end] <= 'Z' && header[end - 1] >= 'a') {
-        break;
-      }
-    }
-    const std::string word = lower_case(header.substr(start, end - start));
-    if (std::find(words.begin(), words.end(), word) != words.end()) {
-      return true;
-    }
-  }
-  return false;
-}
-
-bool names_an_end(std::string_view header) {
-  return has_word(header, {"end", "ending", "to", "until", "bis", "ende", "fin"}) &&
-         !has_word(header, {"start", "from", "von", "beginn", "anfang"});
-}
-
-/// Whether most of the first rows pass.
-bool holds(const CsvTable& table, size_t column, bool (*passes)(std::string_view)) {
-  const size_t rows = std::min<size_t>(table.rows(), 9);
-  size_t passed = 0;
-  for (size_t row = 0; row < rows && column < table.names().size(); ++row) {
-    passed += passes(table.cell(row, column)) ? 1 : 0;
-  }
-  return 2 * passed > rows;
-}
-
-Stamps parse_column(const CsvTable& table, size_t column, DateOrder order) {
-  const bool has_time_column = holds(table, column + 1, is_time_of_day);
-  const bool has_end_column = has_time_column && holds(table, column + 2, is_time_of_day) &&
-                              names_an_end(table.names()[column + 2]);
+Stamps parse_column(const CsvTable& table, size_t column, DateOrder order, bool lacks_year) {
   Stamps stamps(table.rows());
   for (size_t row = 0; row < table.rows(); ++row) {
-    auto& stamp = stamps[row] = parse_stamp(table.cell(row, column), order);
-    if (!stamp || stamp->has_time || !has_time_column) {
-      continue;
-    }
-    // The time is read on a day of its own, where no dash can be taken for an offset.
-    std::string text = "1.1.1970 " + std::string(table.cell(row, column + 1));
-    text += has_end_column ? " - " + std::string(table.cell(row, column + 2)) : "";
-    const Stamp day = *stamp;
-    stamp = parse_stamp(text, order);
-    if (stamp && stamp->has_time) {
-      stamp->clock_s += day.clock_s;
-      stamp->end_s = stamp->end_s ? std::optional(*stamp->end_s + day.clock_s) : std::nullopt;
-      stamp->depends_on_order = day.depends_on_order;
-    } else {
-      stamp.reset();
-    }
+    const std::string_view cell = table.cell(row, column);
+    stamps[row] =
+        lacks_year ? parse_stamp(with_year(cell).value_or(""), order) : parse_stamp(cell, order);
   }
   return stamps;
 }
 
-/// Reads a column in the date order that its own dates allow.
-Stamps read_column(const CsvTable& table, size_t column, std::optional<DateOrder>& order) {
-  if (order) {
-    return parse_column(table, column, *order);
+/// From a header such as "Date (MM/DD/YYYY)".
+std::optional<DateOrder> order_in_header(std::string_view header) {
+  std::string pattern = lower_case(header);
+  std::ranges::replace(pattern, '-', '/');
+  if (pattern.find("mm/dd/yy") != std::string::npos) {
+    return DateOrder::month_first;
   }
-  Stamps day_first = parse_column(table, column, DateOrder::day_first);
+  return pattern.find("dd/mm/yy") != std::string::npos ? std::optional(DateOrder::day_first)
+                                                       : std::nullopt;
+}
+
+/// Reads a column in the date order that its own dates allow.
+Stamps read_dates(const CsvTable& table, const StampLayout& layout,
+                  std::optional<DateOrder>& order) {
+  const size_t column = layout.date;
+  if (order) {
+    return parse_column(table, column, *order, layout.lacks_year);
+  }
+  Stamps day_first = parse_column(table, column, DateOrder::day_first, layout.lacks_year);
   if (std::all_of(day_first.begin(), day_first.end(),
                   [](const auto& stamp) { return stamp && !stamp->depends_on_order; })) {
     return day_first;
   }
-  Stamps month_first = parse_column(table, column, DateOrder::month_first);
+  Stamps month_first = parse_column(table, column, DateOrder::month_first, layout.lacks_year);
   std::optional<size_t> needs_day_first;
   std::optional<size_t> needs_month_first;
   std::optional<size_t> open_to_both;
@@ -92,138 +61,246 @@ Stamps read_column(const CsvTable& table, size_t column, std::optional<DateOrder
     }
   }
   if (needs_day_first && needs_month_first) {
-    throw InputError(table.where(*needs_month_first),
-                     fmt::format("{} has its month first, but line {} has its day first.",
-                                 in_quotes(table.cell(*needs_month_first, column)),
-                                 table.where(*needs_day_first).line),
-                     "Write all dates in one way, best as 2024-01-31.");
+    throw table.fault(*needs_month_first, column,
+                      fmt::format("{} has its month first, but line {} has its day first.",
+                                  in_quotes(table.cell(*needs_month_first, column)),
+                                  table.where(*needs_day_first).line),
+                      "Write all dates in one way, best as 2024-01-31.");
   }
   if (needs_day_first || needs_month_first) {
     order = needs_day_first ? DateOrder::day_first : DateOrder::month_first;
-  } else if (open_to_both) {
-    throw InputError(table.where(*open_to_both),
-                     fmt::format("the date {} could have its day or its month first.",
-                                 in_quotes(table.cell(*open_to_both, column))),
-                     "Add date_order: day_first or date_order: month_first to the series.");
+  } else {
+    order = order_in_header(table.names()[column]);
   }
-  return needs_month_first ? std::move(month_first) : std::move(day_first);
+  if (!order && open_to_both) {
+    throw table.fault(*open_to_both, column,
+                      fmt::format("the date {} could have its day or its month first.",
+                                  in_quotes(table.cell(*open_to_both, column))),
+                      "Add date_order: day_first or date_order: month_first to the series.");
+  }
+  return order == DateOrder::month_first ? std::move(month_first) : std::move(day_first);
 }
 
-/// The lowest and the highest offset in the year that follows.
-std::pair<int64_t, int64_t> offsets_of_year(const TimeZone& zone, int64_t utc_s) {
-  constexpr int64_t season_s = 91 * seconds_per_day;
-  return std::minmax({zone.offset_s(utc_s), zone.offset_s(utc_s + season_s),
-                      zone.offset_s(utc_s + 2 * season_s), zone.offset_s(utc_s + 3 * season_s)});
-}
-
-/// Of a column in UTC and one in local time, the one that the zone describes.
-size_t choose_clock(const CsvTable& table, size_t first, size_t second,
-                    const StampOptions& options) {
-  const auto order = options.order.value_or(DateOrder::day_first);
-  const auto a = parse_stamp(table.cell(0, first), order);
-  const auto b = parse_stamp(table.cell(0, second), order);
-  const auto names_utc = [&](size_t column) {
-    return has_word(table.names()[column], {"utc", "gmt"});
-  };
-  const auto names_local = [&](size_t column) {
-    return has_word(table.names()[column], {"local", "lokal", "ortszeit"});
-  };
-  const bool utc_is_first = names_utc(first) || names_local(second);
-  if (!a || !b || a->offset_s || !(utc_is_first || names_utc(second) || names_local(first))) {
-    return first;
-  }
-  const int64_t utc_s = (utc_is_first ? a : b)->clock_s;
-  const int64_t offset_s = options.zone.offset_s(utc_s);
-  if (utc_s + offset_s == (utc_is_first ? b : a)->clock_s && options.zone.name() != "UTC") {
-    return utc_is_first ? second : first;
-  }
-  if (offsets_of_year(options.zone, utc_s) == std::pair<int64_t, int64_t>{0, 0}) {
-    return utc_is_first ? first : second;
-  }
-  throw InputError(options.named_at,
-                   fmt::format("{} has the time columns {} and {}, and neither is in {}.",
-                               table.file(), in_quotes(table.names()[first]),
-                               in_quotes(table.names()[second]), options.zone.name()),
-                   "Add timezone: UTC to the series, or choose a column with time_column.");
-}
-
-size_t find_column(const CsvTable& table, const StampOptions& options) {
-  if (!options.column.empty()) {
-    return table.column(options.column, options.named_at);
-  }
-  std::vector<size_t> starts;
-  std::vector<size_t> ends;
-  for (size_t column = 0; column < table.names().size(); ++column) {
-    if (holds(table, column, is_stamp)) {
-      (names_an_end(table.names()[column]) ? ends : starts).push_back(column);
+Stamps read_split_dates(const CsvTable& table, const StampLayout& layout) {
+  Stamps stamps(table.rows());
+  for (size_t row = 0; row < table.rows(); ++row) {
+    const auto number = [&](StampLayout::Column column, int otherwise) {
+      return column ? ordinal_in(table.cell(row, *column)).value_or(0) : otherwise;
+    };
+    if (const auto day_s = midnight_s(number(layout.year, year_of_yearless_dates),
+                                      number(layout.month, 1), number(layout.day, 1))) {
+      stamps[row] = Stamp{.clock_s = *day_s};
     }
   }
-  if (starts.size() > 1) {
-    return choose_clock(table, starts[0], starts[1], options);
-  }
-  return !starts.empty() ? starts[0] : !ends.empty() ? ends[0] : 0;
+  return stamps;
 }
 
-/// The zone is the user's to state, but a header that contradicts the default is worth a word.
-void warn_of_other_zone(const CsvTable& table, size_t column, const Stamp& stamp,
-                        const StampOptions& options) {
-  const std::string& header = table.names()[column];
-  const int64_t winter_s = offsets_of_year(options.zone, stamp.clock_s).first;
-  const bool contradicts =
-      has_word(header, {"cet", "cest", "mez", "mesz"})
-          ? winter_s != seconds_per_hour
-          : has_word(header, {"utc", "gmt"}) && options.zone.offset_s(stamp.clock_s) != 0;
-  if (contradicts && !stamp.offset_s && !options.zone_is_stated) {
+void add_times(const CsvTable& table, const StampLayout& layout, Stamps& stamps) {
+  for (size_t row = 0; row < table.rows(); ++row) {
+    auto& stamp = stamps[row];
+    if (!stamp || phase_s(stamp->clock_s, seconds_per_day) != 0) {
+      continue;
+    }
+    // The time is read on a day of its own, where no dash can be taken for an offset.
+    std::string text = "1.1.1970 " + with_minutes(table.cell(row, layout.clock()));
+    text += layout.end_time ? " - " + std::string(table.cell(row, *layout.end_time)) : "";
+    const int64_t day_s = stamp->clock_s;
+    stamp = parse_stamp(text, DateOrder::day_first);
+    if (stamp && stamp->has_time) {
+      stamp->clock_s += day_s;
+      stamp->end_s = stamp->end_s ? std::optional(*stamp->end_s + day_s) : std::nullopt;
+    } else {
+      stamp.reset();
+    }
+  }
+}
+
+void add_ends(const Stamps& ends, Stamps& stamps) {
+  for (size_t row = 0; row < ends.size(); ++row) {
+    if (auto& stamp = stamps[row]; stamp && ends[row]) {
+      const bool both_offsets = stamp->offset_s && ends[row]->offset_s;
+      stamp->end_s =
+          ends[row]->clock_s + (both_offsets ? *stamp->offset_s - *ends[row]->offset_s : 0);
+    }
+  }
+}
+
+/// Some meters write the midnight that follows 23:45 as 00:00 of the same date.
+void move_closing_midnights(Stamps& stamps) {
+  for (size_t row = 2; row < stamps.size(); ++row) {
+    const auto& earlier = stamps[row - 2];
+    const auto& last = stamps[row - 1];
+    auto& stamp = stamps[row];
+    if (earlier && last && stamp && !stamp->end_s && earlier->clock_s > stamp->clock_s &&
+        phase_s(stamp->clock_s, seconds_per_day) == 0 && last->clock_s > earlier->clock_s &&
+        2 * last->clock_s - earlier->clock_s == stamp->clock_s + seconds_per_day) {
+      stamp->clock_s += seconds_per_day;
+      stamp->closes_day = true;
+    }
+  }
+}
+
+/// ERCOT flags the repeated hour with a Y, and NYISO's zone turns from EDT to EST.
+void mark_repeats(const CsvTable& table, size_t column, Stamps& stamps) {
+  bool shows_summer_time = false;
+  size_t flagged = 0;
+  for (size_t row = 0; row < table.rows(); ++row) {
+    shows_summer_time = shows_summer_time || table.cell(row, column).ends_with("DT");
+    flagged += table.cell(row, column) == "Y" ? 1 : 0;
+  }
+  // Elsewhere a Y stands for all of summer time, and then it is also on the hours after 03:00.
+  for (size_t row = 0; row < table.rows(); ++row) {
+    const int64_t time_s = stamps[row] ? phase_s(stamps[row]->clock_s, seconds_per_day) : 0;
+    const bool is_repeatable = time_s >= seconds_per_hour && time_s <= 2 * seconds_per_hour;
+    flagged = table.cell(row, column) == "Y" && !is_repeatable ? 0 : flagged;
+  }
+  for (size_t row = 0; row < table.rows(); ++row) {
+    const std::string_view mark = table.cell(row, column);
+    if (auto& stamp = stamps[row]) {
+      stamp->is_repeat = shows_summer_time ? mark.ends_with("ST") : flagged > 0 && mark == "Y";
+    }
+  }
+}
+
+/// "UTC+1" often stands for a zone with summer time, and "GMT" for British time.
+bool names_plain_utc(std::string_view header, int64_t standard_offset_s) {
+  return names_utc(header) && header.find_first_of("+0123456789") == std::string_view::npos &&
+         !names_local_time(header) && !has_word(header, {"cet", "cest", "bst"}) &&
+         (standard_offset_s != 0 || !has_word(header, {"gmt"}));
+}
+
+/// The zone that a file suggests in place of the horizon's: its name, "another", or else nothing.
+std::optional<std::string> contradicting_zone(std::string_view header, const Convention& convention,
+                                              const TimeZone& zone, int64_t time_s) {
+  const int64_t standard_s = zone.standard_offset_s(time_s);
+  if (has_word(header, {"cet", "cest", "mez", "mesz"})) {
+    return standard_s != seconds_per_hour ? std::optional("another") : std::nullopt;
+  }
+  if (names_utc(header)) {
+    return zone.offset_s(time_s) != 0 ? std::optional("another") : std::nullopt;
+  }
+  std::optional<int64_t> offset_s = convention.is_probably_utc ? 0 : convention.offset_s;
+  if (!offset_s &&
+      (convention.names_standard_time ||
+       has_word(header, {"est", "cst", "mst", "pst", "aest", "lst"})) &&
+      !has_word(header, {"edt", "cdt", "mdt", "pdt", "aedt"})) {
+    offset_s = standard_s;
+  }
+  if (!offset_s || *offset_s == zone.offset_s(time_s)) {
+    return std::nullopt;
+  }
+  return TimeZone(*offset_s).name() + ", as the file suggests";
+}
+
+/// The series' own zone comes first, then one that the file shows, then the horizon's.
+void choose_zone(const CsvTable& table, const Convention& convention, const Stamp& first,
+                 const StampOptions& options, StampColumn& result) {
+  const StampLayout& layout = result.layout;
+  const bool is_split = layout.clock() != layout.date;
+  result.zone = options.zone;
+  result.zone_is_known = options.zone_is_stated;
+  if (options.zone_is_stated || (first.offset_s && !is_split)) {
+    return;
+  }
+  const std::string header =
+      table.names()[layout.date] + (is_split ? ", " + table.names()[layout.clock()] : "");
+  const int64_t standard_s = options.zone.standard_offset_s(first.clock_s);
+  const auto shown_s = names_plain_utc(header, standard_s) ? 0 : convention.offset_s;
+  if (shown_s && options.may_convert) {
+    result.zone = TimeZone(*shown_s);
+    result.zone_is_known = true;
+  } else if (const auto other = contradicting_zone(header, convention, options.zone, first.clock_s);
+             other && options.chooses_rows) {
     log(LogLevel::warning,
-        fmt::format("{}: the stamps of column {} are read in the horizon's zone, {}. If they are "
-                    "in another, add \"timezone\" to the series ({}).",
-                    table.header().text(), in_quotes(header), options.zone.name(),
+        fmt::format("{}: the stamps under {} are read in the horizon's zone, {}. If they are "
+                    "in {}, add \"timezone\" to the series ({}).",
+                    table.header().text(), in_quotes(header), options.zone.name(), *other,
                     options.named_at.text()));
   }
+}
+
+const Stamp& first_stamp(const CsvTable& table, size_t column, const Stamps& stamps) {
+  for (const auto& stamp : stamps) {
+    if (stamp) {
+      return *stamp;
+    }
+  }
+  if (table.rows() == 0) {
+    throw InputError(table.header(), "no rows follow the header.", "Add the rows of values.");
+  }
+  throw table.fault(
+      0, column,
+      fmt::format("no time stamps were found: {} is not one.", in_quotes(table.cell(0, column))),
+      fmt::format("With horizon.start, each row needs a stamp like 2024-01-31 13:15{}. If the "
+                  "stamps are split over columns, name those in the series, as in "
+                  "time_column: [YEAR, MONTH, DAY, HOUR, MINUTE].",
+                  table.is_sheet() ? ", or a cell formatted as a date" : ""));
+}
+
+void check_year(const CsvTable& table, const StampLayout& layout, const StampOptions& options) {
+  const auto& other = options.other_year;
+  if (layout.lacks_year && (!other || other->year || other->matches_weekdays)) {
+    throw InputError(table.header(), "the dates have no year, and so no weekdays.",
+                     other ? "Give the series year: typical, without \"match\"."
+                           : "Add year: typical to the series.");
+  }
+}
+
+std::optional<bool> ends_by_header(const CsvTable& table, const StampLayout& layout) {
+  // Hours under a "Start date" may still be numbered by their ends.
+  for (const size_t column : {layout.clock(), layout.hour.value_or(layout.date)}) {
+    const std::string& header = table.names()[column];
+    if (names_an_end(header) || names_a_start(header)) {
+      return names_an_end(header);
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace
 
 StampColumn read_stamps(const CsvTable& table, const StampOptions& options) {
-  const size_t column = find_column(table, options);
+  StampColumn result{find_stamp_layout(table, options)};
+  const StampLayout& layout = result.layout;
+  check_year(table, layout, options);
   std::optional<DateOrder> order = options.order;
-  StampColumn result{column, read_column(table, column, order)};
-  const auto first = std::find_if(result.stamps.begin(), result.stamps.end(),
-                                  [](const auto& stamp) { return stamp.has_value(); });
-  if (first == result.stamps.end()) {
-    throw InputError(table.rows() > 0 ? table.where(0) : table.header(),
-                     table.rows() > 0 ? fmt::format("no time stamps were found: {} is not one.",
-                                                    in_quotes(table.cell(0, column)))
-                                      : "no rows follow the header.",
-                     "Write stamps like 2024-01-31 13:15, or remove horizon.start to take rows as "
-                     "steps in order.");
+  result.stamps = layout.month ? read_split_dates(table, layout) : read_dates(table, layout, order);
+  const Stamp first_date = first_stamp(table, layout.date, result.stamps);
+  if (layout.time) {
+    add_times(table, layout, result.stamps);
   }
-  warn_of_other_zone(table, column, **first, options);
-  result.marks_ends = names_an_end(table.names()[column]) && !(*first)->end_s;
-  if (!result.marks_ends && holds(table, column + 1, is_stamp) &&
-      names_an_end(table.names()[column + 1])) {
-    const Stamps ends = parse_column(table, column + 1, order.value_or(DateOrder::day_first));
-    for (size_t row = 0; row < ends.size(); ++row) {
-      if (auto& stamp = result.stamps[row]; stamp && ends[row]) {
-        const bool both_offsets = stamp->offset_s && ends[row]->offset_s;
-        stamp->end_s =
-            ends[row]->clock_s + (both_offsets ? *stamp->offset_s - *ends[row]->offset_s : 0);
-      }
-    }
+  if (layout.end) {
+    add_ends(parse_column(table, *layout.end, order.value_or(DateOrder::day_first), false),
+             result.stamps);
+  }
+  const Convention convention = known_convention(table, layout.date);
+  choose_zone(table, convention, first_date, options, result);
+
+  result.marks_ends = options.marks_ends ? options.marks_ends : ends_by_header(table, layout);
+  const bool has_time = first_date.has_time || layout.clock() != layout.date;
+  if (!result.marks_ends && convention.marks_ends && has_time) {
+    result.marks_ends = true;
+  }
+  if (layout.hour || layout.period) {
+    add_numbered_times(table, options, result);
+  }
+  if (first_stamp(table, layout.clock(), result.stamps).end_s) {
+    result.marks_ends = false;  // the rows state their intervals
+  }
+  if (result.marks_ends.value_or(true)) {
+    move_closing_midnights(result.stamps);
+  }
+  if (layout.repeat) {
+    mark_repeats(table, *layout.repeat, result.stamps);
   }
   return result;
 }
 
-std::optional<int64_t> first_spacing_s(const CsvTable& table) {
-  if (table.rows() < 2 || holds(table, 1, is_time_of_day)) {
-    return std::nullopt;
-  }
-  const auto first = parse_stamp(table.cell(0, 0), DateOrder::day_first);
-  const auto second = parse_stamp(table.cell(1, 0), DateOrder::day_first);
-  if (!first || !second || !second->has_time) {
-    return std::nullopt;
-  }
-  return second->clock_s - first->clock_s;
+std::string standard_time_remedy(const TimeZone& zone, int64_t utc_s) {
+  return fmt::format(
+      "Add timezone: \"{}\" to the series if its stamps keep standard time all year, or timezone: "
+      "UTC if they are in UTC.",
+      TimeZone(zone.standard_offset_s(utc_s)).name());
 }
 
 }  // namespace gridbrace

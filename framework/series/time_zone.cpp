@@ -10,6 +10,17 @@
 #include "support/text.hpp"
 
 namespace gridbrace {
+namespace {
+
+std::string offset_text(int64_t offset_s) {
+  return fmt::format("{}{:02}:{:02}", offset_s < 0 ? '-' : '+',
+                     std::abs(offset_s) / seconds_per_hour, std::abs(offset_s) / 60 % 60);
+}
+
+}  // namespace
+
+TimeZone::TimeZone(int64_t offset_s)
+    : name_(offset_s == 0 ? "UTC" : offset_text(offset_s)), fixed_offset_s_(offset_s) {}
 
 TimeZone::TimeZone(const std::string& name, const Location& where) : name_(name) {
   const std::string lower = lower_case(name);
@@ -58,18 +69,23 @@ int64_t TimeZone::offset_s(int64_t utc_s) const {
              : rules_->get_info(date::sys_seconds(std::chrono::seconds(utc_s))).offset.count();
 }
 
+int64_t TimeZone::standard_offset_s(int64_t utc_s) const {
+  constexpr int64_t season_s = 91 * seconds_per_day;
+  return std::min({offset_s(utc_s), offset_s(utc_s + season_s), offset_s(utc_s + 2 * season_s),
+                   offset_s(utc_s + 3 * season_s)});
+}
+
 std::string TimeZone::text(int64_t utc_s) const {
   const int64_t offset = offset_s(utc_s);
   const date::sys_seconds clock{std::chrono::seconds(utc_s + offset)};
   const auto midnight = date::floor<date::days>(clock);
   const date::year_month_day day(midnight);
   const int64_t time_s = (clock - midnight).count();
-  return fmt::format("{}-{:02}-{:02} {:02}:{:02}{}{}{:02}:{:02}", static_cast<int>(day.year()),
+  return fmt::format("{}-{:02}-{:02} {:02}:{:02}{}{}", static_cast<int>(day.year()),
                      static_cast<unsigned>(day.month()), static_cast<unsigned>(day.day()),
                      time_s / seconds_per_hour, time_s / 60 % 60,
                      time_s % 60 != 0 ? fmt::format(":{:02}", time_s % 60) : "",
-                     offset < 0 ? '-' : '+', std::abs(offset) / seconds_per_hour,
-                     std::abs(offset) / 60 % 60);
+                     offset_text(offset));
 }
 
 }  // namespace gridbrace

@@ -24,10 +24,14 @@ class TimeZone {
   TimeZone() = default;
   /// From an IANA name or a fixed offset such as "+01:00". Throws InputError at `where`.
   TimeZone(const std::string& name, const Location& where);
+  /// A fixed offset east of UTC, in whole minutes.
+  explicit TimeZone(int64_t offset_s);
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] Moments moments(int64_t clock_s) const;
   [[nodiscard]] int64_t offset_s(int64_t utc_s) const;
+  /// The offset without summer time: the lowest in the year that follows.
+  [[nodiscard]] int64_t standard_offset_s(int64_t utc_s) const;
   /// "2022-10-30 02:00+01:00", with seconds only if there are any.
   [[nodiscard]] std::string text(int64_t utc_s) const;
 

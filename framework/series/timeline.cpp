@@ -1,22 +1,14 @@
 #include "series/timeline.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <map>
 #include <set>
-
-#include "support/text.hpp"
 
 namespace gridbrace {
 namespace {
 
 /// So many equal spacings in a row are a new resolution, and not a series of gaps.
 constexpr size_t run_that_sets_resolution = 12;
-
-int64_t phase_s(int64_t time_s, int64_t period_s) {
-  return (time_s % period_s + period_s) % period_s;
-}
 
 bool is_month(int64_t length_s) {
   return length_s >= 28 * seconds_per_day - seconds_per_hour &&
@@ -32,49 +24,89 @@ int64_t stated_length_s(const Stamp& stamp) {
 }  // namespace
 
 Timeline::Timeline(const CsvTable& table, const StampOptions& options, const Horizon& horizon)
-    : table_(table), horizon_(horizon), zone_(options.zone) {
+    : table_(table), horizon_(horizon), options_(options) {
   const StampColumn column = read_stamps(table, options);
-  stamp_column_ = column.column;
+  layout_ = column.layout;
+  zone_ = column.zone;
+  zone_is_known_ = column.zone_is_known;
+  list_rows(column);
+  marks_ends_ = column.marks_ends ? *column.marks_ends : infer_ends(column);
+  may_mark_ends_ = !column.marks_ends && !marks_ends_;
   place(column);
   round_jitter();
-  int64_t usual_s = usual_spacing_s();
+  int64_t usual_s = column.period_s.value_or(usual_spacing_s());
   if (usual_s == 0) {
     const bool is_day = !entries_.empty() && !column.stamps[entries_[0].row]->has_time;
-    usual_s = is_day ? seconds_per_day : horizon.step_s;
+    usual_s = is_day ? seconds_per_day : layout_.hour ? seconds_per_hour : horizon.step_s;
   }
-  if (column.marks_ends) {
-    for (Entry& entry : entries_) {
-      entry.start_s -= usual_s;
-      entry.clock_s = entry.start_s + zone_.offset_s(entry.start_s);
-    }
+  if (column.period_s) {
+    std::ranges::for_each(entries_, [&](Entry& entry) { entry.stated_s = usual_s; });
   }
   align(usual_s);
-  set_ends(usual_s);
+  if (marks_ends_) {
+    set_starts(usual_s);
+  } else {
+    set_ends(usual_s);
+  }
+  const int64_t start_s = *horizon.start_utc_s;
+  stretches_ = {{start_s, start_s + static_cast<int64_t>(horizon.steps) * horizon.step_s, 0}};
+  if (options.other_year && !entries_.empty()) {
+    stretches_ = lay(*options.other_year);
+  }
 }
 
-void Timeline::place(const StampColumn& column) {
+/// Lists the rows as they were written, but turns a file round that has the newest first.
+void Timeline::list_rows(const StampColumn& column) {
+  std::ptrdiff_t rises = 0;
+  std::set<std::optional<int64_t>> offsets_s;
   for (size_t row = 0; row < column.stamps.size(); ++row) {
     if (const auto& stamp = column.stamps[row]) {
+      const int64_t last_s = entries_.empty() ? stamp->clock_s : entries_.back().clock_s;
+      rises += stamp->clock_s > last_s ? 1 : stamp->clock_s < last_s ? -1 : 0;
+      offsets_s.insert(stamp->offset_s);
       entries_.push_back({0, 0, stamp->clock_s, stated_length_s(*stamp), row});
     } else {
       unreadable_.push_back(row);
     }
   }
-  if (entries_.front().clock_s > entries_.back().clock_s) {
-    std::reverse(entries_.begin(), entries_.end());  // newest first
+  if (rises < 0) {
+    std::ranges::reverse(entries_);
+  }
+  follows_zone_ = !*offsets_s.rbegin();
+  only_offset_s_ =
+      offsets_s.size() == 1 && !layout_.hour && !layout_.period ? *offsets_s.begin() : std::nullopt;
+}
+
+/// The row that ends as the clock changes is stamped either with the time that the clock then jumps
+/// to, or with the time that it jumps from. Autumn's 02:00 (in Chicago) then occurs twice, though
+/// the clock shows it only once, and spring's 02:00 occurs though the clock skips it.
+void Timeline::place(const StampColumn& column) {
+  std::map<int64_t, size_t> hour_ends;
+  for (const Entry& entry : entries_) {
+    if (marks_ends_ && phase_s(entry.clock_s, seconds_per_hour) == 0) {
+      ++hour_ends[entry.clock_s];
+    }
   }
   std::set<int64_t> repeatable_seen;
   size_t kept = 0;
   for (Entry entry : entries_) {
-    const auto offset_s = column.stamps[entry.row]->offset_s;
-    follows_zone_ = follows_zone_ && !offset_s;
-    const auto moments =
-        offset_s ? TimeZone::Moments{entry.clock_s - *offset_s, entry.clock_s - *offset_s}
-                 : zone_.moments(entry.clock_s);
-    const bool is_repeat =
-        moments.first_utc_s != moments.last_utc_s && !repeatable_seen.insert(entry.clock_s).second;
+    const Stamp& stamp = *column.stamps[entry.row];
+    TimeZone::Moments moments = zone_.moments(entry.clock_s);
+    if (stamp.offset_s) {
+      moments = {entry.clock_s - *stamp.offset_s, entry.clock_s - *stamp.offset_s};
+    } else if (hour_ends.contains(entry.clock_s)) {
+      const auto before = zone_.moments(entry.clock_s - 1);
+      if (before.first_utc_s != before.last_utc_s &&
+          (hour_ends[entry.clock_s] > 1 || stamp.is_repeat)) {
+        moments = {before.first_utc_s + 1, before.last_utc_s + 1};
+      }
+      moments.skipped = before.skipped &&
+                        (moments.skipped || hour_ends.contains(entry.clock_s - seconds_per_hour));
+    }
+    const bool is_repeat = moments.first_utc_s != moments.last_utc_s &&
+                           (stamp.is_repeat || !repeatable_seen.insert(entry.clock_s).second);
     entry.start_s = is_repeat ? moments.last_utc_s : moments.first_utc_s;
-    if (moments.skipped && column.stamps[entry.row]->has_time && !column.marks_ends) {
+    if (moments.skipped && stamp.has_time) {
       skipped_.push_back(entry);
     } else {
       entries_[kept++] = entry;
@@ -121,11 +153,13 @@ void Timeline::align(int64_t usual_s) {
   const auto is_late_sample = [&](const Entry& entry) {
     return entry.stated_s == 0 && phase_s(entry.clock_s, usual_s) == late_s;
   };
+  // An end written as 00:59 means 01:00.
+  const int64_t shift_s = marks_ends_ && late_s == usual_s - 60 && late_s > 0 ? -60 : late_s;
   if (phase_s(entries_[0].start_s - *horizon_.start_utc_s, usual_s) != 0 &&
       std::all_of(entries_.begin(), entries_.end(), is_late_sample)) {
     for (Entry& entry : entries_) {
-      entry.start_s -= late_s;
-      entry.clock_s -= late_s;
+      entry.start_s -= shift_s;
+      entry.clock_s -= shift_s;
     }
   }
 }
@@ -163,64 +197,86 @@ void Timeline::set_ends(int64_t usual_s) {
   }
 }
 
-/// An empty row for the hour that spring skips is harmless. One with a value shows a wrong zone.
-void Timeline::check_skipped_rows(const NumberColumn& values) const {
-  const int64_t start_s = *horizon_.start_utc_s;
-  const int64_t end_s = start_s + static_cast<int64_t>(horizon_.steps) * horizon_.step_s;
-  for (const Entry& entry : skipped_) {
-    if (entry.start_s >= start_s && entry.start_s < end_s && values.has_number(entry.row)) {
-      throw InputError(
-          table_.where(entry.row),
-          fmt::format("{} does not exist in {}: the clock skips that hour.",
-                      in_quotes(table_.cell(entry.row, stamp_column_)), zone_.name()),
-          "Set the series' \"timezone\" to that of its stamps, such as UTC or +01:00.");
+/// The mirror image of set_ends, for stamps that end their rows.
+void Timeline::set_starts(int64_t usual_s) {
+  std::ranges::for_each(entries_, [](Entry& entry) { entry.end_s = entry.start_s; });
+  const auto spacing_s = [&](size_t i) {
+    return i > 0 ? entries_[i].end_s - entries_[i - 1].end_s : 0;
+  };
+  const auto ends_run = [&](size_t i) {
+    size_t run = 1;
+    while (run < run_that_sets_resolution && run < i && spacing_s(i - run) == spacing_s(i)) {
+      ++run;
     }
+    return run == run_that_sets_resolution && spacing_s(i) > 0;
+  };
+  int64_t resolution_s = usual_s;
+  for (size_t i = entries_.size(); i-- > 0;) {
+    resolution_s = ends_run(i) ? spacing_s(i) : resolution_s;
+    Entry& entry = entries_[i];
+    const int64_t length_s = entry.stated_s > 0 ? entry.stated_s
+                             : is_month(resolution_s)
+                                 ? entry.clock_s - month_later(entry.clock_s, -1)
+                                 : resolution_s;
+    entry.start_s = entry.end_s - length_s;
+    if (length_s > seconds_per_hour && spacing_s(i) != length_s) {
+      if (follows_zone_) {
+        entry.start_s = zone_.moments(entry.clock_s - length_s).first_utc_s;
+      } else if (spacing_s(i) > 0 && entries_[i - 1].clock_s == entry.clock_s - length_s) {
+        entry.start_s = entries_[i - 1].end_s;
+      }
+    }
+  }
+  // Rows for the same time get the same start, by which they are found.
+  for (size_t i = 1; i < entries_.size(); ++i) {
+    entries_[i].start_s = spacing_s(i) == 0 ? entries_[i - 1].start_s
+                                            : std::max(entries_[i].start_s, entries_[i - 1].end_s);
   }
 }
 
-/// No row holds at `from_s`; `next` is the first entry after it.
-InputError Timeline::gap(size_t next, int64_t from_s) const {
-  const TimeZone& shown = horizon_.zone;
-  if (entries_.empty()) {
-    return {table_.header(), "no row has a time that exists in " + zone_.name() + ".",
-            "Set the series' \"timezone\" to that of its stamps."};
+size_t Timeline::entry_after(int64_t utc_s) const {
+  auto next = std::ranges::upper_bound(entries_, utc_s, {}, &Entry::start_s);
+  if (next != entries_.begin()) {
+    // Of several rows for the same time, the first that still holds.
+    const auto alike =
+        std::ranges::lower_bound(entries_, std::prev(next)->start_s, {}, &Entry::start_s);
+    next = std::find_if(alike, next, [&](const Entry& entry) { return entry.end_s > utc_s; });
   }
-  const bool inside = next > 0 && next < entries_.size();
-  const size_t before = entries_[next > 0 ? next - 1 : 0].row;
-  const size_t after = entries_[std::min(next, entries_.size() - 1)].row;
-  for (const size_t row : unreadable_) {
-    if ((next < entries_.size() && row + 1 == after) || (next > 0 && row == before + 1)) {
-      return {table_.where(row),
-              fmt::format("{} is not a time stamp, and no other row covers {}.",
-                          in_quotes(table_.cell(row, stamp_column_)), shown.text(from_s)),
-              "Write it like the stamps of the other rows."};
+  return static_cast<size_t>(next - entries_.begin());
+}
+
+bool Timeline::has_row_at(int64_t utc_s) const {
+  const size_t next = entry_after(utc_s);
+  return next < entries_.size() && entries_[next].start_s <= utc_s;
+}
+
+std::vector<Stretch> Timeline::lay(const OtherYear& other) const {
+  const TimeZone clock =
+      only_offset_s_ && !options_.zone_is_stated ? TimeZone(*only_offset_s_) : zone_;
+  Coverage file{entries_.front().start_s, entries_.back().end_s,
+                [this](int64_t utc_s) { return has_row_at(utc_s); }};
+  for (const Entry& entry : entries_) {
+    // A day's margin on each side spares converting every row to the clock.
+    const CalendarDay last = calendar_day(entry.end_s + seconds_per_day);
+    const CalendarDay first = calendar_day(entry.start_s - seconds_per_day);
+    for (int month = 12 * first.year + first.month - 1; month < 12 * last.year + last.month;
+         ++month) {
+      file.years_by_month[static_cast<size_t>(month % 12)].insert(month / 12);
     }
   }
-  if (inside) {
-    const bool near_change = zone_.offset_s(from_s - 2 * seconds_per_hour) !=
-                             zone_.offset_s(from_s + 2 * seconds_per_hour);
-    return {
-        table_.where(after),
-        fmt::format("there is a gap before this row: nothing covers {} to {}.",
-                    shown.text(entries_[next - 1].end_s), shown.text(entries_[next].start_s)),
-        fmt::format("Add the missing rows{}. The stamps were read in {}; if they are in another "
-                    "zone, set the series' \"timezone\".",
-                    near_change ? " (the clock changes here)" : "", zone_.name())};
-  }
-  return {table_.where(after),
-          fmt::format("the rows cover {} to {}, but the horizon needs {}.",
-                      shown.text(entries_.front().start_s), shown.text(entries_.back().end_s),
-                      shown.text(from_s)),
-          "Change horizon.start or horizon.steps, or use a file that covers the horizon."};
+  const Stretch whole{stretches_.front().start_s, stretches_.back().end_s};
+  const int first_year = calendar_day(whole.start_s + horizon_.zone.offset_s(whole.start_s)).year;
+  return lay_other_year(whole, first_year, other, clock, file, options_.named_at);
 }
 
 std::vector<double> Timeline::means(const NumberColumn& values) const {
   check_skipped_rows(values);
   std::vector<double> result(horizon_.steps);
-  int64_t now_s = *horizon_.start_utc_s;
-  size_t next = 0;
-  for (double& mean : result) {
-    for (const int64_t step_end_s = now_s + horizon_.step_s; now_s < step_end_s;) {
+  for (const Stretch& stretch : stretches_) {
+    const int64_t origin_s = *horizon_.start_utc_s + stretch.shift_s;
+    const int64_t end_s = stretch.end_s + stretch.shift_s;
+    int64_t now_s = stretch.start_s + stretch.shift_s;
+    for (size_t next = entry_after(now_s); now_s < end_s;) {
       while (next < entries_.size() && entries_[next].end_s <= now_s) {
         ++next;
       }
@@ -229,41 +285,16 @@ std::vector<double> Timeline::means(const NumberColumn& values) const {
       }
       const Entry& entry = entries_[next];
       if (next + 1 < entries_.size() && entries_[next + 1].start_s == entry.start_s) {
-        throw InputError(
-            table_.where(entries_[next + 1].row),
-            fmt::format("this row and line {} are both for {}.", table_.where(entry.row).line,
-                        zone_.text(entry.start_s)),
-            "Remove one. If the clock went back here, set \"timezone\" to the stamps' zone.");
+        throw repeated_time(next, values.column());
       }
-      const int64_t until_s = std::min(entry.end_s, step_end_s);
-      mean += values.at(entry.row) *
-              (static_cast<double>(until_s - now_s) / static_cast<double>(horizon_.step_s));
+      const int64_t step = (now_s - origin_s) / horizon_.step_s;
+      const int64_t until_s =
+          std::min({entry.end_s, origin_s + (step + 1) * horizon_.step_s, end_s});
+      result[static_cast<size_t>(step)] +=
+          values.at(entry.row) *
+          (static_cast<double>(until_s - now_s) / static_cast<double>(horizon_.step_s));
       now_s = until_s;
     }
-  }
-  return result;
-}
-
-std::vector<double> rows_in_order(const CsvTable& table, const NumberColumn& values, size_t steps,
-                                  const Location& named_at) {
-  std::vector<double> result;
-  for (size_t row = 0; row < std::min(steps, table.rows()); ++row) {
-    // With one column, an empty line may be an empty cell. Only an exact count rules that out.
-    if (table.names().size() == 1 && table.rows() != steps && row > 0 &&
-        table.where(row).line > table.where(row - 1).line + 1) {
-      throw InputError({table.file(), table.where(row - 1).line + 1}, "this row has no value.",
-                       "Fill in the value, or remove the line.");
-    }
-    result.push_back(values.at(row));
-  }
-  if (result.size() < steps) {
-    throw InputError(
-        named_at,
-        fmt::format("{} has {} rows of data (up to line {}), but the horizon has {} steps.",
-                    table.file(), table.rows(),
-                    (table.rows() > 0 ? table.where(table.rows() - 1) : table.header()).line,
-                    steps),
-        "Add rows, lower horizon.steps, or set horizon.start to choose rows by time stamp.");
   }
   return result;
 }

@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "series/cell_number.hpp"
+#include "series/other_year.hpp"
+#include "series/rows_in_order.hpp"
 #include "series/stamp.hpp"
 #include "series/stamp_column.hpp"
 #include "series/time_zone.hpp"
@@ -17,6 +19,7 @@ struct Horizon {
   int64_t step_s = seconds_per_hour;
   std::optional<int64_t> start_utc_s;  ///< without it, rows are steps in order
   TimeZone zone;
+  bool zone_is_stated = false;
 };
 
 class Timeline {
@@ -29,33 +32,47 @@ class Timeline {
 
  private:
   struct Entry {
-    int64_t start_s = 0;  ///< UTC
+    int64_t start_s = 0;  ///< UTC; until the lengths are known, the stamp's own time
     int64_t end_s = 0;
-    int64_t clock_s = 0;   ///< the start as written
+    int64_t clock_s = 0;   ///< the stamp as written
     int64_t stated_s = 0;  ///< the length that the row states, or 0
     size_t row = 0;
   };
 
+  void list_rows(const StampColumn& column);
   void place(const StampColumn& column);
   void round_jitter();
   [[nodiscard]] int64_t usual_spacing_s() const;
-  void set_ends(int64_t usual_s);
   void align(int64_t usual_s);
+  void set_ends(int64_t usual_s);
+  void set_starts(int64_t usual_s);
+  [[nodiscard]] std::vector<Stretch> lay(const OtherYear& other) const;
+  /// The first entry that ends after a time.
+  [[nodiscard]] size_t entry_after(int64_t utc_s) const;
+  [[nodiscard]] bool has_row_at(int64_t utc_s) const;
+
+  // In timeline_faults.cpp.
+  [[nodiscard]] bool infer_ends(const StampColumn& column) const;
   void check_skipped_rows(const NumberColumn& values) const;
+  [[nodiscard]] std::string other_year_remedy() const;
   [[nodiscard]] InputError gap(size_t next, int64_t from_s) const;
+  [[nodiscard]] InputError repeated_time(size_t first, size_t value_column) const;
 
   const CsvTable& table_;
   const Horizon& horizon_;
+  StampOptions options_;
+  StampLayout layout_;
   TimeZone zone_;
-  bool follows_zone_ = true;  ///< the stamps have no offsets
-  size_t stamp_column_ = 0;
+  bool zone_is_known_ = false;
+  bool follows_zone_ = true;              ///< the stamps have no offsets
+  std::optional<int64_t> only_offset_s_;  ///< that all stamps state, if there is one
+  bool marks_ends_ = false;
+  bool may_mark_ends_ = false;      ///< they are read as starts only because nothing says otherwise
   std::vector<Entry> entries_;      ///< by start
   std::vector<Entry> skipped_;      ///< at times that the clock jumps over
   std::vector<size_t> unreadable_;  ///< rows without a stamp
+  std::vector<Stretch> stretches_;
+  mutable bool has_warned_ = false;
 };
-
-/// The first rows as steps in order. Throws InputError, at `named_at` if there are too few.
-[[nodiscard]] std::vector<double> rows_in_order(const CsvTable& table, const NumberColumn& values,
-                                                size_t steps, const Location& named_at);
 
 }  // namespace gridbrace
