@@ -1,4 +1,4 @@
-add_suite(fuzz gridbrace_framework process_core)
+add_suite(fuzz gridbrace_framework process_core PkgConfig::libzip)
 
 # ./dev fuzz builds this with clang, from the readers alone.
 if(GRIDBRACE_FUZZ)

@@ -11,8 +11,11 @@
 #include "case/schedule_reader.hpp"
 #include "config/document.hpp"
 #include "network/network_file.hpp"
+#include "packed_sheet.hpp"
 #include "replies.hpp"
+#include "series/publishers.hpp"
 #include "series/timeline.hpp"
+#include "series/workbook.hpp"
 #include "support/encoding.hpp"
 #include "support/input_files.hpp"
 
@@ -71,21 +74,41 @@ bool network(const std::string& bytes) {
   return accepts([&] { demand_sound(Parse(decode_text(bytes, {"n"}), "n").network); });
 }
 
-/// Column "price", both as steps in order and by time stamp through a change of the clocks.
-bool csv(const std::string& bytes) {
+/// Column "price": as steps in order, by time stamp through a change of the clocks, and as a
+/// typical year. Whether any of those reads it.
+bool reads_prices(const CsvTable& table) {
   constexpr int64_t start_utc_s = 1'667'084'400;  // 2022-10-30 01:00 in Paris
   static const TimeZone paris("Europe/Paris", {});
-  return accepts([&] {
-    const CsvTable table(decode_text(bytes, {"p.csv"}), "p.csv", "price");
-    const NumberColumn values(table, table.column("price", {}));
-    const bool in_order = accepts([&] { demand_finite(rows_in_order(table, values, 4, {})); });
-    const Horizon horizon{.steps = 4, .start_utc_s = start_utc_s, .zone = paris};
-    const bool by_stamp =
-        accepts([&] { demand_finite(Timeline(table, {.zone = paris}, horizon).means(values)); });
-    if (!in_order && !by_stamp) {
-      throw InputError({}, "refused.", "");
-    }
+  const NumberColumn values(table, table.column("price", {}));
+  bool is_read = accepts([&] {
+    check_rows_are_steps(table, values.column(), {.zone = paris}, 4, seconds_per_hour);
+    demand_finite(rows_in_order(table, values, 4, {}));
   });
+  const Horizon horizon{.steps = 4, .start_utc_s = start_utc_s, .zone = paris};
+  for (const auto other_year : {std::optional<OtherYear>(), std::optional(OtherYear{})}) {
+    const StampOptions options{.zone = paris, .other_year = other_year};
+    const auto read = [&] { demand_finite(Timeline(table, options, horizon).means(values)); };
+    is_read = accepts(read) || is_read;
+  }
+  return is_read;
+}
+
+bool csv(const std::string& bytes) {
+  bool is_read = false;
+  accepts([&] {
+    is_read = reads_prices({with_known_header(decode_text(bytes, {"p.csv"})), "p.csv", "price"});
+  });
+  return is_read;
+}
+
+/// A whole workbook, or the XML of a sheet.
+bool xlsx(const std::string& bytes) {
+  bool is_read = false;
+  accepts([&] {
+    Workbook book(is_workbook(bytes) ? bytes : packed_sheet(bytes), "p.xlsx");
+    is_read = reads_prices({book.text(0), book.label(0), "price", CsvTable::Origin::sheet});
+  });
+  return is_read;
 }
 
 bool schedule(const std::string& bytes) {
@@ -175,6 +198,7 @@ const std::map<std::string, Target>& targets() {
                                                  {"pandapower", network<pandapower_with_switches>},
                                                  {"protocol", protocol},
                                                  {"schedule", schedule},
+                                                 {"xlsx", xlsx},
                                                  {"yaml", yaml}};
   return all;
 }
