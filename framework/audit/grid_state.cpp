@@ -44,10 +44,37 @@ std::vector<ScenarioState> rows_of(const Case& grid_case, const TableView& state
                       state.has("shed_mw") ? bus_row("shed_mw") : std::span<const double>(), island,
                       optional_row("loading", branches), powers("from", branches),
                       powers("to", branches), powers("unit", units),
-                      powers("connection", connections)});
+                      powers("connection", connections),
+                      optional_row("shed_share", grid_case.individual_loads.size())});
     }
   }
   return rows;
+}
+
+/// By group and bus. If an oracle tells only what each bus sheds, all sheddable loads there lose
+/// the same share. A load without a group stands for itself.
+std::map<std::pair<std::string, int>, double> individual_shedding_mw(const Case& grid_case,
+                                                                     const ScenarioState& state) {
+  const std::vector<IndividualLoad>& loads = grid_case.individual_loads;
+  const auto deviation = std::ranges::find(grid_case.deviations, state.deviation, &Deviation::name);
+  const double factor = deviation != grid_case.deviations.end() ? deviation->load : 1;
+  std::vector<double> sheddable_mw(state.shed_mw.size());
+  for (const IndividualLoad& load : loads) {
+    sheddable_mw[load.bus] += load.sheddable ? load.p_mw[state.step] : 0;
+  }
+  std::map<std::pair<std::string, int>, double> shed_mw;
+  for (size_t index = 0; index < loads.size(); ++index) {
+    const IndividualLoad& load = loads[index];
+    const double share = !state.shed_share.empty() ? state.shed_share[index] * factor
+                         : sheddable_mw[load.bus] != 0
+                             ? state.shed_mw[load.bus] / sheddable_mw[load.bus]
+                             : 0;
+    if (load.sheddable && share != 0) {
+      shed_mw[{load.group.empty() ? load.name : load.group, load.bus}] +=
+          share * load.p_mw[state.step];
+    }
+  }
+  return shed_mw;
 }
 
 }  // namespace
@@ -90,12 +117,21 @@ void add_shedding(const Case& grid_case, const ScenarioState& state, std::vector
   if (state.shed_mw.empty()) {
     return;
   }
+  const auto add = [&](const std::string& group, int bus, double mw) {
+    if (std::abs(mw) > least_mw) {
+      loads.push_back(
+          {state.step, state.deviation, state.outage, group, grid_case.network.buses[bus].id, mw});
+    }
+  };
+  if (!grid_case.individual_loads.empty()) {
+    for (const auto& [place, mw] : individual_shedding_mw(grid_case, state)) {
+      add(place.first, place.second, mw);
+    }
+    return;
+  }
   for (const LoadGroup& group : grid_case.loads) {
     for (const int bus : group.buses) {
-      if (std::abs(state.shed_mw[bus]) > least_mw) {
-        loads.push_back({state.step, state.deviation, state.outage, group.name,
-                         grid_case.network.buses[bus].id, state.shed_mw[bus]});
-      }
+      add(group.name, bus, state.shed_mw[bus]);
     }
   }
 }

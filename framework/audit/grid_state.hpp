@@ -28,8 +28,9 @@ struct ScenarioState {
   std::span<const double> loading;  ///< by branch, as are the next two
   Powers into_from;
   Powers into_to;
-  Powers units;        ///< given, in the order of units_of
-  Powers connections;  ///< imported, in the order of connections_of
+  Powers units;                             ///< given, in the order of units_of
+  Powers connections;                       ///< imported, in the order of connections_of
+  std::span<const double> shed_share = {};  ///< by individual load
 
   [[nodiscard]] std::string name() const { return deviation + "/" + outage; }
   [[nodiscard]] bool is_in_live_island(size_t bus) const {

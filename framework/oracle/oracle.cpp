@@ -1,11 +1,14 @@
 #include "oracle/oracle.hpp"
 
 #include <fmt/core.h>
+#include <gridbrace/load_detail.h>
 
 #include <array>
 #include <cmath>
+#include <gridbrace/load_summary.hpp>
 
 #include "oracle/disk_cache.hpp"
+#include "support/log.hpp"
 #include "support/threads.hpp"
 
 namespace gridbrace {
@@ -21,6 +24,17 @@ constexpr size_t answer_block_bytes = 2048;
 
 Fingerprint fingerprint_of(std::span<const double> values) {
   return fingerprint({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
+}
+
+void warn_of_summary(const Case& grid_case, const PluginLibrary& library) {
+  if (library.extension<gb_load_detail_extension>(GB_EXTENSION_LOAD_DETAIL) != nullptr) {
+    return;
+  }
+  const std::string warning =
+      detail::new_summary_warning(grid_case, fmt::format("the oracle {}", library.name()));
+  if (!warning.empty()) {
+    log(LogLevel::warning, warning);
+  }
 }
 
 }  // namespace
@@ -42,6 +56,7 @@ Oracle::Oracle(Host& host, const PluginChoice& choice, const std::string& cache_
       read_positions_.push_back(position);
     }
   }
+  warn_of_summary(host.grid_case(), instance_.library());
   key_values_.resize(read_positions_.size() + 1);
   if (!cache_directory.empty() && info_.seconds_per_point >= look_up_seconds) {
     disk_cache_ = std::make_unique<DiskCache>(cache_directory, host, instance_, info_, created_);

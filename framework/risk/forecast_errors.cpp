@@ -1,5 +1,7 @@
 #include "risk/forecast_errors.hpp"
 
+#include <gridbrace/loads.hpp>
+#include <map>
 #include <numbers>
 
 namespace gridbrace {
@@ -25,13 +27,44 @@ void group_other_loads(Case& grid_case) {
   }
 }
 
+/// Whether a bus's load counts in the sums. Sheddable load at a dead bus does not.
+bool is_balanced(const Case& grid_case, int bus) {
+  return grid_case.part_of_bus.empty() || grid_case.part_of_bus[bus] >= 0;
+}
+
+/// Adds the error of a load of scale_mw times `profile` to the sums of a case or of one of its
+/// parts, which hold them under the same names.
+void add_error(auto& sums, double scale_mw, const Series& profile, const Series& factor,
+               bool sheddable) {
+  for (size_t step = 0; step < factor.size(); ++step) {
+    const double more_mw = scale_mw * profile[step] * (factor[step] - 1);
+    sums.load_mw[step] += more_mw;
+    if (sheddable && !sums.sheddable_mw.empty()) {
+      sums.sheddable_mw[step] += more_mw;
+    }
+  }
+}
+
+void multiply(Series& values, const Series& factor) {
+  std::ranges::transform(values, factor, values.begin(), std::multiplies());
+}
+
+/// The active power that a plant's rating leaves beside the reactive power that it holds.
+double rated_mw(const Renewable& unit, size_t step) {
+  const double mvar = unit.q_mvar.empty() ? 0 : unit.q_mvar[step];
+  return std::sqrt(std::max(0.0, unit.rating_mva * unit.rating_mva - mvar * mvar)) /
+         std::hypot(1, unit.mvar_per_mw);
+}
+
 }  // namespace
 
 ForecastErrors::ForecastErrors(const Case& forecast, Schedule schedule, const ErrorModel& model,
                                uint64_t seed)
     : forecast_{forecast, std::move(schedule)}, model_(model), engine_(seed) {
   forecast_.grid_case.deviations = {{.name = drawn_deviation}};
-  group_other_loads(forecast_.grid_case);
+  if (forecast.individual_loads.empty()) {
+    group_other_loads(forecast_.grid_case);
+  }
 }
 
 /// By Box and Muller's method, as std::normal_distribution differs between standard libraries.
@@ -62,7 +95,7 @@ Series ForecastErrors::factors(const Series& shared, double error) {
   return values;
 }
 
-void ForecastErrors::disturb_loads(Case& grid_case) {
+void ForecastErrors::disturb_load_groups(Case& grid_case) {
   const Series shared = path();
   for (LoadGroup& group : grid_case.loads) {
     const auto nominal_mw = [&](auto&& counts) {
@@ -73,23 +106,38 @@ void ForecastErrors::disturb_loads(Case& grid_case) {
       return sum_mw;
     };
     const Series factor = factors(shared, model_.load_error);
-    // The case and each of its parts hold their sums of load under the same names.
-    const auto add_error = [&](auto& sums, double group_mw) {
-      for (size_t step = 0; step < factor.size(); ++step) {
-        const double more_mw = group_mw * group.profile[step] * (factor[step] - 1);
-        sums.load_mw[step] += more_mw;
-        if (group.sheddable && !sums.sheddable_mw.empty()) {
-          sums.sheddable_mw[step] += more_mw;
-        }
-      }
-    };
-    add_error(grid_case, nominal_mw([](int /*bus*/) { return true; }));
+    add_error(grid_case, nominal_mw([&](int bus) { return is_balanced(grid_case, bus); }),
+              group.profile, factor, group.sheddable);
     for (size_t part = 0; part < grid_case.parts.size(); ++part) {
       add_error(grid_case.parts[part],
-                nominal_mw([&](int bus) { return grid_case.is_in_part(bus, part); }));
+                nominal_mw([&](int bus) { return grid_case.is_in_part(bus, part); }), group.profile,
+                factor, group.sheddable);
     }
-    std::ranges::transform(group.profile, factor, group.profile.begin(), std::multiplies());
+    multiply(group.profile, factor);
   }
+}
+
+void ForecastErrors::disturb_individual_loads(Case& grid_case) {
+  const Series shared = path();
+  // The nominal loads that follow a group's profile have one forecast, and so one error.
+  std::map<std::string, Series> factors_by_group;
+  for (IndividualLoad& load : grid_case.individual_loads) {
+    Series own;
+    Series& factor = load.name.empty() ? factors_by_group[load.group] : own;
+    if (factor.empty()) {
+      factor = factors(shared, model_.load_error);
+    }
+    if (is_balanced(grid_case, load.bus)) {
+      add_error(grid_case, 1, load.p_mw, factor, load.sheddable);
+      if (!grid_case.parts.empty()) {
+        add_error(grid_case.parts[grid_case.part_of_bus[load.bus]], 1, load.p_mw, factor,
+                  load.sheddable);
+      }
+    }
+    multiply(load.p_mw, factor);
+    multiply(load.q_mvar, factor);
+  }
+  summarise_loads(grid_case);
 }
 
 void ForecastErrors::disturb_renewables(Draw& draw) {
@@ -102,7 +150,7 @@ void ForecastErrors::disturb_renewables(Draw& draw) {
     const Series factor = factors(shared, model_.renewables_error);
     for (size_t step = 0; step < factor.size(); ++step) {
       const double forecast_mw = unit.output_mw[step];
-      const double most_mw = std::max(unit.rating_mva, std::abs(forecast_mw));
+      const double most_mw = std::max(rated_mw(unit, step), std::abs(forecast_mw));
       const double output_mw = std::clamp(forecast_mw * factor[step], -most_mw, most_mw);
       unit.output_mw[step] = output_mw;
       grid_case.renewables_mw[step] += output_mw - forecast_mw;
@@ -115,7 +163,8 @@ void ForecastErrors::disturb_renewables(Draw& draw) {
 
 Draw ForecastErrors::next() {
   Draw draw = forecast_;
-  disturb_loads(draw.grid_case);
+  draw.grid_case.individual_loads.empty() ? disturb_load_groups(draw.grid_case)
+                                          : disturb_individual_loads(draw.grid_case);
   disturb_renewables(draw);
   complete_schedule(draw.grid_case, draw.schedule);
   return draw;

@@ -12,7 +12,7 @@ struct ErrorModel {
   double load_error = 0.05;
   double renewables_error = 0.15;
   double time_correlation = 0.8;  ///< between a unit's errors one hour apart
-  double unit_correlation = 0.5;  ///< between two load groups, or two renewables
+  double unit_correlation = 0.5;  ///< between two loads or groups, or two renewables
 };
 
 /// The name of a draw's only deviation, which changes nothing.
@@ -36,7 +36,8 @@ class ForecastErrors {
   [[nodiscard]] Series path();
   /// One unit's factors on its forecast, given the path that it shares with its kind.
   [[nodiscard]] Series factors(const Series& shared, double error);
-  void disturb_loads(Case& grid_case);
+  void disturb_load_groups(Case& grid_case);
+  void disturb_individual_loads(Case& grid_case);
   void disturb_renewables(Draw& draw);
 
   Draw forecast_;

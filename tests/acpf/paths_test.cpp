@@ -44,6 +44,26 @@ TEST_CASE("both paths agree, and what they leave unsolved also defeats a slow co
   });
 }
 
+TEST_CASE("both paths agree with ZIP loads and fixed reactive power") {
+  for_each_instruction_set([] {
+    size_t flows = 0;
+    size_t left_to_klu = 0;
+    for (uint64_t seed = 1; seed <= 12; ++seed) {
+      CAPTURE(seed);
+      rig::Random random(seed);
+      const Case data = rig::detailed_feeder(3 + random.below(30), seed, seed % 4 == 0);
+      const Batch batch = rig::random_points(data, 21, 0.5, random);
+      const rig::Survey survey = rig::survey(Study(data), batch.points());
+      CHECK(survey.worst_difference < 1e-7);
+      CHECK(survey.disagreements == 0);
+      CHECK(survey.missed == 0);
+      flows += survey.flows;
+      left_to_klu += survey.left_to_klu;
+    }
+    CHECK(left_to_klu < flows / 100);
+  });
+}
+
 TEST_CASE("both paths agree with frequency droops and several slacks") {
   for_each_instruction_set([] {
     size_t flows = 0;

@@ -158,9 +158,8 @@ void compare_with_scan(Oracle& oracle, int step, std::span<const double> point, 
       found_mw += shed_mw[part.outage * study.data.network.buses.size() + node.bus];
     }
     for (const Part::Load& load : part.loads) {
-      scan_mw += load.nominal.real() / study.per_mw *
-                 (study.load_factor(load.group, {step, 0, nullptr}) -
-                  plain.study().load_factor(load.group, {first, 0, nullptr}));
+      const Situation situation{step, 0, nullptr, depths[first]};
+      scan_mw += study.demand(load, situation).real() * situation.shed_share(load) / study.per_mw;
     }
     CHECK(found_mw <= scan_mw + 1e-5);
     tally.saved += first > 0 && first < 60 ? 1 : 0;
@@ -184,10 +183,11 @@ TEST_CASE("no depth in a scan beats the search, in verdict or in load shed") {
 
 TEST_CASE("resilient feeders balance, have exact gradients, and agree on both paths in any order") {
   size_t compared = 0;
-  for (uint64_t seed = 1; seed <= 14; ++seed) {
+  for (uint64_t seed = 1; seed <= 22; ++seed) {
     INFO("seed ", seed);
-    Case data =
-        (seed <= 6 ? rig::resilient_feeder : rig::responsive_feeder)(14, seed, seed % 3 == 0);
+    Case data = (seed <= 6    ? rig::resilient_feeder
+                 : seed <= 14 ? rig::responsive_feeder
+                              : rig::detailed_feeder)(14, seed, seed % 3 == 0);
     data.grid.connected = seed != 4;
     rig::Random random(seed);
     const Batch batch = rig::random_points(data, 12, 0.4, random);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "droop.hpp"
+#include "zip.hpp"
 
 namespace gridbrace::acpf {
 
@@ -55,6 +56,17 @@ struct Circuit {
     End at_from;
     End at_to;
   };
+  struct Load {
+    int node;
+    ZipShares p = {};
+    ZipShares q = {};
+
+    [[nodiscard]] bool is_constant() const { return p.is_constant() && q.is_constant(); }
+    /// What it draws at a voltage, given what it draws at 1 pu.
+    [[nodiscard]] Complex at(Complex nominal, double vm_pu) const {
+      return {nominal.real() * p.at(vm_pu), nominal.imag() * q.at(vm_pu)};
+    }
+  };
   /// A source with frequency droop and voltage droop.
   struct Unit {
     int node;
@@ -63,23 +75,39 @@ struct Circuit {
     /// reactive power is then clipped to what that output leaves of `rating`.
     std::optional<DroopCurve> frequency_droop = {};
     double rating = 0;
+    /// It has no voltage droop, and gives Q = UnitLanes::fixed_q + q_per_p P without clipping.
+    bool holds_q = false;
+    double q_per_p = 0;
   };
 
   /// An island shares its imbalance by droop; otherwise the reference buses take it.
   bool island = false;
   bool has_frequency_droop = false;  ///< whether any unit has such a curve
+  bool has_zip_loads = false;        ///< whether any load depends on its voltage
   std::vector<Node> nodes;           ///< the last is a reference
   std::vector<int> link_starts;      ///< the links of node i are those from [i] up to [i + 1]
   std::vector<Link> links;
   std::vector<Line> lines;
+  std::vector<Load> loads;  ///< any number at a node
   std::vector<Unit> units;
   double absorbing_shunts = 0;  ///< the admittance of all shunts but capacitors
 
+  void add_load(const Load& load) {
+    loads.push_back(load);
+    has_zip_loads |= !load.is_constant();
+  }
   [[nodiscard]] size_t size() const { return nodes.size(); }
   [[nodiscard]] std::span<const Link> links_of(size_t node) const {
     return {links.data() + link_starts[node], links.data() + link_starts[node + 1]};
   }
 };
+
+/// The ZIP shares of an IndividualLoad or a VoltageDependentLoad, at a node.
+[[nodiscard]] Circuit::Load zip_load(int node, const auto& load) {
+  return {node,
+          {load.p_impedance_share, load.p_current_share},
+          {load.q_impedance_share, load.q_current_share}};
+}
 
 /// The from end and the to end of a branch.
 [[nodiscard]] std::pair<Circuit::End, Circuit::End> ends_of(const Branch& branch);
@@ -94,7 +122,8 @@ struct Component {
 [[nodiscard]] std::vector<Component> split(const Network& network, std::span<const int> opened,
                                            std::span<const int> ties = {});
 
-/// A circuit without units. `setpoints` are buses of the component, at least one a reference.
+/// A circuit without loads and units. `setpoints` are buses of the component, at least one a
+/// reference.
 [[nodiscard]] Circuit make_circuit(const Network& network, const Component& component,
                                    std::span<const Setpoint> setpoints);
 

@@ -102,7 +102,8 @@ Verdict KluFlow::iterate(const Problem& problem, Steering steering) {
       balance_.by_df += reference_change(side(1));
       balance_.by_level = reference_change(side(2));
       df_step = complete_island_step(
-          step, steering.level_step(balance_, downward_, upward_, circuit_.absorbing_shunts));
+          step, steering.level_step(balance_, downward_, upward_,
+                                    problem.block.yielding_load(circuit_, problem.lane)));
     } else {
       clear_given(step);
       lu_->solve(as_doubles(step), 1);
@@ -177,6 +178,13 @@ void KluFlow::linearise_injections(const Problem& problem) {
   const auto& [block, lane, scale] = problem;
   for (size_t node = 0; node < circuit_.size(); ++node) {
     sides_[node] += scale * block.injection[node][lane];
+  }
+  for (size_t node = 0; node < circuit_.size() && circuit_.has_zip_loads; ++node) {
+    const double vm = magnitude(voltage_[node]);
+    const Complex linear = scale * vm * block.current_injection[node][lane];
+    const Complex quadratic = scale * vm * vm * block.impedance_injection[node][lane];
+    sides_[node] += linear + quadratic;
+    by_magnitude_[node] -= linear + 2.0 * quadratic;
   }
   std::ranges::fill(side(1), 0);
   downward_ = upward_ = {};
@@ -286,8 +294,8 @@ void KluFlow::differentiate(Block& block, size_t lane) {
       const int unit = block.varied_units[column];
       slopes[circuit_.units[unit].node] = block.solved_output(circuit_, unit, lane).by_p;
     } else {
-      for (const int node : block.varied_loads[column - units]) {
-        slopes[node] = block.relief[node][lane];
+      for (const int load : block.varied_loads[column - units]) {
+        slopes[circuit_.loads[load].node] += block.solved_relief(circuit_, load, lane);
       }
     }
     balance_.mismatch = -slopes.back();

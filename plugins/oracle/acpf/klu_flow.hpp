@@ -20,13 +20,13 @@ class KluFlow {
   /// failing that by continuation from light load. Divergence is a result, not an error.
   void solve(Block& block, size_t lane);
 
-  /// Iterates from the given voltages and takes no short cut to a verdict. All constant and
+  /// Iterates from the given voltages and takes no short cut to a verdict. All load and
   /// scheduled power is scaled.
   /// `start` is by node, and must agree with the circuit's setpoints.
   void solve_from(std::span<const Complex> start, double scale, Block& block, size_t lane);
 
  private:
-  /// A lane of a block, with its constant and scheduled power scaled.
+  /// A lane of a block, with its load and scheduled power scaled.
   struct Problem {
     const Block& block;
     size_t lane;

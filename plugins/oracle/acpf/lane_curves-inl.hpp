@@ -80,7 +80,9 @@ class LaneCurves {
     // In this form it is exactly 0 at full power, even where the compiler fuses operations.
     const Real spare = (all(unit.rating) - p) * (all(unit.rating) + p);
     limit = hn::IfThenElse(scheduled > zero, hn::Sqrt(hn::Max(zero, spare)), limit);
-    const Pair by_own_p{all(1.0), q_by_p(p, hn::Clamp(wanted_q, hn::Neg(limit), limit), limit)};
+    const Pair by_own_p{
+        all(1.0), unit.holds_q ? all(unit.q_per_p)
+                               : q_by_p(p, hn::Clamp(wanted_q, hn::Neg(limit), limit), limit)};
     return {df, p, by_own_p * share, by_own_p * hn::IfThenZeroElse(draws, scheduled * curve.slope)};
   }
 
@@ -107,6 +109,14 @@ class LaneCurves {
                            wanted.value, limit);
         bend = hn::Max(bend, hn::Abs(response.p - expected.re));
         expected_q = expected.im;
+      }
+      if (unit.holds_q) {
+        const Real p = has_frequency_droop && unit.frequency_droop
+                           ? responses_[index].p
+                           : load(block.units[index].p, first);
+        state = {vm, hn::MulAdd(all(unit.q_per_p), p, load(block.units[index].fixed_q, first)),
+                 zero};
+        continue;
       }
       const Real q = hn::Clamp(wanted.value, hn::Neg(limit), limit);
       bend = hn::Max(bend, hn::Abs(q - expected_q));

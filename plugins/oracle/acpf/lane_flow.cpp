@@ -29,6 +29,12 @@ HWY_INLINE Matrix plus_on_diagonal(const Matrix& sum, Pair h) {
   return {sum.left + h, {sum.right.re - h.im, sum.right.im + h.re}};
 }
 
+/// ZipShares::at for vectors.
+HWY_INLINE Real zip_factor(const ZipShares& shares, Real vm) {
+  return hn::MulAdd(vm, hn::MulAdd(vm, all(shares.impedance), all(shares.current)),
+                    all(shares.constant()));
+}
+
 class Kernel final : public LaneFlow {
  public:
   Verdicts solve(const Circuit& circuit, const Elimination& plan, Block& block) override {
@@ -72,8 +78,9 @@ class Kernel final : public LaneFlow {
         eliminate<true>(false);
         for (size_t lane = 0; lane < lanes; ++lane) {
           const IslandBalance balance{mismatch_[lane], reference_by_df_[lane], by_level_[lane]};
-          level_steps[lane] = steerings[lane].level_step(
-              balance, curves_.downward(lane), curves_.upward(lane), circuit_->absorbing_shunts);
+          level_steps[lane] =
+              steerings[lane].level_step(balance, curves_.downward(lane), curves_.upward(lane),
+                                         block_->yielding_load(*circuit_, first_ + lane));
           df_steps[lane] = balance.df_step(level_steps[lane]);
         }
       } else {
@@ -113,7 +120,7 @@ class Kernel final : public LaneFlow {
   }
 
   /// Empties a node's slot, and adds its own load, shunt and units.
-  template <bool island>
+  template <bool island, bool zip>
   HWY_INLINE Slot gather(const Elimination::Pivot& pivot, size_t node, Real squared, int& unit) {
     Slot& slot = slots_[pivot.slot];
     Slot own{slot.block, slot.lacking + load(block_->injection[node], first_),
@@ -125,6 +132,12 @@ class Kernel final : public LaneFlow {
     }
     own.block.left = plus_conjugate(own.block.left, squared, all(pivot.twice_self));
     own.lacking = plus_conjugate(own.lacking, hn::Neg(squared), all(pivot.shunt));
+    if (zip) {
+      const Pair linear = load(block_->current_injection[node], first_) * hn::Sqrt(squared);
+      const Pair quadratic = load(block_->impedance_injection[node], first_) * squared;
+      own.lacking = own.lacking + linear + quadratic;
+      own.block.left = minus_scaled(own.block.left - linear, quadratic, all(2.0));
+    }
     for (; unit < pivot.units_end; ++unit) {
       const int index = plan_->units[unit];
       const UnitLanes& given = block_->units[index];
@@ -195,6 +208,12 @@ class Kernel final : public LaneFlow {
 
   template <bool island>
   void eliminate(bool keep_factors) {
+    circuit_->has_zip_loads ? sweep<island, true>(keep_factors)
+                            : sweep<island, false>(keep_factors);
+  }
+
+  template <bool island, bool zip>
+  void sweep(bool keep_factors) {
     const Elimination::Edge* edges = plan_->edges.data();
     int edge = 0;
     int update = 0;
@@ -203,7 +222,7 @@ class Kernel final : public LaneFlow {
       const Elimination::Pivot& pivot = plan_->pivots[node];
       const Pair near = load(block_->voltage[node], first_);
       const Real squared = norm(near);
-      Slot own = gather<island>(pivot, node, squared, unit);
+      Slot own = gather<island, zip>(pivot, node, squared, unit);
       if (pivot.simple) {
         Slot& far_slot = slots_[edges[edge].node_slot];
         Slot far = far_slot;
@@ -326,6 +345,8 @@ class Kernel final : public LaneFlow {
     size_t node = circuit_->units[unit].node;
     if (circuit_->units[unit].frequency_droop) {
       steps_[node] = curves_.response(unit).by_p;
+    } else if (circuit_->units[unit].holds_q) {
+      steps_[node] = {all(1.0), all(circuit_->units[unit].q_per_p)};
     } else {
       steps_[node] = {all(1.0), LaneCurves::q_by_p(load(given.p, first_), curves_[unit].q,
                                                    load(given.q_limit, first_))};
@@ -336,9 +357,15 @@ class Kernel final : public LaneFlow {
     }
   }
 
-  void vary_loads(std::span<const int> nodes) {
-    for (const int node : nodes) {
-      steps_[node] = load(block_->relief[node], first_);
+  void vary_loads(std::span<const int> loads) {
+    for (const int index : loads) {
+      const Circuit::Load& varied = circuit_->loads[index];
+      Pair relief = load(block_->relief[index], first_);
+      if (!varied.is_constant()) {
+        const Real vm = load(block_->vm[varied.node], first_);
+        relief = {relief.re * zip_factor(varied.p, vm), relief.im * zip_factor(varied.q, vm)};
+      }
+      steps_[varied.node] = steps_[varied.node] + relief;
     }
     for (size_t node = 0; node < plan_->eliminated; ++node) {
       pass_forward(node);

@@ -39,9 +39,9 @@ class Prospect {
   /// Why it fails, or "".
   [[nodiscard]] std::string obstacle(const NetworkBounds& bounds) const {
     // An island that nothing has to keep alive may simply be left dead.
-    if (part_.circuit.island && std::ranges::none_of(part_.limited_nodes, [&](int node) {
-          return study_.has_critical_load(part_.loads[node], situation_);
-        })) {
+    bool has_critical_load = false;
+    study_.each_critical_load(part_, situation_, [&](int /*place*/) { has_critical_load = true; });
+    if (part_.circuit.island && !has_critical_load) {
       return "";
     }
     std::string reason = overloaded_inverter();
@@ -54,10 +54,6 @@ class Prospect {
   }
 
  private:
-  [[nodiscard]] Complex load_mva(const Part::Load& load) const {
-    return load.nominal * study_.load_factor(load.group, situation_) / study_.per_mw;
-  }
-
   [[nodiscard]] std::string when() const {
     return fmt::format("at step {} under deviation {}", situation_.step,
                        data_.deviations[situation_.deviation].name);
@@ -79,13 +75,16 @@ class Prospect {
 
   [[nodiscard]] std::string overloaded_inverter() const {
     for (const Plant* plant : part_.plants) {
-      if (plant->mw_column < 0 && can_run(data_, *plant, situation_.step)) {
-        const double power = study_.scheduled_power(*plant, situation_);
-        if (std::abs(power) > plant->rating * (1 + GB_TOLERANCE)) {
-          return fmt::format("{} gives {:.6g} MW {}, but its inverter is rated {:.6g} MVA",
-                             plant->name, power / study_.per_mw, when(),
-                             plant->rating / study_.per_mw);
-        }
+      if (part_.is_machine(*plant) || !can_run(data_, *plant, situation_.step)) {
+        continue;
+      }
+      const Complex mva = least_inverter_power(study_, *plant, situation_) / study_.per_mw;
+      const double rating_mva = plant->rating / study_.per_mw;
+      if (std::abs(mva) > rating_mva * (1 + GB_TOLERANCE)) {
+        return fmt::format("{} gives {:.6g} MW{} {}, but its inverter is rated {:.6g} MVA",
+                           plant->name, mva.real() + 0.0,
+                           mva.imag() != 0 ? fmt::format(" and {:.6g} Mvar", mva.imag()) : "",
+                           when(), rating_mva);
       }
     }
     return "";
@@ -120,15 +119,17 @@ class Prospect {
       if (can_run(data_, *plant, situation_.step)) {
         const double rating_mva = plant->rating / study_.per_mw * (1 + GB_TOLERANCE);
         supply_mw += std::min(rating_mva, output_range(data_, part_, *plant, situation_).max_mw);
-        ratings_mva += rating_mva;
+        // A frequency droop may leave an inverter with nothing but the Q that it holds.
+        const double fixed_q = plant->holds_q ? plant->fixed_q[situation_.step] : 0;
+        ratings_mva += std::max(rating_mva, std::abs(fixed_q) / study_.per_mw);
       }
     }
     double demand_mw = bounds.min_shunt_load_mw;
     double demand_mvar = 0;
-    for (const Part::Load& load : part_.loads) {
-      const Complex mva = load_mva(load);
-      demand_mw += load.tier < 0 ? mva.real() : std::min(0.0, mva.real());
-      demand_mvar += load.tier < 0 ? mva.imag() : std::min(0.0, mva.imag());
+    for (size_t load = 0; load < part_.loads.size(); ++load) {
+      const DemandRange demand = demand_range(study_, part_, load, situation_);
+      demand_mw += demand.min_mw;
+      demand_mvar += demand.min_mvar;
     }
     const auto sentence = [&](double demand, double supply, const char* unit) {
       return fmt::format("{0} {1:.5g} {2} of {3} {4} and {6} for at most {5:.5g} {2}", island_has(),
@@ -151,9 +152,9 @@ class Prospect {
       const double min_mw = output_range(data_, part_, *plant, situation_).min_mw;
       (min_mw > 0 ? output_mw : intake_mw) += std::abs(min_mw);
     }
-    for (const Part::Load& load : part_.loads) {
-      const double mw = load_mva(load).real();
-      (mw > 0 ? intake_mw : output_mw) += mw > 0 || load.tier < 0 ? std::abs(mw) : 0;
+    for (size_t load = 0; load < part_.loads.size(); ++load) {
+      const double max_mw = demand_range(study_, part_, load, situation_).max_mw;
+      (max_mw > 0 ? intake_mw : output_mw) += std::abs(max_mw);
     }
     if (output_mw <= intake_mw) {
       return "";

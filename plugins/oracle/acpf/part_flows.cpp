@@ -1,5 +1,7 @@
 #include "part_flows.hpp"
 
+#include <utility>
+
 #include "part_limits.hpp"
 
 namespace gridbrace::acpf {
@@ -81,23 +83,58 @@ void with_slopes(const Flow& flow, size_t constraint, auto&& use) {
   }
 }
 
-/// Takes off the injections what is shed, and notes what shedding all of it would.
-void shed_loads(const Part& part, std::span<const Situation> situations, Block& block) {
-  for (const std::vector<int>& nodes : part.tiers) {
-    Lanes kept{};
-    for (size_t lane = 0; lane < block.count; ++lane) {
-      kept[lane] = 1 - situations[lane].shed_share(part.loads[nodes.front()]);
-    }
-    for (const int node : nodes) {
-      for (size_t lane = 0; lane < lane_count; ++lane) {
-        const Complex whole = block.injection[node][lane];
-        block.injection[node].set(lane, kept[lane] * whole);
-        if (!block.varied_loads.empty()) {
-          block.relief[node].set(lane, -whole);
-        }
+/// Sets the injections to the loads that are not shed, and notes what shedding all would relieve.
+void fill_loads(const Study& study, const Part& part, std::span<const Situation> situations,
+                Block& block) {
+  block.clear_zip_injections(part.circuit);
+  for (const int node : part.summed_nodes) {
+    block.injection[node] = {};
+  }
+  ComplexLanes factors{};
+  Lanes kept{};
+  const double* profile = nullptr;
+  int tier = -1;
+  const Circuit::Load* zip = part.circuit.loads.data();
+  for (size_t index = 0; const Part::Load& load : part.loads) {
+    if (std::exchange(profile, load.p_profile) != load.p_profile) {
+      for (size_t lane = 0; lane < block.count; ++lane) {
+        const Situation& situation = situations[lane];
+        const double factor = -study.data.deviations[situation.deviation].load;
+        factors.re[lane] = factor * load.p_profile[situation.step];
+        factors.im[lane] = factor * load.q_profile[situation.step];
       }
     }
+    ComplexLanes own;
+    ComplexLanes& injected = load.is_alone ? block.injection[zip[index].node] : own;
+    injected.set_scaled(factors, load.scale);
+    if (load.tier >= 0) {
+      if (std::exchange(tier, load.tier) != load.tier) {
+        for (size_t lane = 0; lane < block.count; ++lane) {
+          kept[lane] = 1 - situations[lane].shed_share(load);
+        }
+      }
+      if (!block.varied_loads.empty()) {
+        block.relief[index].set_scaled(factors, -load.scale);
+      }
+      for (size_t lane = 0; lane < lane_count; ++lane) {
+        injected.re[lane] *= kept[lane];
+        injected.im[lane] *= kept[lane];
+      }
+    }
+    if (!load.is_alone) {
+      block.inject(zip[index], own);
+    }
+    ++index;
   }
+}
+
+/// What an inverter that is no machine has to give whatever the flow: its P before any frequency
+/// droop, and the Q that it holds.
+Complex required_power(const Flow& flow, size_t unit) {
+  const Circuit::Unit& inverter = flow.part.circuit.units[unit];
+  const UnitLanes& given = flow.block.units[unit];
+  const double p = given.p[flow.lane];
+  return {p, inverter.holds_q ? given.fixed_q[flow.lane] + inverter.q_per_p * p : 0};
 }
 
 }  // namespace
@@ -105,23 +142,7 @@ void shed_loads(const Part& part, std::span<const Situation> situations, Block& 
 void fill_block(const Study& study, const Part& part, std::span<const Situation> situations,
                 Block& block) {
   block.count = situations.size();
-  Lanes factors{};
-  size_t group = SIZE_MAX;
-  for (const int node : part.nodes_by_group) {
-    const Part::Load load = part.loads[node];
-    if (load.group != group) {
-      group = load.group;
-      for (size_t lane = 0; lane < block.count; ++lane) {
-        factors[lane] = -study.load_factor(group, situations[lane]);
-      }
-    }
-    ComplexLanes& injection = block.injection[node];
-    for (size_t lane = 0; lane < lane_count; ++lane) {
-      injection.re[lane] = factors[lane] * load.nominal.real();
-      injection.im[lane] = factors[lane] * load.nominal.imag();
-    }
-  }
-  shed_loads(part, situations, block);
+  fill_loads(study, part, situations, block);
   for (size_t index = 0; index < part.plants.size(); ++index) {
     const Plant& plant = *part.plants[index];
     UnitLanes& unit = block.units[index];
@@ -134,6 +155,10 @@ void fill_block(const Study& study, const Part& part, std::span<const Situation>
                            : part.is_machine(plant) ? unclipped
                                                     : spare_q(plant.rating, p);
     }
+    for (size_t lane = 0; plant.holds_q && lane < block.count; ++lane) {
+      const Situation& situation = situations[lane];
+      unit.fixed_q[lane] = Study::runs(plant, situation) ? plant.fixed_q[situation.step] : 0;
+    }
   }
 }
 
@@ -143,11 +168,9 @@ void write_idle_values(const Study& study, const Part& part, const Situation& si
   if (!study.threatens(part, situation.step)) {
     return;
   }
-  for (size_t i = 0; i < part.limited_nodes.size(); ++i) {
-    if (study.has_critical_load(part.loads[part.limited_nodes[i]], situation)) {
-      values[part.first_undervoltage + i] = blackout_value(part.voltage_bands[i].min_pu);
-    }
-  }
+  study.each_critical_load(part, situation, [&](int place) {
+    values[part.first_undervoltage + place] = blackout_value(part.voltage_bands[place].min_pu);
+  });
 }
 
 void Flow::write_values(double* values) const {
@@ -171,7 +194,9 @@ void Flow::write_values(double* values) const {
     const Plant& plant = *part.plants[unit];
     const double p = block.units[unit].p[lane];
     if (!part.is_machine(plant) && std::isfinite(p)) {
-      values[part.first_unit + unit] = std::abs(p) / plant.positive_rating() - 1;
+      const double size =
+          plant.holds_q ? std::sqrt(std::norm(required_power(*this, unit))) : std::abs(p);
+      values[part.first_unit + unit] = size / plant.positive_rating() - 1;
     } else if (converged()) {
       const Complex power = output(unit).power;
       values[part.first_unit + unit] = std::sqrt(std::norm(power)) / plant.positive_rating() - 1;
@@ -181,10 +206,11 @@ void Flow::write_values(double* values) const {
 
 void Flow::write_gradient(size_t constraint, std::span<double> row) const {
   if (const Plant* plant = plain_inverter_of(part, constraint)) {
-    const double p = block.units[constraint - part.first_unit].p[lane];
-    if (plant->mw_column >= 0 && p != 0) {
-      row[plant->mw_column] = std::copysign(1.0, p) * study.power_by_column(*plant, situation) /
-                              plant->positive_rating();
+    const Complex power = required_power(*this, constraint - part.first_unit);
+    if (plant->mw_column >= 0 && power != 0.0) {
+      const double by_p = (power.real() + plant->q_per_p * power.imag()) / std::abs(power);
+      row[plant->mw_column] =
+          by_p * study.power_by_column(*plant, situation) / plant->positive_rating();
     }
     return;
   }

@@ -1,7 +1,6 @@
 #include "part_limits.hpp"
 
 #include <gridbrace/balance.hpp>
-#include <utility>
 
 namespace gridbrace::acpf {
 
@@ -85,7 +84,8 @@ Complex infeed_power(const Flow& flow, int node) {
   for (const Circuit::Link& link : circuit.links_of(node)) {
     current += link.admittance * (flow.block.voltage[link.node][flow.lane] - voltage);
   }
-  Complex power = voltage * std::conj(current) - flow.block.injection[node][flow.lane];
+  Complex power =
+      voltage * std::conj(current) - flow.block.solved_injection(circuit, node, flow.lane);
   for (size_t unit = 0; unit < circuit.units.size(); ++unit) {
     if (circuit.units[unit].node == node) {
       power -= flow.output(unit).power;
@@ -107,9 +107,11 @@ Complex infeed_slope(const Flow& flow, int node, size_t column) {
     const int unit = block.varied_units[column];
     return into_network - (circuit.units[unit].node == node ? flow.output(unit).by_p : 0);
   }
-  const bool is_shed_here =
-      std::cmp_equal(flow.part.loads[node].tier, column - block.varied_units.size());
-  return into_network - (is_shed_here ? block.relief[node][flow.lane] : 0);
+  Complex relief = 0;
+  for (const int load : block.varied_loads[column - block.varied_units.size()]) {
+    relief += circuit.loads[load].node == node ? block.solved_relief(circuit, load, flow.lane) : 0;
+  }
+  return into_network - relief;
 }
 
 }  // namespace gridbrace::acpf

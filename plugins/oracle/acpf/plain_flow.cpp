@@ -57,10 +57,19 @@ std::vector<SuppliedPart> supplied_parts(const Network& network) {
     }
     SuppliedPart& part = parts.emplace_back();
     part.circuit = make_circuit(network, component, setpoints);
+    std::vector<int> node_of(network.buses.size(), -1);
     for (const Circuit::Node& node : part.circuit.nodes) {
+      node_of[node.bus] = static_cast<int>(part.load.size());
       const Bus& bus = network.buses[node.bus];
       part.load.push_back(Complex(bus.load_mw, bus.load_mvar) / network.base_mva);
       part.generation.push_back(generation_mva[node.bus] / network.base_mva);
+    }
+    for (const VoltageDependentLoad& load : network.voltage_dependent_loads) {
+      if (const int node = node_of[load.bus]; node >= 0) {
+        part.circuit.add_load(zip_load(node, load));
+        part.zip_loads.push_back(Complex(load.p_mw, load.q_mvar) / network.base_mva);
+        part.load[node] -= part.zip_loads.back();
+      }
     }
   }
   return parts;
@@ -71,10 +80,16 @@ bool plain_flow(const Network& network, std::span<double> vm_pu, std::span<doubl
   std::ranges::fill(va_deg, std::numeric_limits<double>::quiet_NaN());
   bool all_converged = true;
   Block block;
-  for (const auto& [circuit, load, generation] : supplied_parts(network)) {
+  for (const auto& [circuit, load, generation, zip_loads] : supplied_parts(network)) {
     block.fit(circuit);
+    block.clear_zip_injections(circuit);
     for (size_t node = 0; node < circuit.size(); ++node) {
       block.injection[node].set(0, generation[node] - load[node]);
+    }
+    for (size_t index = 0; index < zip_loads.size(); ++index) {
+      ComplexLanes nominal{};
+      nominal.set(0, -zip_loads[index]);
+      block.inject(circuit.loads[index], nominal);
     }
     KluFlow flow(circuit);
     flow.solve(block, 0);

@@ -8,8 +8,9 @@ namespace gridbrace::acpf {
 /// A connected part that has a reference bus.
 struct SuppliedPart {
   Circuit circuit;
-  std::vector<Complex> load;        ///< by node, per unit
+  std::vector<Complex> load;        ///< by node, per unit: that at constant power
   std::vector<Complex> generation;  ///< as far as it is given
+  std::vector<Complex> zip_loads;   ///< at 1 pu, as in the circuit
 };
 
 [[nodiscard]] std::vector<SuppliedPart> supplied_parts(const Network& network);

@@ -8,6 +8,8 @@ namespace {
 
 class Acpf : public Oracle {
  public:
+  static constexpr bool knows_load_detail = true;
+
   static sdk::About about() {
     return {
         "acpf",

@@ -137,4 +137,30 @@ OutputRange output_range(const Case& data, const Part& part, const Plant& plant,
              : storage_range(data.storages[plant.index], situation.step, island);
 }
 
+Complex least_inverter_power(const Study& study, const Plant& plant, const Situation& situation) {
+  const double fixed_q = plant.holds_q ? plant.fixed_q[situation.step] : 0;
+  const double p = plant.mw_column < 0
+                       ? study.scheduled_power(plant, situation)
+                       : -plant.q_per_p * fixed_q / (1 + plant.q_per_p * plant.q_per_p);
+  return {p, fixed_q + plant.q_per_p * p};
+}
+
+DemandRange demand_range(const Study& study, const Part& part, size_t index,
+                         const Situation& situation) {
+  const Part::Load& load = part.loads[index];
+  const Circuit::Load& zip = part.circuit.loads[index];
+  const Part::VoltageBand band =
+      load.place >= 0 ? part.voltage_bands[load.place] : Part::VoltageBand{0, unbounded};
+  const auto range = [&](const ZipShares& shares, double nominal) {
+    return shares.range(nominal / study.per_mw, std::max(0.0, band.min_pu - slack),
+                        band.max_pu + slack);
+  };
+  const Complex nominal = study.demand(load, situation);
+  const auto [min_mw, max_mw] = range(zip.p, nominal.real());
+  const double min_mvar = range(zip.q, nominal.imag()).first;
+  return load.tier < 0
+             ? DemandRange{min_mw, max_mw, min_mvar}
+             : DemandRange{std::min(0.0, min_mw), std::max(0.0, max_mw), std::min(0.0, min_mvar)};
+}
+
 }  // namespace gridbrace::acpf

@@ -33,4 +33,19 @@ struct OutputRange {
 [[nodiscard]] OutputRange output_range(const Case& data, const Part& part, const Plant& plant,
                                        const Situation& situation);
 
+/// Of all that an inverter may be scheduled to give, with the Q that it holds, the P and Q of the
+/// least apparent power. In per unit.
+[[nodiscard]] Complex least_inverter_power(const Study& study, const Plant& plant,
+                                           const Situation& situation);
+
+struct DemandRange {
+  double min_mw;
+  double max_mw;
+  double min_mvar;
+};
+
+/// What one of a part's loads can draw, at any voltage within its limits and with any shedding.
+[[nodiscard]] DemandRange demand_range(const Study& study, const Part& part, size_t index,
+                                       const Situation& situation);
+
 }  // namespace gridbrace::acpf

@@ -14,6 +14,7 @@ constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 StateTable::StateTable(const Study& study, int step)
     : study_(study), data_(study.data), step_(step), voltage_of_bus_(data_.network.buses.size()) {
   vm_pu_ = va_deg_ = df_hz_ = island_ = shed_mw_ = blank_rows(data_.network.buses.size());
+  shed_share_ = blank_rows(data_.individual_loads.size());
   loading_ = blank_rows(data_.network.branches.size());
   into_from_ = into_to_ = {loading_, loading_};
   units_.mw = units_.mvar = blank_rows(study.plants.size());
@@ -33,13 +34,17 @@ StateTable::Rows StateTable::blank_rows(size_t width) const {
 
 void StateTable::add_part(const Part& part, const Situation& situation) {
   const size_t scenario = scenario_of(part, situation);
-  for (size_t node = 0; node < part.circuit.size(); ++node) {
-    const size_t bus = part.circuit.nodes[node].bus;
-    const Part::Load& load = part.loads[node];
-    island_.at(scenario, bus) = part.circuit.island ? part.number + 1 : 0;
-    shed_mw_.at(scenario, bus) = situation.shed_share(load) *
-                                 study_.load_factor(load.group, situation) *
-                                 data_.network.buses[bus].load_mw;
+  for (const Circuit::Node& node : part.circuit.nodes) {
+    island_.at(scenario, node.bus) = part.circuit.island ? part.number + 1 : 0;
+  }
+  for (size_t index = 0; index < part.loads.size(); ++index) {
+    const Part::Load& load = part.loads[index];
+    const double share = situation.shed_share(load);
+    shed_mw_.at(scenario, part.circuit.nodes[part.circuit.loads[index].node].bus) +=
+        share * study_.demand(load, situation).real() * data_.network.base_mva;
+    if (load.individual >= 0) {
+      shed_share_.at(scenario, load.individual) = share;
+    }
   }
 }
 
@@ -114,6 +119,9 @@ Table StateTable::table() && {
   add_rows("loading", loading_);
   if (std::ranges::any_of(data_.outages, &Outage::shedding)) {
     add_rows("shed_mw", shed_mw_);
+    if (!data_.individual_loads.empty()) {
+      add_rows("shed_share", shed_share_);
+    }
   }
   add_power_rows("from", into_from_);
   add_power_rows("to", into_to_);

@@ -45,6 +45,7 @@ class StateTable {
   const Case& data_;
   int step_;
   Rows vm_pu_, va_deg_, df_hz_, island_, shed_mw_;  ///< by bus
+  Rows shed_share_;                                 ///< by individual load
   Rows loading_;                                    ///< by branch
   PowerRows into_from_, into_to_;
   PowerRows units_;

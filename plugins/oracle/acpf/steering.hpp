@@ -57,8 +57,9 @@ class Steering {
   /// The relative change of an island's voltage level. Newton's own step is of no use where the
   /// curves are flat: it leaps, or heads for the unstable solution at which losses close the
   /// balance. So the level moves as it would physically, and stops short of full saturation.
+  /// `yielding_load` is the size of the shunts and loads that take less at a lower voltage.
   double level_step(const IslandBalance& balance, Reserve downward, Reserve upward,
-                    double absorbing_shunts) {
+                    double yielding_load) {
     const double deficit = balance.deficit();
     const double stiffness = balance.stiffness();
     const double lacking = std::abs(deficit);
@@ -70,12 +71,12 @@ class Steering {
 
     // Reserves count double, since they may also relieve losses. A negative stiffness means that
     // a better level has been passed.
-    const double hope = 2 * (reserve.q + absorbing_shunts) + 0.2 * std::max(0.0, -stiffness);
+    const double hope = 2 * (reserve.q + yielding_load) + 0.2 * std::max(0.0, -stiffness);
     const bool is_hopeless = lacking > hope && last_size_ < 0.1 && frequency_has_settled_;
     const bool is_spent = falls && reserve.q < 1e-12 && stiffness < 0 && frequency_has_settled_;
     hopeless_iterations_ = is_hopeless ? hopeless_iterations_ + 1 : 0;
     spent_iterations_ = is_spent ? spent_iterations_ + 1 : 0;
-    if (hopeless_iterations_ >= 2 && !patient_ && (falls || absorbing_shunts == 0)) {
+    if (hopeless_iterations_ >= 2 && !patient_ && (falls || yielding_load == 0)) {
       verdict_ = Verdict::unsolvable;
     } else if (spent_iterations_ >= 3) {
       verdict_ = Verdict::undecided;

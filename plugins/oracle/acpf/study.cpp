@@ -45,28 +45,42 @@ bool is_lost(const Plant& plant, const Outage& outage) {
              : plant.kind == Plant::Kind::storage && lists(outage.storages);
 }
 
+/// Most nodes have one load of constant power, which is quicker to set than to sum.
+void find_lone_loads(Part& part) {
+  const std::vector<Circuit::Load>& loads = part.circuit.loads;
+  std::vector<int> terms(part.circuit.size());
+  for (const Circuit::Load& load : loads) {
+    terms[load.node] += load.is_constant() ? 1 : 3;
+  }
+  for (size_t index = 0; index < loads.size(); ++index) {
+    part.loads[index].is_alone = terms[loads[index].node] == 1;
+  }
+  for (int node = 0; node < std::ssize(terms); ++node) {
+    if (terms[node] != 1) {
+      part.summed_nodes.push_back(node);
+    }
+  }
+}
+
 }  // namespace
 
 Study::Study(Case grid_case)
     : data(std::move(grid_case)),
       layout(data),
       per_mw(1 / data.network.base_mva),
-      connections(connections_of(data)) {
+      connections(connections_of(data)),
+      flat_profile_(data.steps, 1) {
   add_plants();
   for (const Branch& branch : data.network.branches) {
     branch_ends.push_back(ends_of(branch));
   }
-  std::vector<size_t> group_of_bus(data.network.buses.size(), data.loads.size());
-  for (size_t group = 0; group < data.loads.size(); ++group) {
-    for (const int bus : data.loads[group].buses) {
-      group_of_bus[bus] = group;
-    }
-  }
+  std::vector<LoadView> loads = load_views(data);
+  std::ranges::stable_sort(loads, {}, &LoadView::profile);
   for (size_t outage = 0; outage < data.outages.size(); ++outage) {
     int number = 0;
     for (const Component& component :
          split(data.network, data.outages[outage].branches, data.outages[outage].closed_branches)) {
-      add_part(outage, number++, component, group_of_bus);
+      add_part(outage, number++, component, loads);
     }
   }
 }
@@ -85,6 +99,11 @@ void Study::add_plants() {
     if constexpr (requires { unit.frequency_droop_hz; }) {
       if (!unit.frequency_droop_hz.empty() && gain_mw_per_hz == 0) {
         plant.frequency_droop.emplace(unit.frequency_droop_hz, unit.frequency_droop_share, 1);
+      }
+      plant.holds_q = !unit.q_mvar.empty() || unit.mvar_per_mw != 0;
+      plant.q_per_p = unit.mvar_per_mw;
+      for (int step = 0; step < data.steps && plant.holds_q; ++step) {
+        plant.fixed_q.push_back(unit.q_mvar.empty() ? 0 : unit.q_mvar[step] * per_mw);
       }
     }
   };
@@ -108,19 +127,61 @@ void Study::add_plants() {
   });
 }
 
-void Study::add_tiers(Part& part) const {
-  std::map<int, std::vector<int>> nodes_by_priority;
-  for (const int node : part.nodes_by_group) {
-    const Part::Load& load = part.loads[node];
-    if (load.nominal != 0.0 && load.group < data.loads.size() && data.loads[load.group].sheddable) {
-      nodes_by_priority[data.loads[load.group].priority].push_back(node);
+/// `node_of` is -1 for the buses of other parts.
+void Study::add_loads(Part& part, std::span<const LoadView> loads,
+                      std::span<const int> node_of) const {
+  std::vector<int> place_of(part.circuit.size(), -1);
+  for (int place = 0; place < std::ssize(part.limited_nodes); ++place) {
+    const int node = part.limited_nodes[place];
+    place_of[node] = place;
+    if (data.network.buses[part.circuit.nodes[node].bus].shunt_mw > 0) {
+      part.shunt_load_places.push_back(place);
     }
   }
-  for (auto& [priority, nodes] : nodes_by_priority) {
-    for (const int node : nodes) {
-      part.loads[node].tier = static_cast<int>(part.tiers.size());
+  std::map<int, std::vector<int>> loads_by_priority;
+  for (const LoadView& load : loads) {
+    const int node = node_of[load.bus];
+    if (node < 0) {
+      continue;
     }
-    part.tiers.push_back(std::move(nodes));
+    if (load.sheddable && data.outages[part.outage].shedding) {
+      loads_by_priority[load.priority].push_back(static_cast<int>(part.loads.size()));
+    }
+    if (const IndividualLoad* own = load.individual) {
+      part.circuit.add_load(zip_load(node, *own));
+      part.loads.push_back({{per_mw, per_mw},
+                            own->p_mw.data(),
+                            own->q_mvar.data(),
+                            place_of[node],
+                            static_cast<int>(own - data.individual_loads.data())});
+    } else {
+      const double* profile = (load.profile != nullptr ? *load.profile : flat_profile_).data();
+      const Complex nominal_mva(load.nominal->load_mw, load.nominal->load_mvar);
+      part.circuit.add_load({node});
+      part.loads.push_back(
+          {nominal_mva / data.network.base_mva, profile, profile, place_of[node], -1});
+    }
+  }
+  for (auto& [priority, tier] : loads_by_priority) {
+    for (const int load : tier) {
+      part.loads[load].tier = static_cast<int>(part.tiers.size());
+    }
+    part.tiers.push_back(std::move(tier));
+  }
+}
+
+void Study::add_units(Part& part, std::span<const int> node_of) const {
+  Circuit& circuit = part.circuit;
+  for (const Plant* plant : part.plants) {
+    if (plant->mw_column >= 0) {
+      part.scheduled_units.push_back(static_cast<int>(circuit.units.size()));
+    }
+    // A storage that forms an island has to hold its voltage.
+    const bool holds_q = plant->holds_q && !part.is_machine(*plant);
+    circuit.units.push_back({node_of[plant->bus], holds_q ? DroopCurve() : plant->voltage_droop,
+                             circuit.island ? plant->frequency_droop : std::nullopt, plant->rating,
+                             holds_q, holds_q ? plant->q_per_p : 0});
+    circuit.has_frequency_droop |= circuit.units.back().frequency_droop.has_value();
   }
 }
 
@@ -204,44 +265,27 @@ void Study::add_circuit(Part& part, const Component& component) const {
 }
 
 void Study::add_part(size_t outage, int number, const Component& component,
-                     std::span<const size_t> group_of_bus) {
+                     std::span<const LoadView> loads) {
   Part part{.outage = outage, .number = number, .branches = component.branches};
   add_circuit(part, component);
-  Circuit& circuit = part.circuit;
+  const Circuit& circuit = part.circuit;
 
-  std::vector<int> node_of(data.network.buses.size());
-  for (const Circuit::Node& node : circuit.nodes) {
-    const Bus& bus = data.network.buses[node.bus];
-    node_of[node.bus] = static_cast<int>(part.loads.size());
-    part.loads.push_back({.nominal = Complex(bus.load_mw, bus.load_mvar) / data.network.base_mva,
-                          .group = group_of_bus[node.bus],
-                          .has_shunt_load = bus.shunt_mw > 0});
+  std::vector<int> node_of(data.network.buses.size(), -1);
+  for (int node = 0; node < std::ssize(circuit.nodes); ++node) {
+    node_of[circuit.nodes[node].bus] = node;
   }
   for (Part::Infeed& infeed : part.infeeds) {
     infeed.node = node_of[connections[infeed.connection].bus];
   }
   for (const int bus : component.buses) {
-    part.nodes_by_group.push_back(node_of[bus]);
     if (!data.network.buses[bus].auxiliary) {
       part.limited_nodes.push_back(node_of[bus]);
       part.voltage_bands.push_back({data.min_voltage_pu_at(bus), data.max_voltage_pu_at(bus)});
     }
   }
-  for (const Plant* plant : part.plants) {
-    if (plant->mw_column >= 0) {
-      part.scheduled_units.push_back(static_cast<int>(circuit.units.size()));
-    }
-    circuit.units.push_back({node_of[plant->bus], plant->voltage_droop,
-                             circuit.island ? plant->frequency_droop : std::nullopt,
-                             plant->rating});
-    circuit.has_frequency_droop |= circuit.units.back().frequency_droop.has_value();
-  }
-
-  std::ranges::sort(part.nodes_by_group, {},
-                    [&](int node) { return std::pair(part.loads[node].group, node); });
-  if (data.outages[outage].shedding) {
-    add_tiers(part);
-  }
+  add_loads(part, loads, node_of);
+  find_lone_loads(part);
+  add_units(part, node_of);
   add_limits(part);
 
   part.first_line = part_of_constraint.size();

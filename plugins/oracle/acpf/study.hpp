@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gridbrace/layout.hpp>
+#include <gridbrace/loads.hpp>
 #include <gridbrace/oracle.hpp>
 
 #include "circuit.hpp"
@@ -40,6 +41,9 @@ struct Plant {
   std::optional<DroopCurve> frequency_droop = {};
   bool grid_forming = false;            ///< of a storage
   std::vector<uint8_t> available = {};  ///< by step
+  bool holds_q = false;  ///< in place of its voltage droop, unless it forms an island
+  Series fixed_q = {};   ///< by step, if it does
+  double q_per_p = 0;
 
   /// Keeps the loading of a unit without any rating finite.
   [[nodiscard]] double positive_rating() const { return std::max(rating, 1e-12); }
@@ -48,11 +52,15 @@ struct Plant {
 /// A connected part under one outage. Its constraints follow each other in the order of the
 /// members below: lines, units, overvoltages, undervoltages, further limits and "no solution".
 struct Part {
+  /// At 1 pu it draws P = scale.real() p_profile[step] and Q = scale.imag() q_profile[step].
   struct Load {
-    Complex nominal;              ///< per unit
-    size_t group;                 ///< the number of groups stands for none
-    int tier = -1;                ///< in `tiers`, or -1 if it is never shed
-    bool has_shunt_load = false;  ///< which follows no profile and is never shed
+    Complex scale;  ///< per unit
+    const double* p_profile;
+    const double* q_profile;
+    int place;              ///< of its node in `limited_nodes`, or -1
+    int individual;         ///< its index among the case's individual loads, or -1
+    int tier = -1;          ///< in `tiers`, or -1 if it is never shed
+    bool is_alone = false;  ///< at its node, and of constant power: it is that node's injection
   };
   struct VoltageBand {
     double min_pu;
@@ -87,16 +95,17 @@ struct Part {
   size_t outage;
   int number;  ///< within its outage
   Circuit circuit;
-  std::vector<Load> loads;                 ///< by node
-  std::vector<int> nodes_by_group;         ///< all nodes, those of one load group together
-  std::vector<const Plant*> plants;        ///< by unit
-  std::vector<int> scheduled_units;        ///< those whose power is a column of the point
-  std::vector<int> limited_nodes;          ///< those with voltage limits, in the network's order
+  std::vector<Load> loads;        ///< as in the circuit, where those of one profile lie together
+  std::vector<int> summed_nodes;  ///< those without a load that is alone
+  std::vector<int> shunt_load_places;  ///< in `limited_nodes`, of the shunts that draw active power
+  std::vector<const Plant*> plants;    ///< by unit
+  std::vector<int> scheduled_units;    ///< those whose power is a column of the point
+  std::vector<int> limited_nodes;      ///< those with voltage limits, in the network's order
   std::vector<VoltageBand> voltage_bands;  ///< of those
   std::vector<int> branches;               ///< the closed ones, as indices in the network
   std::vector<Infeed> infeeds;             ///< none in an island
   std::vector<Limit> limits;
-  /// The nodes whose load the outage may shed: a list for each priority, the lowest first.
+  /// The loads that the outage may shed: a list for each priority, the lowest first.
   std::vector<std::vector<int>> tiers;
 
   size_t first_line = 0;  ///< among the constraints of one deviation
@@ -153,15 +162,21 @@ class Study {
   [[nodiscard]] bool threatens(const Part& part, int step) const {
     return data.outages[part.outage].threatens(step);
   }
-  /// The factor on a group's nominal load, before any shedding.
-  [[nodiscard]] double load_factor(size_t group, const Situation& situation) const {
-    return data.deviations[situation.deviation].load *
-           (group < data.loads.size() ? data.loads[group].profile[situation.step] : 1);
+  /// What a load draws at 1 pu before any shedding, in per unit.
+  [[nodiscard]] Complex demand(const Part::Load& load, const Situation& situation) const {
+    const double factor = data.deviations[situation.deviation].load;
+    return {factor * load.p_profile[situation.step] * load.scale.real(),
+            factor * load.q_profile[situation.step] * load.scale.imag()};
   }
-  /// Whether there is load that may not be shed.
-  [[nodiscard]] bool has_critical_load(const Part::Load& load, const Situation& situation) const {
-    return load.has_shunt_load ||
-           (load.tier < 0 && load.nominal != 0.0 && load_factor(load.group, situation) != 0);
+  /// Calls visit(place) with the place in `limited_nodes` of each load that may not be shed. A
+  /// shunt that draws active power counts as one.
+  void each_critical_load(const Part& part, const Situation& situation, auto&& visit) const {
+    std::ranges::for_each(part.shunt_load_places, visit);
+    for (const Part::Load& load : part.loads) {
+      if (load.tier < 0 && load.place >= 0 && demand(load, situation) != 0.0) {
+        visit(load.place);
+      }
+    }
   }
   [[nodiscard]] static bool runs(const Plant& plant, const Situation& situation) {
     return plant.available[situation.step] != 0 &&
@@ -192,11 +207,14 @@ class Study {
  private:
   void add_plants();
   void add_part(size_t outage, int number, const Component& component,
-                std::span<const size_t> group_of_bus);
+                std::span<const LoadView> loads);
   void add_circuit(Part& part, const Component& component) const;
-  void add_tiers(Part& part) const;
+  void add_loads(Part& part, std::span<const LoadView> loads, std::span<const int> node_of) const;
+  void add_units(Part& part, std::span<const int> node_of) const;
   [[nodiscard]] bool can_reach_standstill(const Plant& plant) const;
   void add_limits(Part& part) const;
+
+  Series flat_profile_;  ///< of the buses in no group
 };
 
 }  // namespace gridbrace::acpf

@@ -1,3 +1,7 @@
+#include <fmt/format.h>
+
+#include <gridbrace/load_summary.hpp>
+
 #include "pool.hpp"
 
 namespace gridbrace::process {
@@ -5,6 +9,9 @@ namespace {
 
 class Process {
  public:
+  /// Only the worker can tell, so this plugin warns in place of the host.
+  static constexpr bool knows_load_detail = true;
+
   static sdk::About about() {
     constexpr double week_seconds = 7 * 24 * 3600;
     return {
@@ -27,7 +34,17 @@ class Process {
                                "More files or folders whose change outdates cached answers.")}};
   }
 
-  explicit Process(const sdk::Setup& setup) : pool_(setup) {}
+  explicit Process(const sdk::Setup& setup) : pool_(setup) {
+    if (!pool_.description().knows_load_detail) {
+      const std::string command =
+          fmt::format("{}", fmt::join(setup.options().texts("command"), " "));
+      const std::string warning = detail::new_summary_warning(
+          setup.read_case(), "the worker \"" + printable(command, 200) + "\"");
+      if (!warning.empty()) {
+        setup.log(GB_LOG_WARNING, warning);
+      }
+    }
+  }
 
   [[nodiscard]] sdk::OracleInfo describe() const {
     const Description& said = pool_.description();

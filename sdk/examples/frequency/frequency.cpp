@@ -79,6 +79,8 @@ struct Island {
 
 class Frequency {
  public:
+  static constexpr bool knows_load_detail = true;  // it needs only the total load
+
   static sdk::About about() {
     using sdk::number_option;
     return {"frequency",

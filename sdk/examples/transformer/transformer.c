@@ -7,6 +7,7 @@
  * and the hot spot is top oil + gradient. That is its form for ONAN distribution transformers
  * (k11 = 1, k21 = 1, k22 = 2), and the defaults are its figures for them, as listed by I. Daminov
  * in github.com/Ildar-Daminov/Demand-response-coupled-with-DTR-of-transformers. */
+#include <gridbrace/load_detail.h>
 #include <gridbrace/plugin.h>
 #include <math.h>
 #include <stdio.h>
@@ -147,6 +148,12 @@ static gb_status evaluate(void* self, const gb_points* points, double* values, g
   return GB_OK;
 }
 
+/* It needs only the total load, so individual loads take nothing from it. */
+static const void* find_extension(const char* id) {
+  static const gb_load_detail_extension load_detail = {sizeof load_detail};
+  return strcmp(id, GB_EXTENSION_LOAD_DETAIL) == 0 ? &load_detail : NULL;
+}
+
 const gb_plugin* gridbrace_plugin(void) {
   static const gb_oracle_vtable vtable = {sizeof vtable, describe, evaluate};
   static const gb_plugin plugin = {
@@ -160,6 +167,7 @@ const gb_plugin* gridbrace_plugin(void) {
       .options = options,
       .create = create,
       .destroy = destroy,
-      .vtable = &vtable};
+      .vtable = &vtable,
+      .find_extension = find_extension};
   return &plugin;
 }

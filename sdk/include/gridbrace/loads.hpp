@@ -94,8 +94,8 @@ template <class Unit>
 
 /// Rewrites `loads` and the buses' nominal loads as a summary of the individual loads, if there are
 /// any, for plugins that read only those. Each bus with load gets a group of its own, whose profile
-/// gives its P exactly, with the peak as the nominal value. The nominal Q is the least-squares fit
-/// of its Q to that profile. Where P is always 0, the profile follows Q.
+/// gives its P exactly. It keeps its nominal P, or gets its peak if it has none. The nominal Q is
+/// the least-squares fit of its Q to that profile. Where P is always 0, the profile follows Q.
 inline void summarise_loads(Case& grid_case) {
   if (grid_case.individual_loads.empty()) {
     return;
@@ -104,17 +104,18 @@ inline void summarise_loads(Case& grid_case) {
     return *std::ranges::max_element(values, {}, [](double value) { return std::abs(value); });
   };
   grid_case.loads.clear();
-  for (Bus& bus : grid_case.network.buses) {
-    bus.load_mw = bus.load_mvar = 0;
-  }
-  for (const IndividualLoad& sum : loads_summed_by_bus(grid_case)) {
+  const std::vector<IndividualLoad> sums = loads_summed_by_bus(grid_case);
+  for (size_t index = 0; index < sums.size(); ++index) {
+    const IndividualLoad& sum = sums[index];
+    Bus& bus = grid_case.network.buses[index];
     if (sum.p_mw.empty()) {
+      bus.load_mw = bus.load_mvar = 0;
       continue;
     }
-    Bus& bus = grid_case.network.buses[sum.bus];
-    bus.load_mw = peak(sum.p_mw);
+    const double peak_mw = peak(sum.p_mw);
+    bus.load_mw = bus.load_mw != 0 && peak_mw != 0 ? bus.load_mw : peak_mw;
     Series profile = bus.load_mw != 0 ? sum.p_mw : sum.q_mvar;
-    const double scale = peak(profile);
+    const double scale = bus.load_mw != 0 ? bus.load_mw : peak(profile);
     double overlap = 0;
     double square = 0;
     for (size_t step = 0; step < profile.size() && scale != 0; ++step) {

@@ -70,7 +70,10 @@ class Case(Record):
     network: Record
     buses: Records
     branches: Records
-    loads: Records
+    loads: Records  # with `buses`, only a summary if there are individual loads
+    individual_loads: Records
+    voltage_dependent_loads: Records
+    step_times: Records
     generators: Records
     storages: Records
     renewables: Records

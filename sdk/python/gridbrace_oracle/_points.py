@@ -62,6 +62,27 @@ class Point:
         """The forecast of all loads together."""
         return float(self.case.load_mw[self.step])
 
+    def bus_load_mva(self, bus: int, vm_pu: float = 1.0) -> complex:
+        """The forecast P + jQ of the loads at a bus index, at that voltage and without shunts."""
+        case = self.case
+        if not case.individual_loads:
+            profiles = (group.profile for group in case.loads if bus in group.buses)
+            factor = next((float(profile[self.step]) for profile in profiles), 1.0)
+            return complex(case.buses[bus].load_mw, case.buses[bus].load_mvar) * factor
+
+        def zip_factor(impedance: float, current: float) -> float:
+            return 1 + impedance * (vm_pu**2 - 1) + current * (vm_pu - 1)
+
+        drawn = (
+            complex(
+                load.p_mw[self.step] * zip_factor(load.p_impedance_share, load.p_current_share),
+                load.q_mvar[self.step] * zip_factor(load.q_impedance_share, load.q_current_share),
+            )
+            for load in case.individual_loads
+            if load.bus == bus
+        )
+        return sum(drawn, 0j)
+
     def __repr__(self) -> str:
         values = {name: self[name] for name in self._readable}
         return f"Point(step={self.step}, {values})"

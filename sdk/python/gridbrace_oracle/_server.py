@@ -44,6 +44,7 @@ def serve(
     files: Iterable[str] = (),
     version: str = "",
     seconds_per_point: float | None = None,
+    knows_load_detail: bool = False,
 ) -> None:
     """Answers gridbrace's questions about single steps, until the run ends.
 
@@ -53,6 +54,8 @@ def serve(
     reads: the columns that matter, with wildcards: ["*.on", "*.mw"]. Fewer mean fewer calls.
     files, version: what else outdates cached answers. Files that Python opens need no mention.
     seconds_per_point: a rough, fixed guess. Cheaper oracles are asked first.
+    knows_load_detail: the function reads individual loads and the units' fixed reactive power, or
+        needs neither. Otherwise a case that has them draws a warning.
     """
 
     def argument(context: Context, request: Mapping[str, Any] | None) -> Point:
@@ -60,7 +63,17 @@ def serve(
             return Point(context, 0, trial_values(context, 0))
         return Point(context, request["step"], request["point"])
 
-    _serve("steps", function, argument, constraints, reads, files, version, seconds_per_point)
+    _serve(
+        "steps",
+        function,
+        argument,
+        constraints,
+        reads,
+        files,
+        version,
+        seconds_per_point,
+        knows_load_detail,
+    )
 
 
 def serve_schedules(
@@ -71,6 +84,7 @@ def serve_schedules(
     files: Iterable[str] = (),
     version: str = "",
     seconds_per_point: float | None = None,
+    knows_load_detail: bool = False,
 ) -> None:
     """As `serve`, for constraints that couple steps: the function gets whole schedules."""
 
@@ -80,7 +94,17 @@ def serve_schedules(
             return Schedule(context, [trial_values(context, step) for step in steps])
         return Schedule(context, request["schedule"])
 
-    _serve("schedules", function, argument, constraints, reads, files, version, seconds_per_point)
+    _serve(
+        "schedules",
+        function,
+        argument,
+        constraints,
+        reads,
+        files,
+        version,
+        seconds_per_point,
+        knows_load_detail,
+    )
 
 
 def _serve(
@@ -92,6 +116,7 @@ def _serve(
     files: Iterable[str],
     version: str,
     seconds_per_point: float | None,
+    knows_load_detail: bool,
 ) -> None:
     if sys.stdin is not None and sys.stdin.isatty():
         raise SystemExit(
@@ -122,6 +147,8 @@ def _serve(
             "version": f"{version} {installed}",
             "files": [*map(str, _listed(files)), *INPUTS.take_new()],
         }
+        # Release 1.0 refuses this key, and sends no individual loads.
+        | ({"knows_load_detail": knows_load_detail} if "individual_loads" in setup["case"] else {})
     )
     for request in requests:
         try:

@@ -230,6 +230,41 @@ Case responsive_feeder(int buses, uint64_t seed, bool rough) {
   return data;
 }
 
+Case detailed_feeder(int buses, uint64_t seed, bool rough) {
+  Case data = responsive_feeder(buses, seed, rough);
+  Random random(seed * 11);
+  std::vector<IndividualLoad> loads;
+  for (const LoadView& whole : load_views(data)) {
+    const int count = 1 + random.below(3);
+    for (int i = 0; i < count; ++i) {
+      IndividualLoad load{.name = "L" + std::to_string(loads.size()),
+                          .bus = whole.bus,
+                          .sheddable = random.below(3) > 0,
+                          .priority = random.below(3)};
+      const bool is_reactive_only = random.below(10) == 0;
+      for (int step = 0; step < data.steps; ++step) {
+        load.p_mw.push_back(is_reactive_only ? 0
+                                             : whole.mw(step) * random.between(0.5, 1.5) / count);
+        load.q_mvar.push_back(whole.nominal->load_mvar * random.between(-0.3, 1.5) / count);
+      }
+      if (random.below(4) > 0) {
+        load.p_impedance_share = random.between(0, 0.7);
+        load.p_current_share = random.between(-0.2, 0.3);
+        load.q_impedance_share = random.between(0, 1.5);
+        load.q_current_share = random.between(-0.5, 0.5);
+      }
+      loads.push_back(std::move(load));
+    }
+  }
+  data.individual_loads = std::move(loads);
+  summarise_loads(data);
+  data.renewables[0].q_mvar = {0.05, -0.1, 0.1, 0};
+  data.renewables[1].mvar_per_mw = seed % 3 == 0 ? 0 : random.between(-0.2, 0.2);
+  data.storages[0].q_mvar = {0.2, 0, 0.1, -0.1};
+  data.storages[1].mvar_per_mw = -0.3;
+  return data;
+}
+
 Batch random_points(const Case& data, size_t count, double on_chance, Random& random) {
   const Layout layout(data);
   Batch batch;

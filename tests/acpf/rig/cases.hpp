@@ -41,6 +41,10 @@ class Random {
 /// by bus, and two rated grid connections, each of which an outage takes out.
 [[nodiscard]] Case responsive_feeder(int buses, uint64_t seed, bool rough = false);
 
+/// That one with up to three individual loads at a bus, of unlike shapes, priorities and ZIP
+/// shares, and with units that hold a reactive power or a power factor.
+[[nodiscard]] Case detailed_feeder(int buses, uint64_t seed, bool rough = false);
+
 /// Points with each generator on with that chance, and all powers anywhere within their limits.
 [[nodiscard]] Batch random_points(const Case& data, size_t count, double on_chance, Random& random);
 

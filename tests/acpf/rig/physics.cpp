@@ -22,12 +22,30 @@ double share_at(const auto& unit, double vm_pu) {
   return interpolate(unit.droop_pu, unit.droop_share, vm_pu);
 }
 
-Complex inverter_mva(const auto& unit, double mw, const BusState& state) {
+Complex inverter_mva(const auto& unit, double mw, int step, const BusState& state) {
   if (mw > 0 && !unit.frequency_droop_hz.empty()) {
     mw *= interpolate(unit.frequency_droop_hz, unit.frequency_droop_share, state.df_hz);
   }
+  if (!unit.q_mvar.empty() || unit.mvar_per_mw != 0) {
+    return {mw, (unit.q_mvar.empty() ? 0 : unit.q_mvar[step]) + unit.mvar_per_mw * mw};
+  }
   const double most = std::sqrt(std::max(0.0, unit.rating_mva * unit.rating_mva - mw * mw));
   return {mw, std::clamp(share_at(unit, state.vm_pu) * unit.rating_mva, -most, most)};
+}
+
+Complex individual_load_mva(const Case& data, int step, const BusState& state) {
+  const auto factor = [v = state.vm_pu](double impedance, double current) {
+    return 1 + impedance * (v * v - 1) + current * (v - 1);
+  };
+  Complex sum = 0;
+  for (size_t i = 0; i < data.individual_loads.size(); ++i) {
+    if (const IndividualLoad& load = data.individual_loads[i]; load.bus == state.bus) {
+      sum += Complex(load.p_mw[step] * factor(load.p_impedance_share, load.p_current_share),
+                     load.q_mvar[step] * factor(load.q_impedance_share, load.q_current_share)) *
+             (state.shed_share.empty() ? 1 : 1 - state.shed_share[i]);
+    }
+  }
+  return sum;
 }
 
 /// A point moved down and then up in each column from `first` up to `end`.
@@ -53,7 +71,7 @@ std::vector<double> evaluate(Oracle& oracle, const Points& points) {
 
 Complex injection_mva(const Case& data, const Outage& outage, const Situation& situation,
                       const BusState& state) {
-  const auto [bus, vm_pu, df_hz, island, shed_mw] = state;
+  const auto [bus, vm_pu, df_hz, island, shed_mw, shed_share] = state;
   const Layout layout(data);
   const Deviation& deviation = data.deviations[situation.deviation];
   Complex power =
@@ -62,6 +80,9 @@ Complex injection_mva(const Case& data, const Outage& outage, const Situation& s
     power *= std::ranges::count(group.buses, bus) > 0 ? group.profile[situation.step] : 1;
   }
   power *= shed_mw != 0 ? 1 + shed_mw / power.real() : 1;
+  if (!data.individual_loads.empty()) {
+    power = -individual_load_mva(data, situation.step, state) * deviation.load;
+  }
   for (size_t i = 0; i < layout.generators; ++i) {
     const Generator& unit = data.generators[i];
     if (unit.bus == bus && std::ranges::count(outage.generators, static_cast<int>(i)) == 0 &&
@@ -77,14 +98,14 @@ Complex injection_mva(const Case& data, const Outage& outage, const Situation& s
         is_available(unit, situation.step)) {
       power += unit.grid_forming && island ? Complex(mw - unit.droop_mw_per_hz * df_hz,
                                                      share_at(unit, vm_pu) * unit.rating_mva)
-                                           : inverter_mva(unit, mw, state);
+                                           : inverter_mva(unit, mw, situation.step, state);
     }
   }
   for (size_t column = layout.grid_mw(); const Renewable& unit : data.renewables) {
     const double mw =
         unit.output_mw[situation.step] - (unit.curtailable ? situation.point[++column] : 0);
     if (unit.bus == bus && is_available(unit, situation.step)) {
-      power += inverter_mva(unit, mw * deviation.renewables, state);
+      power += inverter_mva(unit, mw * deviation.renewables, situation.step, state);
     }
   }
   return power;
@@ -114,8 +135,13 @@ Balance balance(Oracle& oracle, int step, std::span<const double> point) {
     std::vector<Complex> left(buses);
     for (int bus = 0; bus < std::ssize(left); ++bus) {
       const Complex shunt(network.buses[bus].shunt_mw, -network.buses[bus].shunt_mvar);
-      const BusState at{bus, vm[bus], df[bus], island[bus] > 0,
-                        state.has("shed_mw") ? row("shed_mw", buses)[bus] : 0};
+      const BusState at{bus,
+                        vm[bus],
+                        df[bus],
+                        island[bus] > 0,
+                        state.has("shed_mw") ? row("shed_mw", buses)[bus] : 0,
+                        state.has("shed_share") ? row("shed_share", data.individual_loads.size())
+                                                : std::span<const double>()};
       left[bus] = injection_mva(data, outage, situation, at) - shunt * vm[bus] * vm[bus];
     }
     const std::vector<Connection> connections = connections_of(data);

@@ -13,6 +13,7 @@ struct BusState {
   double df_hz;
   bool island;
   double shed_mw;
+  std::span<const double> shed_share = {};  ///< by individual load
 };
 
 /// What loads and units inject at a bus by the documented rules, in MW and Mvar.
