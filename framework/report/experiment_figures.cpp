@@ -140,7 +140,8 @@ void add_bands(Page& page, const CaseGroup& group, size_t first, const Abscissa&
   page.figure(
       file_name, fmt::format("{} on {}", abscissa.title, group.label),
       fmt::format("The cheapest feasible cost so far: the median over the seeds, and a band "
-                  "between the quartiles. A line starts once more than half of its runs have a "
+                  "between the quartiles, which reaches the top while too few runs are feasible. "
+                  "A line starts once more than half of its runs have a "
                   "feasible schedule, and ends with its longest run.{}",
                   unread > 0 ? fmt::format(" The result.json of {} could not be read.",
                                            counted(unread, "run"))

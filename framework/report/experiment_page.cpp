@@ -134,7 +134,7 @@ void add_paired_tests(Page& page, const std::vector<PairedTest>& tests) {
                           as_percent(test.median_difference), fixed(test.ranks.effect, 2),
                           significant(test.corrected_p_value, 2)});
     if (const std::string remark = remark_on(test); !remark.empty()) {
-      remarks.push_back(fmt::format("{}: {}", names, remark));
+      remarks.push_back(fmt::format("{}. {}", names, remark));
     }
   }
   page.table(table);
@@ -211,6 +211,7 @@ Page page_of(const fs::path& directory, const Study& study, const Comparison& co
                     "statistics are of their costs ({}).",
                     group.currency));
     page.table(statistics_of(group));
+    add_figures(page, group, index + 1);
     if (std::ranges::any_of(group.cells,
                             [](const Cell& one) { return success_percent(one) > 0; })) {
       add_gaps(page, group);
@@ -219,7 +220,6 @@ Page page_of(const fs::path& directory, const Study& study, const Comparison& co
       page.subheading("Paired tests on this case");
       add_paired_tests(page, comparison.by_case[index]);
     }
-    add_figures(page, group, index + 1);
     const TextTable table = runs_of(directory, group);
     page.folded(table.rows.size() < most_listed ? "The runs and their reports" : "The first runs",
                 [&] { page.table(table); });

@@ -104,7 +104,17 @@ std::vector<CostPair> pairs_of(const Cell& first, const Cell& second) {
   return pairs;
 }
 
-/// The test needs independent pairs. Where neither pipeline's cost depends on the seed, all seeds
+/// Runs without a schedule have no cost to compare, but other work shows that the seed matters.
+bool depends_on_seed(const Cell& cell) {
+  const Run& first = cell.runs.front();
+  return std::ranges::any_of(cell.runs, [&](const Run& run) {
+    return std::isnan(run.cost) && std::isnan(first.cost)
+               ? run.step_evaluations != first.step_evaluations
+               : !is_same_cost(run.cost, first.cost);
+  });
+}
+
+/// The test needs independent pairs. Where neither pipeline depends on the seed, all seeds
 /// are one observation. So are the runs of one seed under swept values that changed neither cost.
 void add_pairs(const Contender& first, const Contender& second, size_t case_index,
                Evidence& evidence) {
@@ -116,14 +126,14 @@ void add_pairs(const Contender& first, const Contender& second, size_t case_inde
     }
     const Cell& other = *found->second;
     evidence.test.oracles_differ |= cell->oracle_identity != other.oracle_identity;
-    const std::vector<CostPair> pairs = pairs_of(*cell, other);
-    const bool is_deterministic = std::ranges::all_of(pairs, [&](const CostPair& pair) {
-      return pair.first == pairs.front().first && pair.second == pairs.front().second;
-    });
+    std::vector<CostPair> pairs = pairs_of(*cell, other);
+    if (!pairs.empty() && !depends_on_seed(*cell) && !depends_on_seed(other)) {
+      evidence.test.repeated_pairs += pairs.size() - 1;
+      pairs.resize(1);
+    }
     const double best = std::fmin(cell->best_known_cost, other.best_known_cost);
     for (const CostPair& pair : pairs) {
-      if (seen.emplace(block.first, is_deterministic ? "" : pair.seed, pair.first, pair.second)
-              .second) {
+      if (seen.emplace(block.first, pair.seed, pair.first, pair.second).second) {
         evidence.add(pair, best);
       } else {
         ++evidence.test.repeated_pairs;

@@ -56,6 +56,7 @@ std::vector<CaseGroup> read_runs(const fs::path& directory, const std::vector<st
     }
     run.seconds = seconds ? parse_number(table.cell(row, *seconds)).value_or(unknown) : unknown;
     run.versions = table.find("versions") ? text("versions") : "";
+    run.step_evaluations = table.find("step_evaluations") ? text("step_evaluations") : "";
     Cell& cell = item_for(item_for(cases, text("case")).cells, label);
     cell.pipeline = text("pipeline");
     cell.values = std::move(values);

@@ -16,6 +16,7 @@ struct Run {
   double cost = unknown;  ///< unknown unless it is feasible
   double seconds = unknown;
   std::string versions = {};  ///< "NAME=VERSION", with spaces between
+  std::string step_evaluations = {};
 };
 
 /// How one run's cheapest feasible cost fell.

@@ -70,13 +70,14 @@ SignedRanks signed_rank_test(Values differences) {
   if (differences.empty()) {
     return {.p_value = 1, .effect = 0};
   }
-  const auto magnitude = [](double value) { return std::abs(value); };
-  std::ranges::sort(differences, {}, magnitude);
+  const auto is_smaller = [](double a, double b) { return std::abs(a) < std::abs(b); };
+  std::ranges::sort(differences, is_smaller);
   std::vector<size_t> doubled_ranks;
   size_t positive = 0;
   for (const double difference : differences) {
-    const auto ties = std::ranges::equal_range(differences, std::abs(difference), {}, magnitude);
-    doubled_ranks.push_back(2 * (ties.begin() - differences.begin()) + ties.size() + 1);
+    const auto [first, end] =
+        std::equal_range(differences.begin(), differences.end(), difference, is_smaller);
+    doubled_ranks.push_back((first - differences.begin()) + (end - differences.begin()) + 1);
     positive += difference > 0 ? doubled_ranks.back() : 0;
   }
   const size_t count = differences.size();

@@ -106,6 +106,15 @@ class Comparisons(InFolder):
         self.assertEqual(tests["finding"].tolist(), ["too_few_pairs", "a_better", "a_better"])
         self.assertIn("Too few pairs", (self.folder / "report.html").read_text())
 
+    def test_a_random_method_that_never_succeeds_loses_with_each_seed(self):
+        self.draw({("a", "x"): [100] * 8, ("b", "x"): [FAILED] * 8})
+        runs = self.table("runs").replace("failed", "not_found")
+        runs["step_evaluations"] = runs["seed"]
+        runs.to_csv(self.folder / "runs.csv", index=False)
+        self.gridbrace("report", ".")
+        test = self.table("paired_tests").iloc[0]
+        self.assertEqual((test["pairs"], test["finding"]), (8, "a_better"))
+
     def test_the_swept_values_of_a_single_pipeline_are_compared(self):
         cells = {("p", "x", "cart"): [1, 2, 3], ("p", "x", "other"): [1, 2, 3 + 1e-9]}
         test = self.draw(cells, ["learner.plugin"]).iloc[0]
