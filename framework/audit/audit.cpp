@@ -2,6 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <array>
+#include <cmath>
+
+#include "audit/wording.hpp"
 #include "model/linear_audit.hpp"
 #include "support/log.hpp"
 
@@ -29,6 +33,22 @@ void examine_states(const Case& grid_case, const OracleSet& oracles, Audit& audi
   audit.warnings = finder.warnings();
 }
 
+/// A step is as bad as its largest violation. A dead bus has the same value in every step, so ties
+/// go to the step with the greater sum, and then to that with more load.
+void put_worst_first(const Case& grid_case, std::vector<Violation>& violations) {
+  const auto size_of = [](const Violation& v) { return std::isnan(v.value) ? infinity : v.value; };
+  std::map<int, std::array<double, 3>> badness;
+  for (const Violation& violation : violations) {
+    auto& [largest, sum, load_mw] = badness[violation.step];
+    largest = std::max(largest, size_of(violation));
+    sum += size_of(violation);
+    load_mw = violation.step == GB_NO_STEP ? 0 : grid_case.load_mw[violation.step];
+  }
+  std::ranges::stable_sort(violations, std::greater(), [&](const Violation& violation) {
+    return std::tuple(badness[violation.step], -violation.step, size_of(violation));
+  });
+}
+
 }  // namespace
 
 Audit audit_schedule(const Case& grid_case, OracleSet& oracles, Schedule schedule) {
@@ -42,18 +62,22 @@ Audit audit_schedule(const Case& grid_case, OracleSet& oracles, Schedule schedul
 
   std::vector<LinearViolation> linear;
   find_linear_violations(grid_case, audit.schedule, linear);
-  for (const auto& [kind, element, step, value] : linear) {
-    audit.violations.push_back({std::string(kind), std::string(element), step, "", value});
+  const Wording wording(grid_case, oracles);
+  for (const LinearViolation& missed : linear) {
+    audit.violations.push_back({std::string(missed.kind), std::string(missed.element), missed.step,
+                                "", missed.value,
+                                wording.text(wording.finding(missed), missed.step, "")});
   }
 
-  const auto note = [&audit](const gb_constraint& constraint, int step, double value) {
+  const auto note = [&](const gb_constraint& constraint, int step, double value) {
     audit.worst = std::max(audit.worst, value);
     if (step != GB_NO_STEP) {
       audit.worst_by_step[step] = std::max(audit.worst_by_step[step], value);
     }
     if (value > GB_TOLERANCE) {
       audit.violations.push_back(
-          {constraint.kind, constraint.element, step, constraint.scenario, value});
+          {constraint.kind, constraint.element, step, constraint.scenario, value,
+           wording.text(wording.finding(constraint, value), step, constraint.scenario)});
     }
   };
   const Question question{GB_NO_STEP, audit.schedule.data()};
@@ -66,6 +90,7 @@ Audit audit_schedule(const Case& grid_case, OracleSet& oracles, Schedule schedul
   for (size_t k = 0; const gb_constraint& constraint : oracles.horizon_constraints()) {
     note(constraint, constraint.step, verdicts.horizons.front()->values[k++]);
   }
+  put_worst_first(grid_case, audit.violations);
   examine_states(grid_case, oracles, audit);
   return audit;
 }

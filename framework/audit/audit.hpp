@@ -12,6 +12,7 @@ struct Violation {
   int step = GB_NO_STEP;
   std::string scenario;  ///< empty for a linear constraint
   double value = 0;
+  std::string text = {};  ///< in the user's units and names, with the time and the scenario
 };
 
 struct Audit {
@@ -22,7 +23,7 @@ struct Audit {
   /// The largest value of an oracle's constraint; -infinity where there is none.
   double worst = -infinity;
   std::vector<double> worst_by_step;
-  std::vector<Violation> violations;  ///< the linear ones, then by step
+  std::vector<Violation> violations;  ///< the worst step first, and in each step the worst first
   std::vector<ShedLoad> shedding;     ///< by step, scenario, group and bus
   std::vector<Warning> warnings;
 

@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <gridbrace/step_times.hpp>
 #include <map>
 #include <set>
+
+#include "audit/wording.hpp"
 
 namespace gridbrace {
 namespace {
@@ -24,23 +27,24 @@ std::vector<ViolationSum> sum_by(std::span<const Violation> violations, auto key
   return list;
 }
 
+/// The violations of one kind in one scenario.
 struct Group {
   const Violation* worst = nullptr;
   std::vector<int> steps;
   std::set<std::string> elements;
 
-  [[nodiscard]] std::string sentence() const {
-    std::string text = fmt::format("{} at {}", worst->kind, worst->element);
+  [[nodiscard]] std::string phrase(const Case& grid_case) const {
+    const std::vector<StepSpan> spans = spans_of(steps);
+    const bool lasts = !spans.empty() && spans.front().first != spans.back().last;
+    if (elements.size() == 1 && !lasts) {
+      return worst->text;
+    }
+    std::string text = worst->text + "; violated";
     if (elements.size() > 1) {
-      text += fmt::format(" and {} more", elements.size() - 1);
+      text += fmt::format(" at {} {}", elements.size(),
+                          worst->element.starts_with("bus ") ? "buses" : "elements");
     }
-    if (!worst->scenario.empty()) {
-      text += " in scenario " + worst->scenario;
-    }
-    if (const std::string when = describe_steps(steps); !when.empty()) {
-      return text + fmt::format(", {}: by up to {:.4g} (step {})", when, worst->value, worst->step);
-    }
-    return text + fmt::format(": by {:.4g}", worst->value);
+    return lasts ? text + " " + describe_times(grid_case, steps) : text;
   }
 };
 
@@ -57,51 +61,40 @@ ViolationSums sum_violations(std::span<const Violation> violations) {
               [](int step) { return step == GB_NO_STEP ? "none" : std::to_string(step); })};
 }
 
-std::vector<std::string> explain_violations(std::span<const Violation> violations) {
-  std::map<std::pair<std::string, std::string>, Group> by_cause;
+std::vector<std::string> explain_violations(const Case& grid_case,
+                                            std::span<const Violation> violations) {
+  std::map<std::tuple<std::string, bool, std::string>, size_t> index_by_cause;
+  std::vector<Group> groups;
   for (const Violation& violation : violations) {
-    Group& group = by_cause[{violation.kind, violation.scenario}];
-    if (group.worst == nullptr || violation.value > group.worst->value) {
+    const bool is_dead = violation.text.starts_with(Wording::no_supply);
+    const auto [entry, is_new] =
+        index_by_cause.try_emplace({violation.kind, is_dead, violation.scenario}, groups.size());
+    Group& group = is_new ? groups.emplace_back() : groups[entry->second];
+    if (is_new || violation.value > group.worst->value) {
       group.worst = &violation;
     }
     group.steps.push_back(violation.step);
     group.elements.insert(violation.element);
   }
-  std::multimap<double, std::string, std::greater<>> ranked;
-  for (const auto& [cause, group] : by_cause) {
-    ranked.emplace(group.worst->value, group.sentence());
+  // The violations are in one array, so their addresses are in the audit's order.
+  std::ranges::sort(groups, {}, &Group::worst);
+  std::vector<std::string> phrases;
+  phrases.reserve(groups.size());
+  for (const Group& group : groups) {
+    phrases.push_back(group.phrase(grid_case));
   }
-  std::vector<std::string> sentences;
-  for (const auto& [value, sentence] : ranked) {
-    sentences.push_back(sentence);
-  }
-  return sentences;
+  return phrases;
 }
 
-std::vector<std::string> explain_shedding(std::span<const ShedLoad> loads) {
+std::vector<std::string> explain_shedding(const Case& grid_case, std::span<const ShedLoad> loads) {
   std::vector<std::string> sentences;
   for (const GroupShedding& sum : sum_shedding(loads)) {
-    sentences.push_back(fmt::format("outage {} sheds {} in {}: up to {:.4g} MW (step {}, {})",
-                                    sum.outage, sum.group, describe_steps(sum.steps), sum.peak_mw,
-                                    sum.peak_step, sum.peak_deviation));
+    sentences.push_back(
+        fmt::format("outage {} sheds {} {}: up to {:.4g} MW, at {} under deviation {}", sum.outage,
+                    sum.group, describe_times(grid_case, sum.steps), sum.peak_mw,
+                    step_in_words(grid_case, sum.peak_step), sum.peak_deviation));
   }
   return sentences;
-}
-
-std::string describe_steps(std::vector<int> steps) {
-  std::erase(steps, GB_NO_STEP);
-  std::sort(steps.begin(), steps.end());
-  steps.erase(std::unique(steps.begin(), steps.end()), steps.end());
-  std::string text;
-  for (size_t first = 0, last = 0; first < steps.size(); first = ++last) {
-    while (last + 1 < steps.size() && steps[last + 1] == steps[last] + 1) {
-      ++last;
-    }
-    text += first > 0 ? ", " : steps.size() > 1 ? "steps " : "step ";
-    text += last > first ? fmt::format("{} to {}", steps[first], steps[last])
-                         : std::to_string(steps[first]);
-  }
-  return text;
 }
 
 }  // namespace gridbrace

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "audit/audit.hpp"
+#include "audit/step_spans.hpp"
 
 namespace gridbrace {
 
@@ -20,13 +21,13 @@ struct ViolationSums {
 
 [[nodiscard]] ViolationSums sum_violations(std::span<const Violation> violations);
 
-/// A sentence for each kind and scenario, the worst first, with its steps and elements.
-[[nodiscard]] std::vector<std::string> explain_violations(std::span<const Violation> violations);
+/// A noun phrase for each kind and scenario, the worst first: its worst violation, and where and
+/// when else it occurs. The violations must be in an audit's order.
+[[nodiscard]] std::vector<std::string> explain_violations(const Case& grid_case,
+                                                          std::span<const Violation> violations);
 
 /// A sentence for each outage and group that it sheds, the largest first.
-[[nodiscard]] std::vector<std::string> explain_shedding(std::span<const ShedLoad> loads);
-
-/// "step 3", or "steps 0 to 5, 7"; "" for none. GB_NO_STEP is ignored.
-[[nodiscard]] std::string describe_steps(std::vector<int> steps);
+[[nodiscard]] std::vector<std::string> explain_shedding(const Case& grid_case,
+                                                        std::span<const ShedLoad> loads);
 
 }  // namespace gridbrace

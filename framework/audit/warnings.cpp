@@ -3,8 +3,9 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <gridbrace/step_times.hpp>
 
-#include "audit/violation_summary.hpp"
+#include "audit/step_spans.hpp"
 
 namespace gridbrace {
 namespace {
@@ -95,12 +96,12 @@ void WarningFinder::note(Kind kind, size_t element, const ScenarioState& state, 
 }
 
 void WarningFinder::describe(Kind kind, size_t element, Warning& warning) const {
-  constexpr size_t longest_list_of_steps = 40;
-  const std::string steps = describe_steps(warning.steps);
-  const std::string when = fmt::format(
-      "in {} (worst in scenario {}, step {})",
-      steps.size() > longest_list_of_steps ? fmt::format("{} steps", warning.steps.size()) : steps,
-      warning.scenario, warning.step);
+  const std::string worst_step = step_in_words(case_, warning.step);
+  const std::string when =
+      warning.steps.size() == 1
+          ? fmt::format("at {} in scenario {}", worst_step, warning.scenario)
+          : fmt::format("{}, most at {} in scenario {}", describe_times(case_, warning.steps),
+                        worst_step, warning.scenario);
   if (kind == Kind::frequency) {
     warning.kind = "frequency";
     warning.element = "island";

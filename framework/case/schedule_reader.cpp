@@ -3,13 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <gridbrace/layout.hpp>
 #include <numeric>
 
 #include "series/cell_number.hpp"
+#include "series/stamp.hpp"
 #include "support/input_limits.hpp"
 #include "support/log.hpp"
+#include "support/split.hpp"
 #include "support/text.hpp"
 
 namespace gridbrace {
@@ -84,6 +87,62 @@ void warn_of_other_units(const CsvTable& table, const std::vector<bool>& used) {
   }
 }
 
+/// "8:00" or "37:15:00" as seconds.
+std::optional<double> seconds_without_date(std::string_view text) {
+  const std::vector<std::string> parts = split(text, ':');
+  if (parts.size() != 2 && parts.size() != 3) {
+    return std::nullopt;
+  }
+  double seconds = 0;
+  for (double unit_s = seconds_per_hour; const std::string& part : parts) {
+    const std::optional<double> number = parse_number(part);
+    if (!number) {
+      return std::nullopt;
+    }
+    seconds += *number * unit_s;
+    unit_s /= 60;
+  }
+  return seconds;
+}
+
+/// A spreadsheet may have spelt the time anew, so what both texts state is compared, not the texts.
+bool is_same_time(std::string_view written, std::string_view own) {
+  const std::optional<Stamp> own_stamp = parse_stamp(own, DateOrder::day_first);
+  if (const std::optional<double> seconds = seconds_without_date(written)) {
+    return own_stamp
+               ? std::fmod(*seconds - static_cast<double>(own_stamp->clock_s), seconds_per_day) == 0
+               : seconds == seconds_without_date(own);
+  }
+  return std::ranges::any_of(std::array{DateOrder::day_first, DateOrder::month_first},
+                             [&](DateOrder order) {
+                               const std::optional<Stamp> stamp = parse_stamp(written, order);
+                               if (!stamp || !own_stamp) {
+                                 return false;
+                               }
+                               const int64_t own_offset_s = own_stamp->offset_s.value_or(0);
+                               return stamp->clock_s - stamp->offset_s.value_or(own_offset_s) ==
+                                      own_stamp->clock_s - own_offset_s;
+                             });
+}
+
+/// Only a warning, since one day's schedule may well be tried on another.
+void warn_of_other_times(const CsvTable& table, const std::vector<size_t>& steps,
+                         const Case& grid_case) {
+  const auto column = table.find("time");
+  for (size_t row = 0; column && !grid_case.step_times.empty() && row < table.rows(); ++row) {
+    const std::string_view written = table.cell(row, *column);
+    const std::string& own = grid_case.step_times[steps[row]];
+    if (!written.empty() && !is_same_time(written, own)) {
+      log(LogLevel::warning,
+          fmt::format(
+              "{}: the schedule's times are not the case's: step {} is at {} here, but at {} "
+              "in the case. The rows are taken by step, whatever their times.",
+              table.where(row).text(), steps[row], in_quotes(written), own));
+      return;
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<double> parse_schedule(std::string text, const std::string& file,
@@ -147,6 +206,7 @@ std::vector<double> parse_schedule(std::string text, const std::string& file,
     }
   }
   warn_of_other_units(table, used);
+  warn_of_other_times(table, steps, grid_case);
   return schedule;
 }
 

@@ -1,12 +1,13 @@
 /// The commands that work on a case or its results.
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
-#include <cmath>
 #include <filesystem>
 
-#include "audit/violation_summary.hpp"
 #include "case/schedule_reader.hpp"
 #include "cli/commands.hpp"
+#include "cli/summaries.hpp"
 #include "report/report.hpp"
 #include "results/json.hpp"
 #include "results/run_folder.hpp"
@@ -56,117 +57,52 @@ void check_outputs(std::initializer_list<std::pair<const char*, std::string>> pa
   }
 }
 
-void print_sentences(const std::vector<std::string>& sentences, size_t most_shown = 10) {
-  for (size_t i = 0; i < std::min(sentences.size(), most_shown); ++i) {
-    fmt::print("  {}\n", sentences[i]);
-  }
-  if (sentences.size() > most_shown) {
-    fmt::print("  and {} more\n", sentences.size() - most_shown);
-  }
-}
-
-void print_warnings(const Audit& audit) {
-  std::vector<std::string> sentences;
-  for (const Warning& warning : audit.warnings) {
-    sentences.push_back(warning.message);
-  }
-  if (!sentences.empty()) {
-    fmt::print("Warnings:\n");
-    print_sentences(sentences);
-  }
-}
-
-void print_outcome(const RunResult& result, const Case& grid_case, const std::string& directory) {
-  const auto print_money = [&](const char* label, double amount, const std::string& remark) {
-    fmt::print("{:<15}{:.2f} {}{}\n", label, amount, grid_case.currency, remark);
-  };
-  const bool feasible = result.status == Status::feasible;
-  if (const std::string notice = cut_short_notice(result); !notice.empty()) {
-    fmt::print("{:<15}{}\n", "Cut short:", notice);
-  }
-  fmt::print("{:<15}{} (steps: {}, deviations: {}, outages: {})\n", "Case:", grid_case.name,
-             grid_case.steps, grid_case.deviations.size(), grid_case.outages.size());
-  fmt::print("{:<15}{}\n", "Verdict:",
-             feasible ? "feasible (passed a fresh, full audit)"
-             : result.status == Status::infeasible
-                 ? "infeasible (proved)"
-                 : "not_found (no schedule that was tried holds)");
-  if (result.audit) {
-    print_money(
-        feasible ? "Cost:" : "Closest costs:", result.audit->cost,
-        feasible ? "" : fmt::format(", with {} violations", result.audit->violations.size()));
-  }
-  if (result.lower_bound) {
-    print_money("Lower bound:", *result.lower_bound,
-                " (proved, from the linear constraints alone)");
-  }
-  if (result.learned_bound) {
-    print_money("Learned bound:", *result.learned_bound, " (not proved: see result.json)");
-  }
-  fmt::print("{:<15}{}, after {} iterations and {:.1f} s\n", "Stopped by:", result.stop_reason,
-             result.iterations.size(), result.seconds.total);
-  if (result.failed_solves > 0) {
-    fmt::print("{:<15}{}, which the search went on without\n",
-               "Failed solves:", result.failed_solves);
-  }
-  if (!result.windows.empty()) {
-    fmt::print("{:<15}{}, of which {} failed\n", "Windows:", result.windows.size(),
-               std::ranges::count_if(result.windows, [](const Window& window) {
-                 return window.status != Status::feasible;
-               }));
-  }
-  if (!result.diagnosis.empty()) {
-    fmt::print("Diagnosis:\n");
-    // Each obstacle needs mending before any run can succeed, so none is held back.
-    print_sentences(result.diagnosis, result.stop_reason == "obstacle" ? SIZE_MAX : 10);
-  }
-  if (result.audit) {
-    print_warnings(*result.audit);
-  }
-  const std::filesystem::path folder = directory;
-  const auto print_file = [&](const char* label, const char* name) {
-    if (std::error_code ignored; std::filesystem::is_regular_file(folder / name, ignored)) {
-      fmt::print("{:<15}{}\n", label, (folder / name).string());
+/// While it lives, whatever a plugin prints goes to standard error.
+class OutputGuard {
+ public:
+  OutputGuard() : saved_(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1)) {
+    if (saved_ >= 0) {
+      dup2(STDERR_FILENO, STDOUT_FILENO);
     }
-  };
-  print_file("Schedule:", feasible ? "schedule.csv" : "closest.csv");
-  if (result.audit && !result.audit->shedding.empty()) {
-    print_file("Shedding:", "shedding.csv");
   }
-  print_file("Details:", "result.json");
-  print_file("Report:", "report.html");
+  ~OutputGuard() {
+    if (saved_ >= 0) {
+      std::fflush(stdout);
+      std::clearerr(stdout);
+      dup2(saved_, STDOUT_FILENO);
+      close(saved_);
+    }
+  }
+  OutputGuard(const OutputGuard&) = delete;
+  OutputGuard& operator=(const OutputGuard&) = delete;
+
+ private:
+  int saved_;
+};
+
+/// Prints a plugin's failure, if one ended the run, and gives the exit status.
+int conclude_run(const RunResult& result) {
+  if (!result.failure.empty()) {
+    std::fprintf(stderr, "error: %s\n", result.failure.c_str());
+    return exit_failure;
+  }
+  if (result.stop_reason == "interrupted") {
+    return exit_interrupted;
+  }
+  return result.status == Status::feasible ? exit_success : exit_not_feasible;
 }
 
-void print_audit(const Audit& audit, const Case& grid_case) {
-  fmt::print("{:<9}{}\n{:<9}{:.2f} {}\n", "Verdict:",
-             audit.feasible() ? "feasible"
-                              : fmt::format("not feasible, {} violations", audit.violations.size()),
-             "Cost:", audit.cost, grid_case.currency);
-  if (std::isfinite(audit.worst)) {
-    fmt::print("{:<9}{:.6g} (the largest grid constraint; it holds up to {})\n",
-               "Worst:", audit.worst, GB_TOLERANCE);
-  }
-  if (!audit.shedding.empty()) {
-    fmt::print("Shedding:\n");
-    print_sentences(explain_shedding(audit.shedding));
-  }
-  print_warnings(audit);
-  if (audit.feasible()) {
-    return;
-  }
-  fmt::print("\n");
-  print_sentences(explain_violations(audit.violations));
-  const auto print_sums = [](const char* title, const std::vector<ViolationSum>& sums) {
-    fmt::print("\n{:<32} {:>7} {:>12}\n", title, "count", "sum");
-    for (const ViolationSum& sum : sums) {
-      fmt::print("  {:<30} {:>7} {:>12.6g}\n", sum.label, sum.count, sum.sum);
-    }
-  };
-  const ViolationSums sums = sum_violations(audit.violations);
-  print_sums("By kind", sums.by_kind);
-  print_sums("By scenario", sums.by_scenario);
-  print_sums("By step", sums.by_step);
+int run_for_json(const RunInputs& inputs, const std::string& directory) {
+  catch_interrupts();
+  const RunResult result = [&] {
+    const OutputGuard guard;
+    return run_into_folder(inputs, directory);
+  }();
+  fmt::print("{}", result_json(result, inputs.pipeline, inputs.loaded.data, inputs.files));
+  return conclude_run(result);
 }
+
+}  // namespace
 
 std::optional<MonteCarlo> read_monte_carlo(const CheckArguments& arguments,
                                            const Pipeline& pipeline) {
@@ -194,30 +130,6 @@ std::optional<MonteCarlo> read_monte_carlo(const CheckArguments& arguments,
   return settings;
 }
 
-void print_survival(const SurvivalStudy& study) {
-  const auto& [draws, seed, errors] = study.settings;
-  fmt::print("\nSurvival of {} random forecast errors (seed {}, loads {:g}%, renewables {:g}%)\n",
-             draws, seed, 100 * errors.load_error, 100 * errors.renewables_error);
-  fmt::print("  {:<24} {:>8} {:>8}  {:<19}  {}\n", "outage", "survived", "share", "95% interval",
-             "most often fails by");
-  const auto print_row = [total = draws](const std::string& name, const Survival& survival) {
-    const auto [lower, upper] = wilson_interval(survival.survived, total);
-    const auto& kinds = survival.failures_by_kind;
-    const auto commonest =
-        std::ranges::max_element(kinds, {}, [](auto& kind) { return kind.second; });
-    fmt::print("  {:<24} {:>8} {:>7.2f}%  {:<19}  {}\n", name, survival.survived,
-               100.0 * static_cast<double>(survival.survived) / static_cast<double>(total),
-               fmt::format("{:.2f}% to {:.2f}%", 100 * lower, 100 * upper),
-               commonest == kinds.end() ? "-" : commonest->first);
-  };
-  for (const Survival& survival : study.by_outage) {
-    print_row(survival.outage, survival);
-  }
-  print_row("all outages", study.all);
-}
-
-}  // namespace
-
 int run(const RunArguments& arguments) {
   std::vector<Override> overrides = overrides_of(arguments);
   if (!arguments.seed.empty()) {
@@ -225,22 +137,15 @@ int run(const RunArguments& arguments) {
         {"seed", {.type = Node::Type::scalar, .key = "seed", .scalar = arguments.seed}});
     overrides.back().value.where = {"--seed"};
   }
-  return run_inputs(read_run_inputs(arguments.pipeline, arguments.case_path, overrides),
-                    arguments.out);
+  const RunInputs inputs = read_run_inputs(arguments.pipeline, arguments.case_path, overrides);
+  return arguments.json ? run_for_json(inputs, arguments.out) : run_inputs(inputs, arguments.out);
 }
 
 int run_inputs(const RunInputs& inputs, const std::string& directory) {
   catch_interrupts();
   const RunResult result = run_into_folder(inputs, directory);
   print_outcome(result, inputs.loaded.data, directory);
-  if (!result.failure.empty()) {
-    std::fprintf(stderr, "error: %s\n", result.failure.c_str());
-    return exit_failure;
-  }
-  if (result.stop_reason == "interrupted") {
-    return exit_interrupted;
-  }
-  return result.status == Status::feasible ? exit_success : exit_not_feasible;
+  return conclude_run(result);
 }
 
 int check(const CheckArguments& arguments) {
@@ -267,7 +172,7 @@ int check(const CheckArguments& arguments) {
     write_file(arguments.branches_path, branches_csv(grid_case, oracles, audit.schedule));
   }
   if (!arguments.shedding_path.empty()) {
-    write_file(arguments.shedding_path, shedding_csv(audit.shedding));
+    write_file(arguments.shedding_path, shedding_csv(grid_case, audit.shedding));
   }
   std::optional<SurvivalStudy> study;
   if (monte_carlo) {

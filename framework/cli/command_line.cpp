@@ -145,6 +145,7 @@ class CommandLine {
         ->type_name("DIR")
         ->capture_default_str();
     command.add_option("--seed", run_.seed, "A seed in place of the pipeline's")->type_name("N");
+    command.add_flag("--json", run_.json, "Print what result.json holds, in place of the summary");
     add_set(command, run_);
     add_work_options(command);
   }

@@ -2,14 +2,17 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "support/exit_status.hpp"
 
 namespace gridbrace {
+struct MonteCarlo;
+struct Pipeline;
 struct RunInputs;
-}
+}  // namespace gridbrace
 
 namespace gridbrace::cli {
 
@@ -26,6 +29,7 @@ struct CaseArguments {
 struct RunArguments : CaseArguments {
   std::string out = "results";
   std::string seed;
+  bool json = false;
 };
 int run(const RunArguments& arguments);
 /// The rest of `run`, once its inputs are read. An experiment's runs start here.
@@ -42,6 +46,9 @@ struct CheckArguments : CaseArguments {
   std::map<std::string, std::string> monte_carlo;
 };
 int check(const CheckArguments& arguments);
+/// Empty unless the arguments ask for random forecast errors. Throws InputError.
+[[nodiscard]] std::optional<MonteCarlo> read_monte_carlo(const CheckArguments& arguments,
+                                                         const Pipeline& pipeline);
 
 int inspect(const CaseArguments& arguments);
 int redraw_report(const std::string& directory);

@@ -317,8 +317,9 @@ class Loop {
           "The best schedule passed during the search but not in the final audit: an oracle's "
           "answers vary, or its stored ones are out of date.");
     }
-    for (const std::string& sentence : explain_violations(result_.audit->violations)) {
-      result_.diagnosis.push_back("The closest schedule violates " + sentence + ".");
+    for (const std::string& sentence :
+         explain_violations(host_.grid_case(), result_.audit->violations)) {
+      result_.diagnosis.push_back("The closest schedule has " + sentence + ".");
     }
   }
 

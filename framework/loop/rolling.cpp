@@ -112,8 +112,8 @@ void conclude(RunResult& result, const RollingJob& job) {
         "Every window held, but the whole schedule did not pass the final audit: an oracle's "
         "answers vary, or depend on where the horizon ends.");
   }
-  for (const std::string& sentence : explain_violations(result.audit->violations)) {
-    result.diagnosis.push_back(fmt::format("The closest schedule violates {}.", sentence));
+  for (const std::string& sentence : explain_violations(job.whole, result.audit->violations)) {
+    result.diagnosis.push_back(fmt::format("The closest schedule has {}.", sentence));
   }
 }
 

@@ -68,7 +68,8 @@ Json to_json(const Audit& audit) {
                                        {"element", v.element},
                                        {"step", v.step == GB_NO_STEP ? Json() : Json(v.step)},
                                        {"scenario", v.scenario.empty() ? Json() : Json(v.scenario)},
-                                       {"value", v.value}};
+                                       {"value", v.value},
+                                       {"text", v.text}};
                                  })},
           {"shedding",
            list_of(sum_shedding(audit.shedding),

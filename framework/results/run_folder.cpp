@@ -47,7 +47,7 @@ void write_results(const RunInputs& inputs, const RunResult& result, SampleExpor
   add_or_remove("closest.csv", feasible ? nullptr : audited);
   add_or_remove("economic.csv", &result.economic);
   if (result.audit && std::ranges::any_of(grid_case.outages, &Outage::shedding)) {
-    files.add("shedding.csv", shedding_csv(result.audit->shedding));
+    files.add("shedding.csv", shedding_csv(grid_case, result.audit->shedding));
   } else {
     files.remove("shedding.csv");
   }

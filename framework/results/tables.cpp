@@ -26,6 +26,11 @@ std::string bus_cell(const Case& grid_case, int bus) {
   return listed.auxiliary ? "" : std::to_string(listed.id);
 }
 
+/// Empty for a case that was built in code without times.
+std::string time_cell(const Case& grid_case, size_t step) {
+  return step < grid_case.step_times.size() ? grid_case.step_times[step] : "";
+}
+
 /// A table with rows for each step and scenario, which the option `flag` asked for. It calls
 /// append(csv, state, cells that start a row), which returns false if the state lacks `subject`.
 std::string state_table(const Case& grid_case, const OracleSet& oracles,
@@ -63,7 +68,7 @@ std::string schedule_csv(const Case& grid_case, std::span<const double> schedule
   layout.each_curtailment(grid_case, [&](const Renewable& unit, size_t) {
     csv += "," + csv_text(unit.name + ".curtailed_mw");
   });
-  csv += ",grid.mw,cost\n";
+  csv += ",grid.mw,cost,time\n";
   for (size_t step = 0; step < layout.steps; ++step) {
     const auto point = layout.step(schedule, step);
     csv += std::to_string(step);
@@ -78,8 +83,8 @@ std::string schedule_csv(const Case& grid_case, std::span<const double> schedule
     layout.each_curtailment(grid_case, [&](const Renewable&, size_t column) {
       csv += fmt::format(",{}", point[column] + 0.0);
     });
-    csv += fmt::format(",{},{}\n", tidy(point[layout.grid_mw()]),
-                       tidy(step_cost(grid_case, schedule, step)));
+    csv += fmt::format(",{},{},{}\n", tidy(point[layout.grid_mw()]),
+                       tidy(step_cost(grid_case, schedule, step)), time_cell(grid_case, step));
   }
   return csv;
 }
@@ -155,11 +160,12 @@ std::string branches_csv(const Case& grid_case, const OracleSet& oracles,
                      append);
 }
 
-std::string shedding_csv(std::span<const ShedLoad> loads) {
-  std::string csv = "step,deviation,outage,group,bus,mw\n";
+std::string shedding_csv(const Case& grid_case, std::span<const ShedLoad> loads) {
+  std::string csv = "step,deviation,outage,group,bus,mw,time\n";
   for (const ShedLoad& load : loads) {
-    csv += fmt::format("{},{},{},{},{},{}\n", load.step, csv_text(load.deviation),
-                       csv_text(load.outage), csv_text(load.group), load.bus_id, tidy(load.mw));
+    csv += fmt::format("{},{},{},{},{},{},{}\n", load.step, csv_text(load.deviation),
+                       csv_text(load.outage), csv_text(load.group), load.bus_id, tidy(load.mw),
+                       time_cell(grid_case, load.step));
   }
   return csv;
 }

@@ -22,6 +22,6 @@ namespace gridbrace {
 [[nodiscard]] std::string branches_csv(const Case& grid_case, const OracleSet& oracles,
                                        std::span<const double> schedule);
 
-[[nodiscard]] std::string shedding_csv(std::span<const ShedLoad> loads);
+[[nodiscard]] std::string shedding_csv(const Case& grid_case, std::span<const ShedLoad> loads);
 
 }  // namespace gridbrace

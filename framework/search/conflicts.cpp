@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <map>
+#include <gridbrace/step_times.hpp>
 #include <set>
 
-#include "audit/violation_summary.hpp"
+#include "audit/step_spans.hpp"
 #include "model/scheduling_model.hpp"
 
 namespace gridbrace {
@@ -44,24 +44,52 @@ Model elastic(const SchedulingModel& whole, const Names& names) {
   return model;
 }
 
-std::vector<std::string> describe_misses(const SchedulingModel& whole, const Solution& solution) {
-  std::map<std::string, std::pair<double, std::vector<int>>> misses;
+/// Of the amount by which a requirement is missed, with a space before it. Counts have none.
+const char* unit_of(std::string_view requirement) {
+  if (requirement.ends_with(".final_mwh")) {
+    return " MWh";
+  }
+  const bool is_count = requirement.ends_with("_starts") || requirement.ends_with("_minutes") ||
+                        requirement.ends_with("(0 while unavailable)");
+  return is_count ? "" : " MW";
+}
+
+struct Miss {
+  std::string requirement;
+  double largest = 0;
+  int worst_step = GB_NO_STEP;
+  std::vector<int> steps;
+};
+
+/// The largest first.
+std::vector<std::string> describe_misses(const Case& grid_case, const SchedulingModel& whole,
+                                         const Solution& solution) {
+  std::vector<Miss> misses;
   auto column = static_cast<size_t>(whole.milp.column_count());
   for (const Requirement& requirement : whole.requirements) {
-    const double miss = solution.values[column] + solution.values[column + 1];
+    const double amount = solution.values[column] + solution.values[column + 1];
     column += 2;
-    if (miss > GB_TOLERANCE) {
-      auto& [largest, steps] = misses[requirement.name];
-      largest = std::max(largest, miss);
-      steps.push_back(requirement.step);
+    if (amount > GB_TOLERANCE) {
+      const auto known = std::ranges::find(misses, requirement.name, &Miss::requirement);
+      Miss& miss = known != misses.end() ? *known : misses.emplace_back();
+      miss.requirement = requirement.name;
+      miss.steps.push_back(requirement.step);
+      if (amount > miss.largest) {
+        miss.largest = amount;
+        miss.worst_step = requirement.step;
+      }
     }
   }
+  std::ranges::stable_sort(misses, std::greater(), &Miss::largest);
   std::vector<std::string> sentences;
-  for (const auto& [name, miss] : misses) {
-    const std::string when = describe_steps(miss.second);
-    sentences.push_back(fmt::format("The closest schedule misses {} by {}{:.4g}{}{}.", name,
-                                    miss.second.size() > 1 ? "up to " : "", miss.first,
-                                    when.empty() ? "" : " at ", when));
+  for (const auto& [requirement, largest, worst_step, steps] : misses) {
+    std::string text = fmt::format("The closest schedule misses {} by {:.4g}{}", requirement,
+                                   largest, unit_of(requirement));
+    if (worst_step != GB_NO_STEP) {
+      text += " at " + step_in_words(grid_case, worst_step);
+      text += steps.size() > 1 ? "; it is missed " + describe_times(grid_case, steps) : "";
+    }
+    sentences.push_back(text + ".");
   }
   return sentences;
 }
@@ -98,7 +126,7 @@ Conflict find_conflict(Solver& solver, const Features& features) {
   if (const Solution closest = solver.solve_part(elastic(whole, all), {}, work_limits);
       closest.found()) {
     conflict.closest = whole.decode(closest.values);
-    for (std::string& sentence : describe_misses(whole, closest)) {
+    for (std::string& sentence : describe_misses(features.grid_case(), whole, closest)) {
       conflict.sentences.push_back(std::move(sentence));
     }
   }

@@ -231,13 +231,13 @@ TEST_CASE("run and check say what would be shed where") {
   REQUIRE(run_changed(scratch, outage("grid: true, shedding: true, last_step: 0")).status == 0);
   // The storage charges at 0.5 MW, which leaves 1 + 0.4 - 0.5 MW for 1.6 MW of load.
   const std::string table = scratch.read("out/shedding.csv");
-  const std::string start = "step,deviation,outage,group,bus,mw\n0,nominal,storm,homes,3,";
+  const std::string start = "step,deviation,outage,group,bus,mw,time\n0,nominal,storm,homes,3,";
   REQUIRE(table.starts_with(start));
   CHECK(std::stod(table.substr(start.size())) == doctest::Approx(0.7).epsilon(1e-5));
 
   const Outcome check = scratch.gridbrace(
       {"check", "case.yaml", "out/schedule.csv", "--state", "state.csv", "--shedding", "shed.csv"});
-  CHECK(contains(check.out, "outage storm sheds homes in step 0: up to 0.7 MW (step 0, nominal)"));
+  CHECK(contains(check.out, "outage storm sheds homes from 00:00 to 01:00 (step 0): up to 0.7 MW, at 00:00"));
   CHECK(scratch.read("shed.csv") == table);
   CHECK(contains(scratch.read("state.csv"), "\n0,nominal,storm,3,"));
   CHECK_FALSE(contains(scratch.read("state.csv"), "\n1,"));

@@ -262,7 +262,7 @@ TEST_CASE("a conflict names the requirements that take part and no others") {
   REQUIRE(result.status == Status::infeasible);
   CHECK(result.diagnosis.at(0) ==
         "These requirements cannot hold together: generators.G0.min_output_mw, grid.max_sell_mw.");
-  CHECK(contains(result.diagnosis.at(1), "by 1.5 at step 1"));
+  CHECK(contains(result.diagnosis.at(1), "by 1.5 MW at step 1"));
 }
 
 }  // namespace gridbrace::test

@@ -115,7 +115,7 @@ TEST_CASE("the audit refuses power that crosses between unconnected parts") {
   feeders.scratch.write("crossing.csv", "G.on,G.mw\n1,2\n");
   const Outcome audit = feeders.scratch.gridbrace({"check", "case.yaml", "crossing.csv"});
   CHECK(audit.status == 1);
-  CHECK(contains(audit.out, "power surplus at part of bus 3, step 0: by up to 1 "));
+  CHECK(contains(audit.out, "a power surplus of 1 MW in the part of bus 3, at 00:00 (step 0)"));
 }
 
 TEST_CASE("a part without a source neither buys nor sells") {

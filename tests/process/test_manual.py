@@ -63,7 +63,7 @@ class Manual(Scratch):
 
     def schedule(self, path):
         rows = csv.DictReader(self.lines(path))
-        return [{name: float(cell) for name, cell in row.items()} for row in rows]
+        return [{name: float(row[name]) for name in row.keys() - {"time"}} for row in rows]
 
     def test_the_manual(self):
         self.shell(f"cmake --install '{BUILD}' --prefix ../prefix")

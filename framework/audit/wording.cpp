@@ -1,0 +1,320 @@
+#include "audit/wording.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <gridbrace/naming.hpp>
+#include <gridbrace/step_times.hpp>
+
+namespace gridbrace {
+namespace {
+
+/// With as many more digits as it takes to differ from the limit.
+std::string apart_from(double limit, double actual, int digits = 4) {
+  constexpr int max_digits = 8;
+  const auto shown = [&](double number) { return fmt::format("{:.{}g}", number + 0.0, digits); };
+  while (digits < max_digits &&
+         (shown(actual) == shown(limit) || std::abs(actual) >= std::pow(10.0, digits))) {
+    ++digits;
+  }
+  return shown(actual);
+}
+
+/// "at 327% of its rating", from g = loading - 1.
+std::string loading_in_words(double value) {
+  const double percent = 100 * (1 + value);
+  return fmt::format("at {}% of its rating", std::abs(value) < 0.005 && value > GB_TOLERANCE
+                                                 ? apart_from(100, percent)
+                                                 : fmt::format("{:.0f}", percent));
+}
+
+/// "2.3 MW (max_mw is 2.1 MW)". `excess` is the actual value less the limit.
+std::string against(std::string_view key, double limit, double excess, std::string_view unit) {
+  return fmt::format("{} {} ({} is {:.6g} {})", apart_from(limit, limit + excess), unit, key,
+                     limit + 0.0, unit);
+}
+
+/// Of an oracle that may scale its values as it likes.
+std::string general_finding(const gb_constraint& constraint, double value) {
+  const std::string place =
+      *constraint.element == '\0' ? "" : std::string(" at ") + constraint.element;
+  const bool holds = value <= GB_TOLERANCE;
+  if ((constraint.flags & GB_CONSTRAINT_INDICATOR) != 0) {
+    return fmt::format("the check \"{}\"{} {}", constraint.kind, place,
+                       holds ? "passed" : "failed");
+  }
+  return fmt::format("the limit \"{}\"{} {} by {:.4g}", constraint.kind, place,
+                     holds ? "kept" : "exceeded", std::abs(value));
+}
+
+// The next four give what follows the unit's name, or "" for a kind that they do not know.
+
+std::string island_generator(const Case& grid_case, const Generator& unit, std::string_view kind,
+                             double value) {
+  const double excess_mw = value * unit.rating_mva;
+  if (kind == "minimum output") {
+    return "at " + against("its minimum output", grid_case.island_min_output ? unit.min_mw : 0,
+                           -excess_mw, "MW");
+  }
+  return kind == "maximum output" ? "at " + against("max_mw", unit.max_mw, excess_mw, "MW") : "";
+}
+
+std::string island_storage(const Storage& unit, std::string_view kind, double value) {
+  const double excess_mw = value * unit.rating_mva;
+  const double excess_mwh = value * (unit.capacity_mwh > 0 ? unit.capacity_mwh : 1);
+  const char* side = value > GB_TOLERANCE ? "less" : "more";
+  if (kind == "storage discharge") {
+    return "discharging " + against("max_discharge_mw", unit.max_discharge_mw, excess_mw, "MW");
+  }
+  if (kind == "storage charge") {
+    return "charging " + against("max_charge_mw", unit.max_charge_mw, excess_mw, "MW");
+  }
+  if (kind == "backup energy") {
+    return fmt::format("with {:.4g} MWh {} than it needs to hold its island for {:g} minutes",
+                       std::abs(excess_mwh), side, unit.backup_minutes);
+  }
+  if (kind == "room to charge") {
+    return fmt::format("with {:.4g} MWh {} room than its island's surplus fills in {:g} minutes",
+                       std::abs(excess_mwh), side, unit.absorb_minutes);
+  }
+  return "";
+}
+
+std::string scheduled_generator(const Generator& unit, const LinearViolation& violation) {
+  const auto& [kind, element, step, value] = violation;
+  if (kind == "min_mw" || kind == "min_output_mw") {
+    const double limit_mw = kind == "min_mw" ? unit.min_mw : unit.min_output_mw[step];
+    return "at " + against(kind, limit_mw, -value, "MW");
+  }
+  if (kind == "max_mw" || kind == "max_output_mw") {
+    const double limit_mw = kind == "max_mw" ? unit.max_mw : unit.max_output_mw[step];
+    return "at " + against(kind, limit_mw, value, "MW");
+  }
+  if (kind == "min_up_minutes" || kind == "min_down_minutes") {
+    const bool stops = kind == "min_up_minutes";
+    return (stops ? "stopping after " : "starting after ") +
+           against(kind, stops ? unit.min_up_minutes : unit.min_down_minutes, -value, "minutes");
+  }
+  if (kind == "ramp_mw_per_hour") {
+    return fmt::format("changing its output by {:.4g} MW more than ramp_mw_per_hour allows", value);
+  }
+  return kind == "on"                          ? "neither on (1) nor off (0)"
+         : kind == "running while unavailable" ? "running while it is not available"
+         : kind == "output while off"          ? fmt::format("at {:.4g} MW while it is off", value)
+                                               : "";
+}
+
+std::string scheduled_storage(const Storage& unit, const LinearViolation& violation) {
+  const auto& [kind, element, step, value] = violation;
+  if (kind == "max_charge_mw") {
+    return "charging " + against(kind, unit.max_charge_mw, value, "MW");
+  }
+  if (kind == "max_discharge_mw") {
+    return "discharging " + against(kind, unit.max_discharge_mw, value, "MW");
+  }
+  if (kind == "capacity_mwh") {
+    return "holding " + against(kind, unit.capacity_mwh, value, "MWh");
+  }
+  if (kind == "final_mwh") {
+    return fmt::format("ending {:.4g} MWh off its final_mwh of {:.6g} MWh", value, unit.final_mwh);
+  }
+  return kind == "empty storage" ? fmt::format("giving {:.4g} MWh more than it holds", value)
+         : kind == "power while unavailable"
+             ? fmt::format("at {:.4g} MW while it is not available", value)
+             : "";
+}
+
+std::string missed_starts(const auto& unit, const LinearViolation& violation) {
+  const bool has_too_few = violation.kind == "min_starts";
+  const int limit = has_too_few ? unit.min_starts : unit.max_starts;
+  const double starts = limit + (has_too_few ? -violation.value : violation.value);
+  return fmt::format("with {:g} start{} ({} is {})", starts, starts == 1 ? "" : "s", violation.kind,
+                     limit);
+}
+
+}  // namespace
+
+Wording::Wording(const Case& grid_case, const OracleSet& oracles)
+    : case_(grid_case), connections_(connections_of(grid_case)) {
+  using enum Element::Kind;
+  const Network& network = grid_case.network;
+  for (size_t index = 0; index < network.buses.size(); ++index) {
+    if (!network.buses[index].auxiliary) {
+      network_elements_.emplace(fmt::format("bus {}", network.buses[index].id),
+                                Element{bus, index});
+    }
+  }
+  for (size_t index = 0; index < network.branches.size(); ++index) {
+    const std::string& name = network.branches[index].name;
+    network_elements_.emplace(name.starts_with("switch ") ? name : "line " + name,
+                              Element{branch, index});
+  }
+  const auto add = [this](Element::Kind kind, const auto& of_kind) {
+    for (size_t index = 0; const auto& unit : of_kind) {
+      units_.emplace(unit.name, Element{kind, index++});
+    }
+  };
+  add(generator, grid_case.generators);
+  add(storage, grid_case.storages);
+  add(renewable, grid_case.renewables);
+  add(connection, connections_);
+  for (const auto& oracle : oracles.oracles()) {
+    const PluginLibrary& library = oracle->instance().library();
+    if (library.extension<gb_grid_state_extension>(GB_EXTENSION_GRID_STATE) == nullptr) {
+      for (const gb_constraint& constraint : oracle->constraints()) {
+        of_other_oracles_.emplace(constraint.kind, constraint.element);
+      }
+    }
+  }
+}
+
+std::optional<Element> Wording::locate(std::string_view kind, std::string_view element) const {
+  const auto& known = kind == "line" || kind.ends_with("voltage") ? network_elements_ : units_;
+  const auto found = known.find(element);
+  return found != known.end() ? std::optional(found->second) : std::nullopt;
+}
+
+const std::string& Wording::in_words(Element element) const {
+  using enum Element::Kind;
+  const auto [kind, index] = element;
+  std::string& words = words_[{kind, index}];
+  if (words.empty()) {
+    words = kind == bus                ? bus_in_words(case_.network, index)
+            : kind == branch           ? branch_in_words(case_.network, index)
+            : kind == generator        ? "generator " + case_.generators[index].name
+            : kind == storage          ? "storage " + case_.storages[index].name
+            : kind == renewable        ? "plant " + case_.renewables[index].name
+            : connections_.size() == 1 ? "the grid connection"
+                                       : "grid connection " + connections_[index].name;
+  }
+  return words;
+}
+
+std::string Wording::part_in_words(std::string_view part) const {
+  const size_t at = part.find("bus ");
+  const auto bus = at != std::string_view::npos ? locate("voltage", part.substr(at)) : std::nullopt;
+  return bus ? fmt::format("the {}{}", part.substr(0, at), in_words(*bus))
+             : fmt::format("the {}", part);
+}
+
+std::string Wording::voltage_finding(std::string_view kind, size_t bus, double value) const {
+  const bool is_low = kind == "undervoltage";
+  if (!is_low && kind != "overvoltage") {
+    return "";
+  }
+  const double limit_pu = is_low ? case_.min_voltage_pu_at(bus) : case_.max_voltage_pu_at(bus);
+  const double voltage_pu = is_low ? limit_pu - value : limit_pu + value;
+  const std::string& place = in_words({Element::Kind::bus, bus});
+  if (is_low && voltage_pu < GB_TOLERANCE) {
+    return fmt::format("{} at {}", no_supply, place);
+  }
+  return fmt::format("{} of {} pu (limit {:.6g} pu) at {}",
+                     value > GB_TOLERANCE ? kind : "a voltage", apart_from(limit_pu, voltage_pu),
+                     limit_pu, place);
+}
+
+std::string Wording::element_finding(std::string_view kind, Element element, double value) const {
+  using enum Element::Kind;
+  if (element.kind == bus) {
+    return voltage_finding(kind, element.index, value);
+  }
+  const bool is_rating =
+      kind == "line" || kind == "generator" || kind == "inverter" || kind == "grid connection";
+  const std::string state =
+      is_rating ? loading_in_words(value)
+      : element.kind == generator
+          ? island_generator(case_, case_.generators[element.index], kind, value)
+      : element.kind == storage ? island_storage(case_.storages[element.index], kind, value)
+                                : "";
+  return state.empty() ? "" : in_words(element) + " " + state;
+}
+
+std::string Wording::part_finding(std::string_view kind, std::string_view part,
+                                  double value) const {
+  if (kind == "no solution") {
+    return fmt::format("{} power flow solution for {}", value > GB_TOLERANCE ? "no" : "a",
+                       part_in_words(part));
+  }
+  if (kind != "overfrequency" && kind != "underfrequency") {
+    return "";
+  }
+  constexpr double standstill_df_hz = 50;  // the limit of a case without one
+  const double limit_hz = case_.max_df_hz != not_given ? case_.max_df_hz : standstill_df_hz;
+  const double beyond_hz = limit_hz + value;
+  return fmt::format("a frequency {} Hz {} nominal (limit {:.6g} Hz) in {}",
+                     apart_from(limit_hz, std::abs(beyond_hz), 3),
+                     (kind == "overfrequency") == (beyond_hz >= 0) ? "above" : "below", limit_hz,
+                     part_in_words(part));
+}
+
+std::string Wording::finding(const gb_constraint& constraint, double value) const {
+  std::string found;
+  if (knows_scale(constraint)) {
+    const std::optional<Element> element = locate(constraint.kind, constraint.element);
+    found = element ? element_finding(constraint.kind, *element, value)
+                    : part_finding(constraint.kind, constraint.element, value);
+  }
+  return found.empty() ? general_finding(constraint, value) : found;
+}
+
+std::string Wording::balance_finding(const LinearViolation& violation) const {
+  const auto& [kind, element, step, value] = violation;
+  const auto part = std::ranges::find(case_.parts, element, &NetworkPart::name);
+  const bool is_whole = part == case_.parts.end();
+  const std::string place = is_whole ? "" : " in " + part_in_words(element);
+  if (kind == "max_buy_mw") {
+    const double limit_mw = is_whole ? case_.grid.max_buy_mw : part->max_buy_mw;
+    return "an import of " + against(kind, limit_mw, value, "MW") + place;
+  }
+  if (kind == "max_sell_mw") {
+    const double limit_mw = is_whole ? case_.grid.max_sell_mw : part->max_sell_mw;
+    return "an export of " + against(kind, limit_mw, value, "MW") + place;
+  }
+  if (kind == "min_reserve_mw") {
+    const double limit_mw = case_.min_reserve_mw[step];
+    return "a reserve of " +
+           against("the minimum", is_whole ? limit_mw : std::min(0.0, limit_mw), -value, "MW") +
+           place;
+  }
+  if (kind == "max_reserve_mw") {
+    return "a reserve of " + against("the maximum", case_.max_reserve_mw[step], value, "MW");
+  }
+  return kind.starts_with("power s") ? fmt::format("a {} of {:.4g} MW{}", kind, value, place) : "";
+}
+
+std::string Wording::finding(const LinearViolation& violation) const {
+  using enum Element::Kind;
+  if (std::string found = balance_finding(violation); !found.empty()) {
+    return found;
+  }
+  const std::optional<Element> unit = locate(violation.kind, violation.element);
+  const bool counts_starts = violation.kind.ends_with("_starts");
+  std::string state;
+  if (unit && unit->kind == generator) {
+    const Generator& machine = case_.generators[unit->index];
+    state =
+        counts_starts ? missed_starts(machine, violation) : scheduled_generator(machine, violation);
+  } else if (unit && unit->kind == storage) {
+    const Storage& battery = case_.storages[unit->index];
+    state = counts_starts ? "charging " + missed_starts(battery, violation)
+                          : scheduled_storage(battery, violation);
+  } else if (violation.kind == "curtailed_mw") {
+    state = fmt::format("curtailed {:.4g} MW outside the range from nothing to its output",
+                        violation.value);
+  }
+  return unit && !state.empty() ? in_words(*unit) + " " + state
+                                : fmt::format("{} of {} missed by {:.4g}", violation.kind,
+                                              violation.element, violation.value);
+}
+
+std::string Wording::text(std::string finding, int step, std::string_view scenario) const {
+  if (step != GB_NO_STEP) {
+    finding += ", at " + step_in_words(case_, step);
+  }
+  if (!scenario.empty()) {
+    finding += fmt::format("{} in scenario {}", step == GB_NO_STEP ? "," : "", scenario);
+  }
+  return finding;
+}
+
+}  // namespace gridbrace

@@ -1,0 +1,168 @@
+#include "cli/summaries.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <filesystem>
+#include <gridbrace/step_times.hpp>
+#include <set>
+
+#include "audit/violation_summary.hpp"
+
+namespace gridbrace::cli {
+namespace {
+
+void print_sentences(const std::vector<std::string>& sentences, size_t most_shown = 10) {
+  for (size_t i = 0; i < std::min(sentences.size(), most_shown); ++i) {
+    fmt::print("  {}\n", sentences[i]);
+  }
+  if (sentences.size() > most_shown) {
+    fmt::print("  and {} more\n", sentences.size() - most_shown);
+  }
+}
+
+void print_warnings(const Audit& audit) {
+  std::vector<std::string> sentences;
+  for (const Warning& warning : audit.warnings) {
+    sentences.push_back(warning.message);
+  }
+  if (!sentences.empty()) {
+    fmt::print("Warnings:\n");
+    print_sentences(sentences);
+  }
+}
+
+/// The sums in the order of the audit's violations, labelled with their times.
+std::vector<ViolationSum> by_step_worst_first(const Audit& audit, const Case& grid_case,
+                                              const std::vector<ViolationSum>& by_step) {
+  std::vector<ViolationSum> sums;
+  for (std::set<int> seen; const Violation& violation : audit.violations) {
+    if (seen.insert(violation.step).second) {
+      const bool has_step = violation.step != GB_NO_STEP;
+      const std::string label = has_step ? std::to_string(violation.step) : "none";
+      sums.push_back(*std::ranges::find(by_step, label, &ViolationSum::label));
+      sums.back().label = has_step ? step_in_words(grid_case, violation.step) : label;
+    }
+  }
+  return sums;
+}
+
+}  // namespace
+
+void print_outcome(const RunResult& result, const Case& grid_case, const std::string& directory) {
+  const auto print_money = [&](const char* label, double amount, const std::string& remark) {
+    fmt::print("{:<15}{:.2f} {}{}\n", label, amount, grid_case.currency, remark);
+  };
+  const bool feasible = result.status == Status::feasible;
+  if (const std::string notice = cut_short_notice(result); !notice.empty()) {
+    fmt::print("{:<15}{}\n", "Cut short:", notice);
+  }
+  fmt::print("{:<15}{} (steps: {}, deviations: {}, outages: {})\n", "Case:", grid_case.name,
+             grid_case.steps, grid_case.deviations.size(), grid_case.outages.size());
+  fmt::print("{:<15}{}\n", "Verdict:",
+             feasible ? "feasible (passed a fresh, full audit)"
+             : result.status == Status::infeasible
+                 ? "infeasible (proved)"
+                 : "not_found (no schedule that was tried holds)");
+  if (result.audit) {
+    print_money(
+        feasible ? "Cost:" : "Closest costs:", result.audit->cost,
+        feasible ? "" : fmt::format(", with {} violations", result.audit->violations.size()));
+  }
+  if (result.lower_bound) {
+    print_money("Lower bound:", *result.lower_bound,
+                " (proved, from the linear constraints alone)");
+  }
+  if (result.learned_bound) {
+    print_money("Learned bound:", *result.learned_bound, " (not proved: see result.json)");
+  }
+  fmt::print("{:<15}{}, after {} iterations and {:.1f} s\n", "Stopped by:", result.stop_reason,
+             result.iterations.size(), result.seconds.total);
+  if (result.failed_solves > 0) {
+    fmt::print("{:<15}{}, which the search went on without\n",
+               "Failed solves:", result.failed_solves);
+  }
+  if (!result.windows.empty()) {
+    fmt::print("{:<15}{}, of which {} failed\n", "Windows:", result.windows.size(),
+               std::ranges::count_if(result.windows, [](const Window& window) {
+                 return window.status != Status::feasible;
+               }));
+  }
+  if (!result.diagnosis.empty()) {
+    fmt::print("Diagnosis:\n");
+    // Each obstacle needs mending before any run can succeed, so none is held back.
+    print_sentences(result.diagnosis, result.stop_reason == "obstacle" ? SIZE_MAX : 10);
+  }
+  if (result.audit) {
+    print_warnings(*result.audit);
+  }
+  const std::filesystem::path folder = directory;
+  const auto print_file = [&](const char* label, const char* name) {
+    if (std::error_code ignored; std::filesystem::is_regular_file(folder / name, ignored)) {
+      fmt::print("{:<15}{}\n", label, (folder / name).string());
+    }
+  };
+  print_file("Schedule:", feasible ? "schedule.csv" : "closest.csv");
+  if (result.audit && !result.audit->shedding.empty()) {
+    print_file("Shedding:", "shedding.csv");
+  }
+  print_file("Details:", "result.json");
+  print_file("Report:", "report.html");
+}
+
+void print_audit(const Audit& audit, const Case& grid_case) {
+  fmt::print("{:<9}{}\n{:<9}{:.2f} {}\n", "Verdict:",
+             audit.feasible() ? "feasible"
+                              : fmt::format("not feasible, {} violations", audit.violations.size()),
+             "Cost:", audit.cost, grid_case.currency);
+  if (!audit.feasible()) {
+    fmt::print("{:<9}{}\n", "Worst:", audit.violations.front().text);
+  } else if (std::isfinite(audit.worst)) {
+    fmt::print("{:<9}{:.6g} (the largest grid constraint; it holds up to {})\n",
+               "Worst:", audit.worst, GB_TOLERANCE);
+  }
+  if (!audit.shedding.empty()) {
+    fmt::print("Shedding:\n");
+    print_sentences(explain_shedding(grid_case, audit.shedding));
+  }
+  print_warnings(audit);
+  if (audit.feasible()) {
+    return;
+  }
+  fmt::print("\n");
+  print_sentences(explain_violations(grid_case, audit.violations));
+  const auto print_sums = [](const char* title, const std::vector<ViolationSum>& sums) {
+    fmt::print("\n{:<32} {:>7} {:>12}\n", title, "count", "sum");
+    for (const ViolationSum& sum : sums) {
+      fmt::print("  {:<30} {:>7} {:>12.6g}\n", sum.label, sum.count, sum.sum);
+    }
+  };
+  const ViolationSums sums = sum_violations(audit.violations);
+  print_sums("By kind", sums.by_kind);
+  print_sums("By scenario", sums.by_scenario);
+  print_sums("By step", by_step_worst_first(audit, grid_case, sums.by_step));
+}
+
+void print_survival(const SurvivalStudy& study) {
+  const auto& [draws, seed, errors] = study.settings;
+  fmt::print("\nSurvival of {} random forecast errors (seed {}, loads {:g}%, renewables {:g}%)\n",
+             draws, seed, 100 * errors.load_error, 100 * errors.renewables_error);
+  fmt::print("  {:<24} {:>8} {:>8}  {:<19}  {}\n", "outage", "survived", "share", "95% interval",
+             "most often fails by");
+  const auto print_row = [total = draws](const std::string& name, const Survival& survival) {
+    const auto [lower, upper] = wilson_interval(survival.survived, total);
+    const auto& kinds = survival.failures_by_kind;
+    const auto commonest =
+        std::ranges::max_element(kinds, {}, [](auto& kind) { return kind.second; });
+    fmt::print("  {:<24} {:>8} {:>7.2f}%  {:<19}  {}\n", name, survival.survived,
+               100.0 * static_cast<double>(survival.survived) / static_cast<double>(total),
+               fmt::format("{:.2f}% to {:.2f}%", 100 * lower, 100 * upper),
+               commonest == kinds.end() ? "-" : commonest->first);
+  };
+  for (const Survival& survival : study.by_outage) {
+    print_row(survival.outage, survival);
+  }
+  print_row("all outages", study.all);
+}
+
+}  // namespace gridbrace::cli
