@@ -302,8 +302,14 @@ void CsvTable::drop_footer() {
   };
   // Each line of a sheet ends in an empty cell.
   const size_t last_column = names_.size() - (is_sheet() && names_.size() > 1 ? 2 : 1);
-  while (key < last_column && !is_value(0)) {
-    ++key;
+  // The first row may be one of units that are not known.
+  for (size_t row = 0; row < std::min<size_t>(rows_.size(), 2); ++row) {
+    for (key = 0; key < last_column && !is_value(row);) {
+      ++key;
+    }
+    if (is_value(row)) {
+      break;
+    }
   }
   const auto is_footer = [&](size_t row) {
     const std::string label = lower_case(cell(row, 0));

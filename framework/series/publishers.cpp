@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "series/cell_number.hpp"
 #include "series/header_words.hpp"
 #include "series/stamp.hpp"
 #include "support/text.hpp"
@@ -66,7 +67,8 @@ std::string weather_table(std::string_view records) {
 }
 
 std::optional<int64_t> offset_of_hours(const std::vector<std::string>& cells, size_t index) {
-  const auto hours = index < cells.size() ? parse_number(cells[index]) : std::nullopt;
+  const CellNumber number = read_cell_number(index < cells.size() ? cells[index] : "");
+  const auto hours = number.with_point ? number.with_point : number.with_comma;
   if (!hours || std::abs(*hours) > 14) {
     return std::nullopt;
   }
@@ -121,27 +123,32 @@ Convention known_convention(const CsvTable& table, size_t column) {
     return {name == "date", -5 * seconds_per_hour};
   }
   // TMY3 and EPW stamp ends. They and the NSRDB state their standard time above the header.
-  if (header == "Date (MM/DD/YYYY)" && std::ranges::count(table.names(), "Time (HH:MM)") > 0) {
+  const bool is_tmy3 = name == "date" && lower_case(header).ends_with("(mm/dd/yyyy)") &&
+                       column + 1 < table.names().size() &&
+                       lower_case(table.names()[column + 1]).ends_with("(hh:mm)");
+  for (size_t line = titles.size(); line-- > 0;) {
+    const std::vector<std::string>& cells = titles[line];
     constexpr size_t station_cells = 7;
-    if (!titles.empty() && titles[0].size() >= station_cells) {
-      return {true, offset_of_hours(titles[0], 3)};
+    if (is_tmy3 && cells.size() >= station_cells && !cells[station_cells - 1].empty()) {
+      return {
+          .marks_ends = true, .offset_s = offset_of_hours(cells, 3), .names_standard_time = true};
+    }
+    if (cells[0] == "LOCATION" && has_column(table, {"datasourceunct"})) {
+      return {
+          .marks_ends = true, .offset_s = offset_of_hours(cells, 8), .names_standard_time = true};
+    }
+    const auto zone = std::ranges::find(cells, "Time Zone");
+    if (zone != cells.end() && cells[0] == "Source" && line + 1 < titles.size()) {
+      return {
+          .offset_s = offset_of_hours(titles[line + 1], static_cast<size_t>(zone - cells.begin())),
+          .names_standard_time = true};
     }
   }
-  if (!titles.empty() && titles[0][0] == "LOCATION" && has_column(table, {"datasourceunct"})) {
-    return {true, offset_of_hours(titles[0], 8)};
-  }
-  if (titles.size() == 2 && time_part(header) == TimePart::year) {
-    const auto zone = std::ranges::find(titles[0], "Time Zone");
-    if (zone != titles[0].end()) {
-      return {false, offset_of_hours(titles[1], static_cast<size_t>(zone - titles[0].begin()))};
-    }
-  }
-  return {
-      .marks_ends = mention(titles, {"hour ending", "hours ending", "interval ending",
-                                     "period ending", "end of interval", "end of the interval"}) &&
-                    !mention(titles, {"beginning", "starting"}),
-      .is_probably_utc = mention(titles, {"radiation database:"}),  // of PVGIS
-      .names_standard_time = mention(titles, {"standard time", " in lst"})};
+  return {.suggests_ends = mention(titles, {"hour ending", "hours ending", "interval ending",
+                                            "end of interval", "end of the interval"}) &&
+                           !mention(titles, {"beginning", "starting"}),
+          .is_probably_utc = mention(titles, {"radiation database:"}),  // of PVGIS
+          .names_standard_time = mention(titles, {"standard time", " in lst"})};
 }
 
 }  // namespace gridbrace

@@ -15,8 +15,9 @@ namespace gridbrace {
 
 struct Convention {
   bool marks_ends = false;
-  std::optional<int64_t> offset_s;  ///< of a clock that never changes
-  bool is_probably_utc = false;     ///< worth a warning, since users also convert such files
+  std::optional<int64_t> offset_s = {};  ///< of a clock that never changes
+  bool suggests_ends = false;    ///< by words in a title, which may also be about something else
+  bool is_probably_utc = false;  ///< worth a warning, since users also convert such files
   bool names_standard_time = false;
 };
 

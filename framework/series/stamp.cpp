@@ -198,6 +198,20 @@ std::optional<int64_t> read_time(Cursor& text, bool allow_compact) {
   return total + (round_up ? 1 : 0);
 }
 
+/// An hour without minutes that ends the text: "13", "he13" or "02*".
+std::optional<int64_t> read_bare_hour(Cursor& text) {
+  Cursor ahead = text;
+  ahead.accept("he");
+  ahead.skip(" ");
+  const int hour = ahead.small_number();
+  ahead.accept("*");
+  if (hour < 0 || hour > 24 || !ahead.rest.empty()) {
+    return std::nullopt;
+  }
+  text = ahead;
+  return hour * seconds_per_hour;
+}
+
 std::optional<int64_t> read_offset(Cursor& text) {
   // Only abbreviations that mean one thing the world over.
   static constexpr std::array<std::pair<std::string_view, int>, 9> zones = {{{"z", 0},
@@ -250,7 +264,12 @@ std::optional<Stamp> read_instant(Cursor& text, DateOrder order) {
   Stamp stamp{.clock_s = *day_s, .depends_on_order = date.depends_on_order};
   text = ahead;
   ahead.skip(" t:,_");
-  if (const auto time = read_time(ahead, true)) {
+  auto time = read_time(ahead, true);
+  if (!time && ahead.rest.size() < text.rest.size()) {
+    time = read_bare_hour(ahead);
+    stamp.is_bare_hour = time.has_value();
+  }
+  if (time) {
     stamp.clock_s += *time;
     stamp.has_time = true;
     stamp.closes_day = *time == seconds_per_day;

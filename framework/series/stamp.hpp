@@ -22,6 +22,7 @@ struct Stamp {
   bool has_time = false;
   bool depends_on_order = false;  ///< the other DateOrder reads it differently, or not at all
   bool closes_day = false;        ///< its time is written as 24:00
+  bool is_bare_hour = false;      ///< its time is an hour's number, as in "2024-01-31T13"
   bool is_repeat = false;         ///< the file marks it as the later of two equal times in autumn
 };
 

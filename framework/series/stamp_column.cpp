@@ -169,6 +169,16 @@ bool names_plain_utc(std::string_view header, int64_t standard_offset_s) {
          (standard_offset_s != 0 || !has_word(header, {"gmt"}));
 }
 
+/// The standard time of an American zone that a column such as NYISO's "Time Zone" abbreviates.
+std::optional<int64_t> abbreviated_standard_s(std::string_view cell) {
+  const size_t west = std::string_view("ECMP").find(cell.substr(0, 1));
+  if (cell.size() != 3 || west == std::string_view::npos ||
+      !(cell.ends_with("DT") || cell.ends_with("ST"))) {
+    return std::nullopt;
+  }
+  return -(5 + static_cast<int64_t>(west)) * seconds_per_hour;
+}
+
 /// The zone that a file suggests in place of the horizon's: its name, "another", or else nothing.
 std::optional<std::string> contradicting_zone(std::string_view header, const Convention& convention,
                                               const TimeZone& zone, int64_t time_s) {
@@ -205,6 +215,15 @@ void choose_zone(const CsvTable& table, const Convention& convention, const Stam
   const std::string header =
       table.names()[layout.date] + (is_split ? ", " + table.names()[layout.clock()] : "");
   const int64_t standard_s = options.zone.standard_offset_s(first.clock_s);
+  const std::string_view abbreviation = layout.repeat ? table.cell(0, *layout.repeat) : "";
+  if (options.may_convert && options.chooses_rows &&
+      abbreviated_standard_s(abbreviation).value_or(standard_s) != standard_s) {
+    log(LogLevel::warning,
+        fmt::format(
+            "{}: the stamps are marked {}, but are read in the horizon's zone, {}. Add their "
+            "\"timezone\" to the series ({}).",
+            table.where(0).text(), abbreviation, options.zone.name(), options.named_at.text()));
+  }
   const auto shown_s = names_plain_utc(header, standard_s) ? 0 : convention.offset_s;
   if (shown_s && options.may_convert) {
     result.zone = TimeZone(*shown_s);
@@ -284,8 +303,12 @@ StampColumn read_stamps(const CsvTable& table, const StampOptions& options) {
   if (layout.hour || layout.period) {
     add_numbered_times(table, options, result);
   }
-  if (first_stamp(table, layout.clock(), result.stamps).end_s) {
+  const Stamp& first = first_stamp(table, layout.clock(), result.stamps);
+  if (first.end_s) {
     result.marks_ends = false;  // the rows state their intervals
+  } else if (!result.marks_ends && convention.suggests_ends &&
+             phase_s(first.clock_s, seconds_per_day) != 0) {
+    result.marks_ends = true;
   }
   if (result.marks_ends.value_or(true)) {
     move_closing_midnights(result.stamps);
@@ -297,10 +320,12 @@ StampColumn read_stamps(const CsvTable& table, const StampOptions& options) {
 }
 
 std::string standard_time_remedy(const TimeZone& zone, int64_t utc_s) {
-  return fmt::format(
-      "Add timezone: \"{}\" to the series if its stamps keep standard time all year, or timezone: "
-      "UTC if they are in UTC.",
-      TimeZone(zone.standard_offset_s(utc_s)).name());
+  const int64_t standard_s = zone.standard_offset_s(utc_s);
+  return fmt::format("Give the series the zone of its stamps, such as timezone: UTC{}.",
+                     standard_s == 0
+                         ? ""
+                         : fmt::format(", or timezone: \"{}\" for standard time all year",
+                                       TimeZone(standard_s).name()));
 }
 
 }  // namespace gridbrace

@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
+#include "series/cell_number.hpp"
 #include "series/stamp.hpp"
 #include "support/text.hpp"
 
@@ -28,10 +30,13 @@ std::optional<int> ordinal_in(std::string_view cell) {
     return part.empty() || std::ranges::find(known, lower_case(trimmed(part))) != known.end();
   };
   if (is_among(cell.substr(0, start), {"h", "he", "hour"}) &&
-      is_among(cell.substr(end), {".0", ",0", ".00", ",00", "*", "x", "a", "b", "dst"})) {
+      is_among(cell.substr(end), {"*", "x", "a", "b", "dst"})) {
     return small_integer(cell.substr(start, end - start));
   }
-  return std::nullopt;
+  const CellNumber number = read_cell_number(cell);
+  const double value = number.with_point.value_or(number.with_comma.value_or(-1));
+  const bool is_whole = value >= 0 && value < 10'000 && value == std::floor(value);
+  return is_whole ? std::optional(static_cast<int>(value)) : std::nullopt;
 }
 
 std::string with_minutes(std::string_view cell) {

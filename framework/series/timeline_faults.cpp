@@ -60,6 +60,12 @@ bool Timeline::infer_ends(const StampColumn& column) const {
                        "this stamp closes its day, so the stamps may end their rows' times.",
                        stamps_remedy);
   }
+  if (column.stamps[first.row]->is_bare_hour) {
+    throw table_.fault(
+        first.row, layout_.clock(),
+        "these stamps have hours without minutes, which often name an hour by its end.",
+        stamps_remedy);
+  }
   if (!opens_day || spacing_s > seconds_per_hour || time_s(entries_.back()) != 0) {
     return false;
   }

@@ -64,6 +64,9 @@ LAYOUTS = {
     "PJM with its zone stated": (CHICAGO, 60, f"{US}, timezone: {CHICAGO}",
         "evaluated_at_utc,datetime_beginning_utc,datetime_beginning_ept,datetime_ending_utc",
         lambda t: f"1/1/2024 1:00 AM,{american(utc(t))},{american(t)},{american(utc(t) + HOUR)}"),
+    "AESO": (CHICAGO, 60, US, "Date (HE)", lambda t: f"{t:%m/%d/%Y} {t.hour + 1:02}{'*' * t.fold}"),
+    "numbers as NumPy saves them": (MADRID, 60, "", "year,month,day,hour",
+        lambda t: f"{t.year:e},{t.month:e},{t.day:e},{t.hour:e}"),
     "SPP": (CHICAGO, 60, US, "Interval,GMTIntervalEnd",
         lambda t: f"{true_end(t, 60):%m/%d/%Y %T},{utc(t) + HOUR:%m/%d/%Y %T}"),
     "NYISO": (CHICAGO, 60, US, "Time Stamp,Time Zone", lambda t: f"{t:%m/%d/%Y %T,%Z}"),
@@ -158,7 +161,7 @@ class Layouts(SeriesTest):
             ),
             (
                 "GHI",
-                '1,"A, B",NY,-5.0,40,-75,10\nDate (MM/DD/YYYY),Time (HH:MM),GHI (W/m^2)',
+                'sep=,\n1,"A, B",NY,-5.0,40,-75,10\nDate (MM/DD/YYYY),Time (HH:MM),GHI (W/m^2)',
                 [f"{t:%m/%d/%Y},{end_label(t, 60)},{{}}" for t in moments],
             ),
             (
@@ -196,6 +199,10 @@ class Layouts(SeriesTest):
         self.assertEqual(self.read(days, horizon), [28] * 25 + [29])
         months = lines("until,price", [f"2024-{month:02}-01,{month}" for month in range(2, 6)])
         self.assertEqual(self.read(months, "steps: 2, start: 2024-02-29 23:00"), [3, 4])
+
+    def test_a_row_of_unknown_units_is_passed_over(self):
+        text = "time,price,kind\n,ct,\n2024-01-01 00:00,1,a\n2024-01-01 01:00,2,a\n"
+        self.assertEqual(self.read(text, "steps: 2, start: 2024-01-01 00:00"), [1, 2])
 
     def test_columns_that_only_look_like_times_are_left_alone(self):
         peaks = "Date,Hour,price\n2024-01-01,17,1\n2024-01-02,18,2\n"

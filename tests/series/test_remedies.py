@@ -33,6 +33,16 @@ class Remedies(SeriesTest):
         text = lines("time,price", [f"2024-01-15 {hour}:00,{hour}" for hour in range(20, 25)])
         self.follow(text, "steps: 2, start: 2024-01-15 21:00", "stamps: end", [22, 23])
 
+    def test_stamps_with_bare_hours(self):
+        text = lines("period,price", [f"2024-01-15T{hour:02},{hour}" for hour in range(9)])
+        self.follow(text, MORNING, "stamps: end", [3, 4])
+
+    def test_a_column_that_names_another_zone(self):
+        text = lines("time,Time Zone,price", [f"2024-01-15 0{h}:00,EST,{h}" for h in range(9)])
+        horizon = f"{MORNING}, timezone: America/Chicago"
+        self.read(text, horizon, warning="marked EST")
+        self.assertEqual(self.read(text, horizon, "timezone: America/New_York"), [3, 4])
+
     def test_a_first_row_that_seems_to_be_missing(self):
         text = "time,price\n2024-01-15 03:00,1\n2024-01-15 04:00,2\n"
         self.follow(text, MORNING, "stamps: end", [1, 2])
