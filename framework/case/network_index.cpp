@@ -31,8 +31,7 @@ NetworkIndex::NetworkIndex(const Network& network, std::string file, Location na
     : network_(network),
       file_(std::move(file)),
       named_at_(std::move(named_at)),
-      busbar_of_(connected_parts(
-          network, [](const Branch& branch) { return branch.in_service && branch.is_contact; })),
+      busbar_of_(busbars_of(network)),
       branches_at_(network.buses.size()) {
   for (const BusLabel& label : network.labels) {
     bus_of_id_[label.id] = label.bus;

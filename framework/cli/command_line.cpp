@@ -255,6 +255,8 @@ class CommandLine {
     CLI::App& command = *add_command(app_, "init", "Write a case and a pipeline for a network",
                                      [this] { return init(init_); });
     command.add_option("NETWORK", init_.network_path, "A MATPOWER or pandapower file")->required();
+    command.add_option("--start", init_.start, "The day to schedule, such as 2016-06-21")
+        ->type_name("DAY");
     command.add_option("--out", init_.out, "Where case.yaml and pipeline.yaml go")
         ->type_name("DIR")
         ->capture_default_str();

@@ -57,6 +57,7 @@ int flow(const std::string& network_path);
 struct InitArguments {
   std::string network_path;
   std::string out = ".";
+  std::string start;
 };
 int init(const InitArguments& arguments);
 

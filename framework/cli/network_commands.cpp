@@ -133,7 +133,7 @@ int init(const InitArguments& arguments) {
     }
   }
   const std::string& path = arguments.network_path;
-  const std::string text = starter_case({path, path_from(folder, path)});
+  const std::string text = starter_case({path, path_from(folder, path), arguments.start});
   demand_writable_directory(folder);
   FileSet files(folder);
   files.add("case.yaml", schema_line("case") + text);

@@ -47,6 +47,11 @@ std::vector<int> connected_parts(const Network& network) {
   return connected_parts(network, &Branch::in_service);
 }
 
+std::vector<int> busbars_of(const Network& network) {
+  return connected_parts(
+      network, [](const Branch& branch) { return branch.in_service && branch.is_contact; });
+}
+
 std::vector<int> connected_parts(const Network& network,
                                  const std::function<bool(const Branch&)>& joins) {
   std::vector<int> parts(network.buses.size());

@@ -103,6 +103,8 @@ void check_network_size(size_t buses, size_t branches, const std::string& file);
 
 /// For each bus, the lowest index of a bus that branches in service join it to.
 [[nodiscard]] std::vector<int> connected_parts(const Network& network);
+/// The same over the closed switches without impedance.
+[[nodiscard]] std::vector<int> busbars_of(const Network& network);
 /// The same over the branches that `joins` accepts.
 [[nodiscard]] std::vector<int> connected_parts(const Network& network,
                                                const std::function<bool(const Branch&)>& joins);

@@ -63,8 +63,7 @@ std::vector<bool> buses_of(const std::vector<int>& components, int component) {
 
 /// A bus of the file that closed switches join to this one, which the reader may have made.
 std::optional<int> listed_bus_at(const Network& network, int bus) {
-  const std::vector<int> busbars = connected_parts(
-      network, [](const Branch& branch) { return branch.in_service && branch.is_contact; });
+  const std::vector<int> busbars = busbars_of(network);
   return network.buses[busbars[bus]].auxiliary ? std::nullopt : std::optional(busbars[bus]);
 }
 
@@ -135,15 +134,14 @@ std::vector<Infeed> find_infeeds(const NetworkFile& file) {
   const Network& network = file.network;
   const std::vector<std::string> names = source_names(file);
   const std::vector<int> parts = connected_parts(network);
-  const std::vector<int> busbars = connected_parts(
-      network, [](const Branch& branch) { return branch.in_service && branch.is_contact; });
-  std::set<int> fed_parts;
+  const std::vector<int> busbars = busbars_of(network);
+  std::set<int> parts_with_infeed;
   std::set<int> fed_busbars;
   std::vector<Infeed> infeeds;
   for (size_t i = 0; i < network.sources.size(); ++i) {
     const Source& source = network.sources[i];
     if (source.control == SourceControl::reference &&
-        (fed_parts.insert(parts[source.bus]).second ||
+        (parts_with_infeed.insert(parts[source.bus]).second ||
          file.details[i].kind == SourceDetails::Kind::external_grid) &&
         fed_busbars.insert(busbars[source.bus]).second) {
       infeeds.push_back({names[i], source, file.details[i]});

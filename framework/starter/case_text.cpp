@@ -110,8 +110,12 @@ class Writer {
                               [](const FileLoad& load) { return !load.profile.empty(); })) {
         text += comment("    ", "The file names profiles, but was saved without them.");
       }
+      if (plan_.load_scale < 1) {
+        text += comment(
+            "    ", "LOWERED, since init found no power flow for the network at a higher load.");
+      }
       text += "    profile:  # placeholder; it scales the file's P and Q\n" +
-              by_step(placeholder_load, "      ");
+              by_step(placeholder_load, "      ", plan_.load_scale);
     }
     if (!plan_.unsupplied_bus_ids.empty()) {
       text += fmt::format(
@@ -185,17 +189,21 @@ class Writer {
     const std::string usual = fmt::format("[{:g}, {:g}]", Band().min_pu, Band().max_pu);
     std::string band = plan_.has_file_band ? "network  # the file's limits at each bus; or " + usual
                                            : usual + "  # placeholder";
+    std::string remark;
     if (const auto& span = plan_.voltage_span) {
-      band = fmt::format("[{:g}, {:g}]  # WIDENED from {}: the voltages span {:.3f} to {:.3f} pu",
-                         plan_.widened_band.min_pu, plan_.widened_band.max_pu,
-                         plan_.has_file_band ? "the file's limits (network)" : usual, span->min_pu,
-                         span->max_pu);
+      band = fmt::format("[{:g}, {:g}]", plan_.widened_band.min_pu, plan_.widened_band.max_pu);
+      remark = comment(
+          "  ", fmt::format(
+                    "WIDENED from {}, which the voltages leave {}. They span {:.3f} to {:.3f} pu.",
+                    plan_.has_file_band ? "the file's limits (voltage_pu: network)" : usual,
+                    plan_.leaves_band_when_connected ? "even on the main grid" : "in an island",
+                    span->min_pu, span->max_pu));
     }
     return fmt::format(
-        "limits:\n  voltage_pu: {}\n  max_df_hz: 1  # placeholder: an island's frequency "
+        "limits:\n{}  voltage_pu: {}\n  max_df_hz: 1  # placeholder: an island's frequency "
         "deviation, up and down\n"
         "  island_min_output: true  # running generators keep their min_mw in an island\n{}",
-        band, raised_ratings());
+        remark, band, raised_ratings());
   }
 
   [[nodiscard]] std::string outages() const {
@@ -231,10 +239,11 @@ class Writer {
                              : fmt::format("{} and {} more", names.front(), names.size() - 1);
   }
 
-  [[nodiscard]] std::string by_step(const ByHour& values, const std::string& indent) const {
+  [[nodiscard]] std::string by_step(const ByHour& values, const std::string& indent,
+                                    double scale = 1) const {
     std::vector<std::string> items;
     for (const int hour : plan_.day.clock_hours) {
-      items.push_back(fmt::format("{:g}", values.at(hour)));
+      items.push_back(fmt::format("{:g}", scale * values.at(hour)));
     }
     return wrapped(indent + "[", items, ",", indent + " ") + "]\n";
   }
@@ -311,9 +320,10 @@ class Writer {
           "Each plant holds the P and Q that it has in the file, until it gets a \"profile\".");
     }
     const FileUnit& example = plant != units_.end() ? *plant : units_.front();
-    return text +
-           fmt::format("# {}: {{{}: {{available: 0}}}}  # changes one unit; null removes it\n",
-                       example.section, yaml_scalar(example.name));
+    return text + fmt::format(
+                      "  # To change one unit, or remove it by null, name it in its section of the "
+                      "case:\n  #   {}: {{{}: {{available: 0}}}}\n",
+                      example.section, yaml_scalar(example.name));
   }
 
   [[nodiscard]] std::string raised_ratings() const {

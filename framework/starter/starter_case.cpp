@@ -88,10 +88,12 @@ class Designer {
   }
 
   [[nodiscard]] Plan design(Plan plan) const {
-    Trial connected = try_out(std::move(plan));
+    Trial connected = while_connected(std::move(plan));
     size_trade(connected.grid_case, connected.plan.infeeds);
     Trial chosen = with_outage(connected).value_or(connected);
     widen_limits(chosen);
+    widen_limits(connected);
+    chosen.plan.leaves_band_when_connected = connected.plan.voltage_span.has_value();
     chosen.plan.is_verified = passes_audit(resolve(chosen.plan), chosen.witness.schedule, oracles_);
     return chosen.plan;
   }
@@ -105,16 +107,32 @@ class Designer {
         .data;
   }
 
-  [[nodiscard]] Trial try_out(Plan plan) const {
+  [[nodiscard]] Trial try_out(Plan plan, Effort effort = Effort::until_units_fail) const {
     Case grid_case = resolve(plan);
-    Witness witness = find_witness(grid_case, plan.backups.size(), file_, oracles_);
+    Witness witness = find_witness(grid_case, plan.backups.size(), file_, oracles_, effort);
     return {std::move(plan), std::move(grid_case), std::move(witness)};
+  }
+
+  /// Where the power flow has no solution, a placeholder profile is lowered until it has.
+  [[nodiscard]] Trial while_connected(Plan plan) const {
+    for (const double scale :
+         file_.profiles == nullptr ? std::vector{1.0, 0.5, 0.2} : std::vector{1.0}) {
+      plan.load_scale = scale;
+      if (Trial trial = try_out(plan); trial.witness.shortfall.of_units == 0) {
+        return trial;
+      }
+    }
+    plan.load_scale = 1;
+    return try_out(std::move(plan), Effort::all_steps);
   }
 
   /// The first design that holds, or else the one that strains the network least. Empty if none
   /// can carry the islands at all.
   [[nodiscard]] std::optional<Trial> with_outage(const Trial& connected) const {
     std::optional<Trial> best;
+    if (connected.witness.shortfall.of_units > 0) {
+      return best;
+    }
     const auto carries_islands = [&](std::vector<Backup> backups) {
       Plan plan = connected.plan;
       plan.survives_outage = true;
@@ -211,6 +229,7 @@ void warn_of_concessions(const Plan& plan, const NetworkFile& file, const std::s
                                   [](const FileLoad& load) { return !load.profile.empty(); }),
           "the file names profiles, but embeds none, so the load profile is a placeholder");
   warn_if(!plan.unsupplied_bus_ids.empty(), "load that no infeed reaches is left out");
+  warn_if(plan.load_scale < 1, "the placeholder load had to be lowered");
   warn_if(plan.voltage_span.has_value(), "the voltage band had to be widened");
   warn_if(!plan.raised_ratings.empty(), "the ratings of overloaded branches had to be raised");
   warn_if(

@@ -50,9 +50,11 @@ struct Plan {
   std::vector<Infeed> infeeds;
   std::vector<int> unsupplied_bus_ids;  ///< with load that no infeed reaches
   bool has_file_band = false;
+  double load_scale = 1;  ///< of the placeholder profile; lower if the network cannot carry that
   bool survives_outage = false;
   std::vector<Backup> backups = {};
   std::optional<Band> voltage_span = {};  ///< set if the voltages leave the band
+  bool leaves_band_when_connected = false;
   Band widened_band = {};
   std::vector<RaisedRating> raised_ratings = {};
   bool is_verified = false;

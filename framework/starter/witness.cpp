@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <gridbrace/loads.hpp>
+#include <map>
 
 #include "audit/audit.hpp"
 #include "case/file_units.hpp"
@@ -16,7 +17,7 @@ constexpr double overload_per_pu = 10;
 constexpr double blackout_pu = 0.45;
 
 /// What the network file's own generators do.
-enum class OwnGenerators { off, as_in_file, sharing_the_load };
+enum class OwnGenerators { off, as_in_file, idling, sharing_the_load };
 
 struct Dispatch {
   OwnGenerators own;
@@ -27,8 +28,9 @@ struct Dispatch {
 std::vector<Dispatch> dispatches(bool has_own_generators, bool has_plants, bool has_backups) {
   using enum OwnGenerators;
   std::vector<Dispatch> all;
-  for (const OwnGenerators own :
-       has_own_generators ? std::vector{off, as_in_file, sharing_the_load} : std::vector{off}) {
+  for (const OwnGenerators own : has_own_generators
+                                     ? std::vector{off, as_in_file, idling, sharing_the_load}
+                                     : std::vector{off}) {
     for (const double backup_share : has_backups ? std::vector{0.0, 0.5, 1.0} : std::vector{0.0}) {
       for (const double plants_share :
            has_plants ? std::vector{0.5, 0.0, 0.85, 0.25} : std::vector{0.0}) {
@@ -71,8 +73,9 @@ class PointMaker {
     std::vector<double> left_mw = load_mw;
     hold_levels(point);
     curtail(dispatch.plants_share, step, point, left_mw);
-    if (dispatch.own == OwnGenerators::sharing_the_load) {
-      share_out({0, own_count_}, 1, step, point, left_mw);
+    if (dispatch.own == OwnGenerators::sharing_the_load || dispatch.own == OwnGenerators::idling) {
+      share_out({0, own_count_}, dispatch.own == OwnGenerators::idling ? 0 : 1, step, point,
+                left_mw);
     }
     for (size_t g = 0; dispatch.own == OwnGenerators::as_in_file && g < own_count_; ++g) {
       const int part = parts_[case_.generators[g].bus];
@@ -183,22 +186,16 @@ void record_extremes(const Case& grid_case, const OracleSet& oracles, Witness& w
   });
 }
 
-}  // namespace
-
-Witness find_witness(const Case& grid_case, size_t backups, const NetworkFile& file,
-                     const std::vector<PluginChoice>& choices) {
-  Host host(grid_case, oracle_seed);
-  OracleSet oracles(host, choices);
-  const Layout layout(grid_case);
-  const PointMaker maker(grid_case, backups, file);
-  Witness witness{Schedule(layout.steps * layout.width)};
-  Schedule trial = witness.schedule;
-  std::vector<Shortfall> best(layout.steps, {infinity, infinity});
-  for (const Dispatch& dispatch :
-       dispatches(layout.generators > backups, !grid_case.renewables.empty(), backups > 0)) {
+/// Writes the best point of each of these steps into the witness, and adds their shortfalls to its.
+void search_steps(const std::vector<size_t>& steps, const std::vector<Dispatch>& candidates,
+                  const PointMaker& maker, const Layout& layout, OracleSet& oracles,
+                  Witness& witness) {
+  Schedule trial(witness.schedule.size());
+  std::map<size_t, Shortfall> best;
+  for (const Dispatch& dispatch : candidates) {
     std::vector<Question> open_steps;
-    for (size_t step = 0; step < layout.steps; ++step) {
-      if (best[step] != Shortfall()) {
+    for (const size_t step : steps) {
+      if (best.emplace(step, Shortfall{infinity, infinity}).first->second != Shortfall()) {
         maker.fill(dispatch, step, layout.step(trial, step));
         open_steps.push_back({static_cast<int32_t>(step), layout.step(trial, step).data()});
       }
@@ -217,9 +214,35 @@ Witness find_witness(const Case& grid_case, size_t backups, const NetworkFile& f
       }
     }
   }
-  for (const Shortfall& shortfall : best) {
+  for (const auto& [step, shortfall] : best) {
     witness.shortfall = {std::max(witness.shortfall.of_units, shortfall.of_units),
                          std::max(witness.shortfall.of_network, shortfall.of_network)};
+  }
+}
+
+}  // namespace
+
+Witness find_witness(const Case& grid_case, size_t backups, const NetworkFile& file,
+                     const std::vector<PluginChoice>& choices, Effort effort) {
+  Host host(grid_case, oracle_seed);
+  OracleSet oracles(host, choices);
+  const Layout layout(grid_case);
+  const PointMaker maker(grid_case, backups, file);
+  const std::vector<Dispatch> candidates =
+      dispatches(layout.generators > backups, !grid_case.renewables.empty(), backups > 0);
+  // A flow without solution is slow, so the two steps that fail most often go first and alone.
+  const auto [lightest, heaviest] = std::ranges::minmax_element(grid_case.load_mw);
+  std::vector<std::vector<size_t>> batches(3);
+  for (size_t step = 0; step < layout.steps; ++step) {
+    const auto load = grid_case.load_mw.begin() + static_cast<ptrdiff_t>(step);
+    batches[load == heaviest ? 0 : load == lightest ? 1 : 2].push_back(step);
+  }
+  Witness witness{Schedule(layout.steps * layout.width)};
+  for (const std::vector<size_t>& steps : batches) {
+    search_steps(steps, candidates, maker, layout, oracles, witness);
+    if (effort == Effort::until_units_fail && witness.shortfall.of_units > 0) {
+      return witness;
+    }
   }
   record_extremes(grid_case, oracles, witness);
   return witness;

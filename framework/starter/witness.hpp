@@ -24,11 +24,14 @@ struct Witness {
   std::vector<double> max_loading = {};  ///< by branch
 };
 
+/// Once some step is beyond its units, a search may as well end.
+enum class Effort { all_steps, until_units_fail };
+
 /// Leaves the storages at their level, which makes the steps independent, and gives each step the
 /// best of a few dozen dispatches. The case's last `backups` generators run throughout; the others
 /// are those of `file`.
 [[nodiscard]] Witness find_witness(const Case& grid_case, size_t backups, const NetworkFile& file,
-                                   const std::vector<PluginChoice>& oracles);
+                                   const std::vector<PluginChoice>& oracles, Effort effort);
 
 /// Whether a schedule passes a fresh, full audit.
 [[nodiscard]] bool passes_audit(const Case& grid_case, const Schedule& schedule,
