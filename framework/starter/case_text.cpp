@@ -119,7 +119,7 @@ class Writer {
     }
     if (!plan_.unsupplied_bus_ids.empty()) {
       text += fmt::format(
-          "  unsupplied: {{profile: 0, buses: [{}]}}  # left out: no infeed reaches them\n",
+          "  unsupplied: {{profile: 0, buses: [{}]}}  # LEFT OUT: no infeed reaches them\n",
           fmt::join(plan_.unsupplied_bus_ids, ", "));
     }
     if (!file_.loads.empty()) {
