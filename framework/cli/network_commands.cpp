@@ -1,5 +1,6 @@
 /// The commands that work on a network file alone.
 #include <fmt/core.h>
+#include <gridbrace/load_detail.h>
 
 #include <cmath>
 #include <filesystem>
@@ -32,12 +33,18 @@ Voltages solve_plain_flow(const Network& network, const std::string& network_pat
   InputFiles files;
   const gb_plain_flow_extension* solver = nullptr;
   for (const PluginChoice& oracle : read_pipeline(default_pipeline(), {}, files).oracles) {
-    solver = solver ? solver
-                    : oracle.library.extension<gb_plain_flow_extension>(GB_EXTENSION_PLAIN_FLOW);
+    const PluginLibrary& library = oracle.library;
+    const bool knows_all_loads =
+        network.voltage_dependent_loads.empty() ||
+        library.extension<gb_load_detail_extension>(GB_EXTENSION_LOAD_DETAIL) != nullptr;
+    if (solver == nullptr && knows_all_loads) {
+      solver = library.extension<gb_plain_flow_extension>(GB_EXTENSION_PLAIN_FLOW);
+    }
   }
   if (solver == nullptr) {
-    throw PluginError({}, "no oracle of the default pipeline solves plain power flows.",
-                      "Check GRIDBRACE_PLUGIN_PATH, or install gridbrace again.");
+    throw PluginError(
+        {}, "no oracle of the default pipeline solves the plain power flow of such a network.",
+        "Check GRIDBRACE_PLUGIN_PATH, or install gridbrace again.");
   }
   std::vector<double> vm_pu(network.buses.size());
   std::vector<double> va_deg(network.buses.size());

@@ -50,6 +50,20 @@ constexpr double limited_cost = (0.95 * 40 + 60 + 30 + 80) + (0.1 + 0.35 + 0.5 +
 
 }  // namespace
 
+TEST_CASE(
+    "an oracle of version 1 draws a warning only where the summary of the loads is not exact") {
+  const Study study;
+  const auto messages = [&](const std::string& keys) {
+    return study.must({"run", "default", "--case", "base.yaml", "--out", "mine", "--set",
+                       "oracle=v1_c_oracle", "--set",
+                       "case.loads.kiln={bus: 1, p_mw: [0, 0.1, 0, 0], q_mvar: 0" + keys + "}"});
+  };
+  CHECK_FALSE(contains(messages(""), "may judge"));
+  CHECK(contains(messages(", zip: [1, 0, 0]"),
+                 "the oracle old may judge this case without the dependence on voltage of "
+                 "the load at bus 1."));
+}
+
 TEST_CASE("plugins of all four kinds that were built against the headers of version 1 run") {
   const Study study;
   CHECK(study.cost_with("milp: v1_c_milp\noracle: v1_c_oracle\nlearner: v1_c_learner\n"

@@ -107,6 +107,30 @@ def random_microgrid(random, steps):
     )
 
 
+def add_load_detail(random, grid):
+    """Adds loads with their own series, ZIP shares and fixed reactive power."""
+
+    def series(least, most):
+        return [random.uniform(least, most) for _ in range(grid.case["horizon"]["steps"])]
+
+    def shares():
+        impedance, current = random.uniform(0, 0.8), random.uniform(-0.2, 0.4)
+        return [impedance, current, 1 - impedance - current]
+
+    loads = grid.case["loads"]
+    loads["clinic"] = {"bus": 3, "p_mw": series(0.02, 0.1), "q_mvar": series(-0.05, 0.1)}
+    loads["reactor"] = {"bus": 4, "p_mw": series(0, 0), "q_mvar": series(0, 0.1)}
+    for name, bus, priority in (("heater", 5, -1), ("pump", 6, 1)):
+        loads[name] = {"bus": bus, "p_mw": series(0.1, 0.4), "q_mvar": series(0, 0.15)}
+        loads[name] |= {"sheddable": True, "priority": priority}
+    for load in loads.values():
+        load |= {"zip": shares(), "q_zip": shares()} if random.random() < 0.8 else {}
+    grid.case["renewables"]["R1"]["power_factor"] = random.choice([-0.95, 0.97])
+    grid.case["renewables"]["R2"]["q_mvar"] = series(-0.2, 0.2)
+    grid.case["storages"]["S1"]["q_mvar"] = series(-0.2, 0.2)
+    return grid
+
+
 def levels_mwh(case, name, schedule):
     """A storage's level at the start, and after each step."""
     unit = case["storages"][name]

@@ -1,10 +1,18 @@
 """Whatever is called feasible must be physically possible, judged from the written states alone."""
 
+import math
 import unittest
 from collections import Counter, defaultdict
 from random import Random
 
-from microgrids import BASE_MVA, BUSES, levels_mwh, random_microgrid, random_schedule
+from microgrids import (
+    BASE_MVA,
+    BUSES,
+    add_load_detail,
+    levels_mwh,
+    random_microgrid,
+    random_schedule,
+)
 from program import WithProgram
 
 TOLERANCE = 1e-5
@@ -25,7 +33,7 @@ class Moment:
         self.outage = self.case["scenarios"]["outages"][key[2]]
         self.vm_pu = {int(row["bus"]): float(row["vm_pu"]) for row in rows["state"]}
         self.df_hz = {int(row["bus"]): float(row["df_hz"]) for row in rows["state"]}
-        self.shed_mw = {int(row["bus"]): float(row["mw"]) for row in rows["shedding"]}
+        self.shed_mw = {(r["group"], int(r["bus"])): float(r["mw"]) for r in rows["shedding"]}
         self.units = {row["unit"]: row for row in rows["units"]}
         self.branches = {(int(r["from_bus"]), int(r["to_bus"])): r for r in rows["branches"]}
 
@@ -51,15 +59,32 @@ class Moment:
         fed = {connection["bus"] for connection in self.connections().values()}
         return any(bus in part and part & fed for part in self.parts())
 
-    def load_mva(self, bus):
-        sheddable = bus in self.case["loads"]["comfort"]["buses"]
-        factor = 1 if sheddable else self.case["loads"]["others"]["profile"][self.step]
-        return self.grid.loads_mva[bus] * factor * self.deviation["load"]
+    def loads_mva(self, bus):
+        """At 1 pu, by group."""
+        groups = self.case["loads"]
+        if bus in groups["comfort"]["buses"]:
+            loads = {"comfort": self.grid.loads_mva[bus]}
+        else:
+            loads = {"others": self.grid.loads_mva[bus] * groups["others"]["profile"][self.step]}
+        for name, load in groups.items():
+            if load.get("bus") == bus:
+                loads[name] = complex(load["p_mw"][self.step], load["q_mvar"][self.step])
+        return {name: load * self.deviation["load"] for name, load in loads.items()}
 
     def drawn_mva(self, bus):
-        load = self.load_mva(bus)
-        kept = 1 - self.shed_mw[bus] / load.real if bus in self.shed_mw else 1
-        return kept * load + self.grid.shunts_mw[bus] * self.vm_pu[bus] ** 2
+        v = self.vm_pu[bus]
+        drawn = self.grid.shunts_mw[bus] * v**2
+        for name, load in self.loads_mva(bus).items():
+            kept = 1 - self.shed_mw[name, bus] / load.real if (name, bus) in self.shed_mw else 1
+            p_factor, q_factor = (
+                z * v**2 + i * v + p
+                for z, i, p in (
+                    self.case["loads"][name].get(key, (0, 0, 1)) for key in ("zip", "q_zip")
+                )
+            )
+            # At 0 pu a ZIP load may draw nothing, which must not hide that it has no supply.
+            drawn += kept * (complex(load.real * p_factor, load.imag * q_factor) if v else load)
+        return drawn
 
     def given_mva(self, bus):
         return sum(power(row) for row in self.units.values() if int(row["bus"]) == bus)
@@ -95,6 +120,14 @@ class States(WithProgram):
     def assert_within(self, least, value, most, what):
         self.assertTrue(least - TOLERANCE <= value <= most + TOLERANCE, (what, least, value, most))
 
+    def assert_holds_its_q(self, unit, given, step):
+        if "q_mvar" in unit:
+            self.assertAlmostEqual(given.imag, unit["q_mvar"][step])
+        if "power_factor" in unit:
+            self.assertAlmostEqual(
+                given.imag, given.real * math.tan(math.acos(unit["power_factor"]))
+            )
+
     def assert_units_possible(self, moment):
         for section in ("generators", "storages", "renewables"):
             for name, unit in moment.case[section].items():
@@ -107,6 +140,8 @@ class States(WithProgram):
                 self.assert_within(0, abs(given.imag), unit.get("max_mvar", 9), name)
                 loading = float(moment.units[name]["loading"])
                 self.assertAlmostEqual(loading, abs(given) / unit["rating_mva"])
+                if not unit.get("grid_forming") or moment.is_fed(unit["bus"]):
+                    self.assert_holds_its_q(unit, given, moment.step)
                 is_cut = "frequency_droop" in unit and given.real < limits[1] - 0.01
                 self.seen["cut by frequency"] += is_cut
         for name, connection in moment.case["grid"]["connections"].items():
@@ -137,9 +172,14 @@ class States(WithProgram):
         for bus in BUSES:
             surplus_mva = moment.given_mva(bus) - moment.drawn_mva(bus)
             self.assertAlmostEqual(surplus_mva, leaving[bus], delta=1e-7, msg=f"bus {bus}")
-            may_shed = moment.outage.get("shedding") and bus in (3, 5)
-            most_mw = moment.load_mva(bus).real if may_shed else 0
-            self.assert_within(0, moment.shed_mw.get(bus, 0), most_mw, f"shed at bus {bus}")
+            for name, load in moment.loads_mva(bus).items():
+                may_shed = moment.outage.get("shedding") and moment.case["loads"][name].get(
+                    "sheddable"
+                )
+                most_mw = load.real if may_shed else 0
+                self.assert_within(
+                    0, moment.shed_mw.get((name, bus), 0), most_mw, f"shed of {name}"
+                )
             self.assertTrue(moment.vm_pu[bus] > 0 or moment.grid.shunts_mw[bus] == 0)
         for part in moment.parts():
             surplus_mw = sum(moment.given_mva(bus) - moment.drawn_mva(bus) for bus in part).real
@@ -185,6 +225,27 @@ class States(WithProgram):
             with self.subTest(seed=seed):
                 grid = random_microgrid(Random(seed), steps=3)
                 result, _ = self.schedule(grid.write(self.folder), "--set", "stop.max_iterations=8")
+                if result["status"] == "feasible":
+                    self.examine(grid, self.table("out/schedule.csv"))
+        self.assertEqual(self.seen["steps refused"], 0)
+        self.assertGreaterEqual(self.seen["steps accepted"], 9)
+
+    def test_individual_loads_and_fixed_reactive_power(self):
+        for seed in range(10):
+            with self.subTest(seed=seed):
+                random = Random(seed)
+                grid = add_load_detail(random, random_microgrid(random, steps=24))
+                self.examine(grid, random_schedule(random, grid.case))
+        self.assertGreater(min(self.seen["islands"], self.seen["shedding"]), 50, self.seen)
+
+    def test_optimised_schedules_with_individual_loads_whole_and_rolling(self):
+        for seed in range(12):
+            with self.subTest(seed=seed):
+                random = Random(seed)
+                grid = add_load_detail(random, random_microgrid(random, steps=3))
+                rolling = ["--set", "rolling={window: 2, stride: 1}"] * (seed % 2)
+                options = ["--set", "stop.max_iterations=8", *rolling]
+                result, _ = self.schedule(grid.write(self.folder), *options)
                 if result["status"] == "feasible":
                     self.examine(grid, self.table("out/schedule.csv"))
         self.assertEqual(self.seen["steps refused"], 0)

@@ -16,6 +16,31 @@ class Sdk(Scratch):
         with self.output("schedule.csv").open() as table:
             return [float(row[name]) for row in csv.DictReader(table)]
 
+    def test_a_worker_gets_individual_loads_or_else_their_summary_and_a_warning(self):
+        script = """
+            from gridbrace_oracle import serve
+
+            def limits(point):
+                case = point.case
+                (bus,) = {load.bus for load in case.individual_loads if load.name == "kiln"}
+                (group,) = (group for group in case.loads if bus in group.buses)
+                summary_mw = case.buses[bus].load_mw * group.profile[point.step]
+                assert abs(point.bus_load_mva(bus).real - summary_mw) < 1e-12
+                sag = point.bus_load_mva(bus) - point.bus_load_mva(bus, 0.9)
+                assert abs(sag - complex(0.01 * 0.19, 0.02 * 0.1)) < 1e-12
+                return {"nothing": -1}
+
+            serve(limits, knows_load_detail=KNOWS)
+            """
+        kiln = (
+            "case.loads.kiln={bus: 5, p_mw: 0.01, q_mvar: 0.02, zip: [1, 0, 0], q_zip: [0, 1, 0]}"
+        )
+        for knows in (False, True):
+            self.use(script.replace("KNOWS", str(knows)))
+            messages = self.run_pipeline("--set", kiln, out=f"out-{knows}")
+            warning = "may judge this case without the dependence on voltage of the load at bus 5"
+            self.assertEqual(messages.count(warning), 0 if knows else 1, messages)
+
     def test_a_point_has_the_schedule_s_values_and_the_case_by_name(self):
         options = {
             "limit": 1.5,
