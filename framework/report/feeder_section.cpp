@@ -6,6 +6,7 @@
 #include <numeric>
 #include <optional>
 
+#include "report/clock.hpp"
 #include "report/feeder_layout.hpp"
 #include "report/markup.hpp"
 #include "report/occupancy.hpp"
@@ -15,7 +16,8 @@ namespace gridbrace::report {
 namespace {
 
 constexpr size_t most_unfolded = 3;
-constexpr size_t most_sites = 200;
+/// With more units than this, only those that form an island or are lost get their names.
+constexpr size_t most_named_sites = 20;
 /// Of the buses in all drawings together, but for the first.
 constexpr size_t most_drawn_buses = 10'000;
 constexpr Pen line_pen{colour::ink, 1.3};
@@ -38,6 +40,7 @@ class FeederDrawing {
         feeder_(data.feeder),
         layout_(layout),
         outage_(outage),
+        clock_(data),
         is_open_(feeder_.from.size()) {
     if (data.has_grid) {
       grid_buses_ = feeder_.further_grid_buses;
@@ -92,6 +95,10 @@ class FeederDrawing {
   static constexpr double margin = 36;
 
   [[nodiscard]] int bus_count() const { return static_cast<int>(feeder_.bus_ids.size()); }
+  [[nodiscard]] size_t listed_buses(int bus) const {
+    return feeder_.listed_buses.empty() ? (feeder_.bus_ids[bus] >= 0 ? 1 : 0)
+                                        : feeder_.listed_buses[bus];
+  }
   [[nodiscard]] double pitch() const { return std::min(column_pitch_, row_pitch_); }
 
   [[nodiscard]] Point at(int column, int row) const {
@@ -174,9 +181,10 @@ class FeederDrawing {
     std::map<int, size_t> sizes;
     for (int bus = 0; bus < bus_count(); ++bus) {
       if (!fed_parts.contains(part[bus])) {
-        if (sizes[part[bus]]++ == 0) {
+        if (!sizes.contains(part[bus])) {
           outlines[part[bus]].move(at(bus).x, at(bus).y).line(at(bus).x + 0.1, at(bus).y);
         }
+        sizes[part[bus]] += listed_buses(bus);
       }
     }
     for (int branch = 0; branch < std::ssize(is_open_); ++branch) {
@@ -268,27 +276,59 @@ class FeederDrawing {
   }
 
   void draw_sites() {
+    const bool are_many = feeder_.sites.size() > most_named_sites;
+    const auto is_prominent = [&](int index) {
+      const std::string& kind = feeder_.sites[index].kind;
+      return !are_many || kind == "generator" || kind == "grid-forming storage" ||
+             std::ranges::count(outage_.lost_sites, index) > 0;
+    };
+    Indices order(feeder_.sites.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_partition(order, is_prominent);
     std::map<int, int> count_at;
-    for (int index = 0; index < std::ssize(feeder_.sites); ++index) {
+    std::map<std::string, Path> crowds;  // by kind: the units without a name
+    std::set<std::pair<int, std::string>> crowded;
+    Indices prominent;
+    std::vector<Point> points;
+    for (const int index : order) {
       const Site& site = feeder_.sites[index];
-      const bool is_lost = std::ranges::count(outage_.lost_sites, index) > 0;
-      if (std::cmp_greater_equal(index, most_sites) && !is_lost) {
+      const bool is_named = is_prominent(index);
+      if (!is_named && !crowded.emplace(site.bus, site.kind).second) {
         continue;
       }
       // Units that share a bus fan out from it.
-      const double shift = 7.0 * std::min(count_at[site.bus]++, 2);
+      const double radius = is_named ? 5.2 : std::clamp(pitch() / 6, 1.5, 3.2);
+      const double shift = (is_named ? 7.0 : 2 * radius) * std::min(count_at[site.bus]++, 2);
       const Point point{at(site.bus).x + (svg_.is_narrow() ? shift : 0),
                         at(site.bus).y + (svg_.is_narrow() ? 0 : shift)};
-      const Key key = key_of(site);
-      svg_.mark(key.marker, point.x, point.y, key.marker_colour, is_lost ? 4 : 5.2, site.name);
-      room_->take_between(point, point, 6);
-      add_key(key);
-      if (is_lost) {
-        cross_out(point, site.name + " out");
+      room_->take_between(point, point, radius + 0.8);
+      add_key(key_of(site));
+      if (is_named) {
+        prominent.push_back(index);
+        points.push_back(point);
+      } else {
+        crowds[site.kind].marker(key_of(site).marker, point.x, point.y, radius);
       }
-      std::string& names = names_at_[site.bus];
-      names += fmt::format("{}{}", names.empty() ? "" : ", ", site.name);
     }
+    for (const auto& [kind, marks] : crowds) {
+      const Key key = key_of({"", kind});
+      svg_.fill(marks, {key.marker_colour}, key.label);
+    }
+    for (size_t i = 0; i < prominent.size(); ++i) {
+      draw_site(prominent[i], points[i]);
+    }
+  }
+
+  void draw_site(int index, Point point) {
+    const Site& site = feeder_.sites[index];
+    const bool is_lost = std::ranges::count(outage_.lost_sites, index) > 0;
+    const Key key = key_of(site);
+    svg_.mark(key.marker, point.x, point.y, key.marker_colour, is_lost ? 4 : 5.2, site.name);
+    if (is_lost) {
+      cross_out(point, site.name + " out");
+    }
+    std::string& names = names_at_[site.bus];
+    names += fmt::format("{}{}", names.empty() ? "" : ", ", site.name);
   }
 
   void label(Point near, std::string_view text, TextStyle style,
@@ -341,16 +381,15 @@ class FeederDrawing {
   void list_tightest() {
     for (size_t i = 0; i < outage_.tightest.size(); ++i) {
       const Finding& one = outage_.tightest[i];
-      const bool names_kind = one.element.starts_with(one.kind);
-      const std::string what = fmt::format("{}{}{}: {}", one.element, names_kind ? "" : ", ",
-                                           names_kind ? "" : one.kind, margin_text(one));
-      const std::string when = fmt::format("{}, step {}", one.scenario, one.step);
+      const std::string what = finding_text(one);
+      const std::string when = fmt::format("{}, {}", clock_.time(one.step), one.scenario);
       const bool stacks = svg_.is_narrow();
       const double y = svg_.take(stacks ? 33 : 19) + 10;
       badge({15, y}, i + 1);
-      svg_.text(28, y, what, {.room = stacks ? svg_.width() - 32 : 420});
-      svg_.text(stacks ? 28 : 460, stacks ? y + 14 : y, when,
-                {.room = 290, .size = stacks ? 11.0 : 12.0, .colour = colour::grey});
+      svg_.text(28, y, what, {.room = stacks ? svg_.width() - 32 : 490});
+      svg_.text(
+          stacks ? 28 : 530, stacks ? y + 14 : y, when,
+          {.room = stacks ? 290.0 : 225.0, .size = stacks ? 11.0 : 12.0, .colour = colour::grey});
     }
   }
 
@@ -360,6 +399,7 @@ class FeederDrawing {
   const Feeder& feeder_;
   const FeederLayout& layout_;
   const OutageView& outage_;
+  Clock clock_;
   Indices grid_buses_;  ///< by connection
   std::vector<uint8_t> is_open_;
   double column_pitch_ = 0;
@@ -387,15 +427,16 @@ void add_feeder_section(Page& page, const RunData& data) {
       std::cmp_less(count, data.outage_count) ? fmt::format(": {} of {}", count, data.outage_count)
                                               : ""));
   const FeederLayout layout(data.feeder);
+  const Clock clock(data);
   const auto add_figures = [&](size_t first, size_t end) {
     for (size_t i = first; i < end; ++i) {
       const OutageView& outage = data.outages[i];
       const bool is_limited = outage.first_step > 0 || outage.end_step < data.steps;
       page.figure(
           fmt::format("feeder-{}", i + 1), fmt::format("The feeder in outage “{}”", outage.name),
-          is_limited
-              ? fmt::format("It threatens steps {} to {}.", outage.first_step, outage.end_step - 1L)
-              : "",
+          is_limited ? fmt::format("It threatens from {} until {}.", clock.time(outage.first_step),
+                                   clock.time(outage.end_step))
+                     : "",
           [&](Svg& svg) { FeederDrawing(svg, data, layout, outage).draw(); });
     }
   };

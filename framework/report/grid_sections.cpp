@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "report/clock.hpp"
 #include "report/markup.hpp"
 #include "report/run_page.hpp"
 
@@ -163,12 +164,16 @@ void add_shedding(Page& page, const RunData& data) {
        .axis_label = "Shed load (MW)",
        .curves = {{"Shed load", &ScenarioTrace::shed_mw, {colour::blue}}},
        .range = {0, 0}});
-  TextTable table{{"Outage", "Load group", "At buses", "Priority", "Most shed (MW)", "In step"}, 3};
+  TextTable table{{"Outage", "Load group", "At buses", "Priority", "Most shed (MW)", "When"}, 3};
+  const Clock clock(data);
   for (const OutageView& outage : data.outages) {
     for (Shedding shed : outage.shedding) {
       std::ranges::sort(shed.bus_ids);
-      table.rows.push_back({outage.name, shed.group, ranges_text(shed.bus_ids),
-                            fixed(shed.priority, 0), fixed(shed.mw, 3), fixed(shed.step, 0)});
+      const std::string buses = runs_text(shed.bus_ids, [](int first, int last) {
+        return last > first ? fmt::format("{}–{}", first, last) : std::to_string(first);
+      });
+      table.rows.push_back({outage.name, shed.group, buses, fixed(shed.priority, 0),
+                            fixed(shed.mw, 3), clock.time(shed.step)});
     }
   }
   if (!table.rows.empty()) {
@@ -183,47 +188,43 @@ std::string coverage(int examined_steps, const RunData& data) {
                            examined_steps, data.steps);
 }
 
-void draw_violations(Svg& svg, const RunData& data, const Violations& violations) {
-  const Fill fill{colour::red, Hatch::none, 0.75};
-  for (const auto& [title, tallies] : {std::pair{"By kind", &violations.by_kind},
-                                       {"By scenario", &violations.by_scenario},
-                                       {"By element", &violations.by_element}}) {
+void draw_violations(Svg& svg, const RunData& data, const Violations& violations,
+                     std::string_view file, std::string_view tint) {
+  const Fill fill{tint, Hatch::none, 0.75};
+  for (const auto& [title, tallies] : {std::pair{"by kind", &violations.by_kind},
+                                       {"by scenario", &violations.by_scenario},
+                                       {"by element", &violations.by_element}}) {
     std::vector<Bar> bars;
     double shown = 0;
     for (const Tally& tally : *tallies) {
       shown += tally.count;
       bars.push_back({tally.label, tally.sum, fmt::format("n = {}", fixed(tally.count, 0))});
     }
-    svg.heading(shown < violations.count ? fmt::format("{}, the {} worst", title, bars.size())
-                                         : title);
+    // Each heading names the file, since a figure may be seen without its caption.
+    svg.heading(
+        fmt::format("{} {}{}", file, title,
+                    shown < violations.count ? fmt::format(", the {} worst", bars.size()) : ""));
     draw_bars(svg, bars, "Violation (sum of g)", fill, 140);
   }
-  svg.heading("By step");
+  svg.heading(fmt::format("{} by step", file));
   Plot plot =
       Plot::below(svg, 110, horizon_axis(data, svg),
                   linear_axis("Violation (sum of g)", Range{0, 0}.add(violations.by_column), 3));
   plot.band(Values(violations.by_column.size()), violations.by_column, data.column_hours(),
-            {colour::red, Hatch::none, 0.25}, {});
-  plot.stairs(violations.by_column, data.column_hours(), {colour::red}, "By step");
+            {tint, Hatch::none, 0.25}, {});
+  plot.stairs(violations.by_column, data.column_hours(), {tint}, "By step");
 }
 
 void add_violations(Page& page, const RunData& data, const Violations& violations,
-                    const std::string& name, std::string_view schedule) {
-  if (violations.examined_steps == 0) {
-    page.paragraph(fmt::format("The {} schedule was not examined.", schedule));
-  } else if (violations.count == 0) {
-    page.paragraph(fmt::format("The {} schedule violates nothing.{}", schedule,
-                               coverage(violations.examined_steps, data)));
-  } else {
-    page.figure(
-        name, fmt::format("Violations of the {} schedule", schedule),
-        fmt::format("{}.csv misses {} constraints. A bar sums the values g of its n "
-                    "violations: per unit for voltages, a share of the rating for "
-                    "overloads, the lower voltage limit (or else 1) for a loss of supply.{}",
-                    schedule, fixed(violations.count, 0),
-                    coverage(violations.examined_steps, data)),
-        [&](Svg& svg) { draw_violations(svg, data, violations); });
-  }
+                    const std::string& name, std::string_view schedule, std::string_view tint) {
+  const std::string file = fmt::format("{}.csv", schedule);
+  page.figure(
+      name, fmt::format("Violations of the {} schedule", schedule),
+      fmt::format("{} misses {} constraints. A bar sums the values g of its n "
+                  "violations: per unit for voltages, a share of the rating for "
+                  "overloads, the lower voltage limit (or else 1) for a loss of supply.{}",
+                  file, fixed(violations.count, 0), coverage(violations.examined_steps, data)),
+      [&](Svg& svg) { draw_violations(svg, data, violations, file, tint); });
 }
 
 }  // namespace
@@ -309,16 +310,35 @@ void add_scenario_section(Page& page, const RunData& data) {
               [&] { page.table(scenario_table(data)); });
 }
 
-void add_violation_section(Page& page, const RunData& data) {
-  page.section("Violations");
-  const bool are_alike = data.closest.count > 0 && data.closest.count == data.economic.count &&
-                         data.closest.by_column == data.economic.by_column;
-  if (are_alike) {
-    page.paragraph("The economic schedule is also the closest.");
-  } else if (data.closest.count > 0) {
-    add_violations(page, data, data.closest, "violations-closest", "closest");
+void add_closest_violations(Page& page, const RunData& data) {
+  if (data.closest.count > 0) {
+    page.section("Violations");
+    add_violations(page, data, data.closest, "violations-closest", "closest", colour::red);
   }
-  add_violations(page, data, data.economic, "violations", "economic");
+}
+
+void add_economic_violations(Page& page, const RunSummary& run, const RunData& data) {
+  page.section("If the network were ignored");
+  const Violations& economic = data.economic;
+  if (economic.examined_steps == 0) {
+    page.paragraph("The economic schedule was not examined.");
+  } else if (economic.count == 0) {
+    page.paragraph("The economic schedule would violate nothing." +
+                   coverage(economic.examined_steps, data));
+  } else {
+    const bool is_closest =
+        data.closest.count == economic.count && data.closest.by_column == economic.by_column;
+    page.notice(
+        is_closest ? "The economic schedule is also the closest" : "Another schedule",
+        fmt::format("economic.csv is the cheapest dispatch without regard to the network "
+                    "and the outages. It serves only as a comparison.{}",
+                    run.feasible()
+                        ? " The schedule of this report, schedule.csv, has none of its violations."
+                        : ""));
+    page.folded("What economic.csv would violate", [&] {
+      add_violations(page, data, economic, "violations", "economic", colour::grey);
+    });
+  }
 }
 
 }  // namespace gridbrace::report

@@ -147,4 +147,25 @@ std::string counted(size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : noun.ends_with('s') ? "es" : "s");
 }
 
+std::string from_mega(double value, std::string_view unit) {
+  return std::abs(value) < 0.1 ? fmt::format("{} k{}", significant(1000 * value), unit)
+                               : fmt::format("{} M{}", significant(value), unit);
+}
+
+std::string runs_text(std::span<const int> sorted,
+                      const std::function<std::string(int, int)>& word) {
+  constexpr size_t longest = 120;
+  std::string text;
+  for (size_t first = 0, last = 0; first < sorted.size(); first = ++last) {
+    if (text.size() > longest) {
+      return text + " and more";
+    }
+    while (last + 1 < sorted.size() && sorted[last + 1] - 1L == sorted[last]) {
+      ++last;
+    }
+    text += (first > 0 ? ", " : "") + word(sorted[first], sorted[last]);
+  }
+  return text;
+}
+
 }  // namespace gridbrace::report

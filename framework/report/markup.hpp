@@ -1,6 +1,8 @@
 /// Text on its way into HTML and SVG.
 #pragma once
 
+#include <functional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -22,5 +24,10 @@ namespace gridbrace::report {
 [[nodiscard]] std::string significant(double value, int digits = 3);
 /// "1 run", "2 runs".
 [[nodiscard]] std::string counted(size_t count, std::string_view noun);
+/// "12.3 kWh" or "1.23 MWh", for a `unit` such as "Wh".
+[[nodiscard]] std::string from_mega(double value, std::string_view unit);
+/// Joins what `word(first, last)` gives for each run of consecutive numbers, up to a line's length.
+[[nodiscard]] std::string runs_text(std::span<const int> sorted,
+                                    const std::function<std::string(int, int)>& word);
 
 }  // namespace gridbrace::report

@@ -11,6 +11,7 @@ namespace {
 constexpr double wide_pixels = 760;
 constexpr double narrow_pixels = 350;
 constexpr size_t longest_sentence = 1200;
+constexpr size_t longest_in_narrow_cell = 24;
 
 constexpr std::string_view style_sheet = R"css(
 *{box-sizing:border-box}
@@ -18,8 +19,16 @@ html{color-scheme:light;-webkit-text-size-adjust:100%}
 body{margin:0 auto;padding:32px 20px 56px;max-width:840px;background:#fff;color:#1a1a1a;
 font:15px/1.5 Helvetica,Arial,"Liberation Sans",sans-serif;overflow-wrap:anywhere}
 h1{font-size:28px;line-height:1.2;margin:0}
-h2{font-size:20px;margin:44px 0 12px;padding-top:14px;border-top:1px solid #ddd}
-h3{font-size:15px;margin:24px 0 6px}
+h2,h3[id]{font-size:20px;margin:40px 0 12px;padding-top:14px;border-top:1px solid #ddd}
+nav+h2{margin-top:16px}
+h2.part{font-size:24px;margin-top:72px;border-top:4px solid}
+h3,h4{font-size:15px;margin:24px 0 6px}
+li{margin:4px 0}
+ul,ol{padding-left:24px}
+.note,li small,td small{font-size:13px;color:#555}
+li small,td small{display:block;font-weight:400}
+td small{font-size:12px;white-space:normal}
+.alarm{color:#a84300;font-weight:700}
 a{color:#005a8e}
 .subtitle{margin:6px 0 20px;color:#555}
 .notice{margin:0 0 8px;padding:12px 16px;border-left:6px solid #e69f00;background:#fdf5e3}
@@ -46,19 +55,40 @@ td.number{white-space:nowrap}
 details{margin:8px 0}
 summary{cursor:pointer;color:#005a8e}
 pre{margin:6px 0;padding:8px 12px;background:#f6f6f6;font-size:12.5px;white-space:pre-wrap}
+pre.command{-webkit-user-select:all;user-select:all}
+.scroll{margin:14px 0;max-height:700px;width:fit-content;max-width:100%;overflow:auto;
+border-top:1.5px solid;border-bottom:1.5px solid;background:#fff}
+.scroll table{width:auto;margin:0;border:0;border-collapse:separate;border-spacing:0}
+.scroll th,.scroll td{padding:3px 9px;min-width:0;text-align:right;white-space:nowrap}
+.scroll thead th{position:sticky;top:0;background:#fff;white-space:normal;min-width:4.6em}
+.scroll th small{display:block;font-size:12px;font-weight:400;color:#555;white-space:nowrap}
+.scroll tbody tr:nth-child(odd){background:#fff}
+.scroll th:first-child{position:sticky;left:0;text-align:left;border-right:1px solid #ddd}
+.scroll thead th:first-child{z-index:1}
+.scroll tbody th{background:inherit;border-bottom:0}
+.scroll .faint{color:#6b6b6b}
+@media screen and (max-width:720px){
+svg.wide{display:none}
+svg.narrow{display:block;max-width:440px;margin:auto}
+}
 @media screen and (max-width:600px){
 body{padding:20px 12px 40px}
 h1{font-size:23px}
-svg.wide{display:none}
-svg.narrow{display:block;max-width:440px;margin:auto}
+dl{grid-template-columns:1fr 1fr;gap:8px}
+dl div{padding:8px 10px}
+dd{font-size:19px}
+.scroll{max-height:520px}
+.scroll th,.scroll td{padding:3px 6px}
 .cards thead{display:none}
 .cards,.cards tbody{display:block}
 .cards tr{display:flex;flex-wrap:wrap;padding:6px 0}
 .cards td{flex:1 0 30%;padding:2px 7px;text-align:left;white-space:normal}
+.cards td.long{flex-basis:60%}
 .cards td:first-child{flex-basis:100%;font-weight:700}
-.cards td:not(:first-child)::before{content:attr(data-head);display:block;font-size:11.5px;color:#555}
+.cards td:not(:first-child)::before{content:attr(data-head);display:block;font-size:11.5px;color:#555;
+font-weight:400}
 }
-@media print{nav{display:none}h2{break-after:avoid}}
+@media print{nav{display:none}h2,h3{break-after:avoid}.scroll{max-height:none}}
 )css";
 
 /// Always a path below the report's folder, never a scheme or a host.
@@ -71,6 +101,19 @@ std::string address_of(std::string_view path) {
                         : fmt::format("%{:02X}", static_cast<unsigned char>(letter));
   }
   return address;
+}
+
+std::string small_print(std::string_view text) {
+  return text.empty() ? "" : fmt::format(" <small>{}</small>", escaped(text, 240));
+}
+
+std::string content_of(const Entry& entry) {
+  const std::string text =
+      !entry.link.empty()
+          ? fmt::format("<a href=\"{}\">{}</a>", address_of(entry.link), escaped(entry.text))
+      : entry.is_alarm ? fmt::format("<span class=\"alarm\">{}</span>", escaped(entry.text, 240))
+                       : escaped(entry.text, 240);
+  return text + small_print(entry.remark);
 }
 
 }  // namespace
@@ -103,20 +146,51 @@ void Page::facts(const std::vector<Fact>& facts) {
   body_ += "</dl>\n";
 }
 
-void Page::section(std::string_view title) {
+void Page::heading(std::string_view title, bool is_part) {
   if (sections_++ == 0) {
     opening_.swap(body_);
   }
-  contents_ += fmt::format("<a href=\"#section-{}\">{}</a>\n", sections_, escaped(title));
-  body_ += fmt::format("<h2 id=\"section-{}\">{}</h2>\n", sections_, escaped(title));
+  // The list of sections stays short: it has a part, but not the sections within it.
+  if (section_level_ == 2) {
+    contents_ += fmt::format("<a href=\"#section-{}\">{}</a>\n", sections_, escaped(title));
+  }
+  body_ += fmt::format("<h{0} id=\"section-{1}\"{2}>{3}</h{0}>\n", section_level_, sections_,
+                       is_part ? " class=\"part\"" : "", escaped(title));
 }
 
+void Page::part(std::string_view title) {
+  section_level_ = 2;
+  heading(title, true);
+  section_level_ = 3;
+}
+
+void Page::section(std::string_view title) { heading(title, false); }
+
 void Page::subheading(std::string_view title) {
-  body_ += fmt::format("<h3>{}</h3>\n", escaped(title));
+  body_ += fmt::format("<h{0}>{1}</h{0}>\n", section_level_ + 1, escaped(title));
 }
 
 void Page::paragraph(std::string_view text) {
   body_ += fmt::format("<p>{}</p>\n", escaped(text, longest_sentence));
+}
+
+void Page::note(std::string_view text) {
+  body_ += fmt::format("<p class=\"note\">{}</p>\n", escaped(text, longest_sentence));
+}
+
+void Page::command(std::string_view text) {
+  body_ += fmt::format("<pre class=\"command\">{}</pre>\n", escaped(text, text.size()));
+}
+
+void Page::choices(const std::vector<Choice>& choices) {
+  body_ += "<ol>\n";
+  for (const Choice& choice : choices) {
+    body_ += fmt::format("<li>{}{}\n", escaped(choice.text, longest_sentence),
+                         small_print(choice.remark));
+    command(choice.command);
+    body_ += "</li>\n";
+  }
+  body_ += "</ol>\n";
 }
 
 void Page::list(const std::vector<std::string>& items, size_t most_shown) {
@@ -152,16 +226,34 @@ void Page::table(const TextTable& table) {
   for (const std::vector<Entry>& row : table.rows) {
     body_ += "<tr>";
     for (size_t column = 0; column < row.size(); ++column) {
-      const auto& [text, link] = row[column];
+      const bool is_long =
+          column < table.text_columns && row[column].text.size() > longest_in_narrow_cell;
       body_ += fmt::format(
-          "<td{}{}>{}</td>", class_of(column),
+          "<td{}{}>{}</td>", is_long ? " class=\"long\"" : class_of(column),
           is_wide ? fmt::format(" data-head=\"{}\"", escaped(table.heads.at(column), 32)) : "",
-          link.empty() ? escaped(text, 240)
-                       : fmt::format("<a href=\"{}\">{}</a>", address_of(link), escaped(text)));
+          content_of(row[column]));
     }
     body_ += "</tr>\n";
   }
   body_ += "</tbody></table>\n";
+}
+
+void Page::time_table(const TimeTable& table) {
+  body_ += "<div class=\"scroll\" tabindex=\"0\"><table><thead><tr><th>Time</th>";
+  for (const TimeTable::Column& column : table.columns) {
+    body_ += fmt::format("<th>{}{}</th>", escaped(column.name, 48), small_print(column.quantity));
+  }
+  body_ += "</tr></thead><tbody>\n";
+  for (size_t row = 0; row < table.times.size(); ++row) {
+    body_ += fmt::format("<tr><th>{}", escaped(table.times[row]));
+    // HTML lets cells go without end tags, which would be a third of a large table.
+    for (const TimeTable::Column& column : table.columns) {
+      body_ += column.is_consequence ? "<td class=faint>" : "<td>";
+      body_ += escaped(column.cells.at(row));
+    }
+    body_ += "</tr>\n";
+  }
+  body_ += "</tbody></table></div>\n";
 }
 
 void Page::figure(const std::string& name, std::string_view title, std::string_view caption,
@@ -182,8 +274,9 @@ void Page::figure(const std::string& name, std::string_view title, std::string_v
       files_.size(), escaped(title, 240), escaped(caption, longest_sentence), files_.back().name);
 }
 
-void Page::folded(std::string_view summary, const std::function<void()>& fill) {
-  body_ += fmt::format("<details><summary>{}</summary>\n", escaped(summary));
+void Page::folded(std::string_view summary, const std::function<void()>& fill, bool is_open) {
+  body_ +=
+      fmt::format("<details{}><summary>{}</summary>\n", is_open ? " open" : "", escaped(summary));
   fill();
   body_ += "</details>\n";
 }

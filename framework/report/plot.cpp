@@ -154,8 +154,9 @@ Plot::Plot(Svg& svg, const Box& box, Axis x, Axis y)
 
 void Plot::draw_x_axis() {
   double free_from = 0;
-  for (const double tick : x_.ticks) {
-    const std::string text = tick_text(x_, tick);
+  for (size_t i = 0; i < x_.ticks.size(); ++i) {
+    const double tick = x_.ticks[i];
+    const std::string text = i < x_.tick_texts.size() ? x_.tick_texts[i] : tick_text(x_, tick);
     const double half = text_width(text, tick_size) / 2;
     if (x(tick) - half >= free_from && x(tick) + half <= svg_.width()) {
       svg_.text(x(tick), box_.bottom + 12, text,

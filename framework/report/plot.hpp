@@ -29,6 +29,7 @@ struct Axis {
   double high = 1;
   Values ticks = {};
   bool logarithmic = false;
+  std::vector<std::string> tick_texts = {};  ///< of an x axis, in place of the ticks' numbers
 
   /// From 0 at `low` to 1 at `high`, and no further.
   [[nodiscard]] double share(double value) const;

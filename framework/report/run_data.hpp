@@ -2,7 +2,7 @@
 /// Its size is bounded: long horizons are merged into columns, and long lists are cut.
 #pragma once
 
-#include "report/plot.hpp"
+#include "report/operator_data.hpp"
 
 namespace gridbrace::report {
 
@@ -13,6 +13,20 @@ using Indices = std::vector<int>;
   return index < values.size() ? values[index] : unknown;
 }
 
+/// Each value plus `factor` times the other's at its index.
+[[nodiscard]] inline Values plus(Values values, double factor, const Values& other) {
+  for (size_t i = 0; i < values.size(); ++i) {
+    values[i] += factor * value_at(other, i);
+  }
+  return values;
+}
+
+inline constexpr double least_power_mw = 1e-6;
+
+[[nodiscard]] inline bool has_any(const Values& powers_mw) {
+  return Range().add(powers_mw).high > least_power_mw;
+}
+
 /// One constraint at one step.
 struct Finding {
   std::string kind;
@@ -20,7 +34,8 @@ struct Finding {
   std::string scenario;
   int step = -1;
   double value = unknown;
-  Indices buses = {};  ///< where it lies: one bus, a line's two, or none
+  Indices buses = {};        ///< where it lies: one bus, a line's two, or none
+  std::string reading = {};  ///< in the user's units and names; release 1.0 stored none
 
   static void fields(auto&& field) {
     field("kind", &Finding::kind);
@@ -29,6 +44,7 @@ struct Finding {
     field("step", &Finding::step);
     field("value", &Finding::value);
     field("buses", &Finding::buses);
+    field("reading", &Finding::reading);
   }
 };
 
@@ -70,6 +86,8 @@ struct UnitTrace {
 struct Dispatch {
   Values load_mw, renewables_mw, curtailed_mw, generators_mw, charge_mw, discharge_mw, buy_mw,
       sell_mw, buy_price, sell_price;
+  Values stored_mwh = {};  ///< in all storages: at the start, then after each column
+  double capacity_mwh = unknown;
 
   static void fields(auto&& field) {
     field("load_mw", &Dispatch::load_mw);
@@ -82,6 +100,8 @@ struct Dispatch {
     field("sell_mw", &Dispatch::sell_mw);
     field("buy_price", &Dispatch::buy_price);
     field("sell_price", &Dispatch::sell_price);
+    field("stored_mwh", &Dispatch::stored_mwh);
+    field("capacity_mwh", &Dispatch::capacity_mwh);
   }
 };
 
@@ -150,7 +170,8 @@ struct Site {
 
 /// The network's shape. Buses are indices.
 struct Feeder {
-  Indices bus_ids;  ///< -1 for a bus without one
+  Indices bus_ids;       ///< -1 for a bus without one
+  Indices listed_buses;  ///< how many of the file's buses each stands for; 1.0 stored none
   Indices from, to;
   Indices ties;  ///< the branches that are out of service
   int grid_bus = 0;
@@ -159,6 +180,7 @@ struct Feeder {
 
   static void fields(auto&& field) {
     field("bus_ids", &Feeder::bus_ids);
+    field("listed_buses", &Feeder::listed_buses);
     field("from", &Feeder::from);
     field("to", &Feeder::to);
     field("ties", &Feeder::ties);
@@ -247,9 +269,11 @@ struct RunData {
   std::string start;        ///< the first step's time stamp, if the case has one
   int stride = 1;           ///< steps per column
   int scenario_stride = 1;  ///< steps per value of a drawn scenario
-  int bus_count = 0;
+  std::vector<ClockChange> clock_changes = {};
+  int bus_count = 0;  ///< as the network file lists them
   int generator_count = 0;
   int storage_count = 0;
+  int plant_count = 0;
   int scenario_count = 0;
   int outage_count = 0;
   bool has_grid = true;
@@ -258,7 +282,13 @@ struct RunData {
   bool voltage_limits_vary = false;
   double max_df_hz = unknown;
 
-  Dispatch dispatch;  ///< empty without a schedule
+  std::vector<OutageMargin> margins;  ///< the least first
+  int margin_count = 0;               ///< with those that were cut from the list
+  OutageCounts outage_counts;
+  ForecastRisk risk;
+  Losses losses;
+  Setpoints setpoints;  ///< empty unless the schedule is feasible
+  Dispatch dispatch;    ///< empty without a schedule
   std::vector<CostShare> costs;
   std::vector<UnitTrace> generators, storages;
   std::vector<std::string> causes;
@@ -282,9 +312,11 @@ struct RunData {
     field("start", &RunData::start);
     field("stride", &RunData::stride);
     field("scenario_stride", &RunData::scenario_stride);
+    field("clock_changes", &RunData::clock_changes);
     field("bus_count", &RunData::bus_count);
     field("generator_count", &RunData::generator_count);
     field("storage_count", &RunData::storage_count);
+    field("plant_count", &RunData::plant_count);
     field("scenario_count", &RunData::scenario_count);
     field("outage_count", &RunData::outage_count);
     field("has_grid", &RunData::has_grid);
@@ -292,6 +324,12 @@ struct RunData {
     field("max_voltage_pu", &RunData::max_voltage_pu);
     field("voltage_limits_vary", &RunData::voltage_limits_vary);
     field("max_df_hz", &RunData::max_df_hz);
+    field("margins", &RunData::margins);
+    field("margin_count", &RunData::margin_count);
+    field("outage_counts", &RunData::outage_counts);
+    field("risk", &RunData::risk);
+    field("losses", &RunData::losses);
+    field("setpoints", &RunData::setpoints);
     field("dispatch", &RunData::dispatch);
     field("costs", &RunData::costs);
     field("generators", &RunData::generators);

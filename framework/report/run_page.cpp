@@ -6,33 +6,32 @@
 #include <algorithm>
 #include <cmath>
 
+#include "report/clock.hpp"
 #include "report/markup.hpp"
 
 namespace gridbrace::report {
 namespace {
 
-constexpr size_t most_sentences = 20;
 constexpr size_t most_rules = 600;
 constexpr size_t most_marks = 400;
 
-double entry(const std::map<std::string, double>& map, const char* key) {
+double entry_of(const std::map<std::string, double>& map, const char* key) {
   const auto found = map.find(key);
   return found != map.end() ? found->second : unknown;
 }
 
-std::string money(const RunSummary& run, double amount) {
-  return fmt::format("{} {}", fixed(amount, 2), run.currency);
-}
-
 std::string subtitle(const RunSummary& run, const RunData& data) {
-  std::string text = fmt::format("Pipeline {}, seed {}", run.pipeline.name, run.seed);
+  std::string text;
   if (data.steps > 0) {
-    text += fmt::format(
-        " · {}, {}, {}{} · {} of {} min{}{}", counted(data.bus_count, "bus"),
-        counted(data.generator_count, "generator"), counted(data.storage_count, "storage"),
-        data.has_grid ? "" : ", no grid connection", counted(data.steps, "step"),
-        significant(60 * data.step_hours), data.start.empty() ? "" : " from ", data.start);
+    text = fmt::format("{} of {} min{}{} · {}, {}, {}{}{} · ", counted(data.steps, "step"),
+                       significant(60 * data.step_hours), data.start.empty() ? "" : " from ",
+                       data.start, counted(data.bus_count, "bus"),
+                       counted(data.generator_count, "generator"),
+                       counted(data.storage_count, "storage"),
+                       data.plant_count > 0 ? ", " + counted(data.plant_count, "plant") : "",
+                       data.has_grid ? "" : ", no grid connection");
   }
+  text += fmt::format("Pipeline {}, seed {}", run.pipeline.name, run.seed);
   if (!run.windows.empty()) {
     text += fmt::format(", in {}", counted(run.windows.size(), "rolling window"));
   }
@@ -61,43 +60,13 @@ void add_price_of_resilience(std::vector<Fact>& facts, const RunSummary& run) {
                        : "not proved optimal"});
 }
 
-void add_opening(Page& page, const RunSummary& run, const RunData& data) {
-  if (!run.cut_short.empty()) {
-    page.notice("Cut short", run.cut_short);
-  }
+void add_cost_comparison(Page& page, const RunSummary& run, const RunData& data) {
   std::vector<Fact> facts;
-  if (run.feasible()) {
-    page.verdict(true, "Feasible", "The schedule passed a fresh, full audit.");
-    facts.push_back({"Cost", money(run, run.cost), "of schedule.csv"});
-  } else {
-    const bool is_proved = run.status == "infeasible";
-    page.verdict(false, is_proved ? "Infeasible" : "No feasible schedule found",
-                 is_proved ? "It is proved that no schedule meets all constraints."
-                           : "No schedule that was tried holds, but one may exist.");
-    page.subheading("Diagnosis");
-    page.list(run.diagnosis, most_sentences);
-    if (!data.costs.empty()) {
-      page.paragraph("The figures show closest.csv, the least violating schedule. Do not run it.");
-      facts.push_back({"Closest schedule", money(run, data.costs.back().schedule),
-                       "with " + fixed(data.closest.count, 0) + " violations"});
-    }
-  }
   add_price_of_resilience(facts, run);
-  facts.push_back({"Search", significant(entry(run.seconds, "total")) + " s",
+  facts.push_back({"Search", significant(entry_of(run.seconds, "total")) + " s",
                    fmt::format("{}; stop reason: {}", counted(run.iterations.size(), "iteration"),
                                run.stop_reason)});
   page.facts(facts);
-  if (!run.warnings.empty()) {
-    std::vector<std::string> sentences;
-    for (const RunSummary::Warning& warning : run.warnings) {
-      sentences.push_back(warning.message);
-    }
-    page.subheading("Warnings");
-    page.list(sentences, most_sentences);
-  }
-  if (!run.failure.empty()) {
-    page.paragraph("A plugin's failure ended the search: " + run.failure);
-  }
   if (data.costs.size() > 1) {
     TextTable table{{fmt::format("Cost ({})", run.currency),
                      run.feasible() ? "Schedule" : "Closest", "Economic", "Difference"}};
@@ -106,12 +75,6 @@ void add_opening(Page& page, const RunSummary& run, const RunData& data) {
           {name, fixed(schedule, 2), fixed(economic, 2), fixed(schedule - economic, 2)});
     }
     page.table(table);
-  }
-  if (data.steps == 0) {
-    page.paragraph("The folder has no report.json, so the schedule and the grid are not shown.");
-  } else if (!data.oracle_failure.empty()) {
-    page.paragraph("The oracles did not answer all of this report's questions: " +
-                   data.oracle_failure);
   }
 }
 
@@ -197,7 +160,7 @@ void add_convergence(Page& page, const RunSummary& run) {
   } else if (run.improvements.empty()) {
     page.paragraph("The search ended before any schedule was judged.");
   } else {
-    const double first = entry(run.samples, "to_first_feasible");
+    const double first = entry_of(run.samples, "to_first_feasible");
     page.figure("convergence", "Convergence over samples",
                 fmt::format("Above, the cheapest feasible schedule so far; below, the least "
                             "violation. {}",
@@ -279,7 +242,7 @@ void add_rules(Page& page, const RunSummary& run) {
 
 void add_time(Page& page, const RunSummary& run, const RunData& data) {
   page.section("Time");
-  const double total = entry(run.seconds, "total");
+  const double total = entry_of(run.seconds, "total");
   double rest = total;
   std::vector<Bar> bars;
   const auto add = [&](const char* label, double seconds) {
@@ -288,16 +251,16 @@ void add_time(Page& page, const RunSummary& run, const RunData& data) {
       bars.push_back({label, seconds, fixed(100 * seconds / total, 1) + "%"});
     }
   };
-  add("Setup", entry(run.seconds, "setup"));
-  add("MILP", entry(run.seconds, "milp"));
-  add("Oracles", entry(run.seconds, "oracle"));
-  add("Sampler", entry(run.seconds, "sampler"));
-  add("Learner", entry(run.seconds, "learner"));
+  add("Setup", entry_of(run.seconds, "setup"));
+  add("MILP", entry_of(run.seconds, "milp"));
+  add("Oracles", entry_of(run.seconds, "oracle"));
+  add("Sampler", entry_of(run.seconds, "sampler"));
+  add("Learner", entry_of(run.seconds, "learner"));
   add("Other", std::max(rest, 0.0));
   page.figure(
       "time", "Where the time went",
       fmt::format("The run took {} s and {} evaluations of a step.{}", significant(total),
-                  fixed(entry(run.samples, "step_evaluations"), 0),
+                  fixed(entry_of(run.samples, "step_evaluations"), 0),
                   data.steps == 0
                       ? ""
                       : fmt::format(" Gathering this report's data took {} s and {} more.",
@@ -312,9 +275,11 @@ void add_time(Page& page, const RunSummary& run, const RunData& data) {
 
 }  // namespace
 
-Axis horizon_axis(const RunData& data, int intervals) {
-  return time_axis("Time (h)", data.hours(), intervals);
+std::string money(const RunSummary& run, double amount) {
+  return fmt::format("{} {}", fixed(amount, 2), run.currency);
 }
+
+Axis horizon_axis(const RunData& data, int intervals) { return Clock(data).axis(intervals); }
 
 Axis horizon_axis(const RunData& data, const Svg& svg) {
   return horizon_axis(data, svg.is_narrow() ? 5 : 12);
@@ -348,22 +313,13 @@ std::string margin_text(const Finding& finding) {
   return is_violated ? fmt::format("missed by {}", amount) : amount + " to spare";
 }
 
-std::string ranges_text(const Indices& numbers, int stride, int end) {
-  constexpr size_t longest = 120;
-  std::string text;
-  for (size_t first = 0, last = 0; first < numbers.size(); first = ++last) {
-    if (text.size() > longest) {
-      return text + " and more";
-    }
-    while (last + 1 < numbers.size() && numbers[last + 1] - 1L == numbers[last]) {
-      ++last;
-    }
-    const int64_t low = int64_t{numbers[first]} * stride;
-    const int64_t high = std::min<int64_t>((numbers[last] + 1L) * stride, end) - 1;
-    text += fmt::format("{}{}", first > 0 ? ", " : "", low);
-    text += high > low ? fmt::format("–{}", high) : "";
+std::string finding_text(const Finding& finding) {
+  if (!finding.reading.empty()) {
+    return finding.reading;
   }
-  return text;
+  const bool names_kind = finding.element.starts_with(finding.kind);
+  return fmt::format("{}{}: {}", finding.element, names_kind ? "" : ", " + finding.kind,
+                     margin_text(finding));
 }
 
 Page run_page(const RunSummary& run, const RunData& data) {
@@ -371,6 +327,14 @@ Page run_page(const RunSummary& run, const RunData& data) {
   add_opening(page, run, data);
   const bool has_schedule = !data.dispatch.load_mw.empty();
   if (has_schedule) {
+    add_outage_section(page, run, data);
+  }
+  add_warnings(page, run);
+  if (has_schedule && run.feasible()) {
+    add_setpoint_section(page, data);
+  }
+  if (has_schedule) {
+    add_closest_violations(page, data);
     add_schedule_sections(page, run, data);
     add_scenario_section(page, data);
   }
@@ -379,7 +343,11 @@ Page run_page(const RunSummary& run, const RunData& data) {
   }
   if (has_schedule) {
     add_reason_section(page, data);
-    add_violation_section(page, data);
+  }
+  page.part("Research: how the search went");
+  add_cost_comparison(page, run, data);
+  if (has_schedule) {
+    add_economic_violations(page, run, data);
   }
   add_convergence(page, run);
   add_rules(page, run);

@@ -1,22 +1,22 @@
-/// The figures of a schedule: dispatch, commitment, storage levels and why generators run.
+/// The figures of a schedule: dispatch, commitment and why generators run.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "report/clock.hpp"
 #include "report/markup.hpp"
 #include "report/run_page.hpp"
 
 namespace gridbrace::report {
 namespace {
 
-constexpr double least_power_mw = 1e-6;
 constexpr double row_height = 22;
 constexpr Pen window_pen{colour::ink, 0.8, "2 3"};
 constexpr size_t most_windows = 60;
-
-bool has_any(const Values& values) { return Range().add(values).high > least_power_mw; }
+/// A layer that never reaches this share of the dispatch's height is too thin to read there.
+constexpr double thin_share = 0.12;
 
 /// Of a series of means per column, of which the last may be short.
 double integral(const RunData& data, const Values& values) {
@@ -28,13 +28,6 @@ double integral(const RunData& data, const Values& values) {
   return sum;
 }
 
-Values plus(Values values, double factor, const Values& other) {
-  for (size_t i = 0; i < values.size(); ++i) {
-    values[i] += factor * value_at(other, i);
-  }
-  return values;
-}
-
 std::string notes(const RunSummary& run, const RunData& data) {
   std::string text =
       data.stride > 1 ? fmt::format(" Values are means of {} steps.", data.stride) : "";
@@ -42,17 +35,12 @@ std::string notes(const RunSummary& run, const RunData& data) {
   return text + (shows_windows ? " Dotted upright lines part the rolling windows." : "");
 }
 
-void mark_windows(Plot& plot, const RunSummary& run, const RunData& data) {
-  for (size_t i = 1; i < run.windows.size() && run.windows.size() <= most_windows; ++i) {
-    plot.upright(run.windows[i].first_step * data.step_hours, window_pen);
-  }
-}
-
 struct Layer {
   std::string name;
   Values mw;
   Fill fill;
   double sign = 1;
+  bool is_grid = false;
 };
 
 std::vector<Layer> layers_of(const RunData& data) {
@@ -86,41 +74,88 @@ std::vector<Layer> layers_of(const RunData& data) {
     layers.push_back({"Other generators", others_mw, fills.back()});
   }
   layers.push_back({"Storage discharging", sums.discharge_mw, {colour::orange, Hatch::upright}});
-  layers.push_back({"Grid import", sums.buy_mw, {"#d4d4d4"}});
+  layers.push_back({"Grid import", sums.buy_mw, {"#d4d4d4"}, 1, true});
   layers.push_back({"Curtailed", sums.curtailed_mw, {colour::green, Hatch::crossed, 0.55}});
   layers.push_back({"Storage charging", sums.charge_mw, {colour::orange, Hatch::level, 0.7}, -1});
-  layers.push_back({"Grid export", sums.sell_mw, {colour::grey, Hatch::rising}, -1});
+  layers.push_back({"Grid export", sums.sell_mw, {colour::grey, Hatch::rising}, -1, true});
   std::erase_if(layers, [](const Layer& layer) { return !has_any(layer.mw); });
   return layers;
 }
 
+/// Layers on top of each other, upwards or downwards from zero by their sign.
+class Stack {
+ public:
+  explicit Stack(std::vector<Layer> layers) : layers_(std::move(layers)) {
+    Values above(layers_.empty() ? 0 : layers_.front().mw.size());
+    Values beneath(above.size());
+    for (const Layer& layer : layers_) {
+      Values& edge = layer.sign > 0 ? above : beneath;
+      const Values next = plus(edge, layer.sign, layer.mw);
+      bands_.emplace_back(layer.sign > 0 ? edge : next, layer.sign > 0 ? next : edge);
+      edge = next;
+    }
+    range_mw_.add(above).add(beneath);
+  }
+
+  [[nodiscard]] const std::vector<Layer>& layers() const { return layers_; }
+  [[nodiscard]] Range range_mw() const { return range_mw_; }
+
+  void draw(Plot& plot, const RunData& data, std::string_view suffix = {}) const {
+    for (size_t i = 0; i < layers_.size(); ++i) {
+      plot.band(bands_[i].first, bands_[i].second, data.column_hours(), layers_[i].fill,
+                fmt::format("{}{}", layers_[i].name, suffix));
+    }
+    plot.level(0, {colour::grey, 1});
+  }
+
+ private:
+  std::vector<Layer> layers_;
+  std::vector<std::pair<Values, Values>> bands_;
+  Range range_mw_{0, 0};
+};
+
+/// The units' layers that the grid, the load or other units dwarf, if their own scale is much
+/// finer.
+Stack dwarfed_layers(const Stack& all, const Range& range_mw) {
+  const double height_mw = range_mw.high - range_mw.low;
+  std::vector<Layer> layers = all.layers();
+  std::erase_if(layers, [&](const Layer& layer) {
+    return layer.is_grid || Range().add(layer.mw).high >= thin_share * height_mw;
+  });
+  Stack thin(std::move(layers));
+  const bool gains = thin.range_mw().high - thin.range_mw().low < 2 * thin_share * height_mw;
+  // One thin layer among thick ones is only a small contribution.
+  const auto is_unit = [](const Layer& layer) { return !layer.is_grid; };
+  const bool are_most =
+      2 * std::ssize(thin.layers()) >= std::ranges::count_if(all.layers(), is_unit);
+  return gains && are_most ? thin : Stack({});
+}
+
 void draw_dispatch(Svg& svg, const RunSummary& run, const RunData& data) {
   const Dispatch& sums = data.dispatch;
-  const std::vector<Layer> layers = layers_of(data);
+  const Stack all(layers_of(data));
+  const Range range_mw = all.range_mw().add(sums.load_mw);
+  const Stack dwarfed = dwarfed_layers(all, range_mw);
   const Pen load_pen{colour::ink, 1.8};
   std::vector<Key> keys{{"Load", {}, load_pen}};
-  std::vector<std::pair<Values, Values>> bands;
-  Values above(sums.load_mw.size());
-  Values beneath(above.size());
-  for (const Layer& layer : layers) {
+  for (const Layer& layer : all.layers()) {
     keys.push_back({layer.name, layer.fill});
-    Values& edge = layer.sign > 0 ? above : beneath;
-    const Values next = plus(edge, layer.sign, layer.mw);
-    bands.emplace_back(layer.sign > 0 ? edge : next, layer.sign > 0 ? next : edge);
-    edge = next;
   }
   svg.legend(keys, axis_width);
   const Axis x = horizon_axis(data, svg);
-  Plot power = Plot::below(
-      svg, 230, data.has_grid ? unlabelled(x) : x,
-      linear_axis("Power (MW)", Range{0, 0}.add(above).add(beneath).add(sums.load_mw), 7));
-  for (size_t i = 0; i < layers.size(); ++i) {
-    power.band(bands[i].first, bands[i].second, data.column_hours(), layers[i].fill,
-               layers[i].name);
-  }
-  power.level(0, {colour::grey, 1});
+  Plot power = Plot::below(svg, dwarfed.layers().empty() ? 230 : 170,
+                           data.has_grid || !dwarfed.layers().empty() ? unlabelled(x) : x,
+                           linear_axis("Power (MW)", range_mw, 7));
+  all.draw(power, data);
   power.stairs(sums.load_mw, data.column_hours(), load_pen, "Load");
   mark_windows(power, run, data);
+  if (!dwarfed.layers().empty()) {
+    svg.heading("The thin layers, enlarged");
+    Plot enlarged = Plot::below(svg, 150, data.has_grid ? unlabelled(x) : x,
+                                linear_axis("Power (MW)", dwarfed.range_mw(), 5));
+    dwarfed.draw(enlarged, data, ", enlarged");
+    mark_windows(enlarged, run, data);
+  }
   if (!data.has_grid) {
     return;
   }
@@ -165,34 +200,6 @@ void draw_commitment(Svg& svg, const RunSummary& run, const RunData& data) {
     top += row_height;
   }
   mark_windows(rows, run, data);
-}
-
-void draw_storage(Svg& svg, const RunSummary& run, const RunData& data) {
-  const Pen capacity_pen{colour::grey, 1, "5 3"};
-  svg.legend({{"Level", {}, {colour::blue, 1.8}}, {"Capacity", {}, capacity_pen}}, axis_width);
-  std::vector<std::string> titles;
-  Range levels{0, 0};
-  for (const UnitTrace& unit : data.storages) {
-    titles.push_back(unit.name + (unit.grid_forming ? " (grid-forming)" : ""));
-    levels.add(unit.size).add(unit.mwh);
-  }
-  std::vector<Plot> plots =
-      plot_panels(svg, titles, titles.size() > 1 ? horizon_axis(data, 4) : horizon_axis(data, svg),
-                  linear_axis("Energy (MWh)", levels, 4));
-  for (size_t i = 0; i < plots.size(); ++i) {
-    const UnitTrace& unit = data.storages[i];
-    Plot& plot = plots[i];
-    Path line;
-    for (size_t column = 0; column < unit.mwh.size(); ++column) {
-      line.line(plot.x(static_cast<double>(column) * data.column_hours()),
-                plot.y(unit.mwh[column]));
-    }
-    svg.fill(Path(line).line(plot.box().right, plot.y(0)).line(plot.box().left, plot.y(0)),
-             {colour::sky, Hatch::none, 0.3});
-    plot.level(unit.size, capacity_pen);
-    svg.stroke(line, {colour::blue, 1.8}, unit.name);
-    mark_windows(plot, run, data);
-  }
 }
 
 /// A letter and a fill for each cause, the most frequent first.
@@ -281,16 +288,22 @@ void draw_reasons(Svg& svg, const RunData& data, const std::vector<const UnitTra
   }
 }
 
+}  // namespace
+
+void mark_windows(Plot& plot, const RunSummary& run, const RunData& data) {
+  for (size_t i = 1; i < run.windows.size() && run.windows.size() <= most_windows; ++i) {
+    plot.upright(run.windows[i].first_step * data.step_hours, window_pen);
+  }
+}
+
 std::string shown_of(size_t shown, int count, const char* units) {
   return std::cmp_less(shown, count)
              ? fmt::format(" These are the {} busiest of {} {}.", shown, count, units)
              : "";
 }
 
-}  // namespace
-
 void add_schedule_sections(Page& page, const RunSummary& run, const RunData& data) {
-  page.section("Schedule");
+  page.section(run.feasible() ? "Schedule" : "The closest schedule");
   const Dispatch& sums = data.dispatch;
   const auto mwh = [&](const Values& mw) { return significant(integral(data, mw)); };
   std::string caption = fmt::format(
@@ -319,28 +332,26 @@ void add_schedule_sections(Page& page, const RunSummary& run, const RunData& dat
                 [&](Svg& svg) { draw_commitment(svg, run, data); });
   }
   if (!data.storages.empty()) {
-    page.figure("storage", "Storage levels",
-                fmt::format("The usable energy in each storage.{}",
-                            shown_of(data.storages.size(), data.storage_count, "storages")),
-                [&](Svg& svg) { draw_storage(svg, run, data); });
+    add_storage_figure(page, run, data);
   }
 }
 
 void add_reason_section(Page& page, const RunData& data) {
   page.section("Why generators run");
   std::vector<const UnitTrace*> units;
-  TextTable table{{"Generator", "Kept running by", "In steps", "The worst without it"}, 4};
+  TextTable table{{"Generator", "Kept running by", "When", "The worst without it"}, 4};
+  const Clock clock(data);
   for (const UnitTrace& unit : data.generators) {
     if (!unit.reasons.empty()) {
       units.push_back(&unit);
     }
     for (const auto& [cause, columns, worst] : unit.reasons) {
       table.rows.push_back(
-          {unit.name, data.causes[cause], ranges_text(columns, data.stride, data.steps),
+          {unit.name, data.causes[cause], clock.spans(columns, data.stride),
            worst.kind.empty()
                ? "–"
-               : fmt::format("{}, {} ({}{}step {})", worst.element, margin_text(worst),
-                             worst.scenario, worst.scenario.empty() ? "" : ", ", worst.step)});
+               : fmt::format("{} ({}{}{})", finding_text(worst), worst.scenario,
+                             worst.scenario.empty() ? "" : ", ", clock.time(worst.step))});
     }
   }
   if (units.empty()) {

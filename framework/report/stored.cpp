@@ -146,6 +146,8 @@ void check_feeder(const RunData& data) {
   const Feeder& feeder = data.feeder;
   const size_t buses = feeder.bus_ids.size();
   demand(feeder.from.size() == feeder.to.size(), "feeder.to");
+  demand(feeder.listed_buses.empty() || feeder.listed_buses.size() == buses, "feeder.listed_buses");
+  demand_below(feeder.listed_buses, std::numeric_limits<int>::max(), "feeder.listed_buses");
   demand_below(feeder.from, buses, "feeder.from");
   demand_below(feeder.to, buses, "feeder.to");
   demand_below(feeder.ties, feeder.from.size(), "feeder.ties");
@@ -178,6 +180,12 @@ void check_run_data(const RunData& data) {
                    "generators.reasons.columns");
     }
   }
+  const size_t draws = std::max(data.risk.draws, 0);
+  demand_below({data.risk.survived}, draws + 1, "risk.survived");
+  for (const OutageMargin& margin : data.margins) {
+    demand_below({margin.survived_draws}, draws + 1, "margins.survived_draws");
+  }
+  demand(std::ssize(data.setpoints.import_mw) <= data.steps, "setpoints.import_mw");
   check_feeder(data);
 }
 

@@ -45,6 +45,24 @@ struct RunSummary {
 
     static void fields(auto&& field) { field("message", &Warning::message); }
   };
+  struct Remedy {
+    std::string text;
+    double cost = unknown;
+    bool cost_is_final = true;
+    std::vector<std::string> set;
+
+    static void fields(auto&& field) {
+      field("text", &Remedy::text);
+      field("cost", &Remedy::cost);
+      field("cost_is_final", &Remedy::cost_is_final);
+      field("set", &Remedy::set);
+    }
+  };
+  struct RemedySearch {
+    std::string note;
+
+    static void fields(auto&& field) { field("note", &RemedySearch::note); }
+  };
   struct Pipeline {
     std::string name;
 
@@ -69,6 +87,8 @@ struct RunSummary {
   std::vector<Progress> iterations, improvements;
   std::vector<Window> windows;
   std::vector<Warning> warnings;
+  std::vector<Remedy> remedies;
+  RemedySearch remedy_search;
   Pipeline pipeline;
   Versions versions;
 
@@ -87,6 +107,8 @@ struct RunSummary {
     field("economic_cost", &RunSummary::economic_cost);
     field("diagnosis", &RunSummary::diagnosis);
     field("warnings", &RunSummary::warnings);
+    field("remedies", &RunSummary::remedies);
+    field("remedy_search", &RunSummary::remedy_search);
     field("rules", &RunSummary::rules);
     field("samples", &RunSummary::samples);
     field("seconds", &RunSummary::seconds);

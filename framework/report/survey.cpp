@@ -12,10 +12,6 @@ constexpr int most_scenario_columns = 200;
 constexpr size_t most_units = 30;
 constexpr size_t most_tallies = 10;
 
-// The oracles get a share of the run's own time, and no less than a fixed time.
-constexpr double budget_share = 0.1;
-constexpr double least_budget_seconds = 1;
-
 int stride_for(int steps, int columns) { return (steps + columns - 1) / columns; }
 
 /// The mean of `value_of(step)` in each column, over the steps where it is known.
@@ -72,17 +68,19 @@ class ScheduleSurvey {
   }
 
   void add_storages() {
+    Dispatch& sums = data_.dispatch;
+    sums.capacity_mwh = 0;
+    for (size_t b = 0; b < layout_.storages; ++b) {
+      sums.capacity_mwh += case_.storages[b].capacity_mwh;
+      const Values own_mwh = levels_mwh(b);
+      sums.stored_mwh = b == 0 ? own_mwh : plus(own_mwh, 1, sums.stored_mwh);
+    }
     for (const int b : busiest(layout_.storage_mw(0), layout_.storages)) {
       const Storage& unit = case_.storages[b];
-      Values levels_mwh{unit.initial_mwh};
-      for (int first = 0; first < data_.steps; first += data_.stride) {
-        const int last = std::min(first + data_.stride, data_.steps) - 1;
-        levels_mwh.push_back(value(last, layout_.storage_mwh(b)));
-      }
       data_.storages.push_back({.name = unit.name,
                                 .size = unit.capacity_mwh,
                                 .mw = means(layout_.storage_mw(b)),
-                                .mwh = levels_mwh,
+                                .mwh = levels_mwh(b),
                                 .grid_forming = unit.grid_forming});
     }
   }
@@ -94,6 +92,16 @@ class ScheduleSurvey {
 
   [[nodiscard]] Values means(size_t column) const {
     return column_means(data_, [&](int step) { return value(step, column); });
+  }
+
+  /// At the start, then after each column.
+  [[nodiscard]] Values levels_mwh(size_t storage) const {
+    Values levels{case_.storages[storage].initial_mwh};
+    for (int first = 0; first < data_.steps; first += data_.stride) {
+      const int last = std::min(first + data_.stride, data_.steps) - 1;
+      levels.push_back(value(last, layout_.storage_mwh(storage)));
+    }
+    return levels;
   }
 
   /// The sum of those powers among `count` columns that have this sign.
@@ -264,6 +272,21 @@ std::vector<CostShare> cost_shares(const Case& grid_case, const Schedule& schedu
   return shares;
 }
 
+/// A dated time ends with its offset from UTC, as in "2024-10-27 02:00+01:00".
+std::vector<ClockChange> clock_changes(const std::vector<std::string>& times) {
+  const auto offset = [&](size_t step) {
+    return std::string_view(times[step])
+        .substr(std::min(times[step].find_last_of("+-"), times[step].size()));
+  };
+  std::vector<ClockChange> changes;
+  for (size_t step = 1; step < times.size(); ++step) {
+    if (offset(step) != offset(step - 1)) {
+      changes.push_back({static_cast<int>(step), times[step]});
+    }
+  }
+  return changes;
+}
+
 RunData outline(const LoadedCase& loaded) {
   const Case& grid_case = loaded.data;
   const std::string& start = loaded.step_times.front();
@@ -280,9 +303,11 @@ RunData outline(const LoadedCase& loaded) {
           .start = start.starts_with("00:00") ? "" : start,
           .stride = stride_for(grid_case.steps, most_columns),
           .scenario_stride = stride_for(grid_case.steps, most_scenario_columns),
-          .bus_count = static_cast<int>(grid_case.network.buses.size()),
+          .clock_changes = clock_changes(loaded.step_times),
+          .bus_count = static_cast<int>(grid_case.network.labels.size()),
           .generator_count = static_cast<int>(grid_case.generators.size()),
           .storage_count = static_cast<int>(grid_case.storages.size()),
+          .plant_count = static_cast<int>(grid_case.renewables.size()),
           .outage_count = static_cast<int>(grid_case.outages.size()),
           .has_grid = grid_case.grid.connected,
           .min_voltage_pu = min_pu.low,
@@ -292,51 +317,6 @@ RunData outline(const LoadedCase& loaded) {
 }
 
 }  // namespace
-
-Inquiry::Inquiry(const Pipeline& pipeline, const Case& grid_case, const RunResult& result)
-    : host_(grid_case, pipeline.seed),
-      seconds_per_evaluation_(result.seconds.oracle /
-                              std::max(1.0, static_cast<double>(result.samples.step_evaluations))),
-      budget_seconds_(std::max(least_budget_seconds, budget_share * result.seconds.total)) {
-  if (!result.failure.empty()) {
-    failure_ = "a plugin had failed";
-  } else if (result.audit && seconds_per_evaluation_ < budget_seconds_) {
-    guard([&] {
-      oracles_ = std::make_unique<OracleSet>(host_, pipeline.oracles, pipeline.cache_directory);
-    });
-  }
-  watch_ = {};
-  if (interrupted()) {
-    budget_seconds_ = least_budget_seconds;
-  } else {
-    host_.allow_cancelling(2 * budget_seconds_);  // for a call that is far slower than the run's
-  }
-}
-
-void Inquiry::allot(double share) {
-  deadline_seconds_ = watch_.seconds() + share * (budget_seconds_ - watch_.seconds());
-}
-
-OracleSet* Inquiry::oracles_for(size_t step_evaluations) {
-  const double seconds = static_cast<double>(step_evaluations) * seconds_per_evaluation_;
-  return failure_.empty() && watch_.seconds() + seconds < deadline_seconds_ ? oracles_.get()
-                                                                            : nullptr;
-}
-
-void Inquiry::guard(const std::function<void()>& ask) {
-  try {
-    ask();
-  } catch (const Stop&) {
-    failure_ = interrupted() ? "the run was interrupted" : "an oracle took too long";
-  } catch (const std::exception& failure) {
-    failure_ = failure.what();
-  }
-}
-
-void Inquiry::record(RunData& data) const {
-  data.oracle_failure = failure_;
-  data.step_evaluations = oracles_ ? static_cast<double>(oracles_->step_evaluations()) : 0;
-}
 
 Indices spread_order(int count) {
   Indices order{0};
@@ -355,7 +335,29 @@ std::unordered_map<std::string, size_t> outages_by_scenario(const Case& grid_cas
       outages.emplace(deviation.name + "/" + grid_case.outages[index].name, index);
     }
   }
+  for (size_t index = 0; index < grid_case.outages.size(); ++index) {
+    outages.emplace(grid_case.outages[index].name, index);
+  }
   return outages;
+}
+
+bool is_intact(const Outage& outage) {
+  return !outage.grid && outage.connections.empty() && outage.branches.empty() &&
+         outage.closed_branches.empty() && outage.generators.empty() && outage.storages.empty();
+}
+
+int threatened_steps(const Case& grid_case, const Outage& outage) {
+  int count = 0;
+  for (int step = 0; step < grid_case.steps; ++step) {
+    count += outage.threatens(step) ? 1 : 0;
+  }
+  return count;
+}
+
+std::string failure_in_words(std::string_view kind) {
+  const bool is_rating =
+      kind == "generator" || kind == "line" || kind == "inverter" || kind == "grid connection";
+  return std::string(kind) + (is_rating ? " overload" : "");
 }
 
 std::string kind_of(std::string_view kind, double value, const Case& grid_case) {
@@ -375,7 +377,8 @@ Indices greatest(const Values& scores, size_t count) {
   return order;
 }
 
-RunData survey_run(const Pipeline& pipeline, const LoadedCase& loaded, const RunResult& result) {
+RunData survey_run(const Pipeline& pipeline, const LoadedCase& loaded, const RunResult& result,
+                   const Invocation& invocation) {
   const Stopwatch watch;
   const Case& grid_case = loaded.data;
   const Audit* audit = result.audit ? &*result.audit : nullptr;
@@ -397,6 +400,10 @@ RunData survey_run(const Pipeline& pipeline, const LoadedCase& loaded, const Run
     data.costs = cost_shares(grid_case, audit->schedule, result.economic);
     inquiry.allot(1);
     survey_reasons(grid_case, audit->schedule, schedule.add_generators(), inquiry, data);
+    if (result.status == Status::feasible) {
+      data.setpoints = survey_setpoints(grid_case, audit->schedule);
+      survey_risk(pipeline, grid_case, result, invocation, inquiry, data);
+    }
   }
   inquiry.record(data);
   data.seconds = watch.seconds();

@@ -4,56 +4,52 @@
 #include <unordered_map>
 
 #include "case/case_reader.hpp"
-#include "loop/run_result.hpp"
-#include "pipeline/pipeline.hpp"
-#include "report/run_data.hpp"
+#include "report/inquiry.hpp"
 
 namespace gridbrace::report {
 
+/// How the run was asked for, from which the report words commands about it.
+struct Invocation {
+  std::string pipeline_path;
+  std::vector<Override> overrides;
+  std::string directory;
+};
+
 /// Never fails for an oracle's fault: the data then say what is missing.
 [[nodiscard]] RunData survey_run(const Pipeline& pipeline, const LoadedCase& loaded,
-                                 const RunResult& result);
-
-/// The pipeline's oracles, created anew, and the time that may be spent on them.
-class Inquiry {
- public:
-  Inquiry(const Pipeline& pipeline, const Case& grid_case, const RunResult& result);
-
-  /// What follows may use this share of the time that is left.
-  void allot(double share);
-  /// Null if so many evaluations of a step would take too long, or the oracles have failed.
-  [[nodiscard]] OracleSet* oracles_for(size_t step_evaluations);
-  /// Runs `ask`, and gives the oracles up if they fail in it.
-  void guard(const std::function<void()>& ask);
-  void record(RunData& data) const;
-
- private:
-  Host host_;
-  std::unique_ptr<OracleSet> oracles_;
-  Stopwatch watch_;
-  double seconds_per_evaluation_;
-  double budget_seconds_;
-  double deadline_seconds_ = 0;
-  std::string failure_;
-};
+                                 const RunResult& result, const Invocation& invocation);
 
 /// 0 to count - 1 in such an order that any first part of it is spread over the whole range.
 [[nodiscard]] Indices spread_order(int count);
 
-/// The index of the outage behind each scenario's name.
+/// The index of the outage behind each scenario's name, which is DEVIATION/OUTAGE or OUTAGE alone.
 [[nodiscard]] std::unordered_map<std::string, size_t> outages_by_scenario(const Case& grid_case);
+
+/// Whether nothing is lost or switched in it.
+[[nodiscard]] bool is_intact(const Outage& outage);
+[[nodiscard]] int threatened_steps(const Case& grid_case, const Outage& outage);
 
 /// A violation's kind, with "loss of supply" for the undervoltage of a dead bus.
 [[nodiscard]] std::string kind_of(std::string_view kind, double value, const Case& grid_case);
 
+/// "line overload" for the kind "line", which alone would not say what is wrong.
+[[nodiscard]] std::string failure_in_words(std::string_view kind);
+
 /// The indices of the `count` greatest scores, the greatest first.
 [[nodiscard]] Indices greatest(const Values& scores, size_t count);
 
-/// Fills in the scenarios, the feeder and the outages. `audit` may be null.
+/// Fills in the scenarios, the margins, the losses, the feeder and the outages. `audit` may be
+/// null.
 void survey_grid(const Case& grid_case, const Audit* audit, Inquiry& inquiry, RunData& data);
 
 /// Fills in the causes and the reasons of `data.generators`, which stand for these of the case.
 void survey_reasons(const Case& grid_case, const Schedule& schedule, const Indices& generators,
                     Inquiry& inquiry, RunData& data);
+
+[[nodiscard]] Setpoints survey_setpoints(const Case& grid_case, const Schedule& schedule);
+
+/// Fills in the risk of a feasible schedule, and each margin's part of it.
+void survey_risk(const Pipeline& pipeline, const Case& grid_case, const RunResult& result,
+                 const Invocation& invocation, Inquiry& inquiry, RunData& data);
 
 }  // namespace gridbrace::report

@@ -146,6 +146,7 @@ class Trials {
     const Verdicts verdicts = oracles->judge(questions, Asking::all);
 
     Finding worst{.value = GB_TOLERANCE};
+    const gb_constraint* broken = nullptr;
     const auto compare = [&](std::span<const gb_constraint> constraints, const Answer& before,
                              const Answer& after) {
       for (size_t k = 0; k < constraints.size(); ++k) {
@@ -154,6 +155,7 @@ class Trials {
             (before.values[k] <= GB_TOLERANCE || value > before.values[k] + GB_TOLERANCE)) {
           worst = {constraints[k].kind, constraints[k].element, constraints[k].scenario, step,
                    value};
+          broken = &constraints[k];
         }
       }
     };
@@ -162,15 +164,15 @@ class Trials {
     if (whole) {
       compare(oracles->horizon_constraints(), *verdicts.horizons[0], *verdicts.horizons[1]);
     }
-    if (worst.step != step) {
+    if (broken == nullptr) {
       return {};
     }
+    worst.reading = inquiry_.wording().finding(*broken, worst.value);
     worst.kind = kind_of(worst.kind, worst.value, case_);
     const auto outage = outages_.find(worst.scenario);
     const std::string& where =
         outage != outages_.end() ? case_.outages[outage->second].name : worst.scenario;
-    const std::string what =
-        worst.kind == "generator" || worst.kind == "line" ? worst.kind + " overload" : worst.kind;
+    const std::string what = failure_in_words(worst.kind);
     return {where.empty() ? what : fmt::format("{} ({})", what, where), worst};
   }
 

@@ -64,7 +64,9 @@ void add_report(const RunInputs& inputs, const RunResult& result, const std::str
   set_crash_note(fmt::format("The results in {} are complete, but for the report.", directory));
   try {
     write_file(std::filesystem::path(directory) / report_data_name,
-               report::run_data_json(report::survey_run(inputs.pipeline, inputs.loaded, result)));
+               report::run_data_json(
+                   report::survey_run(inputs.pipeline, inputs.loaded, result,
+                                      {inputs.pipeline_path, inputs.overrides, directory})));
     write_report(directory);
   } catch (const std::exception& failure) {
     log(LogLevel::warning, fmt::format("no report was drawn: {}", failure.what()));
@@ -77,7 +79,8 @@ RunInputs read_run_inputs(const std::string& pipeline, const std::string& case_p
                           const std::vector<Override>& overrides) {
   const Stopwatch watch;
   RunInputs inputs;
-  const std::string path = find_pipeline(pipeline);
+  inputs.overrides = overrides;
+  const std::string& path = inputs.pipeline_path = find_pipeline(pipeline);
   Pipeline& chosen = inputs.pipeline = read_pipeline(path, overrides, inputs.files);
   if (!case_path.empty()) {
     chosen.case_path = find_document(case_path, "case");

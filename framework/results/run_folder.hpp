@@ -12,6 +12,9 @@ struct RunInputs {
   Pipeline pipeline;
   LoadedCase loaded;
   double read_seconds = 0;
+  // As they were given, for the commands that the report suggests.
+  std::string pipeline_path;
+  std::vector<Override> overrides;
 };
 
 /// `pipeline` is a path or a shipped name. A `case_path` that is not empty replaces the

@@ -1,2 +1,2 @@
 # In Python, which drives the browser.
-add_python_tests(report files pages)
+add_python_tests(report files operator pages)

@@ -60,7 +60,7 @@ class InFolder(unittest.TestCase):
         done = subprocess.run(
             [program, *map(str, arguments)], cwd=self.folder, capture_output=True, text=True
         )
-        self.assertEqual(done.returncode, status, done.stderr)
+        self.assertEqual(done.returncode, status, done.stdout + done.stderr)
         return done
 
     def write_case(self, net=None, **sections):

@@ -101,3 +101,18 @@ function tableWith(heading) {
   return [...table.tBodies[0].rows].map((row) =>
     Object.fromEntries(heads(table).map((head, index) => [head, row.cells[index].textContent])));
 }
+
+// In the drawing's own pixels.
+function heightOf(figure, name) {
+  return shapeNamed(figure, name).getBBox().height;
+}
+
+// What each table of setpoints shows at its top left and bottom left, once scrolled to its far end.
+function cornersAfterScrolling() {
+  return [...document.querySelectorAll(".scroll")].map((box) => {
+    box.scrollIntoView();
+    box.scrollTo(box.scrollWidth, box.scrollHeight);
+    const { left, top, bottom } = box.getBoundingClientRect();
+    return [top + 8, bottom - 8].map((y) => document.elementFromPoint(left + 8, y).textContent);
+  });
+}

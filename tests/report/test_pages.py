@@ -1,6 +1,7 @@
 """Reports as a browser shows them."""
 
 import csv
+import html
 import json
 import shutil
 import statistics
@@ -21,13 +22,10 @@ from folders import (
     read_rows,
     storage,
 )
+from html_tables import number
 
 PHONE, DESKTOP = 360, 1280
 MARKUP = "<img src=x onerror=alert(1)>&amp</text></svg><script>alert(1)</script>"
-
-
-def number(text):
-    return float(text.replace("−", "-").split()[0].rstrip("%"))
 
 
 class Pages(InFolder):
@@ -76,8 +74,8 @@ class Pages(InFolder):
         self.assertEqual(self.texts(".verdict strong"), ["Feasible"])
         self.assertEqual(
             ", ".join(self.texts("h2")),
-            "Schedule, Scenarios, Feeder, Why generators run, Violations, Convergence, "
-            "Learned rules, Time",
+            "Outages, Setpoints, Schedule, Scenarios, Feeder, Why generators run, "
+            "Research: how the search went",
         )
         result = read_json(out / "result.json")
         self.assert_close(
@@ -133,6 +131,7 @@ class Pages(InFolder):
         done = self.gridbrace("check", BARAN33, out / "economic.csv", "--json", status=1)
         for sums in json.loads(done.stdout)["by_scenario"].values():
             self.assertIn(f"n = {sums['count']}", self.texts("#violations .wide text"))
+        self.assertIn("economic.csv by kind", self.texts("h2.part ~ details #violations text"))
         feeder = self.texts("[id^=feeder] .wide text")
         self.assertLessEqual({"Island 1: 27 buses", "Island 1: 33 buses", "DG1"}, set(feeder))
 
@@ -164,7 +163,7 @@ class Pages(InFolder):
     def test_a_run_without_a_feasible_schedule_leads_with_its_diagnosis(self):
         out = self.run_case(self.write_case(generators={"DG": generator(3, max_mw=0.2)}), status=1)
         self.show(out)
-        self.assertEqual(self.texts(".verdict + h3"), ["Diagnosis"])
+        self.assertEqual(self.texts(".verdict + h3"), ["What is wrong"])
         self.assertEqual(self.texts("h3 + ul li"), read_json(out / "result.json")["diagnosis"])
         self.assertNotIn("Cost", self.facts())
 
@@ -242,6 +241,61 @@ class Pages(InFolder):
         (warning,) = read_json(out / "result.json")["warnings"]
         self.assertEqual((warning["kind"], warning["element"]), ("max_buy_mw", "west"))
         self.assertEqual(self.texts("h3 + ul li"), [warning["message"]])
+
+    def test_many_small_units_beside_a_large_import_stay_readable(self):
+        buses, steps = 60, 96
+        small = {"max_charge_mw": 0.001, "max_discharge_mw": 0.001, "rating_mva": 0.002}
+        sun = [max(0, 1 - abs(step - 16) / 20) for step in range(steps)]
+        plant = {"peak_mw": 0.001, "rating_mva": 0.002, "profile": sun, "curtailable": True}
+        case = self.write_case(
+            net=network(buses, [(bus // 2, bus) for bus in range(2, buses + 1)], load_mw=0.06),
+            horizon={"steps": steps, "step_minutes": 15, "start": "2024-06-01 08:00"},
+            grid=grid([-5 if step == 16 else 30 + step % 40 for step in range(steps)]),
+            generators=None,
+            storages={
+                f"MV1.101 Storage {i}": storage(
+                    2 + i % 59, **small, capacity_mwh=0.004, initial_mwh=0
+                )
+                for i in range(90)
+            },
+            renewables={f"MV1.101 SGen {i}": {"bus": 2 + i % 59, **plant} for i in range(100)},
+            scenarios=None,
+        )
+        out = self.run_case(case, "--set", "case.grid.sell_price=-10", pipeline="economic")
+        self.show(out)
+        self.assertLess((out / "report.html").stat().st_size, 1_000_000)
+        self.assertEqual(
+            self.texts("p + .scroll thead th"),
+            [
+                "Time",
+                "Sum of 90 storages kW",
+                "Sum of 90 storages level kWh",
+                "Sum of 100 plants curtail kW",
+                "Grid import kW",
+            ],
+        )
+        self.assertGreater(self.ask("heightOf", "dispatch", "Storage discharging, enlarged"), 30)
+        self.assertLess(self.ask("heightOf", "dispatch", "Storage discharging"), 10)
+        self.assertEqual(self.texts("#dispatch .wide .x-tick")[:2], ["8", "10"])
+        self.browser.resize(PHONE)
+        self.assertEqual(self.ask("cornersAfterScrolling"), [["Time", "2 Jun, 07:45"]] * 3)
+
+    def test_a_report_is_whole_inside_an_iframes_srcdoc(self):
+        out = self.run_case(self.write_case())
+        page = self.folder / "notebook.html"
+        markup = html.escape((out / "report.html").read_text())
+        page.write_text(f'<meta charset="utf-8"><iframe width="700" srcdoc="{markup}"></iframe>')
+        figures = len(list((out / "figures").iterdir()))
+        shutil.rmtree(out)
+        self.browser.open(page)
+        script = Path(__file__).with_name("inspect.js").read_text()
+        found = self.browser.evaluate(
+            f"(document => {{ {script}; return [layoutFaults(), shownDrawings().length]; }})"
+            "(frames[0].document)"
+        )
+        self.assertEqual(found, [[], figures])
+        requests = self.browser.seen("Network.requestWillBeSent")
+        self.assertEqual([one["request"]["url"] for one in requests], [page.as_uri()])
 
     def test_a_rolling_run_lists_its_windows(self):
         self.show(self.run_case(self.write_case(), "--set", "rolling={window: 3, stride: 2}"))
