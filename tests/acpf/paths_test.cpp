@@ -44,34 +44,15 @@ TEST_CASE("both paths agree, and what they leave unsolved also defeats a slow co
   });
 }
 
-TEST_CASE("both paths agree with ZIP loads and fixed reactive power") {
+TEST_CASE("both paths agree with frequency droops, several slacks, ZIP loads and fixed Q") {
   for_each_instruction_set([] {
     size_t flows = 0;
     size_t left_to_klu = 0;
-    for (uint64_t seed = 1; seed <= 12; ++seed) {
+    for (uint64_t seed = 1; seed <= 32; ++seed) {
       CAPTURE(seed);
       rig::Random random(seed);
-      const Case data = rig::detailed_feeder(3 + random.below(30), seed, seed % 4 == 0);
-      const Batch batch = rig::random_points(data, 21, 0.5, random);
-      const rig::Survey survey = rig::survey(Study(data), batch.points());
-      CHECK(survey.worst_difference < 1e-7);
-      CHECK(survey.disagreements == 0);
-      CHECK(survey.missed == 0);
-      flows += survey.flows;
-      left_to_klu += survey.left_to_klu;
-    }
-    CHECK(left_to_klu < flows / 100);
-  });
-}
-
-TEST_CASE("both paths agree with frequency droops and several slacks") {
-  for_each_instruction_set([] {
-    size_t flows = 0;
-    size_t left_to_klu = 0;
-    for (uint64_t seed = 1; seed <= 20; ++seed) {
-      CAPTURE(seed);
-      rig::Random random(seed);
-      Case data = rig::responsive_feeder(3 + random.below(30), seed, seed % 4 == 0);
+      const auto feeder = seed <= 20 ? rig::responsive_feeder : rig::detailed_feeder;
+      Case data = feeder(3 + random.below(30), seed, seed % 4 == 0);
       // With weak governors, the inverters' curves decide the frequency.
       for (Generator& unit : data.generators) {
         unit.droop_mw_per_hz /= seed % 3 == 0 ? 50 : 1;
@@ -92,6 +73,7 @@ TEST_CASE("both paths give the same gradients") {
   Case data = rig::feeder(25, 3, true);
   SUBCASE("on a plain feeder") {}
   SUBCASE("with frequency droops and several slacks") { data = rig::responsive_feeder(9, 2); }
+  SUBCASE("with ZIP loads and fixed Q") { data = rig::detailed_feeder(9, 2); }
   Oracle reference(data, Path::klu);
   rig::Random random(3);
   const Batch drawn = rig::random_points(data, 11, 0.7, random);
