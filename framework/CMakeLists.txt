@@ -43,7 +43,9 @@ add_dependencies(gridbrace gridbrace_plugins)
 if(GRIDBRACE_MPI)
   add_subdirectory(experiment/mpi)
 endif()
-install(TARGETS gridbrace RUNTIME DESTINATION bin)
+if(NOT SKBUILD)  # pip brings a command of its own
+  install(TARGETS gridbrace RUNTIME DESTINATION bin)
+endif()
 
 # What other programs link. It is shared, so that they need none of the framework's libraries to
 # build, and so that it can find the plugins and shipped files from its own place.

@@ -10,5 +10,5 @@ include(cmake/gridbrace-plugin.cmake)
 install(TARGETS gridbrace_sdk EXPORT gridbrace-sdk INCLUDES DESTINATION include)
 install(DIRECTORY include/ DESTINATION include)
 install(DIRECTORY ./ DESTINATION ${GRIDBRACE_DATA_DIR}/sdk
-        REGEX "/sdk/(\\./)?(CMakeLists\\.txt|cmake|include)$" EXCLUDE
+        REGEX "/sdk/(\\./)?(CMakeLists\\.txt|bindings|cmake|include)$" EXCLUDE
         REGEX "/(build|results|__pycache__|\\.[a-z]+_cache|[^/]*\\.egg-info)$" EXCLUDE)

@@ -84,9 +84,7 @@ void write_scaffold(const std::string& kind, const std::string& name, bool in_py
     replace_all(text, "my_plugin", name);
     replace_all(text, "MyPlugin", in_python ? class_name_for(name) : "MyPlugin");
     replace_all(text, "@prefix@", cmake_escaped(installation_prefix()));
-    std::string file_name = source.filename();
-    replace_all(file_name, "my_plugin", name);
-    files.add(file_name, text);
+    files.add(source.extension() == ".py" ? name + ".py" : source.filename().string(), text);
   }
   files.commit();
 }

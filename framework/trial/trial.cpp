@@ -59,7 +59,7 @@ Node entry_for(const TrialRequest& request, const PluginLibrary& library, InputF
   if (request.pipeline.empty()) {
     return entry;
   }
-  const Node root = load_document(request.pipeline, "gridbrace-pipeline/1", files);
+  const Node root = load_pipeline_document(find_pipeline(request.pipeline), {}, files);
   if (const Node* slot = root.find(plugin_kinds()[library.descriptor->kind])) {
     for (const Node& item : slot->is_list() ? std::span(slot->children) : std::span(slot, 1)) {
       if (item.is_map() && load_named_plugin(item).descriptor == library.descriptor) {

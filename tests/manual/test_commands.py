@@ -17,8 +17,8 @@ from pathlib import Path
 from pages import BLOCK, BUILD, PAGES, ROOT
 
 FULL = "--full" in sys.argv
-# tests/kit and tests/process follow these, and check more than their exit statuses.
-FOLLOWED_ELSEWHERE = re.compile(r"/tutorials/|/external-oracles\.md$")
+# tests/kit, tests/process and tests/python follow these, and check more than their exit statuses.
+FOLLOWED_ELSEWHERE = re.compile(r"/tutorials/|/(external-oracles|python-plugins)\.md$")
 SHORT_STUDY = f"""extends: '{ROOT}/configs/experiments/paper.yaml'
 repeats: 1
 sweep: {{case.horizon.steps: [3], case.generators.DG3.min_output_mw: [0]}}

@@ -1,0 +1,194 @@
+"""gridbrace.run and gridbrace.check."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from gridbrace_oracle import BadInput
+
+from . import _case, _settings
+from ._case import CaseLike
+from ._declarations import Declaration
+from ._documents import Attachment, InputFolder
+from ._failures import PluginError
+from ._host import native
+from ._results import Audit, LiveJob, Result, schedule_frame
+from ._settings import PipelineLike, PluginLike, Settings
+from ._worker import in_host
+
+OracleLike = PluginLike | Sequence[PluginLike]
+
+
+def run(
+    case: CaseLike | None = None,
+    pipeline: PipelineLike = "default",
+    set: Settings | None = None,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    oracle: OracleLike | None = None,
+    learner: PluginLike | None = None,
+    sampler: PluginLike | None = None,
+    milp: PluginLike | None = None,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+) -> Result:
+    """Schedules a case, as `gridbrace run` does.
+
+    case: a shipped name, a path, a dict or a Case; None for the pipeline's own.
+    pipeline: a shipped name, a path or a dict.
+    set: changes by dotted path, such as {"stop.max_seconds": 10, "case.grid.max_buy_mw": 2}.
+    out: a folder for the run's files. Without it they stay in memory.
+    oracle, learner, sampler, milp: in place of the pipeline's: an object, a class, a name or a
+        dict with options. To add an oracle to the power flow, give ["acpf", yours].
+    progress: print each round to standard error.
+
+    Raises ValueError for bad input, PluginError if a plugin fails, and Interrupted after Ctrl-C.
+    A case without a feasible schedule is no error: see `status` and `diagnosis`.
+    """
+    given = {"oracle": oracle, "learner": learner, "sampler": sampler, "milp": milp, "seed": seed}
+    with folder_for(out) as folder:
+        request = _Request(folder, case, pipeline, given, set)
+
+        def work() -> Result:
+            job = request.read()
+            incumbent = folder / "incumbent.csv"
+            earlier = _identity_of(incumbent)
+            try:
+                job.native.run(str(folder))
+            except PluginError as failure:
+                if _identity_of(incumbent) not in (None, earlier):
+                    failure.incumbent = schedule_frame(incumbent.read_bytes(), job.times)
+                raise
+            result = Result(folder, job, is_kept=out is not None)
+            if result.details["failure"]:
+                late_failure = PluginError(result.details["failure"])
+                late_failure.result, late_failure.incumbent = result, result.schedule
+                raise late_failure
+            return result
+
+        return in_host(work, threads=threads, progress=progress, reword=request.inputs.reword)
+
+
+def check(
+    case: CaseLike,
+    schedule: pd.DataFrame | Result | str | os.PathLike[str],
+    pipeline: PipelineLike = "default",
+    set: Settings | None = None,
+    *,
+    oracle: OracleLike | None = None,
+    monte_carlo: int | None = None,
+    seed: int | None = None,
+    load_error: float | None = None,
+    renewables_error: float | None = None,
+    time_correlation: float | None = None,
+    unit_correlation: float | None = None,
+    threads: int | None = None,
+) -> Audit:
+    """Audits a schedule against every linear and grid constraint, as `gridbrace check` does.
+
+    schedule: a DataFrame with a row per step, a Result, or a CSV file.
+    monte_carlo: the number of random forecast errors to try it on, with the settings that follow.
+    """
+    errors = {
+        "--monte-carlo": monte_carlo,
+        "--seed": seed,
+        "--load-error": load_error,
+        "--renewables-error": renewables_error,
+        "--time-correlation": time_correlation,
+        "--unit-correlation": unit_correlation,
+    }
+    flags = {flag: str(value) for flag, value in errors.items() if value is not None}
+    if flags and monte_carlo is None:
+        name = next(iter(flags)).strip("-").replace("-", "_")
+        raise ValueError(f"{name} is a setting of the random errors.\nGive monte_carlo too.")
+    with folder_for(None) as folder:
+        request = _Request(folder, case, pipeline, {"oracle": oracle}, set)
+
+        def work() -> Audit:
+            job = request.read()
+            path = _schedule_file(schedule, job.times, request.inputs)
+            return Audit(job.native.check(path, flags), job)
+
+        return in_host(work, threads=threads, reword=request.inputs.reword)
+
+
+@contextmanager
+def folder_for(out: str | os.PathLike[str] | None) -> Iterator[Path]:
+    if out is None:
+        with tempfile.TemporaryDirectory(prefix="gridbrace-", ignore_cleanup_errors=True) as name:
+            yield Path(name)
+    elif not os.fspath(out):
+        raise ValueError("out is empty.\nName a folder, or give None for none.")
+    else:
+        yield Path(os.path.abspath(out))
+
+
+class _Request:
+    """A call's inputs, as the files and texts that the host takes."""
+
+    def __init__(
+        self,
+        folder: Path,
+        case: CaseLike | None,
+        pipeline: PipelineLike,
+        keywords: Mapping[str, Any],
+        settings: Settings | None,
+    ) -> None:
+        self.inputs = InputFolder(folder / "inputs")
+        self._declarations: list[Declaration] = []
+        self._pipeline, own = _settings.split_pipeline(pipeline, self.inputs)
+        if isinstance(own.get("case"), Mapping):
+            own["case"] = _case.file_of(own["case"], self.inputs)
+        self._case = "" if case is None else _case.file_of(case, self.inputs)
+        given = {key: value for key, value in keywords.items() if value is not None}
+        self._assignments = [
+            assignment
+            for changes in (own, given, settings or {})
+            for assignment in _settings.assignments_of(changes, self.inputs, self._refer)
+        ]
+
+    def _refer(self, plugin: Any) -> str:
+        try:
+            self._declarations.append(Declaration(plugin))
+        except BadInput as failure:
+            raise ValueError(str(failure)) from None
+        return self._declarations[-1].reference
+
+    def read(self) -> LiveJob:
+        return LiveJob(
+            native.Job(self._pipeline, self._case, self._assignments), self._declarations
+        )
+
+
+def _identity_of(path: Path) -> tuple[int, int] | None:
+    return (path.stat().st_ino, path.stat().st_mtime_ns) if path.is_file() else None
+
+
+def _schedule_file(schedule: object, times: pd.Index[Any], inputs: InputFolder) -> str:
+    if isinstance(schedule, Result):
+        schedule = schedule.schedule if schedule.feasible else schedule.closest
+    if isinstance(schedule, str | os.PathLike):
+        return str(os.fspath(schedule))
+    if not isinstance(schedule, pd.DataFrame):
+        raise ValueError(
+            f"{type(schedule).__name__} is no schedule.\nGive a DataFrame, a CSV file, or the "
+            "result of a run that has a schedule."
+        )
+    table = schedule.reset_index(drop=schedule.index.name != "step")
+    if "step" not in table:
+        # Rows at other times, as of another day's schedule, are taken in order, with a warning.
+        steps = times.get_indexer(schedule.index)
+        table.insert(0, "step", steps if (steps >= 0).all() else range(len(table)))
+    if isinstance(schedule.index, pd.DatetimeIndex) and "time" not in table:
+        table["time"] = [stamp.isoformat(" ", "minutes") for stamp in schedule.index]
+    table = table.sort_values("step")
+    table = table.astype({name: int for name in table if table[name].dtype == bool})
+    text = table.to_csv(index=False, na_rep="NaN")
+    return inputs.write_attachment(Attachment("schedule.csv", text.encode()))

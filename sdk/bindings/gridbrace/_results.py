@@ -1,0 +1,277 @@
+"""What a run and an audit return."""
+
+from __future__ import annotations
+
+import html
+import io
+import json
+import os
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from ._documents import write_files
+from ._host import native
+from ._worker import in_host
+
+Status = Literal["feasible", "infeasible", "not_found"]
+
+# Names stay texts, even "1" or "None".
+_TEXT_COLUMNS = ("deviation", "outage", "unit", "kind", "branch", "group")
+_SAMPLES_FILE = "samples.csv"
+_SCHEDULE_FILES = ("schedule.csv", "closest.csv", "economic.csv", "shedding.csv")
+
+
+class LiveJob:
+    """The inputs as the host read them, and the Python plugins that they refer to."""
+
+    def __init__(self, job: native.Job, declarations: Sequence[object]) -> None:
+        self.native = job
+        self._declarations = declarations
+        self.times = _index_of(job.step_times, job.time_zone)
+
+
+def _index_of(step_times: Sequence[str], zone: str) -> pd.Index[Any]:
+    """Clock times if the horizon has a start, else the time since its first step."""
+    if " " in step_times[0]:
+        stamps = pd.to_datetime(list(step_times), utc=True, format="ISO8601")
+        return stamps.tz_convert(zone).rename("time")
+    whole = [text if text.count(":") == 2 else f"{text}:00" for text in step_times]
+    return pd.to_timedelta(whole).rename("time")
+
+
+def read_table(source: bytes | Path, text_columns: Sequence[str] = _TEXT_COLUMNS) -> pd.DataFrame:
+    return pd.read_csv(
+        io.BytesIO(source) if isinstance(source, bytes) else source,
+        converters=dict.fromkeys(text_columns, _unescaped),
+        float_precision="round_trip",
+    ).rename(columns=_unescaped)
+
+
+def _unescaped(text: str) -> str:
+    """The host puts an apostrophe before what a spreadsheet would take for a formula."""
+    return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
+
+
+def _by_time(table: pd.DataFrame, times: pd.Index[Any]) -> pd.DataFrame:
+    steps = table["step"].to_numpy(dtype=int)
+    return table.drop(columns="time", errors="ignore").set_axis(times[steps])
+
+
+def schedule_frame(csv: bytes, times: pd.Index[Any]) -> pd.DataFrame:
+    table = _by_time(read_table(csv), times).drop(columns="step")
+    # A column of whole MW must still take a fraction.
+    return table.astype({name: float for name in table.columns if not name.endswith(".on")})
+
+
+def read_files(folder: Path, patterns: Sequence[str]) -> dict[str, bytes]:
+    paths = [path for pattern in patterns for path in sorted(folder.glob(pattern))]
+    return {str(path.relative_to(folder)): path.read_bytes() for path in paths if path.is_file()}
+
+
+def framed(page: str) -> str:
+    """A whole page for a notebook, in a frame that keeps its styles to itself."""
+    page = page.replace("<head>", '<head><base href="about:srcdoc">', 1)
+    return (
+        f'<iframe srcdoc="{html.escape(page)}" title="gridbrace report" '
+        'style="width: 100%; height: 42rem; border: 0; background: white"></iframe>'
+    )
+
+
+class _Audited:
+    """The tables of one audited schedule."""
+
+    def __init__(self, files: Mapping[str, bytes], audit: Any, job: LiveJob) -> None:
+        self._files = dict(files)
+        self._audit: Mapping[str, Any] = audit or {}
+        self._job: LiveJob | None = job
+        self._times = job.times
+        self.currency: str = job.native.currency
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_job": None}
+
+    @cached_property
+    def buses(self) -> pd.DataFrame:
+        """Voltage and frequency deviation, with a row per step, scenario and bus."""
+        return self._state_table("buses")
+
+    @cached_property
+    def branches(self) -> pd.DataFrame:
+        """Power, losses and loading, with a row per step, scenario and branch."""
+        return self._state_table("branches")
+
+    @cached_property
+    def units(self) -> pd.DataFrame:
+        """Power and loading, with a row per step, scenario and unit or grid connection."""
+        return self._state_table("units")
+
+    @cached_property
+    def shedding(self) -> pd.DataFrame:
+        """The load that an outage would shed."""
+        csv = self._files.get("shedding.csv", b"step,deviation,outage,group,bus,mw\n")
+        return _by_time(read_table(csv), self._times)
+
+    @cached_property
+    def violations(self) -> pd.DataFrame:
+        """A row for each. One that belongs to no single step has no time."""
+        columns = ["kind", "element", "step", "scenario", "value", "text"]
+        table = pd.DataFrame(self._audit.get("violations", []), columns=columns)
+        steps = table["step"].astype("Int64")
+        times = self._times.to_series().reset_index(drop=True).reindex(steps)
+        return table.assign(step=steps).set_axis(pd.Index(times, name="time"))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the audit found doubtful, though no limit forbids it."""
+        return [warning["message"] for warning in self._audit.get("warnings", [])]
+
+    def _state_table(self, subject: str) -> pd.DataFrame:
+        job = self._job
+        if job is None:
+            raise ValueError(
+                f"A copy cannot work out its {subject}.\nRead them before you pickle it, or use "
+                "gridbrace.check on its schedule."
+            )
+        csv = in_host(lambda: job.native.state_table(subject))
+        return _by_time(read_table(csv.encode()), self._times)
+
+    def _schedule_in(self, name: str) -> pd.DataFrame | None:
+        return schedule_frame(self._files[name], self._times) if name in self._files else None
+
+
+class Result(_Audited):
+    """What a run found. Without a feasible schedule, the tables are those of the closest."""
+
+    details: dict[str, Any]
+    """All of result.json."""
+    status: Status
+    stop_reason: str
+    cost: float | None
+    """None unless the schedule is feasible."""
+    lower_bound: float | None
+    """Proved."""
+    diagnosis: list[str]
+    """Why nothing is feasible."""
+    remedies: list[dict[str, Any]]
+    """Changes that would do, each with `text`, `cost`, and a `set` to give to `run`."""
+    folder: Path | None
+    """The run's `out`."""
+
+    def __init__(self, folder: Path, job: LiveJob, is_kept: bool) -> None:
+        # A later run may replace a kept folder's files, but the samples may be too many to hold.
+        own = ["result.json", "report.*", "progress.log", "figures/*.svg", *_SCHEDULE_FILES]
+        files = read_files(folder, own if is_kept else ["**/*"])
+        self.details = json.loads(files["result.json"])
+        super().__init__(files, self.details["audit"], job)
+        self.folder = folder if is_kept else None
+        self.status = self.details["status"]
+        self.stop_reason = self.details["stop_reason"]
+        self.cost = self.details["cost"]
+        self.lower_bound = self.details["lower_bound"]
+        self.diagnosis = self.details["diagnosis"]
+        self.remedies = self.details.get("remedies") or []
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the schedule passed a fresh, full audit."""
+        return self.status == "feasible"
+
+    @cached_property
+    def schedule(self) -> pd.DataFrame | None:
+        """A row per step; None unless it is feasible."""
+        return self._schedule_in("schedule.csv")
+
+    @cached_property
+    def closest(self) -> pd.DataFrame | None:
+        """The least violating schedule, if none is feasible."""
+        return self._schedule_in("closest.csv")
+
+    @cached_property
+    def economic(self) -> pd.DataFrame | None:
+        """The first MILP's schedule, which ignores the oracles."""
+        return self._schedule_in("economic.csv")
+
+    @cached_property
+    def iterations(self) -> pd.DataFrame:
+        """A row per round."""
+        return pd.DataFrame(self.details["iterations"]).rename_axis("iteration")
+
+    @cached_property
+    def samples(self) -> pd.DataFrame:
+        """A row per judged step, if the run had the setting "export.samples"."""
+        if _SAMPLES_FILE in self._files:
+            return read_table(self._files[_SAMPLES_FILE])
+        if self.folder is not None and (self.folder / _SAMPLES_FILE).is_file():
+            return read_table(self.folder / _SAMPLES_FILE)
+        raise ValueError('The run kept no samples.\nRun it with set={"export.samples": True}.')
+
+    @property
+    def report(self) -> str:
+        """The text of report.html; empty if it could not be drawn."""
+        return self._files.get("report.html", b"").decode()
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Writes the run's files, as `out` would have."""
+        for name in _SCHEDULE_FILES:
+            if name not in self._files and Path(folder, "result.json").is_file():
+                Path(folder, name).unlink(missing_ok=True)  # an earlier run's
+        last = {"result.json": self._files["result.json"]}
+        write_files(Path(folder), {k: v for k, v in self._files.items() if k not in last} | last)
+
+    def __repr__(self) -> str:
+        cost = "" if self.cost is None else f", cost {self.cost:.2f} {self.currency}"
+        return f"<Result of {self.details['case']}: {self.status}{cost} ({self.stop_reason})>"
+
+    def _repr_html_(self) -> str | None:
+        return framed(self.report) if self.report else None
+
+
+class Audit(_Audited):
+    """The verdict on a schedule."""
+
+    details: dict[str, Any]
+    """What `gridbrace check --json` prints."""
+    feasible: bool
+    cost: float
+
+    def __init__(self, texts: Mapping[str, str], job: LiveJob) -> None:
+        self.details = json.loads(texts["audit.json"])
+        super().__init__({name: text.encode() for name, text in texts.items()}, self.details, job)
+        self.feasible = self.details["feasible"]
+        self.cost = self.details["cost"]
+
+    @property
+    def status(self) -> Literal["feasible", "not_feasible"]:
+        return "feasible" if self.feasible else "not_feasible"
+
+    @cached_property
+    def schedule(self) -> pd.DataFrame:
+        """As it was audited, with storage levels, grid power and costs filled in."""
+        return schedule_frame(self._files["schedule.csv"], self._times)
+
+    @cached_property
+    def survival(self) -> pd.DataFrame | None:
+        """After `monte_carlo`: the share of the draws that it survives, by outage and in all."""
+        study = self.details.get("monte_carlo")
+        if study is None:
+            return None
+        rows = [*study["outages"], study["all_outages"] | {"outage": "all outages"}]
+        return pd.DataFrame(rows).set_index("outage")
+
+    def __repr__(self) -> str:
+        verdict = "feasible" if self.feasible else f"{len(self.violations)} violations"
+        return f"<Audit: {verdict}, cost {self.cost:.2f} {self.currency}>"
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>"]
+        parts += [f"<p>Warning: {html.escape(warning)}</p>" for warning in self.warnings]
+        if not self.feasible:
+            worst_first = self.violations.sort_values("value", ascending=False)
+            parts.append(worst_first[["scenario", "text"]].to_html(max_rows=20))
+        if self.survival is not None:
+            parts.append(self.survival.to_html())
+        return "\n".join(parts)
