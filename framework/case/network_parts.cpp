@@ -96,8 +96,14 @@ void find_parts(const Location& network, Case& grid_case) {
   const std::vector<Bus>& buses = grid_case.network.buses;
   const std::vector<int> component_of = intact_components(grid_case);
   std::vector<bool> live = live_components(grid_case, component_of);
+  std::vector<bool> has_load(buses.size());
+  for (const LoadView& load : load_views(grid_case)) {
+    for (int step = 0; !live[component_of[load.bus]] && step < grid_case.steps; ++step) {
+      has_load[load.bus] = has_load[load.bus] || load.mw(step) != 0;
+    }
+  }
   for (size_t bus = 0; bus < buses.size(); ++bus) {
-    if (!live[component_of[bus]] && (buses[bus].load_mw != 0 || buses[bus].shunt_mw > 0)) {
+    if (!live[component_of[bus]] && (has_load[bus] || buses[bus].shunt_mw > 0)) {
       warn_of_dead_bus(network, bus_in_words(grid_case.network, bus), "load",
                        "No schedule can supply it.");
       break;

@@ -110,12 +110,12 @@ class Writer {
                               [](const FileLoad& load) { return !load.profile.empty(); })) {
         text += comment("    ", "The file names profiles, but was saved without them.");
       }
-      if (plan_.load_scale < 1) {
-        text += comment(
-            "    ", "LOWERED, since init found no power flow for the network at a higher load.");
-      }
-      text += "    profile:  # placeholder; it scales the file's P and Q\n" +
-              by_step(placeholder_load, "      ", plan_.load_scale);
+      text += plan_.flat_load ? fmt::format(
+                                    "    profile: {:g}  # CONSTANT: init found no usable power "
+                                    "flow under its usual daily profile\n",
+                                    *plan_.flat_load)
+                              : "    profile:  # placeholder; it scales the file's P and Q\n" +
+                                    by_step(placeholder_load, "      ");
     }
     if (!plan_.unsupplied_bus_ids.empty()) {
       text += fmt::format(
@@ -239,11 +239,10 @@ class Writer {
                              : fmt::format("{} and {} more", names.front(), names.size() - 1);
   }
 
-  [[nodiscard]] std::string by_step(const ByHour& values, const std::string& indent,
-                                    double scale = 1) const {
+  [[nodiscard]] std::string by_step(const ByHour& values, const std::string& indent) const {
     std::vector<std::string> items;
     for (const int hour : plan_.day.clock_hours) {
-      items.push_back(fmt::format("{:g}", scale * values.at(hour)));
+      items.push_back(fmt::format("{:g}", values.at(hour)));
     }
     return wrapped(indent + "[", items, ",", indent + " ") + "]\n";
   }

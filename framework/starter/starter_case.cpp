@@ -90,6 +90,9 @@ class Designer {
   [[nodiscard]] Plan design(Plan plan) const {
     Trial connected = while_connected(std::move(plan));
     size_trade(connected.grid_case, connected.plan.infeeds);
+    if (connected.witness.shortfall.of_units > 0) {
+      return connected.plan;  // wider limits would not help, and would hide what is wrong
+    }
     Trial chosen = with_outage(connected).value_or(connected);
     widen_limits(chosen);
     widen_limits(connected);
@@ -107,32 +110,30 @@ class Designer {
         .data;
   }
 
-  [[nodiscard]] Trial try_out(Plan plan, Effort effort = Effort::until_units_fail) const {
+  [[nodiscard]] Trial try_out(Plan plan) const {
     Case grid_case = resolve(plan);
-    Witness witness = find_witness(grid_case, plan.backups.size(), file_, oracles_, effort);
+    Witness witness = find_witness(grid_case, plan.backups.size(), file_, oracles_);
     return {std::move(plan), std::move(grid_case), std::move(witness)};
   }
 
-  /// Where the power flow has no solution, a placeholder profile is lowered until it has.
+  /// A placeholder profile that has no usable power flow gives way to the file's own load, which
+  /// suits a grid that is too lightly loaded at night, or else to a share of it.
   [[nodiscard]] Trial while_connected(Plan plan) const {
-    for (const double scale :
-         file_.profiles == nullptr ? std::vector{1.0, 0.5, 0.2} : std::vector{1.0}) {
-      plan.load_scale = scale;
+    const std::vector<std::optional<double>> flat_loads = {std::nullopt, 1, 0.5, 0.25, 0.1};
+    for (size_t i = 0; i < (file_.profiles == nullptr ? flat_loads.size() : 1); ++i) {
+      plan.flat_load = flat_loads[i];
       if (Trial trial = try_out(plan); trial.witness.shortfall.of_units == 0) {
         return trial;
       }
     }
-    plan.load_scale = 1;
-    return try_out(std::move(plan), Effort::all_steps);
+    plan.flat_load.reset();
+    return try_out(std::move(plan));
   }
 
   /// The first design that holds, or else the one that strains the network least. Empty if none
   /// can carry the islands at all.
   [[nodiscard]] std::optional<Trial> with_outage(const Trial& connected) const {
     std::optional<Trial> best;
-    if (connected.witness.shortfall.of_units > 0) {
-      return best;
-    }
     const auto carries_islands = [&](std::vector<Backup> backups) {
       Plan plan = connected.plan;
       plan.survives_outage = true;
@@ -229,13 +230,15 @@ void warn_of_concessions(const Plan& plan, const NetworkFile& file, const std::s
                                   [](const FileLoad& load) { return !load.profile.empty(); }),
           "the file names profiles, but embeds none, so the load profile is a placeholder");
   warn_if(!plan.unsupplied_bus_ids.empty(), "load that no infeed reaches is left out");
-  warn_if(plan.load_scale < 1, "the placeholder load had to be lowered");
+  warn_if(plan.flat_load.has_value(), "the placeholder load had to be made constant");
   warn_if(plan.voltage_span.has_value(), "the voltage band had to be widened");
   warn_if(!plan.raised_ratings.empty(), "the ratings of overloaded branches had to be raised");
   warn_if(
-      !plan.survives_outage,
+      !plan.survives_outage && plan.is_verified,
       "no backup that was tried survives the loss of the main grid, so that outage is left out");
-  warn_if(!plan.is_verified, "no schedule that was tried holds, so the first run may find none");
+  warn_if(
+      !plan.is_verified,
+      "no schedule that was tried holds, even on the main grid, so the first run may find none");
 }
 
 }  // namespace

@@ -50,7 +50,9 @@ struct Plan {
   std::vector<Infeed> infeeds;
   std::vector<int> unsupplied_bus_ids;  ///< with load that no infeed reaches
   bool has_file_band = false;
-  double load_scale = 1;  ///< of the placeholder profile; lower if the network cannot carry that
+  /// The share of the file's load in every step, if the network cannot carry the placeholder
+  /// profile.
+  std::optional<double> flat_load = {};
   bool survives_outage = false;
   std::vector<Backup> backups = {};
   std::optional<Band> voltage_span = {};  ///< set if the voltages leave the band

@@ -13,8 +13,8 @@ namespace {
 
 constexpr uint64_t oracle_seed = 1;
 constexpr double overload_per_pu = 10;
-/// Only a dead bus misses its voltage limit by this much.
-constexpr double blackout_pu = 0.45;
+/// A band that is widened by more than this limits nothing.
+constexpr double max_widening_pu = 0.2;
 
 /// What the network file's own generators do.
 enum class OwnGenerators { off, as_in_file, idling, sharing_the_load };
@@ -163,7 +163,7 @@ Shortfall shortfall_of(std::span<const gb_constraint> constraints, const auto& v
     }
     const std::string_view kind = constraints[k].kind;
     const bool is_voltage =
-        (kind == "overvoltage" || kind == "undervoltage") && value < blackout_pu;
+        (kind == "overvoltage" || kind == "undervoltage") && value < max_widening_pu;
     double& worst = is_voltage || kind == "line" ? shortfall.of_network : shortfall.of_units;
     worst = std::max(worst, is_voltage ? overload_per_pu * value : value);
   }
@@ -223,7 +223,7 @@ void search_steps(const std::vector<size_t>& steps, const std::vector<Dispatch>&
 }  // namespace
 
 Witness find_witness(const Case& grid_case, size_t backups, const NetworkFile& file,
-                     const std::vector<PluginChoice>& choices, Effort effort) {
+                     const std::vector<PluginChoice>& choices) {
   Host host(grid_case, oracle_seed);
   OracleSet oracles(host, choices);
   const Layout layout(grid_case);
@@ -240,7 +240,7 @@ Witness find_witness(const Case& grid_case, size_t backups, const NetworkFile& f
   Witness witness{Schedule(layout.steps * layout.width)};
   for (const std::vector<size_t>& steps : batches) {
     search_steps(steps, candidates, maker, layout, oracles, witness);
-    if (effort == Effort::until_units_fail && witness.shortfall.of_units > 0) {
+    if (witness.shortfall.of_units > 0) {
       return witness;
     }
   }

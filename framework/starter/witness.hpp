@@ -24,14 +24,11 @@ struct Witness {
   std::vector<double> max_loading = {};  ///< by branch
 };
 
-/// Once some step is beyond its units, a search may as well end.
-enum class Effort { all_steps, until_units_fail };
-
 /// Leaves the storages at their level, which makes the steps independent, and gives each step the
 /// best of a few dozen dispatches. The case's last `backups` generators run throughout; the others
-/// are those of `file`.
+/// are those of `file`. It gives up, with a shortfall and nothing else, on a step beyond its units.
 [[nodiscard]] Witness find_witness(const Case& grid_case, size_t backups, const NetworkFile& file,
-                                   const std::vector<PluginChoice>& oracles, Effort effort);
+                                   const std::vector<PluginChoice>& oracles);
 
 /// Whether a schedule passes a fresh, full audit.
 [[nodiscard]] bool passes_audit(const Case& grid_case, const Schedule& schedule,

@@ -83,7 +83,7 @@ TEST_CASE("init says what it widens, lowers or leaves out") {
   CHECK(strained.data.min_voltage_pu < 0.9);
   CHECK(contains(strained.warnings, "widened"));
   CHECK(contains(strained.warnings, "raised"));
-  CHECK(contains(start_from(substation(0.3, 1.2)).text, "LOWERED"));
+  CHECK(contains(start_from(substation(0.3, 1.2)).text, "# CONSTANT"));
   const Started cut_off =
       start_from(substation(0.1, 0.05, {{"load", {"'bus','p_mw'", {"2,0.1", "3,0.1"}}}}));
   CHECK(contains(cut_off.text, "unsupplied: {profile: 0, buses: [3]}"));
