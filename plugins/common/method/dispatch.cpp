@@ -340,6 +340,12 @@ std::optional<Judged> Dispatcher::run(const Candidate& candidate, Aim aim,
   std::optional<double> first_objective;
   int open_solves = 0;
   int failures = 0;
+  const auto grow_region = [&] {
+    radius *= tuning::radius_growth;
+    for (double& own : radii) {
+      own *= tuning::radius_growth;
+    }
+  };
   failed_steps_.assign(radii.size(), false);
   for (int iteration = 0; iteration < tuning::max_dispatch_solves; ++iteration) {
     // The last solution, or else a candidate with whole choices, meets all rows with its own.
@@ -348,6 +354,12 @@ std::optional<Judged> Dispatcher::run(const Candidate& candidate, Aim aim,
                                                                         : nullptr;
     std::optional<Mix> mix = solve(plan, {last ? &*last : nullptr, radii}, fallback,
                                    aim == Aim::cheapest ? tuning::gentle_passes : 0);
+    // The last solution meets the rows only within the backend's tolerance, so a small region
+    // around it may be infeasible. That must not end the search for a first schedule.
+    if (!mix && radius < 1 && !state_.has_feasible() && !best->is_feasible()) {
+      grow_region();
+      continue;
+    }
     if (!mix) {
       break;
     }
@@ -361,10 +373,7 @@ std::optional<Judged> Dispatcher::run(const Candidate& candidate, Aim aim,
     }
     const double to_beat = best && best->is_feasible() ? std::min(cutoff, best->objective) : cutoff;
     if (misses_cuts && radius < 1) {
-      radius *= tuning::radius_growth;
-      for (double& own : radii) {
-        own *= tuning::radius_growth;
-      }
+      grow_region();
       continue;
     }
     if (!misses_cuts && mix->objective > to_beat - least_gain) {
