@@ -5,6 +5,7 @@
 #include <set>
 
 #include "case/sections.hpp"
+#include "config/document.hpp"
 #include "support/log.hpp"
 #include "support/split.hpp"
 #include "support/text.hpp"
@@ -264,6 +265,55 @@ void check_count(const Node& section, size_t deviations, size_t outages) {
   }
 }
 
+/// An entry of `waived_steps`: steps, and pairs of a first and a last step.
+void read_waiver(const Node& entry, Case& grid_case) {
+  const auto outage = std::ranges::find(grid_case.outages, entry.key, &Outage::name);
+  if (outage == grid_case.outages.end()) {
+    throw InputError(
+        entry.where,
+        fmt::format("\"waived_steps\" names {}, which is not among the case's outages.",
+                    in_quotes(entry.key)),
+        suggest(entry.key, names_of(grid_case.outages)));
+  }
+  const Range steps{0, static_cast<double>(grid_case.steps - 1)};
+  std::vector<bool> is_waived(grid_case.steps);
+  for (const Node& item : entry.as_list()) {
+    const bool is_pair = item.is_list() && item.children.size() == 2;
+    if (!(is_pair || item.is_scalar()) ||
+        (is_pair && item.children[0].as_integer(steps) > item.children[1].as_integer(steps))) {
+      throw InputError(item.where,
+                       fmt::format("{} is neither a step nor a first and a later last step.",
+                                   in_quotes(yaml_flow(item))),
+                       "Write the list like [[8, 11], 14], for the steps 8 to 11 and 14.");
+    }
+    const int64_t first = (is_pair ? item.children[0] : item).as_integer(steps);
+    const int64_t last = (is_pair ? item.children[1] : item).as_integer(steps);
+    std::fill(is_waived.begin() + first, is_waived.begin() + last + 1, true);
+  }
+  for (int step = 0; step < grid_case.steps; ++step) {
+    if (is_waived[step]) {
+      outage->waived_steps.push_back(step);
+    }
+  }
+}
+
+/// Waiving every outage in a step leaves even the intact grid unjudged there.
+void warn_of_unjudged_step(const Node& waivers, const Case& grid_case) {
+  for (const Outage& outage : grid_case.outages) {
+    for (const int step : outage.waived_steps) {
+      if (std::ranges::none_of(grid_case.outages,
+                               [step](const Outage& o) { return o.threatens(step); })) {
+        log(LogLevel::warning,
+            fmt::format(
+                "{}: no outage is left in step {}, so no power flow judges it. Add \"none: {{}}\" "
+                "to the outages, and do not waive it.",
+                waivers.where.text(), step));
+        return;
+      }
+    }
+  }
+}
+
 /// The numbers of the buses in [2, 3] or "switch 2-3", if an item of `lines` has either form.
 std::optional<std::pair<int, int>> named_buses(const Node& line) {
   constexpr std::string_view prefix = "switch ";
@@ -310,7 +360,7 @@ KeptSwitches switches_to_keep(const Node& root) {
 void read_scenarios(const Node& root, CaseContext& context, Case& grid_case) {
   grid_case.deviations = {{.name = "nominal"}};
   if (const Node* section = root.find("scenarios")) {
-    section->allow_keys({"deviations", "outages"});
+    section->allow_keys({"deviations", "outages", "waived_steps"});
     const auto& deviations = named_entries(*section, "deviations");
     const auto& outages = named_entries(*section, "outages");
     check_count(*section, deviations.size(), outages.size());
@@ -326,6 +376,13 @@ void read_scenarios(const Node& root, CaseContext& context, Case& grid_case) {
   }
   if (grid_case.outages.empty()) {
     grid_case.outages.push_back({.name = "none"});
+  }
+  const Node* section = root.find("scenarios");
+  if (const Node* waivers = section != nullptr ? section->find("waived_steps") : nullptr) {
+    for (const Node& entry : waivers->as_map()) {
+      read_waiver(entry, grid_case);
+    }
+    warn_of_unjudged_step(*waivers, grid_case);
   }
 }
 

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "audit/violation_summary.hpp"
+#include "support/shell_word.hpp"
 
 namespace gridbrace::cli {
 namespace {
@@ -29,6 +30,24 @@ void print_warnings(const Audit& audit) {
   if (!sentences.empty()) {
     fmt::print("Warnings:\n");
     print_sentences(sentences);
+  }
+}
+
+void print_remedies(const RemedySearch& search, const std::string& currency) {
+  if (!search.remedies.empty()) {
+    fmt::print("Remedies (each gives a feasible schedule; add its last line to this command):\n");
+  }
+  for (int number = 0; const Remedy& remedy : search.remedies) {
+    fmt::print("  {}. {} {} {:.2f} {}{}\n    ", ++number, remedy.text,
+               remedy.is_cost_final ? "The schedule costs" : "A first schedule costs", remedy.cost,
+               currency, remedy.is_cost_final ? "." : ", and a run may find a cheaper one.");
+    for (const std::string& setting : remedy.set) {
+      fmt::print(" --set {}", shell_word(setting));
+    }
+    fmt::print("\n");
+  }
+  if (!search.note.empty()) {
+    fmt::print("{:<15}{}\n", search.remedies.empty() ? "Remedies:" : "Note:", search.note);
   }
 }
 
@@ -96,6 +115,7 @@ void print_outcome(const RunResult& result, const Case& grid_case, const std::st
   if (result.audit) {
     print_warnings(*result.audit);
   }
+  print_remedies(result.remedy_search, grid_case.currency);
   const std::filesystem::path folder = directory;
   const auto print_file = [&](const char* label, const char* name) {
     if (std::error_code ignored; std::filesystem::is_regular_file(folder / name, ignored)) {

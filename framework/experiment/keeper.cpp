@@ -60,7 +60,10 @@ void leave_note(int notes, const Reply& reply) {
 RunInputs read_inputs(const Job& job) {
   std::vector<Override> overrides = job.recipe.settings;
   overrides.push_back(parse_override(fmt::format("seed={}", job.seed)));
-  return read_run_inputs(job.recipe.pipeline_path, job.recipe.case_path, overrides);
+  RunInputs inputs = read_run_inputs(job.recipe.pipeline_path, job.recipe.case_path, overrides);
+  // A sweep counts its infeasible cells, and would wait long for their remedies.
+  inputs.pipeline.remedies = inputs.pipeline.remedies.value_or(false);
+  return inputs;
 }
 
 int check_cell(const Job& job, int notes) {

@@ -224,7 +224,20 @@ class Loop {
     if (stop_.max_iterations > 0 && round_number() + 1 >= stop_.max_iterations) {
       return "max_iterations";
     }
+    if (is_trial_hopeless()) {
+      return "stall_iterations";
+    }
     return learner_ ? "" : "no_learner";
+  }
+
+  bool is_trial_hopeless() {
+    if (options_.trial_patience == 0 || !best() || has_feasible()) {
+      return false;
+    }
+    const bool has_gained = best()->violation < tuning::trial_violation_left * violation_to_beat_;
+    stalled_rounds_ = has_gained ? 0 : stalled_rounds_ + 1;
+    violation_to_beat_ = has_gained ? best()->violation : violation_to_beat_;
+    return stalled_rounds_ >= options_.trial_patience;
   }
 
   /// Calls `body` with the round as it is now; the best sample and the prices may change meanwhile.
@@ -283,7 +296,7 @@ class Loop {
   void conclude() {
     Schedule schedule = best() ? best()->point : result_.economic;
     result_.diagnosis = obstacles_;
-    if (result_.stop_reason == "linear_conflict") {
+    if (result_.stop_reason == "linear_conflict" && options_.trial_patience == 0) {
       const TimeLedger::Booking booking(timing_.ledger, result_.seconds.milp);
       Conflict conflict = find_conflict(solver_, host_.features());
       schedule = std::move(conflict.closest);
@@ -343,6 +356,7 @@ class Loop {
   std::optional<Sample> answer_;
   int64_t stalled_rounds_ = 0;
   double cost_to_beat_ = infinity;
+  double violation_to_beat_ = infinity;
 };
 
 }  // namespace

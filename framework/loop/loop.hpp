@@ -21,6 +21,9 @@ struct RunOptions {
   /// Opens each status line: "steps 0 to 47, ".
   std::string status_prefix = {};
   SampleExport* samples = nullptr;  ///< gets every sample, if there is one
+  /// Above 0, the run only tries whether any schedule holds. It gives up after this many rounds in
+  /// a row without a much lower violation, and does not look into a linear conflict.
+  int trial_patience = 0;
 };
 
 /// Throws InputError or PluginError, unless a feasible schedule was already found: the result then

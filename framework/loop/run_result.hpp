@@ -61,6 +61,27 @@ struct Window {
   double seconds = 0;
 };
 
+/// A change to the case with which a run has found a feasible schedule.
+struct Remedy {
+  std::string text;
+  std::vector<std::string> set;    ///< case.PATH=VALUE, as --set takes them
+  std::vector<std::string> kinds;  ///< of what it changes: "generation"
+  double cost = 0;
+  bool is_cost_final = false;  ///< else a run with these settings may find a cheaper schedule
+};
+
+struct RemedySearch {
+  enum class Outcome { not_needed, skipped, unfinished, cut_short, complete };
+
+  Outcome outcome = Outcome::not_needed;
+  std::string note = {};  ///< why there are no remedies, or may be more
+  std::vector<Remedy> remedies = {};
+  int64_t runs = 0;       ///< of the whole horizon
+  int64_t step_runs = 0;  ///< of one step alone
+  double seconds = 0;
+  bool was_interrupted = false;
+};
+
 struct RunResult {
   Status status = Status::not_found;
   std::string stop_reason;
@@ -81,6 +102,7 @@ struct RunResult {
   std::vector<Improvement> improvements;
   std::vector<Window> windows;  ///< empty unless the horizon rolls
   Seconds seconds;
+  RemedySearch remedy_search = {};  ///< no part of the counts and seconds above
 };
 
 /// Says that a limit ended the search, and what follows from that; "" if none did.

@@ -165,7 +165,7 @@ Pipeline read_pipeline(const std::string& path, const std::vector<Override>& ove
     }
   }
   root.allow_keys({"format", "name", "case", "seed", "milp", "oracle", "learner", "sampler", "stop",
-                   "search", "cache", "rolling", "export"});
+                   "search", "cache", "rolling", "export", "remedies"});
   pipeline.name = root.text_or("name", fs::path(path).stem().string());
   if (const Node* node = root.find("case")) {
     pipeline.case_path = find_document(*node, "case");
@@ -198,6 +198,9 @@ Pipeline read_pipeline(const std::string& path, const std::vector<Override>& ove
   }
   if (const Node* node = root.find("export")) {
     pipeline.exports = read_export_rules(*node);
+  }
+  if (const Node* node = root.find("remedies")) {
+    pipeline.remedies = node->as_bool();
   }
   return pipeline;
 }

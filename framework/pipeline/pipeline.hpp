@@ -61,6 +61,8 @@ struct Pipeline {
   SearchRules search;
   std::optional<RollingRules> rolling;
   ExportRules exports;
+  /// Whether a run without a feasible schedule seeks remedies; if empty, that depends on the run.
+  std::optional<bool> remedies;
 };
 
 /// The file of a pipeline given as a shipped name or as a path relative to `directory`.

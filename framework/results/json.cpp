@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <nlohmann/json.hpp>
 
 #include "audit/violation_summary.hpp"
@@ -172,6 +173,7 @@ Json to_json(const Pipeline& pipeline) {
             {"gap", stop.gap},
             {"first_feasible", stop.first_feasible}}},
           {"rolling", pipeline.rolling ? to_json(*pipeline.rolling) : Json()},
+          {"remedies", or_null(pipeline.remedies)},
           {"export",
            {{"samples", pipeline.exports.samples},
             {"constraints",
@@ -205,6 +207,23 @@ Json to_json(const Window& window) {
           {"kept_steps", window.kept_steps},   {"status", status_name(window.status)},
           {"stop_reason", window.stop_reason}, {"attempts", window.attempts},
           {"cost", or_null(window.cost)},      {"seconds", window.seconds}};
+}
+
+Json to_json(const Remedy& remedy) {
+  return {{"text", remedy.text},
+          {"cost", remedy.cost},
+          {"cost_is_final", remedy.is_cost_final},
+          {"set", remedy.set},
+          {"kinds", remedy.kinds}};
+}
+
+Json to_json(const RemedySearch& search) {
+  constexpr std::array outcomes{"not_needed", "skipped", "unfinished", "cut_short", "complete"};
+  return {{"outcome", outcomes.at(static_cast<size_t>(search.outcome))},
+          {"note", search.note.empty() ? Json() : Json(search.note)},
+          {"runs", search.runs},
+          {"step_runs", search.step_runs},
+          {"seconds", search.seconds}};
 }
 
 Json to_json(const Improvement& sample) {
@@ -267,6 +286,9 @@ std::string result_json(const RunResult& result, const Pipeline& pipeline, const
        {"learned_bound_assumption", result.learned_bound ? Json(result.assumption) : Json()},
        {"economic_cost", or_null(result.economic_cost)},
        {"diagnosis", result.diagnosis},
+       {"remedies",
+        list_of(result.remedy_search.remedies, [](const Remedy& r) { return to_json(r); })},
+       {"remedy_search", to_json(result.remedy_search)},
        {"warnings", result.audit ? to_json(result.audit->warnings) : Json::array()},
        {"failure", result.failure.empty() ? Json() : Json(result.failure)},
        {"failed_solves", result.failed_solves},

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "loop/sample_export.hpp"
+#include "remedy/search.hpp"
 #include "report/report.hpp"
 #include "report/stored.hpp"
 #include "report/survey.hpp"
@@ -59,6 +60,23 @@ void write_results(const RunInputs& inputs, const RunResult& result, SampleExpor
   files.commit();
 }
 
+/// Renews result.json with each remedy, so that a kill or a crash keeps those that are verified.
+void add_remedies(const RunInputs& inputs, double seconds_before, RunResult& result,
+                  const std::string& directory) {
+  set_crash_note(
+      fmt::format("The results in {} are complete, but for remedies and the report.", directory));
+  const auto keep = [&](const RemedySearch& search) {
+    result.remedy_search = search;
+    try {
+      write_file(std::filesystem::path(directory) / "result.json",
+                 result_json(result, inputs.pipeline, inputs.loaded.data, inputs.files));
+    } catch (const InputError& failure) {
+      log(LogLevel::warning, fmt::format("result.json lacks the remedies: {}", failure.what()));
+    }
+  };
+  keep(search_remedies(inputs.pipeline, inputs.loaded.data, result, seconds_before, keep));
+}
+
 /// The results are on disk by now, and nothing that goes wrong here may spoil them.
 void add_report(const RunInputs& inputs, const RunResult& result, const std::string& directory) {
   set_crash_note(fmt::format("The results in {} are complete, but for the report.", directory));
@@ -105,6 +123,7 @@ RunResult run_into_folder(const RunInputs& inputs, const std::string& directory)
   }
   const Case& grid_case = inputs.loaded.data;
   ProgressLog progress(std::filesystem::path(directory) / "progress.log", inputs.read_seconds);
+  const Stopwatch watch;
   show_status("starting the plugins");
   SampleExport samples(directory, inputs.pipeline.exports);
   RunResult result = run_pipeline(
@@ -113,7 +132,11 @@ RunResult run_into_folder(const RunInputs& inputs, const std::string& directory)
        .on_incumbent =
            [&](const Schedule& schedule) { keep_incumbent(directory, grid_case, schedule); },
        .samples = &samples});
+  result.remedy_search = remedy_search_due(inputs.pipeline, result);
   write_results(inputs, result, samples, directory);
+  if (result.remedy_search.outcome == RemedySearch::Outcome::unfinished) {
+    add_remedies(inputs, inputs.read_seconds + watch.seconds(), result, directory);
+  }
   show_status("drawing the report");
   add_report(inputs, result, directory);
   show_status("");

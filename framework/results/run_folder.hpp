@@ -23,8 +23,8 @@ struct RunInputs {
                                         const std::vector<Override>& overrides = {});
 
 /// Runs, then replaces the folder's results all at once. Until then only incumbent.csv and
-/// progress.log are written, which survive a crash or a kill. The report comes last; a failure to
-/// draw it is a warning.
+/// progress.log are written, which survive a crash or a kill. Without a feasible schedule, the
+/// search for remedies follows. The report comes last; a failure to draw it is a warning.
 RunResult run_into_folder(const RunInputs& inputs, const std::string& directory);
 
 }  // namespace gridbrace

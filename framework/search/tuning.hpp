@@ -64,4 +64,7 @@ inline constexpr double hand_out_burst_seconds = 0.2;
 /// After Ctrl-C there is no audit if the oracles have dwelt this long on the first schedule.
 inline constexpr double bearable_oracle_seconds = 0.2;
 
+/// In a trial, a round gains if it leaves at most this share of the violation.
+inline constexpr double trial_violation_left = 0.75;
+
 }  // namespace gridbrace::tuning

@@ -260,7 +260,8 @@ TEST_CASE("obstacles account for shedding, lost units, storage, ties and limits"
   Case data = town();
   const auto reason = [&] {
     const std::vector<std::string> reasons = Oracle(data).obstacles();
-    return reasons.empty() ? "" : reasons[0].substr(reasons[0].find("have ") + 5);
+    const std::string cause = reasons.empty() ? "" : reasons[0].substr(0, reasons[0].find(':'));
+    return cause.empty() ? "" : cause.substr(cause.find("have ") + 5);
   };
   const auto lack = [](const char* demand, const char* supply) {
     return std::string(demand) + " of critical load at step 0 under deviation nominal" +
@@ -278,7 +279,7 @@ TEST_CASE("obstacles account for shedding, lost units, storage, ties and limits"
   data.generators[0].max_output_mw = {0};
   CHECK(reason() == lack("0.5 MW", "0.3 MW"));
   data.outages[0].storages = {0};
-  CHECK(reason() == "critical load and no generator with frequency droop that may run at step 0");
+  CHECK(reason() == "critical load and no generator with frequency droop that may run");
   data.generators[0].max_output_mw = {0.3};
   CHECK(reason().empty());
   data.max_df_hz = 0.2;
@@ -294,8 +295,10 @@ TEST_CASE("obstacles account for shedding, lost units, storage, ties and limits"
   data.outages = {{"first", false, {0}}, {"second", false, {1}}, {"rerouted", false, {0}, {2}}};
   CHECK(Oracle(data).obstacles() ==
         std::vector<std::string>{
-            "outage first cuts off buses 2 and 3, which have load and no generator",
-            "outage second cuts off bus 3, which has load and no generator"});
+            "outage first cuts off buses 2 and 3, which have load and no generator: at least 2 MW "
+            "is without supply at step 0 under deviation nominal",
+            "outage second cuts off bus 3, which has load and no generator: at least 1 MW is "
+            "without supply at step 0 under deviation nominal"});
 }
 
 }  // namespace

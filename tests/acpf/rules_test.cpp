@@ -172,11 +172,13 @@ TEST_CASE("obstacles are reported only when certain") {
   };
   CHECK(reasons().empty());
   data.network.buses[4].load_mw = 3;
-  CHECK(reasons() == "outage cut cuts off buses 4 to 6, which have load and no generator");
+  CHECK(reasons() ==
+        "outage cut cuts off buses 4 to 6, which have load and no generator: at least 3 MW is "
+        "without supply at step 0 under deviation nominal");
   data.generators = {rig::generator("G", 5, 2)};
   CHECK(reasons() ==
         "outage cut cuts off buses 4 to 6, which have 3 MW of load at step 0 under deviation "
-        "nominal and units for at most 2 MW");
+        "nominal and units for at most 2 MW: at least 1 MW is missing");
   data.storages = {rig::storage("B", 3, 1.5)};
   CHECK(reasons().empty());
   data.renewables = {{"PV", 1, 0.5, {0.6}}};

@@ -93,8 +93,8 @@ TEST_CASE("a unit that is not available gives no power of either kind and forms 
   CHECK(answer.gradient("generator", "G")[4] == 0);
   CHECK(Answer(data, {0, 1, 0, 0, 0, 2})("undervoltage", "bus 1") == 0.95);
   data.outages[0].generators = {0};
-  CHECK(
-      obstacles_of(data).ends_with("no generator or grid-forming storage that may run at step 0"));
+  CHECK(obstacles_of(data).find("no generator or grid-forming storage that may run:") !=
+        std::string::npos);
 }
 
 TEST_CASE("an island's frequency cannot fall below 0 Hz, even without a limit") {
@@ -179,7 +179,8 @@ TEST_CASE("connections share a part by its impedances, and each can be lost or o
   CHECK(east.state("connection_p_mw", 0) == 0);
   CHECK(east("grid connection", "east") == closely(2.8 / 0.8 - 1));
   CHECK(east("no solution", "part fed by east") == -1);
-  CHECK(obstacles_of(data).ends_with("units and grid connections for at most 2.8 MW"));
+  CHECK(obstacles_of(data).find("units and grid connections for at most 2.8 MW:") !=
+        std::string::npos);
 
   data.outages[0].branches = {0};
   Answer parted(data, {1, 0.5});

@@ -1,1 +1,1 @@
-add_python_tests(remedies wording)
+add_python_tests(remedies wording search)

@@ -33,8 +33,7 @@ class Violations(WithFeeder):
             ],
         )
         self.assertIn(
-            "nominal/none; violated from 00:00 to 02:00 and from 03:00 to 04:00 "
-            "(steps 0 to 1, 3)",
+            "nominal/none; violated from 00:00 to 02:00 and from 03:00 to 04:00 (steps 0 to 1, 3)",
             self.check(grid).stdout,
         )
 

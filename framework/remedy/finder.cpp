@@ -1,0 +1,154 @@
+#include "remedy/finder.hpp"
+
+#include <numeric>
+#include <set>
+
+#include "remedy/narrowing.hpp"
+#include "remedy/tuning.hpp"
+
+namespace gridbrace::remedy {
+namespace {
+
+/// A step that the closest schedule passes holds alone. Of the others, those with the most and the
+/// least net load follow the worst, since a schedule that was never mended says little.
+std::vector<int> suspect_steps(const Case& original, const Audit* closest) {
+  std::vector<int> steps;
+  if (closest == nullptr) {
+    steps.resize(original.steps);
+    std::iota(steps.begin(), steps.end(), 0);
+  } else {
+    for (std::set<int> seen{GB_NO_STEP}; const Violation& violation : closest->violations) {
+      if (seen.insert(violation.step).second) {
+        steps.push_back(violation.step);
+      }
+    }
+  }
+  for (const double sign : {1, -1}) {
+    if (steps.size() > 2) {
+      const auto extreme = std::ranges::min_element(
+          steps.begin() + 1, steps.end(), {},
+          [&](int step) { return sign * (original.load_mw[step] - original.renewables_mw[step]); });
+      std::rotate(steps.begin() + 1, extreme, extreme + 1);
+    }
+  }
+  return steps;
+}
+
+bool has_generator(const Plan& plan) {
+  return std::ranges::any_of(plan, [](const Change& change) { return change.bus >= 0; });
+}
+
+/// With larger sizes, and outages given up altogether.
+Plan enlarged(const Plan& plan, double factor) {
+  Plan larger = scaled(plan, factor);
+  for (Change& change : larger) {
+    change.steps = change.lever->steps;
+  }
+  return larger;
+}
+
+}  // namespace
+
+Finder::Finder(Trials& trials, const Lever& generation, const Audit* closest)
+    : trials_(trials), siting_(trials.original(), generation) {
+  if (trials.can_try_steps()) {
+    suspects_ = suspect_steps(trials.original(), closest);
+  }
+}
+
+std::optional<Plan> Finder::start(const Means& means, const Criterion& criterion) const {
+  for (const Plan& plan : means.starts) {
+    if (!plan.empty() && criterion.passes(plan)) {
+      return plan;
+    }
+  }
+  return means.may_add_generators ? siting_.add_generators(means.starts.back(), criterion)
+                                  : std::nullopt;
+}
+
+Plan Finder::narrow(const Plan& generous, const Criterion& criterion, bool relocates) const {
+  Plan plan = without_needless_changes(generous, criterion);
+  // From the last, so that the changes which a remedy likes least become the smallest.
+  for (size_t index = plan.size(); index-- > 0;) {
+    if (plan[index].size == 0) {
+      continue;
+    }
+    shrink(plan, index, tuning::first_descent, criterion);
+    if (relocates && plan[index].bus >= 0) {
+      siting_.relocate(plan, index, criterion);
+    }
+    if (!criterion.needs_horizon()) {
+      plan[index] = scaled({plan[index]}, tuning::size_margin).front();
+    }
+  }
+  for (size_t index = plan.size(); index-- > 0;) {
+    if (!plan[index].steps.empty()) {
+      narrow_waiver(plan, index, suspects_, criterion);
+    }
+  }
+  return plan;
+}
+
+bool Finder::add_critical_step(const Plan& plan) {
+  std::vector<int> failing;
+  for (const int step : suspects_) {
+    if (failing.size() < tuning::failures_compared && std::ranges::count(critical_, step) == 0 &&
+        !trials_.is_known_to_hold({}, step) && !trials_.on_step(plan, step).holds) {
+      failing.push_back(step);
+    }
+  }
+  if (!failing.empty()) {
+    critical_.insert(critical_.begin(), std::ranges::max(failing, {}, [&](int step) {
+                       return trials_.on_step(plan, step).violation;
+                     }));
+  }
+  return !failing.empty();
+}
+
+std::optional<Plan> Finder::fit_to_steps(const Means& means) {
+  if (critical_.empty() && !add_critical_step({})) {
+    return Plan();
+  }
+  const Criterion criterion(trials_, critical_, false);
+  std::optional<Plan> fitted;
+  // Comparing buses takes the most runs, so it waits until the critical steps seem complete.
+  for (bool relocates = false;;) {
+    const std::optional<Plan> generous = start(means, criterion);
+    if (!generous) {
+      return fitted;
+    }
+    Plan plan = narrow(*generous, criterion, relocates);
+    if (!add_critical_step(plan)) {
+      fitted = std::move(plan);
+      if (relocates || !has_generator(*fitted)) {
+        return fitted;
+      }
+      relocates = true;
+    }
+  }
+}
+
+std::optional<Plan> Finder::fit_to_horizon(const Means& means, const Plan& of_steps) {
+  const Criterion criterion(trials_, critical_, true);
+  if (!of_steps.empty()) {
+    if (trials_.on_horizon(of_steps).holds) {
+      return of_steps;
+    }
+    for (const double factor : tuning::horizon_growth) {
+      if (const Plan larger = enlarged(of_steps, factor); criterion.passes(larger)) {
+        return narrow(larger, criterion, true);
+      }
+    }
+  }
+  const std::optional<Plan> generous = start(means, criterion);
+  return generous ? std::optional(narrow(*generous, criterion, true)) : std::nullopt;
+}
+
+std::optional<Plan> Finder::find(const Means& means) {
+  trials_.renew_allowance();
+  const std::optional<Plan> of_steps = fit_to_steps(means);
+  const std::optional<Plan> plan = of_steps ? fit_to_horizon(means, *of_steps) : std::nullopt;
+  return plan && trials_.on_horizon(*plan).holds ? plan : std::nullopt;
+}
+
+}  // namespace gridbrace::remedy

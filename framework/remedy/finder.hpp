@@ -1,0 +1,41 @@
+/// Finding the smallest plan that some levers allow.
+#pragma once
+
+#include "remedy/siting.hpp"
+
+namespace gridbrace::remedy {
+
+/// What one remedy may draw on.
+struct Means {
+  const char* name;  ///< for the progress log
+  /// Plans with levers at generous sizes. The first that passes is made smaller.
+  std::vector<Plan> starts;
+  bool may_add_generators = false;  ///< to the last of those, if none passes
+};
+
+/// Constraint generation: a plan is fitted to a few critical steps, each scheduled alone, and the
+/// steps that it then fails join those. Only if it passes them all is the horizon run.
+class Finder {
+ public:
+  /// `closest` is the audit of the run that failed, or nullptr. All must outlive this.
+  Finder(Trials& trials, const Lever& generation, const Audit* closest);
+
+  /// A plan that has passed on the horizon, if the means allow one.
+  [[nodiscard]] std::optional<Plan> find(const Means& means);
+
+ private:
+  [[nodiscard]] std::optional<Plan> start(const Means& means, const Criterion& criterion) const;
+  [[nodiscard]] Plan narrow(const Plan& generous, const Criterion& criterion, bool relocates) const;
+  /// Returns whether the plan fails a step, which is then critical.
+  bool add_critical_step(const Plan& plan);
+  /// The plan is empty if every step holds alone.
+  [[nodiscard]] std::optional<Plan> fit_to_steps(const Means& means);
+  [[nodiscard]] std::optional<Plan> fit_to_horizon(const Means& means, const Plan& of_steps);
+
+  Trials& trials_;
+  Siting siting_;
+  std::vector<int> suspects_;  ///< the steps that may fail alone, the likeliest first
+  std::vector<int> critical_;  ///< they serve all later remedies too
+};
+
+}  // namespace gridbrace::remedy

@@ -1,0 +1,292 @@
+#include "remedy/trials.hpp"
+
+#include <fmt/core.h>
+#include <gridbrace/master.h>
+
+#include <set>
+
+#include "audit/wording.hpp"
+#include "case/case_reader.hpp"
+#include "loop/panel.hpp"
+#include "loop/window_case.hpp"
+#include "remedy/tuning.hpp"
+#include "support/log.hpp"
+
+namespace gridbrace::remedy {
+namespace {
+
+/// Lifts all that ties a step to others. A storage starts half full with twice its capacity, so
+/// that it can give as if it were full and take as if it were empty.
+Case without_coupling(Case changed) {
+  for (Generator& unit : changed.generators) {
+    const bool never_runs = unit.max_starts == 0 && !unit.initially_on;
+    unit.min_starts = 0;
+    unit.max_starts = never_runs ? 0 : unlimited_starts;
+    unit.start_cost = unit.min_up_minutes = unit.min_down_minutes = 0;
+    unit.ramp_mw_per_hour = unit.initial_mw = unit.initial_state_minutes = not_given;
+  }
+  for (Storage& unit : changed.storages) {
+    unit.min_starts = 0;
+    unit.max_starts = unlimited_starts;
+    unit.initial_mwh = unit.final_mwh = unit.capacity_mwh;
+    unit.capacity_mwh *= 2;
+    unit.self_discharge_per_hour = 0;
+    unit.has_free_end = true;
+  }
+  return changed;
+}
+
+std::vector<int> buses_of(const Case& changed, Element element) {
+  using enum Element::Kind;
+  const auto [kind, index] = element;
+  if (kind == branch) {
+    return {changed.network.branches[index].to, changed.network.branches[index].from};
+  }
+  return {kind == bus         ? static_cast<int>(index)
+          : kind == generator ? changed.generators[index].bus
+          : kind == storage   ? changed.storages[index].bus
+          : kind == renewable ? changed.renewables[index].bus
+                              : connections_of(changed)[index].bus};
+}
+
+/// The place of the worst violation of each kind under each outage.
+std::vector<int> weak_buses_of(const Case& changed, const Wording& wording,
+                               std::vector<Violation> violations) {
+  std::ranges::stable_sort(violations, std::greater(), &Violation::value);
+  std::set<std::pair<std::string, std::string>> causes;
+  std::vector<int> weak;
+  for (const Violation& violation : violations) {
+    const std::string outage = violation.scenario.substr(violation.scenario.find('/') + 1);
+    const std::optional<Element> element = wording.locate(violation.kind, violation.element);
+    if (element && causes.emplace(violation.kind, outage).second) {
+      std::ranges::copy(buses_of(changed, *element), std::back_inserter(weak));
+    }
+  }
+  return weak;
+}
+
+}  // namespace
+
+/// The oracles of a changed case, which see its steps under their true numbers.
+struct Trials::Rig {
+  Plan plan;
+  Case relaxed;
+  Host host;
+  OracleSet oracles;
+  Wording wording;
+  Schedule past;  ///< only its length is read, since no oracle here couples steps
+
+  Rig(const Case& original, Plan tried, const Pipeline& pipeline)
+      : plan(std::move(tried)),
+        relaxed(without_coupling(changed_case(original, plan))),
+        host(relaxed, pipeline.seed),
+        oracles(host, pipeline.oracles),
+        wording(relaxed, oracles),
+        past(host.layout().steps * host.layout().width) {}
+};
+
+Trials::Trials(const Pipeline& pipeline, const Case& original, double seconds_before)
+    : original_(original),
+      pipeline_(pipeline),
+      is_driven_(pipeline.learner && pipeline.learner->library.extension<gb_driver_extension>(
+                                         GB_EXTENSION_DRIVER) != nullptr),
+      seconds_before_(seconds_before) {
+  pipeline_.cache_directory.clear();  // no later run would ask about a trial's case
+  step_pipeline_ = pipeline_;
+  step_pipeline_.rolling.reset();
+  step_pipeline_.stop.first_feasible = true;
+  step_pipeline_.oracles.clear();
+
+  const Hush hush;
+  Host host(original, pipeline.seed);
+  for (const PluginChoice& choice : pipeline.oracles) {
+    const Oracle oracle(host, choice);
+    has_slow_oracle_ |=
+        oracle.info().seconds_per_point >=
+        (oracle.has_gradients() ? tuning::slow_seconds : tuning::slow_seconds_without_gradients);
+    if (oracle.takes_steps()) {
+      step_pipeline_.oracles.push_back(choice);
+    }
+  }
+}
+
+Trials::~Trials() = default;
+
+bool Trials::can_try_steps() const { return pipeline_.learner || step_pipeline_.oracles.empty(); }
+
+bool Trials::has_wide_steps() const { return Layout(original_).width > tuning::wide_step_columns; }
+
+Pipeline Trials::with_round_limit(Pipeline pipeline, int step) const {
+  if (const auto needed = rounds_needed_.find(step); needed != rounds_needed_.end()) {
+    pipeline.stop.max_iterations = needed->second;
+  }
+  return pipeline;
+}
+
+void Trials::note_holding(const RunResult& result, int step) {
+  // The first round ignores the oracles, so a plan that holds in it says nothing of the others.
+  if (is_driven_ && has_wide_steps() && result.iterations.size() > 1) {
+    rounds_needed_[step] = std::max<int64_t>(rounds_needed_[step], std::ssize(result.iterations));
+  }
+}
+
+void Trials::renew_allowance() {
+  const double effort = pipeline_.search.effort;
+  step_runs_left_ = effort * (tuning::step_runs + tuning::step_runs_per_step * original_.steps);
+  horizon_runs_left_ = effort * tuning::horizon_runs;
+}
+
+RunOptions Trials::options(int patience_if_driven) const {
+  return {.seconds_before = seconds(),
+          .trial_patience = is_driven_ ? patience_if_driven : tuning::learner_patience};
+}
+
+void Trials::stop_if_over() const {
+  const double max_seconds = pipeline_.stop.max_seconds;
+  if (interrupted() || (max_seconds > 0 && seconds() >= max_seconds)) {
+    throw Stop{};
+  }
+}
+
+Trials::Rig& Trials::rig_for(const Plan& plan) {
+  if (!rig_ || rig_->plan != plan) {
+    rig_.reset();
+    rig_ = std::make_unique<Rig>(original_, plan, step_pipeline_);
+  }
+  return *rig_;
+}
+
+Verdict Trials::guarded(const std::function<Verdict()>& trial) {
+  stop_if_over();
+  const Hush hush;
+  Verdict verdict;
+  try {
+    verdict = trial();
+  } catch (const std::runtime_error& failure) {
+    rig_.reset();
+    first_error_ = first_error_.empty() ? failure.what() : first_error_;
+  }
+  if (!verdict.holds) {
+    stop_if_over();  // it may have failed for that reason alone
+  }
+  return verdict;
+}
+
+Verdict Trials::run_step(const Plan& plan, int step) {
+  ++step_runs_;
+  --step_runs_left_;
+  Rig& rig = rig_for(plan);
+  const Surroundings around{rig.host, rig.oracles,
+                            std::span(rig.past).first(step * rig.host.layout().width)};
+  const WindowResult found =
+      run_window(with_round_limit(step_pipeline_, step), slice_of(rig.relaxed, {step, step + 1}),
+                 around, options(tuning::driver_step_patience));
+  if (found.run.improvements.empty()) {
+    return {};
+  }
+  Verdict verdict{found.holding_steps == 1, found.run.improvements.back().violation};
+  if (verdict.holds) {
+    verdict.point = found.best;
+    note_holding(found.run, step);
+  } else {
+    const Question question{step, found.best.data()};
+    const Verdicts answers = rig.oracles.judge({&question, 1}, Asking::all);
+    std::vector<Violation> violations;
+    for (size_t k = 0; const gb_constraint& constraint : rig.oracles.step_constraints()) {
+      if (const double value = answers.steps.front()->values[k++]; value > GB_TOLERANCE) {
+        violations.push_back(
+            {constraint.kind, constraint.element, step, constraint.scenario, value});
+      }
+    }
+    verdict.weak_buses = weak_buses_of(rig.relaxed, rig.wording, std::move(violations));
+  }
+  return verdict;
+}
+
+Verdict Trials::run_horizon(const Plan& plan, bool is_full) {
+  ++horizon_runs_;
+  --horizon_runs_left_;
+  std::vector<Override> overrides = pipeline_.case_overrides;
+  for (const std::string& setting : describe(original_, plan).set) {
+    overrides.push_back(parse_override(setting.substr(setting.find('.') + 1)));
+  }
+  InputFiles files;
+  const Case changed = read_case(pipeline_.case_path, overrides, files).data;
+  // Until its first feasible schedule, a run does the same whether or not it will stop there. But a
+  // rolling run would go on from other windows.
+  is_full |= pipeline_.rolling.has_value();
+  Pipeline pipeline = is_full ? pipeline_ : with_round_limit(pipeline_, GB_NO_STEP);
+  pipeline.stop.first_feasible |= !is_full;
+  const RunResult result = run_pipeline(
+      pipeline, changed,
+      is_full ? RunOptions{.seconds_before = seconds()} : options(tuning::driver_patience));
+  if (result.iterations.size() <= 1) {
+    horizon_runs_left_ += 1 - tuning::quick_run_weight;
+  } else if (result.status == Status::feasible) {
+    horizon_runs_left_ += 1 - tuning::holding_run_weight;
+  }
+  if (!result.audit) {
+    return {};
+  }
+  Verdict verdict{result.status == Status::feasible, 0};
+  if (verdict.holds) {
+    if (!is_full) {
+      note_holding(result, GB_NO_STEP);
+    }
+    const std::string& reason = result.stop_reason;
+    verdict.cost = result.audit->cost;
+    verdict.shedding = sum_shedding(result.audit->shedding);
+    const bool was_cut =
+        reason == "max_seconds" || reason == "interrupted" || reason == "plugin_failure";
+    verdict.is_cost_final =
+        !was_cut && (is_full || reason == "optimal" || pipeline_.stop.first_feasible);
+    return verdict;
+  }
+  for (const Violation& violation : result.audit->violations) {
+    verdict.violation += violation.value;
+  }
+  const Rig& rig = rig_for(plan);
+  verdict.weak_buses = weak_buses_of(rig.relaxed, rig.wording, result.audit->violations);
+  return verdict;
+}
+
+const Verdict& Trials::on_step(const Plan& plan, int step) {
+  std::map<int, Verdict>& by_step = step_verdicts_[plan];
+  if (!by_step.contains(step)) {
+    by_step.emplace(step, guarded([&] { return run_step(plan, step); }));
+  }
+  return by_step.at(step);
+}
+
+bool Trials::is_known_to_hold(const Plan& plan, int step) const {
+  const auto known = step_verdicts_.find(plan);
+  return known != step_verdicts_.end() && known->second.contains(step) &&
+         known->second.at(step).holds;
+}
+
+double Trials::violation_at(const Plan& plan, int step, std::span<const double> point) {
+  const auto judge = [&]() -> Verdict {
+    const Question question{step, point.data()};
+    return {.violation =
+                rig_for(plan).oracles.judge({&question, 1}, Asking::all).steps.front()->violation};
+  };
+  return guarded(judge).violation;
+}
+
+const Verdict& Trials::on_horizon(const Plan& plan) {
+  if (!horizon_verdicts_.contains(plan)) {
+    const Verdict& verdict =
+        horizon_verdicts_.emplace(plan, guarded([&] { return run_horizon(plan, false); }))
+            .first->second;
+    log(LogLevel::debug,
+        fmt::format("remedies: {} on the horizon: {}", verdict.holds ? "holds" : "fails",
+                    describe(original_, plan).text));
+  }
+  return horizon_verdicts_.at(plan);
+}
+
+Verdict Trials::in_full(const Plan& plan) {
+  return guarded([&] { return run_horizon(plan, true); });
+}
+
+}  // namespace gridbrace::remedy
