@@ -23,12 +23,15 @@ bool leads_to(const Override& change, const std::string& path) {
   return change.path == path || change.path.starts_with(path + ".");
 }
 
-/// Whether some file of the case has set this key of a map to null.
+/// Whether some file of the case has set this key of a map to null. In a document that was parsed
+/// but never merged, the null is still among the children.
 bool was_removed(const Node& map, const std::string& key) {
+  const auto removes = [&](const Node& entry) {
+    return entry.key == key && entry.type == Node::Type::null && !entry.is_blank;
+  };
   return std::ranges::count(map.removed_keys, key) > 0 ||
-         std::ranges::any_of(map.idle_removals, [&](const Node& removal) {
-           return removal.key == key && !removal.is_blank;
-         });
+         std::ranges::any_of(map.idle_removals, removes) ||
+         std::ranges::any_of(map.children, removes);
 }
 
 /// Each key of `layer` replaces the unit's. A way to set reactive power replaces any other.
@@ -248,8 +251,11 @@ class UnitTaker {
   /// The null has found its unit after all, so it is no typo.
   static void forget_removal(const FileUnit& unit, Node& sections) {
     for (Node& section : sections.children) {
-      std::erase_if(section.idle_removals,
-                    [&](const Node& removal) { return removal.key == unit.name; });
+      const auto is_its_null = [&](const Node& entry) {
+        return entry.key == unit.name && entry.type == Node::Type::null;
+      };
+      std::erase_if(section.idle_removals, is_its_null);
+      std::erase_if(section.children, is_its_null);
     }
   }
 

@@ -53,6 +53,16 @@ class Writer {
   Writer(const NetworkFile& file, const Plan& plan)
       : file_(file), network_(file.network), plan_(plan), units_(file_units(file)) {
     std::erase_if(units_, [&](const FileUnit& unit) { return is_infeed(unit.source); });
+    const std::vector<int> parts = connected_parts(network_);
+    std::erase_if(units_, [&](const FileUnit& unit) {
+      const bool is_stranded = std::ranges::none_of(plan_.infeeds, [&](const Infeed& infeed) {
+        return parts[infeed.source.bus] == parts[network_.sources[unit.source].bus];
+      });
+      if (is_stranded) {
+        stranded_[unit.section].push_back(yaml_scalar(unit.name) + ": null");
+      }
+      return is_stranded;
+    });
   }
 
   [[nodiscard]] std::string horizon() const {
@@ -136,7 +146,9 @@ class Writer {
 
   [[nodiscard]] std::string network_units() const {
     std::string text;
-    if (!units_.empty()) {
+    if (units_.empty() && !stranded_.empty()) {
+      text = "\nnetwork_units: {}\n";
+    } else if (!units_.empty()) {
       text =
           "\nnetwork_units:  # the file's units under their own names, with these keys over the "
           "file's\n" +
@@ -157,6 +169,17 @@ class Writer {
                : text + fmt::format(
                             "ignore_network_units: true  # left out: the voltage control of {}\n",
                             some_of(ignored));
+  }
+
+  [[nodiscard]] std::string own_units() const {
+    std::string text = backups();
+    for (const auto& [section, removals] : stranded_) {
+      text += section == "generators" && !plan_.backups.empty() ? "" : section + ":\n";
+      for (const std::string& removal : removals) {
+        text += fmt::format("  {}  # LEFT OUT: no infeed reaches it\n", removal);
+      }
+    }
+    return text;
   }
 
   [[nodiscard]] std::string backups() const {
@@ -346,6 +369,8 @@ class Writer {
   const Network& network_;
   const Plan& plan_;
   std::vector<FileUnit> units_;  ///< without those that became grid connections
+  /// By section, "generators" first: the entries that remove the units which no infeed reaches.
+  std::map<std::string, std::vector<std::string>> stranded_;
 };
 
 }  // namespace
@@ -375,7 +400,7 @@ scenarios:  # every deviation meets every outage
                        : "NOT VERIFIED: no schedule that init tried holds. \"gridbrace run\" tells "
                          "what is wrong.",
       yaml_scalar(std::filesystem::path(network_path).stem().string()), yaml_scalar(network_path),
-      writer.horizon(), writer.grid(), writer.loads(), writer.network_units(), writer.backups(),
+      writer.horizon(), writer.grid(), writer.loads(), writer.network_units(), writer.own_units(),
       writer.limits(), writer.outages());
 }
 

@@ -49,8 +49,7 @@ class PointMaker {
         layout_(grid_case),
         own_count_(layout_.generators - backups),
         parts_(connected_parts(grid_case.network)),
-        nominal_mw_(parts_.size()),
-        is_fed_(parts_.size()) {
+        nominal_mw_(parts_.size()) {
     const std::vector<std::string> names = source_names(file);
     for (size_t g = 0; g < own_count_; ++g) {
       const auto source = std::ranges::find(names, case_.generators[g].name) - names.begin();
@@ -58,9 +57,6 @@ class PointMaker {
     }
     for (size_t bus = 0; bus < parts_.size(); ++bus) {
       nominal_mw_[parts_[bus]] += file.network.buses[bus].load_mw;
-    }
-    for (const Connection& connection : case_.connections) {
-      is_fed_[parts_[connection.bus]] = true;
     }
   }
 
@@ -121,7 +117,7 @@ class PointMaker {
   double run(size_t generator, double wanted_mw, size_t step, std::span<double> point) const {
     const Generator& unit = case_.generators[generator];
     const double most_mw = std::min(unit.max_mw, unit.max_output_mw[step]);
-    if (!is_fed_[parts_[unit.bus]] || !is_available(unit, step) || most_mw < unit.min_mw) {
+    if (!is_available(unit, step) || most_mw < unit.min_mw) {
       return 0;
     }
     point[Layout::generator_on(generator)] = 1;
@@ -149,9 +145,8 @@ class PointMaker {
   Layout layout_;
   size_t own_count_;
   std::vector<int> parts_;
-  std::vector<double> nominal_mw_;  ///< by part, as is the next
-  std::vector<bool> is_fed_;
-  std::vector<double> file_mw_;  ///< by generator of the file
+  std::vector<double> nominal_mw_;  ///< by part
+  std::vector<double> file_mw_;     ///< by generator of the file
 };
 
 Shortfall shortfall_of(std::span<const gb_constraint> constraints, const auto& values) {

@@ -84,9 +84,11 @@ TEST_CASE("init says what it widens, lowers or leaves out") {
   CHECK(contains(strained.warnings, "widened"));
   CHECK(contains(strained.warnings, "raised"));
   CHECK(contains(start_from(substation(0.3, 1.2)).text, "# CONSTANT"));
-  const Started cut_off =
-      start_from(substation(0.1, 0.05, {{"load", {"'bus','p_mw'", {"2,0.1", "3,0.1"}}}}));
+  const Started cut_off = start_from(substation(0.1, 0.05,
+                                                {{"load", {"'bus','p_mw'", {"2,0.1", "3,0.1"}}},
+                                                 {"gen", {"'bus','p_mw','vm_pu'", {"3,0.01,1"}}}}));
   CHECK(contains(cut_off.text, "unsupplied: {profile: 0, buses: [3]}"));
+  CHECK(contains(cut_off.text, "gen_0: null  # LEFT OUT"));
 }
 
 TEST_CASE("init takes a day, and refuses what is none") {
