@@ -188,7 +188,9 @@ FileUnitKeys storage_keys(const Source& source, const SourceDetails& details, do
   const double power_mw = stated_or(details.rating_mva, stated_or(std::abs(source.p_mw), small_mw));
   const double charge_mw = stated_or(details.max_mw, power_mw);
   const double discharge_mw = stated_or(-details.min_mw.value_or(0), power_mw);
-  const double rating_mva = rating_for(std::max({charge_mw, discharge_mw, apparent_mva(source)}), std::hypot(std::max(charge_mw, discharge_mw), source.q_mvar), details, keys);
+  const double rating_mva =
+      rating_for(std::max({charge_mw, discharge_mw, apparent_mva(source)}),
+                 std::hypot(std::max(charge_mw, discharge_mw), source.q_mvar), details, keys);
   // A case counts only the usable energy, above the least level.
   const double full_mwh = stated_or(details.capacity_mwh, 0);
   const double least_mwh = std::clamp(details.min_mwh.value_or(0), 0.0, full_mwh);
