@@ -63,12 +63,26 @@ bool Clock::has_several_days() const {
   return midnight_before(clock_s(0)) != midnight_before(clock_s(steps_ - 1));
 }
 
+int64_t Clock::end_s(size_t stretch) const {
+  const int end = stretch + 1 < stretches_.size() ? stretches_[stretch + 1].first_step : steps_;
+  return stretches_[stretch].clock_s + (end - stretches_[stretch].first_step) * step_s_;
+}
+
+bool Clock::occurs_twice(int64_t clock_s) const {
+  for (size_t i = 1; i < stretches_.size(); ++i) {
+    if (clock_s >= stretches_[i].clock_s && clock_s < end_s(i - 1)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 std::string Clock::time_of_day(int step) const {
   const int64_t second = second_of_day(clock_s(step));
   return fmt::format(
       "{:02}:{:02}{}{}", second / seconds_per_hour, second / 60 % 60,
       step_s_ % 60 != 0 || second % 60 != 0 ? fmt::format(":{:02}", second % 60) : "",
-      stretches_.size() > 1 ? stretch_of(step).offset : "");
+      occurs_twice(clock_s(step)) ? stretch_of(step).offset : "");
 }
 
 std::string Clock::day_text(int64_t clock_s) const {
@@ -119,14 +133,13 @@ Axis Clock::axis(int intervals) const {
   for (size_t i = 0; i < stretches_.size(); ++i) {
     const auto& [first_step, first_s, offset] = stretches_[i];
     const bool is_last = i + 1 == stretches_.size();
-    const int64_t end_s = is_last ? clock_s(steps_) + 1
-                                  : first_s + (stretches_[i + 1].first_step - first_step) * step_s_;
-    for (int64_t tick_s = midnight_before(first_s); tick_s < end_s; tick_s += interval_s) {
+    const int64_t last_s = end_s(i) - (is_last ? 0 : 1);
+    for (int64_t tick_s = midnight_before(first_s); tick_s <= last_s; tick_s += interval_s) {
       if (tick_s < first_s) {
         continue;
       }
       const int64_t hour = second_of_day(tick_s) / seconds_per_hour;
-      const bool ends_the_day = hour == 0 && is_last && tick_s + 1 == end_s;
+      const bool ends_the_day = hour == 0 && is_last && tick_s == last_s;
       axis.ticks.push_back(in_hours(first_step * step_s_ + tick_s - first_s));
       axis.tick_texts.push_back(shows_days ? day_text(tick_s)
                                            : std::to_string(ends_the_day ? 24 : hour));

@@ -11,7 +11,7 @@ class Clock {
  public:
   explicit Clock(const RunData& data);
 
-  /// "18:00". Where the clock is put forward or back within the horizon, the offset follows.
+  /// "18:00". In the hour that autumn repeats, the offset from UTC follows.
   [[nodiscard]] std::string time_of_day(int step) const;
   /// "21 Jun", or "day 2" in a horizon without dates.
   [[nodiscard]] std::string day(int step) const;
@@ -32,6 +32,8 @@ class Clock {
 
   [[nodiscard]] const Stretch& stretch_of(int step) const;
   [[nodiscard]] int64_t clock_s(int step) const;
+  [[nodiscard]] int64_t end_s(size_t stretch) const;
+  [[nodiscard]] bool occurs_twice(int64_t clock_s) const;
   [[nodiscard]] std::string day_text(int64_t clock_s) const;
   [[nodiscard]] bool has_several_days() const;
 

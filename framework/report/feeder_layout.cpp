@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 namespace gridbrace::report {
 namespace {
@@ -115,6 +116,29 @@ FeederLayout::FeederLayout(const Feeder& feeder)
       placer.place_part(bus);
     }
   }
+}
+
+Indices connected_parts(const Feeder& feeder, std::span<const uint8_t> is_open) {
+  const auto bus_count = static_cast<int>(feeder.bus_ids.size());
+  Indices part(bus_count);
+  std::iota(part.begin(), part.end(), 0);
+  const auto find = [&](int bus) {
+    while (part[bus] != bus) {
+      bus = part[bus] = part[part[bus]];
+    }
+    return bus;
+  };
+  for (size_t branch = 0; branch < is_open.size(); ++branch) {
+    if (is_open[branch] == 0) {
+      const int a = find(feeder.from[branch]);
+      const int b = find(feeder.to[branch]);
+      part[std::max(a, b)] = std::min(a, b);
+    }
+  }
+  for (int bus = 0; bus < bus_count; ++bus) {
+    part[bus] = find(bus);
+  }
+  return part;
 }
 
 }  // namespace gridbrace::report

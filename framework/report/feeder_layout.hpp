@@ -1,6 +1,8 @@
 /// Where a one-line diagram puts each bus.
 #pragma once
 
+#include <cstdint>
+
 #include "report/run_data.hpp"
 
 namespace gridbrace::report {
@@ -16,5 +18,8 @@ struct FeederLayout {
   int columns = 0;
   int rows = 0;
 };
+
+/// For each bus, the least bus that the branches which are not open connect it with.
+[[nodiscard]] Indices connected_parts(const Feeder& feeder, std::span<const uint8_t> is_open);
 
 }  // namespace gridbrace::report

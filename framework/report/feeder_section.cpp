@@ -142,35 +142,12 @@ class FeederDrawing {
     }
   }
 
-  /// For each bus, the least bus that it is connected with.
-  [[nodiscard]] Indices parts() const {
-    Indices part(bus_count());
-    std::iota(part.begin(), part.end(), 0);
-    const auto find = [&](int bus) {
-      while (part[bus] != bus) {
-        bus = part[bus] = part[part[bus]];
-      }
-      return bus;
-    };
-    for (size_t branch = 0; branch < is_open_.size(); ++branch) {
-      if (is_open_[branch] == 0) {
-        const int a = find(feeder_.from[branch]);
-        const int b = find(feeder_.to[branch]);
-        part[std::max(a, b)] = std::min(a, b);
-      }
-    }
-    for (int bus = 0; bus < bus_count(); ++bus) {
-      part[bus] = find(bus);
-    }
-    return part;
-  }
-
   [[nodiscard]] bool is_connection_lost(int connection) const {
     return outage_.grid_lost || std::ranges::count(outage_.lost_connections, connection) > 0;
   }
 
   void draw_islands() {
-    const Indices part = parts();
+    const Indices part = connected_parts(feeder_, is_open_);
     std::set<int> fed_parts;
     for (int connection = 0; connection < std::ssize(grid_buses_); ++connection) {
       if (!is_connection_lost(connection)) {
@@ -334,7 +311,7 @@ class FeederDrawing {
   void label(Point near, std::string_view text, TextStyle style,
              std::initializer_list<double> distances) {
     style.anchor = Anchor::middle;
-    style.room = std::min(text_width(text, style.size, style.bold), 90.0);
+    style.room = std::min(text_width(text, style.size, style.bold), 135.0);
     if (const auto place = room_->claim(near, style.room + 1, 1.15 * style.size, distances)) {
       if (style.bold) {
         lead(near, *place, style.room / 2, 6);
@@ -381,14 +358,18 @@ class FeederDrawing {
   void list_tightest() {
     for (size_t i = 0; i < outage_.tightest.size(); ++i) {
       const Finding& one = outage_.tightest[i];
-      const std::string what = finding_text(one);
-      const std::string when = fmt::format("{}, {}", clock_.time(one.step), one.scenario);
       const bool stacks = svg_.is_narrow();
-      const double y = svg_.take(stacks ? 33 : 19) + 10;
+      const double room = stacks ? svg_.width() - 32 : 490;
+      const auto [first_line, second_line] = two_lines(finding_text(one), room, 12);
+      const double y = svg_.take(19) + 10;
       badge({15, y}, i + 1);
-      svg_.text(28, y, what, {.room = stacks ? svg_.width() - 32 : 490});
+      svg_.text(28, y, first_line, {.room = room});
+      if (!second_line.empty()) {
+        svg_.text(28, svg_.take(15) + 6, second_line, {.room = room});
+      }
       svg_.text(
-          stacks ? 28 : 530, stacks ? y + 14 : y, when,
+          stacks ? 28 : 530, stacks ? svg_.take(14) + 5 : y,
+          fmt::format("{}, {}", clock_.time(one.step), one.scenario),
           {.room = stacks ? 290.0 : 225.0, .size = stacks ? 11.0 : 12.0, .colour = colour::grey});
     }
   }

@@ -250,16 +250,20 @@ void add_scenario_section(Page& page, const RunData& data) {
       coverage(data.examined_steps, data)));
   const Pen upper{colour::grey, 1.2};
   const Pen lower{colour::blue, 1.7};
+  const bool has_usual_limits = !data.usual_voltage_limits_pu.empty();  // 1.0 stored none
   const bool has_state = add_panels(
       page, data,
       {"voltage",
        "Voltage envelope per scenario",
        fmt::format("The range of all buses that have supply.{}",
-                   data.voltage_limits_vary ? " Limits differ by bus; the widest are drawn." : ""),
+                   !data.voltage_limits_vary ? ""
+                   : has_usual_limits ? " Limits differ by bus; those of most buses are drawn."
+                                      : " Limits differ by bus; the widest are drawn."),
        "Voltage (pu)",
        {{"Highest", &ScenarioTrace::high_pu, upper}, {"Lowest", &ScenarioTrace::low_pu, lower}},
        true,
-       {data.min_voltage_pu, data.max_voltage_pu}});
+       has_usual_limits ? data.usual_voltage_limits_pu
+                        : Values{data.min_voltage_pu, data.max_voltage_pu}});
   add_panels(page, data,
              {"loading",
               "Loading per scenario",

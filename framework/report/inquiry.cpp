@@ -8,6 +8,7 @@ namespace {
 // The oracles get a share of the run's own time, and no less than a fixed time.
 constexpr double budget_share = 0.1;
 constexpr double least_budget_seconds = 1;
+constexpr size_t steps_per_batch = 8;
 
 }  // namespace
 
@@ -51,6 +52,21 @@ void Inquiry::guard(const std::function<void()>& ask) {
     failure_ = interrupted() ? "the run was interrupted" : "an oracle took too long";
   } catch (const std::exception& failure) {
     failure_ = failure.what();
+  }
+}
+
+void Inquiry::visit_steps(const Indices& steps, const Schedule& schedule, size_t evaluations,
+                          const std::function<void(int step, const Answer&)>& visit) {
+  for (size_t done = 0; done < steps.size() && oracles_for(evaluations) != nullptr;) {
+    const size_t wanted = std::min(steps_per_batch, steps.size() - done);
+    const size_t count = oracles_for(wanted * evaluations) != nullptr ? wanted : 1;
+    std::vector<Question> questions;
+    for (const int step : std::span(steps).subspan(done, count)) {
+      questions.push_back({step, host_.layout().step(schedule, step).data()});
+    }
+    for (const SharedAnswer& answer : oracles_->judge(questions, Asking::all).steps) {
+      visit(steps[done++], *answer);
+    }
   }
 }
 

@@ -19,6 +19,11 @@ class Inquiry {
   [[nodiscard]] OracleSet* oracles_for(size_t step_evaluations);
   /// Runs `ask`, and gives the oracles up if they fail in it.
   void guard(const std::function<void()>& ask);
+  /// Visits these steps in their order while there is time for so many evaluations of each. The
+  /// oracles have then judged the step, in a batch with the next few, which vector lanes solve
+  /// faster.
+  void visit_steps(const Indices& steps, const Schedule& schedule, size_t evaluations,
+                   const std::function<void(int step, const Answer&)>& visit);
   /// Lends `ask` the pipeline's oracles, created for a variant of the case, if there is time.
   void ask_about_variant(const Case& variant, const std::function<void(const OracleSet&)>& ask);
   void record(RunData& data) const;
@@ -27,8 +32,8 @@ class Inquiry {
   [[nodiscard]] const OracleSet* working_oracles() const {
     return has_failed() ? nullptr : oracles_.get();
   }
-  /// Only once there were oracles.
-  [[nodiscard]] const Wording& wording() const { return *wording_; }
+  /// Null if the oracles were never created.
+  [[nodiscard]] const Wording* wording() const { return wording_.get(); }
   [[nodiscard]] bool has_failed() const { return !failure_.empty(); }
   [[nodiscard]] double creation_seconds() const { return creation_seconds_; }
   [[nodiscard]] double seconds_for(size_t step_evaluations) const {

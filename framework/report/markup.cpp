@@ -127,6 +127,18 @@ std::string fitted(std::string_view text, double width, double size, bool bold) 
   return result;
 }
 
+std::pair<std::string, std::string> two_lines(const std::string& text, double width, double size) {
+  if (text_width(text, size) <= width) {
+    return {text, ""};
+  }
+  size_t end = text.find(' ');
+  for (size_t next = end; next < text.size() && text_width(text.substr(0, next), size) <= width;
+       next = text.find(' ', next + 1)) {
+    end = next;
+  }
+  return {text.substr(0, end), end < text.size() ? text.substr(end + 1) : ""};
+}
+
 std::string fixed(double value, int decimals) {
   if (!(std::abs(value) < 1e12)) {
     return significant(value, 6);

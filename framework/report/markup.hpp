@@ -19,6 +19,10 @@ namespace gridbrace::report {
 [[nodiscard]] std::string fitted(std::string_view text, double width, double size,
                                  bool bold = false);
 
+/// The words that fit the width, and the rest, which is empty if all do.
+[[nodiscard]] std::pair<std::string, std::string> two_lines(const std::string& text, double width,
+                                                            double size);
+
 // These write a true minus sign, and a dash for what is not finite.
 [[nodiscard]] std::string fixed(double value, int decimals);
 [[nodiscard]] std::string significant(double value, int digits = 3);

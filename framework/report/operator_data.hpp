@@ -125,11 +125,13 @@ struct FleetSetpoints {
   UnitSetpoints sum;
   std::vector<UnitSetpoints> units;  ///< those that act. If they are many, they have fewer steps.
   int idle_count = 0;
+  std::vector<std::string> idle_names;  ///< if they are few
 
   static void fields(auto&& field) {
     field("sum", &FleetSetpoints::sum);
     field("units", &FleetSetpoints::units);
     field("idle_count", &FleetSetpoints::idle_count);
+    field("idle_names", &FleetSetpoints::idle_names);
   }
 };
 
@@ -145,8 +147,5 @@ struct Setpoints {
     field("plants", &Setpoints::plants);
   }
 };
-
-/// A kind with no more units than this may get a column for each in the main table.
-inline constexpr size_t most_setpoint_columns = 8;
 
 }  // namespace gridbrace::report

@@ -13,6 +13,8 @@ namespace gridbrace::report {
 namespace {
 
 constexpr size_t most_unfolded_outages = 8;
+/// A schedule that surely survives less of the random errors draws advice.
+constexpr double least_good_share = 0.8;
 
 std::string percent(double share) { return fixed(100 * share, 0) + "%"; }
 
@@ -99,16 +101,16 @@ TextTable margin_table(std::span<const OutageMargin> margins, const RunSummary& 
             .with_remark(margin.deviation.empty() ? "" : "deviation " + margin.deviation),
         Entry(is_known ? margin.room : "–")
             .with_remark(is_known && margin.may_shed && margin.value <= GB_TOLERANCE
-                             ? "if all is shed that helps"
+                             ? "after shedding"
                              : "")});
     if (draws > 0 && (margin.name.empty() || !margin.is_judged || margin.threatened_steps == 0)) {
       row.emplace_back("–");
     } else if (draws > 0) {
-      row.push_back(Entry(fmt::format("{} ({})", share_of(margin.survived_draws, draws),
-                                      interval_of(margin.survived_draws, draws)))
-                        .with_remark(margin.commonest_failure.empty()
-                                         ? ""
-                                         : "most failures: " + margin.commonest_failure));
+      row.push_back(
+          Entry(share_of(margin.survived_draws, draws))
+              .with_remark(fmt::format("({}){}{}", interval_of(margin.survived_draws, draws),
+                                       margin.commonest_failure.empty() ? "" : ", most failures: ",
+                                       margin.commonest_failure)));
     }
   }
   return table;
@@ -159,6 +161,12 @@ void add_risk(Page& page, const ForecastRisk& risk) {
   if (risk.command.empty()) {
     return;
   }
+  if (risk.draws > 0 && wilson_interval(risk.survived, risk.draws).upper < least_good_share) {
+    page.paragraph(
+        "The schedule often fails when the forecast is wrong. To have it keep room for that, "
+        "add deviations to the case, such as {load: 1.1, renewables: 0.8} and {load: 0.9, "
+        "renewables: 1.2} under scenarios.deviations.");
+  }
   if (risk.draws == 0) {
     page.note(fmt::format("No random forecast errors were drawn: {}. To draw some, run:",
                           risk.shortfall));
@@ -189,9 +197,11 @@ void add_outage_facts(std::vector<Fact>& facts, const RunData& data) {
     facts.push_back({"Outages survived", "–", "the case names none"});
   }
   if (const ForecastRisk& risk = data.risk; risk.draws > 0) {
-    facts.push_back({"Random errors survived", share_of(risk.survived, risk.draws),
-                     fmt::format("{} of {} forecast errors; 95% interval {}", risk.survived,
-                                 risk.draws, interval_of(risk.survived, risk.draws))});
+    // A bare "100%" would promise more than a few draws can show.
+    facts.push_back(
+        {"Random errors survived", fmt::format("{} of {}", risk.survived, risk.draws),
+         fmt::format("{} of the forecast errors; 95% interval {}",
+                     share_of(risk.survived, risk.draws), interval_of(risk.survived, risk.draws))});
   } else if (!risk.command.empty()) {
     facts.push_back({"Random errors survived", "–", "no forecast errors were drawn"});
   }

@@ -12,6 +12,7 @@ constexpr double wide_pixels = 760;
 constexpr double narrow_pixels = 350;
 constexpr size_t longest_sentence = 1200;
 constexpr size_t longest_in_narrow_cell = 24;
+constexpr size_t rows_without_scrolling = 24;
 
 constexpr std::string_view style_sheet = R"css(
 *{box-sizing:border-box}
@@ -56,7 +57,7 @@ details{margin:8px 0}
 summary{cursor:pointer;color:#005a8e}
 pre{margin:6px 0;padding:8px 12px;background:#f6f6f6;font-size:12.5px;white-space:pre-wrap}
 pre.command{-webkit-user-select:all;user-select:all}
-.scroll{margin:14px 0;max-height:700px;width:fit-content;max-width:100%;overflow:auto;
+.scroll{margin:14px 0;max-height:740px;width:fit-content;max-width:100%;overflow:auto;
 border-top:1.5px solid;border-bottom:1.5px solid;background:#fff}
 .scroll table{width:auto;margin:0;border:0;border-collapse:separate;border-spacing:0}
 .scroll th,.scroll td{padding:3px 9px;min-width:0;text-align:right;white-space:nowrap}
@@ -77,7 +78,6 @@ h1{font-size:23px}
 dl{grid-template-columns:1fr 1fr;gap:8px}
 dl div{padding:8px 10px}
 dd{font-size:19px}
-.scroll{max-height:520px}
 .scroll th,.scroll td{padding:3px 6px}
 .cards thead{display:none}
 .cards,.cards tbody{display:block}
@@ -254,6 +254,11 @@ void Page::time_table(const TimeTable& table) {
     body_ += "</tr>\n";
   }
   body_ += "</tbody></table></div>\n";
+  // Phones show no scroll bar, and a table that is cut between two rows would pass for whole.
+  if (table.times.size() > rows_without_scrolling) {
+    note(fmt::format("This table scrolls. It has {} rows, up to {}.", table.times.size(),
+                     table.times.back()));
+  }
 }
 
 void Page::figure(const std::string& name, std::string_view title, std::string_view caption,

@@ -145,6 +145,7 @@ struct IslandOutput {
   double min_mw = 0;  ///< its limits in an island
   double max_mw = 0;
   Values low_mw = {}, high_mw = {};
+  bool keeps_setpoint = false;  ///< it takes no part in holding the island, and breaks no limit
 
   static void fields(auto&& field) {
     field("name", &IslandOutput::name);
@@ -153,6 +154,7 @@ struct IslandOutput {
     field("max_mw", &IslandOutput::max_mw);
     field("low_mw", &IslandOutput::low_mw);
     field("high_mw", &IslandOutput::high_mw);
+    field("keeps_setpoint", &IslandOutput::keeps_setpoint);
   }
 };
 
@@ -280,6 +282,7 @@ struct RunData {
   double min_voltage_pu = unknown;  ///< the widest of any bus
   double max_voltage_pu = unknown;
   bool voltage_limits_vary = false;
+  Values usual_voltage_limits_pu = {};  ///< the lower and upper limit that most buses have
   double max_df_hz = unknown;
 
   std::vector<OutageMargin> margins;  ///< the least first
@@ -323,6 +326,7 @@ struct RunData {
     field("min_voltage_pu", &RunData::min_voltage_pu);
     field("max_voltage_pu", &RunData::max_voltage_pu);
     field("voltage_limits_vary", &RunData::voltage_limits_vary);
+    field("usual_voltage_limits_pu", &RunData::usual_voltage_limits_pu);
     field("max_df_hz", &RunData::max_df_hz);
     field("margins", &RunData::margins);
     field("margin_count", &RunData::margin_count);

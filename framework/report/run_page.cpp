@@ -31,7 +31,7 @@ std::string subtitle(const RunSummary& run, const RunData& data) {
                        data.plant_count > 0 ? ", " + counted(data.plant_count, "plant") : "",
                        data.has_grid ? "" : ", no grid connection");
   }
-  text += fmt::format("Pipeline {}, seed {}", run.pipeline.name, run.seed);
+  text += fmt::format("Pipeline “{}”, seed {}", run.pipeline.name, run.seed);
   if (!run.windows.empty()) {
     text += fmt::format(", in {}", counted(run.windows.size(), "rolling window"));
   }
@@ -93,6 +93,8 @@ void draw_best(Svg& svg, const Plot& plot, const RunSummary& run, double end, au
   }
   if (std::isfinite(best)) {
     svg.stroke(path.line(plot.x(end), plot.y(best)), {colour::blue, 2}, name);
+    // A search that ends with its best sample leaves that line no length.
+    svg.mark(Marker::diamond, plot.x(end), plot.y(best), colour::blue, 2.5);
   }
 }
 

@@ -17,6 +17,7 @@ constexpr Pen window_pen{colour::ink, 0.8, "2 3"};
 constexpr size_t most_windows = 60;
 /// A layer that never reaches this share of the dispatch's height is too thin to read there.
 constexpr double thin_share = 0.12;
+constexpr double thin_stack_share = 0.16;  ///< the most that such layers may reach together
 
 /// Of a series of means per column, of which the last may be short.
 double integral(const RunData& data, const Values& values) {
@@ -40,10 +41,16 @@ struct Layer {
   Values mw;
   Fill fill;
   double sign = 1;
-  bool is_grid = false;
+  enum class Source { generator, grid, other } source = Source::other;
 };
 
+/// More than the slivers that a solver leaves to a unit which runs at no load.
+bool gives_power(const UnitTrace& unit) {
+  return Range().add(unit.mw).high > std::fmax(least_power_mw, 1e-4 * unit.size);
+}
+
 std::vector<Layer> layers_of(const RunData& data) {
+  using enum Layer::Source;
   const Dispatch& sums = data.dispatch;
   std::vector<Layer> layers{{"Renewables",
                              plus(sums.renewables_mw, -1, sums.curtailed_mw),
@@ -56,7 +63,7 @@ std::vector<Layer> layers_of(const RunData& data) {
   // If the fills do not suffice, the units that give the least share the last.
   Values energies;
   for (const UnitTrace& unit : data.generators) {
-    if (has_any(unit.mw)) {
+    if (gives_power(unit)) {
       energies.push_back(Range{0, 0}.add(integral(data, unit.mw)).high);
     }
   }
@@ -64,20 +71,20 @@ std::vector<Layer> layers_of(const RunData& data) {
   const size_t named = energies.size() > fills.size() ? fills.size() - 1 : energies.size();
   Values others_mw = sums.generators_mw;
   for (const UnitTrace& unit : data.generators) {
-    if (layers.size() <= named && has_any(unit.mw) &&
+    if (layers.size() <= named && gives_power(unit) &&
         integral(data, unit.mw) >= energies[named - 1]) {
-      layers.push_back({unit.name, unit.mw, fills.at(layers.size() - 1)});
+      layers.push_back({unit.name, unit.mw, fills.at(layers.size() - 1), 1, generator});
       others_mw = plus(others_mw, -1, unit.mw);
     }
   }
   if (energies.size() > named) {
-    layers.push_back({"Other generators", others_mw, fills.back()});
+    layers.push_back({"Other generators", others_mw, fills.back(), 1, generator});
   }
   layers.push_back({"Storage discharging", sums.discharge_mw, {colour::orange, Hatch::upright}});
-  layers.push_back({"Grid import", sums.buy_mw, {"#d4d4d4"}, 1, true});
+  layers.push_back({"Grid import", sums.buy_mw, {"#d4d4d4"}, 1, grid});
   layers.push_back({"Curtailed", sums.curtailed_mw, {colour::green, Hatch::crossed, 0.55}});
   layers.push_back({"Storage charging", sums.charge_mw, {colour::orange, Hatch::level, 0.7}, -1});
-  layers.push_back({"Grid export", sums.sell_mw, {colour::grey, Hatch::rising}, -1, true});
+  layers.push_back({"Grid export", sums.sell_mw, {colour::grey, Hatch::rising}, -1, grid});
   std::erase_if(layers, [](const Layer& layer) { return !has_any(layer.mw); });
   return layers;
 }
@@ -116,16 +123,20 @@ class Stack {
 
 /// The units' layers that the grid, the load or other units dwarf, if their own scale is much
 /// finer.
-Stack dwarfed_layers(const Stack& all, const Range& range_mw) {
+Stack dwarfed_layers(const Stack& all, const Range& range_mw, const Values& generators_mw) {
+  using enum Layer::Source;
   const double height_mw = range_mw.high - range_mw.low;
   std::vector<Layer> layers = all.layers();
   std::erase_if(layers, [&](const Layer& layer) {
-    return layer.is_grid || Range().add(layer.mw).high >= thin_share * height_mw;
+    // Generators count together, since one of many is always thin.
+    return layer.source == grid ||
+           Range().add(layer.source == generator ? generators_mw : layer.mw).high >=
+               thin_share * height_mw;
   });
   Stack thin(std::move(layers));
-  const bool gains = thin.range_mw().high - thin.range_mw().low < 2 * thin_share * height_mw;
+  const bool gains = thin.range_mw().high - thin.range_mw().low < thin_stack_share * height_mw;
   // One thin layer among thick ones is only a small contribution.
-  const auto is_unit = [](const Layer& layer) { return !layer.is_grid; };
+  const auto is_unit = [](const Layer& layer) { return layer.source != grid; };
   const bool are_most =
       2 * std::ssize(thin.layers()) >= std::ranges::count_if(all.layers(), is_unit);
   return gains && are_most ? thin : Stack({});
@@ -135,7 +146,7 @@ void draw_dispatch(Svg& svg, const RunSummary& run, const RunData& data) {
   const Dispatch& sums = data.dispatch;
   const Stack all(layers_of(data));
   const Range range_mw = all.range_mw().add(sums.load_mw);
-  const Stack dwarfed = dwarfed_layers(all, range_mw);
+  const Stack dwarfed = dwarfed_layers(all, range_mw, sums.generators_mw);
   const Pen load_pen{colour::ink, 1.8};
   std::vector<Key> keys{{"Load", {}, load_pen}};
   for (const Layer& layer : all.layers()) {
@@ -322,7 +333,7 @@ void add_schedule_sections(Page& page, const RunSummary& run, const RunData& dat
   if (!data.generators.empty()) {
     std::string hours;
     for (const UnitTrace& unit : data.generators) {
-      hours += fmt::format("{}{} for {} h", hours.empty() ? "" : ", ", fitted(unit.name, 120, 12),
+      hours += fmt::format("{}{} for {} h", hours.empty() ? "" : ", ", fitted(unit.name, 200, 12),
                            significant(integral(data, unit.on)));
     }
     page.figure("commitment", "Commitment",

@@ -13,6 +13,8 @@ namespace {
 
 /// A horizon of up to so many hours has one table, and a longer one a table for each day.
 constexpr double longest_undivided_hours = 36;
+/// Of the main table, without the time and the import. So many fit a desktop.
+constexpr size_t most_setpoint_columns = 8;
 
 /// A kind of unit, with the words for its columns.
 struct Fleet {
@@ -20,10 +22,12 @@ struct Fleet {
   const char* noun;
   const char* power;  ///< what precedes the unit of its power
   const char* idle;   ///< what is said of a unit without a column
+  // Whether the main table has only the sum of the units' powers, and of their levels.
   bool is_summed = true;
+  bool has_summed_levels = true;
 
   [[nodiscard]] size_t count() const { return setpoints.units.size(); }
-  [[nodiscard]] size_t columns_per_unit() const { return setpoints.sum.mwh.empty() ? 1 : 2; }
+  [[nodiscard]] bool has_levels() const { return !setpoints.sum.mwh.empty(); }
 };
 
 /// Release 1.0 stored no setpoints, but its figures hold those of the generators and storages,
@@ -68,15 +72,23 @@ class SetpointTables {
     Range powers_mw{0, 0};
     size_t columns = 0;
     for (const Fleet& fleet : fleets_) {
-      columns += std::min<size_t>(fleet.count(), 1) * fleet.columns_per_unit();
+      columns += std::min<size_t>(fleet.count(), 1) * (fleet.has_levels() ? 2 : 1);
       for (const UnitSetpoints& unit : fleet.setpoints.units) {
         powers_mw.add(unit.mw);
       }
     }
+    const auto find_room = [&columns](const Fleet& fleet) {
+      const size_t more = std::max<size_t>(fleet.count(), 1) - 1;
+      const bool fits = columns + more <= most_setpoint_columns;
+      columns += fits ? more : 0;
+      return fits;
+    };
+    // Powers are what is set, so they get their columns before any level does.
     for (Fleet& fleet : fleets_) {
-      const size_t more = (std::max<size_t>(fleet.count(), 1) - 1) * fleet.columns_per_unit();
-      fleet.is_summed = columns + more > most_setpoint_columns;
-      columns += fleet.is_summed ? 0 : more;
+      fleet.is_summed = !find_room(fleet);
+    }
+    for (Fleet& fleet : fleets_) {
+      fleet.has_summed_levels = fleet.has_levels() && (fleet.is_summed || !find_room(fleet));
     }
     // One unit of measure serves all tables, so that no column is misread by a factor of 1000.
     if (powers_mw.low == powers_mw.high) {
@@ -93,7 +105,7 @@ class SetpointTables {
       add_days(page);
     }
     for (const Fleet& fleet : fleets_) {
-      if (fleet.is_summed) {
+      if (fleet.is_summed || fleet.has_summed_levels) {
         add_units(page, fleet);
       }
     }
@@ -119,8 +131,12 @@ class SetpointTables {
     std::string text;
     for (const Fleet& fleet : fleets_) {
       if (const int count = fleet.setpoints.idle_count; count > 0) {
-        text += fmt::format("{}{} {} {}.", text.empty() ? "" : " ", counted(count, fleet.noun),
-                            count == 1 ? "is" : "are", fleet.idle);
+        std::string names;
+        for (const std::string& name : fleet.setpoints.idle_names) {
+          names += (names.empty() ? ": " : ", ") + name;
+        }
+        text += fmt::format("{}{} {} {}{}.", text.empty() ? "" : " ", counted(count, fleet.noun),
+                            count == 1 ? "is" : "are", fleet.idle, names);
       }
     }
     if (steps() < data_.steps) {
@@ -144,11 +160,15 @@ class SetpointTables {
 
   [[nodiscard]] std::string power_unit() const { return in_kilo_ ? "kW" : "MW"; }
 
-  void add_columns(TimeTable& table, const Fleet& fleet, const UnitSetpoints& unit,
-                   const std::string& name, int first, int end) const {
-    table.columns.push_back(column(name, fleet.power + power_unit(), unit.mw, first, end));
-    if (!unit.mwh.empty()) {
-      table.columns.push_back(column(name, "level " + power_unit() + "h", unit.mwh, first, end));
+  void add_power(TimeTable& table, const Fleet& fleet, const std::string& name, const Values& mw,
+                 int first, int end) const {
+    table.columns.push_back(column(name, fleet.power + power_unit(), mw, first, end));
+  }
+
+  void add_level(TimeTable& table, const std::string& name, const Values& mwh, int first,
+                 int end) const {
+    if (!mwh.empty()) {
+      table.columns.push_back(column(name, "level " + power_unit() + "h", mwh, first, end));
       table.columns.back().is_consequence = true;
     }
   }
@@ -164,13 +184,17 @@ class SetpointTables {
   [[nodiscard]] TimeTable main_table(int first, int end, bool names_days) const {
     TimeTable table = rows(first, end, names_days);
     for (const Fleet& fleet : fleets_) {
+      const std::string sum_name = "Sum of " + counted(fleet.count(), fleet.noun);
       if (fleet.is_summed) {
-        add_columns(table, fleet, fleet.setpoints.sum,
-                    "Sum of " + counted(fleet.count(), fleet.noun), first, end);
-        continue;
+        add_power(table, fleet, sum_name, fleet.setpoints.sum.mw, first, end);
       }
-      for (const UnitSetpoints& unit : fleet.setpoints.units) {
-        add_columns(table, fleet, unit, unit.name, first, end);
+      for (size_t i = 0; !fleet.is_summed && i < fleet.count(); ++i) {
+        const auto& [name, mw, mwh] = fleet.setpoints.units[i];
+        add_power(table, fleet, name, mw, first, end);
+        add_level(table, name, fleet.has_summed_levels ? Values{} : mwh, first, end);
+      }
+      if (fleet.has_summed_levels) {
+        add_level(table, sum_name, fleet.setpoints.sum.mwh, first, end);
       }
     }
     if (data_.has_grid) {
@@ -200,7 +224,8 @@ class SetpointTables {
     const int end = std::min(steps(), static_cast<int>(fleet.setpoints.units.front().mw.size()));
     TimeTable table = rows(0, end, true);
     for (const UnitSetpoints& unit : fleet.setpoints.units) {
-      add_columns(table, fleet, unit, unit.name, 0, end);
+      add_power(table, fleet, unit.name, unit.mw, 0, end);
+      add_level(table, unit.name, unit.mwh, 0, end);
     }
     page.folded(
         fmt::format(

@@ -10,26 +10,8 @@ namespace {
 constexpr int most_columns = 700;
 constexpr int most_scenario_columns = 200;
 constexpr size_t most_units = 30;
-constexpr size_t most_tallies = 10;
 
 int stride_for(int steps, int columns) { return (steps + columns - 1) / columns; }
-
-/// The mean of `value_of(step)` in each column, over the steps where it is known.
-Values column_means(const RunData& data, const std::function<double(int)>& value_of) {
-  Values means;
-  for (int first = 0; first < data.steps; first += data.stride) {
-    double sum = 0;
-    double count = 0;
-    for (int step = first; step < std::min(first + data.stride, data.steps); ++step) {
-      if (const double value = value_of(step); !std::isnan(value)) {
-        sum += value;
-        ++count;
-      }
-    }
-    means.push_back(count > 0 ? sum / count : unknown);
-  }
-  return means;
-}
 
 class ScheduleSurvey {
  public:
@@ -146,110 +128,6 @@ class ScheduleSurvey {
   RunData& data_;
 };
 
-class ViolationCounter {
- public:
-  ViolationCounter(const Case& grid_case, const RunData& data)
-      : case_(grid_case), data_(data), by_step_(data.steps, unknown) {}
-
-  void examine(int step) { by_step_[step] = 0; }
-
-  void add(const Violation& violation) {
-    ++count_;
-    for (Tally* tally :
-         {&by_kind_[kind_of(violation.kind, violation.value, case_)],
-          &by_element_[violation.element],
-          &by_scenario_[violation.scenario.empty() ? "(no scenario)" : violation.scenario]}) {
-      ++tally->count;
-      tally->sum += violation.value;
-    }
-    if (violation.step != GB_NO_STEP) {
-      by_step_[violation.step] += violation.value;
-    }
-  }
-
-  void add(std::span<const gb_constraint> constraints, const Answer& answer, int step) {
-    for (size_t k = 0; k < constraints.size(); ++k) {
-      if (const gb_constraint& one = constraints[k]; answer.values[k] > GB_TOLERANCE) {
-        add({one.kind, one.element, step == GB_NO_STEP ? one.step : step, one.scenario,
-             answer.values[k]});
-      }
-    }
-  }
-
-  [[nodiscard]] Violations sums() const {
-    const auto unexamined = std::ranges::count_if(by_step_, [](double x) { return std::isnan(x); });
-    return {data_.steps - static_cast<int>(unexamined),
-            count_,
-            ranked(by_kind_),
-            ranked(by_scenario_),
-            ranked(by_element_),
-            column_means(data_, [&](int step) { return by_step_[step]; })};
-  }
-
- private:
-  using Tallies = std::map<std::string, Tally>;
-
-  static std::vector<Tally> ranked(const Tallies& tallies) {
-    std::vector<Tally> list;
-    for (const auto& [label, tally] : tallies) {
-      list.push_back({label, tally.count, tally.sum});
-    }
-    std::ranges::stable_sort(list, std::greater(), &Tally::sum);
-    list.resize(std::min(list.size(), most_tallies));
-    return list;
-  }
-
-  const Case& case_;
-  const RunData& data_;
-  double count_ = 0;
-  Tallies by_kind_, by_scenario_, by_element_;
-  Values by_step_;
-};
-
-Violations violations_of(const Case& grid_case, const Audit& audit, const RunData& data) {
-  ViolationCounter counter(grid_case, data);
-  for (int step = 0; step < data.steps; ++step) {
-    counter.examine(step);
-  }
-  for (const Violation& violation : audit.violations) {
-    counter.add(violation);
-  }
-  return counter.sums();
-}
-
-/// The schedule comes from the MILP, so only the oracles can object to it.
-Violations ask_about(const Case& grid_case, const Schedule& schedule, Inquiry& inquiry,
-                     const RunData& data) {
-  const size_t width = schedule.size() / data.steps;
-  ViolationCounter counter(grid_case, data);
-  inquiry.guard([&] {
-    if (OracleSet* oracles = inquiry.oracles_for(0);
-        oracles != nullptr && !oracles->horizon_constraints().empty()) {
-      if (inquiry.oracles_for(data.steps) != nullptr) {
-        const Question whole{GB_NO_STEP, schedule.data()};
-        const Verdicts verdicts = oracles->judge({&whole, 1}, Asking::all);
-        for (int step = 0; step < data.steps; ++step) {
-          counter.examine(step);
-          counter.add(oracles->step_constraints(), *verdicts.steps[step], step);
-        }
-        counter.add(oracles->horizon_constraints(), *verdicts.horizons.front(), GB_NO_STEP);
-      }
-      return;
-    }
-    for (const int step : spread_order(data.steps)) {
-      OracleSet* oracles = inquiry.oracles_for(1);
-      if (oracles == nullptr) {
-        return;
-      }
-      const Question question{step, schedule.data() + step * width};
-      const Verdicts verdicts = oracles->judge({&question, 1}, Asking::all);
-      counter.examine(step);
-      counter.add(oracles->step_constraints(), *verdicts.steps.front(), step);
-    }
-  });
-  return counter.sums();
-}
-
 std::vector<CostShare> cost_shares(const Case& grid_case, const Schedule& schedule,
                                    const Schedule& economic) {
   const CostParts own = cost_parts(grid_case, schedule);
@@ -292,12 +170,16 @@ RunData outline(const LoadedCase& loaded) {
   const std::string& start = loaded.step_times.front();
   Range min_pu;
   Range max_pu;
+  std::map<Values, int> buses_by_limits;
   for (size_t bus = 0; bus < grid_case.network.buses.size(); ++bus) {
     if (!grid_case.network.buses[bus].auxiliary) {
       min_pu.add(grid_case.min_voltage_pu_at(bus));
       max_pu.add(grid_case.max_voltage_pu_at(bus));
+      ++buses_by_limits[{grid_case.min_voltage_pu_at(bus), grid_case.max_voltage_pu_at(bus)}];
     }
   }
+  const auto usual =
+      std::ranges::max_element(buses_by_limits, {}, [](const auto& entry) { return entry.second; });
   return {.steps = grid_case.steps,
           .step_hours = grid_case.step_hours,
           .start = start.starts_with("00:00") ? "" : start,
@@ -313,10 +195,27 @@ RunData outline(const LoadedCase& loaded) {
           .min_voltage_pu = min_pu.low,
           .max_voltage_pu = max_pu.high,
           .voltage_limits_vary = min_pu.low < min_pu.high || max_pu.low < max_pu.high,
+          .usual_voltage_limits_pu = usual != buses_by_limits.end() ? usual->first : Values{},
           .max_df_hz = grid_case.max_df_hz == not_given ? unknown : grid_case.max_df_hz};
 }
 
 }  // namespace
+
+Values column_means(const RunData& data, const std::function<double(int)>& value_of) {
+  Values means;
+  for (int first = 0; first < data.steps; first += data.stride) {
+    double sum = 0;
+    double count = 0;
+    for (int step = first; step < std::min(first + data.stride, data.steps); ++step) {
+      if (const double value = value_of(step); !std::isnan(value)) {
+        sum += value;
+        ++count;
+      }
+    }
+    means.push_back(count > 0 ? sum / count : unknown);
+  }
+  return means;
+}
 
 Indices spread_order(int count) {
   Indices order{0};
@@ -387,10 +286,11 @@ RunData survey_run(const Pipeline& pipeline, const LoadedCase& loaded, const Run
   inquiry.allot(0.5);
   survey_grid(grid_case, audit, inquiry, data);
   if (audit != nullptr) {
-    data.closest = audit->feasible() ? Violations{} : violations_of(grid_case, *audit, data);
+    data.closest =
+        audit->feasible() ? Violations{} : violations_of(grid_case, *audit, inquiry, data);
     inquiry.allot(0.5);
     if (result.economic == audit->schedule) {
-      data.economic = violations_of(grid_case, *audit, data);
+      data.economic = violations_of(grid_case, *audit, inquiry, data);
     } else if (!result.economic.empty()) {
       data.economic = ask_about(grid_case, result.economic, inquiry, data);
     }

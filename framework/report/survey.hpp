@@ -19,6 +19,9 @@ struct Invocation {
 [[nodiscard]] RunData survey_run(const Pipeline& pipeline, const LoadedCase& loaded,
                                  const RunResult& result, const Invocation& invocation);
 
+/// The mean of `value_of(step)` in each column, over the steps where it is known.
+[[nodiscard]] Values column_means(const RunData& data, const std::function<double(int)>& value_of);
+
 /// 0 to count - 1 in such an order that any first part of it is spread over the whole range.
 [[nodiscard]] Indices spread_order(int count);
 
@@ -45,6 +48,12 @@ void survey_grid(const Case& grid_case, const Audit* audit, Inquiry& inquiry, Ru
 /// Fills in the causes and the reasons of `data.generators`, which stand for these of the case.
 void survey_reasons(const Case& grid_case, const Schedule& schedule, const Indices& generators,
                     Inquiry& inquiry, RunData& data);
+
+[[nodiscard]] Violations violations_of(const Case& grid_case, const Audit& audit,
+                                       const Inquiry& inquiry, const RunData& data);
+/// Of a schedule that comes from the MILP, so that only the oracles can object to it.
+[[nodiscard]] Violations ask_about(const Case& grid_case, const Schedule& schedule,
+                                   Inquiry& inquiry, const RunData& data);
 
 [[nodiscard]] Setpoints survey_setpoints(const Case& grid_case, const Schedule& schedule);
 

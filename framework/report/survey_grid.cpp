@@ -64,7 +64,8 @@ class GridSurvey {
         losses_(losses),
         islands_(grid_case, data) {}
 
-  void examine(OracleSet& oracles, int step, std::span<const double> point) {
+  void examine(const OracleSet& oracles, int step, std::span<const double> point,
+               const Answer& answer) {
     const auto constraints = oracles.step_constraints();
     for (size_t k = sources_.size(); k < constraints.size(); ++k) {
       const std::string_view kind = constraints[k].kind;
@@ -76,15 +77,13 @@ class GridSurvey {
            : kind == "generator" ? &Extremes::generator_loading
                                  : nullptr});
     }
-    const Question question{step, point.data()};
-    const SharedAnswer answer = oracles.judge({&question, 1}, Asking::all).steps.front();
     Extremes* extremes = nullptr;
     for (size_t k = 0; k < constraints.size(); ++k) {
       const auto [scenario, loading] = sources_[k];
       if (k == 0 || scenario != sources_[k - 1].scenario) {
         extremes = &extremes_at(scenario, step);
       }
-      const double value = answer->values[k];
+      const double value = answer.values[k];
       if (!std::isnan(outages_.note_value(k, step, value, point))) {
         extremes->value.add(value);
       }
@@ -208,18 +207,17 @@ void survey_grid(const Case& grid_case, const Audit* audit, Inquiry& inquiry, Ru
   GridSurvey survey(grid_case, outages, losses, data);
   if (audit != nullptr) {
     if (const OracleSet* oracles = inquiry.working_oracles()) {
-      outages.meet(*oracles, inquiry.wording());
+      outages.meet(*oracles, *inquiry.wording());
     }
     // The tightest step comes first, in case time runs out.
     Indices order = spread_order(data.steps);
     const auto tightest = std::ranges::find(order, greatest(audit->worst_by_step, 1).front());
     std::rotate(order.begin(), tightest, tightest + 1);
     inquiry.guard([&] {
-      for (const int step : order) {
-        if (OracleSet* oracles = inquiry.oracles_for(2)) {
-          survey.examine(*oracles, step, Layout(grid_case).step(audit->schedule, step));
-        }
-      }
+      inquiry.visit_steps(order, audit->schedule, 2, [&](int step, const Answer& answer) {
+        survey.examine(*inquiry.working_oracles(), step,
+                       Layout(grid_case).step(audit->schedule, step), answer);
+      });
     });
     outages.add_margins(*audit);
     if (audit->feasible()) {

@@ -41,6 +41,13 @@ bool IslandSurvey::forms_island(const ListedUnit& unit) const {
          (unit.kind == ListedUnit::Kind::storage && case_.storages[unit.index].grid_forming);
 }
 
+bool IslandSurvey::has_frequency_droop(const ListedUnit& unit) const {
+  return unit.kind == ListedUnit::Kind::storage
+             ? !case_.storages[unit.index].frequency_droop_hz.empty()
+             : unit.kind == ListedUnit::Kind::renewable &&
+                   !case_.renewables[unit.index].frequency_droop_hz.empty();
+}
+
 IslandOutput IslandSurvey::output_of(size_t unit) const {
   const ListedUnit& listed = units_[unit];
   IslandOutput output{listed.name, listed.rating_mva, 0, listed.rating_mva};
@@ -66,13 +73,16 @@ void IslandSurvey::add_outputs() {
     if (ranges_mw_[unit].empty()) {
       continue;
     }
-    const IslandOutput& output = outputs.emplace_back(output_of(unit));
+    IslandOutput& output = outputs.emplace_back(output_of(unit));
     const Range mw = Range().add(output.low_mw).add(output.high_mw);
     const double excess = std::max(output.min_mw - mw.low, mw.high - output.max_mw) /
                           std::max(output.rating_mva, GB_TOLERANCE);
-    // A unit that holds has an excess of -1 to 0, so those that form the island rank above it.
-    importance.push_back(excess > GB_TOLERANCE ? 2 + excess
-                                               : excess + (forms_island(units_[unit]) ? 2 : 0));
+    const bool forms = forms_island(units_[unit]);
+    output.keeps_setpoint = excess <= GB_TOLERANCE && !forms && !has_frequency_droop(units_[unit]);
+    // A unit that holds has an excess of -1 to 0, so these terms rank the groups.
+    importance.push_back(excess + (excess > GB_TOLERANCE || forms ? 4
+                                   : output.keeps_setpoint        ? 0
+                                                                  : 2));
   }
   Indices chosen = greatest(importance, most_island_outputs);
   std::ranges::sort(chosen);

@@ -19,6 +19,7 @@ class IslandSurvey {
   [[nodiscard]] bool runs(const ListedUnit& unit, int step, const Outage* outage,
                           std::span<const double> point) const;
   [[nodiscard]] bool forms_island(const ListedUnit& unit) const;
+  [[nodiscard]] bool has_frequency_droop(const ListedUnit& unit) const;
   [[nodiscard]] IslandOutput output_of(size_t unit) const;
 
   const Case& case_;

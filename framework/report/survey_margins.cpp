@@ -70,6 +70,12 @@ double MarginScale::closeness(double value, std::span<const double> point) const
                                                               : std::min(value, 0.0) / range_;
 }
 
+std::string reading_in_words(const Wording& wording, const Reading& reading) {
+  const bool is_at_limit = reading.value > -least_room && reading.value <= GB_TOLERANCE &&
+                           wording.knows_scale(*reading.constraint);
+  return wording.finding(*reading.constraint, is_at_limit ? 0 : reading.value);
+}
+
 std::string room_in_words(const Case& grid_case, const Wording& wording, const Reading& reading) {
   using enum Element::Kind;
   const double room = -reading.value;

@@ -107,7 +107,7 @@ OutageMargin OutageSurvey::margin_of(size_t record) const {
     margin.deviation = deviation_in(nearest.constraint->scenario, record);
     margin.step = nearest.step;
     margin.value = nearest.value;
-    margin.reading = wording_->finding(*nearest.constraint, nearest.value);
+    margin.reading = reading_in_words(*wording_, nearest);
     margin.room = room_in_words(case_, *wording_, nearest);
   }
   return margin;
@@ -212,7 +212,7 @@ OutageView OutageSurvey::view_of(size_t index, const Audit* audit) const {
       view.tightest.push_back({kind_of(constraint->kind, value, case_), constraint->element,
                                constraint->scenario, step, value,
                                has_feeder ? buses_of(*constraint) : Indices{},
-                               wording_->finding(*constraint, value)});
+                               reading_in_words(*wording_, nearest.reading)});
     }
   }
   return view;

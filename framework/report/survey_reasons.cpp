@@ -167,7 +167,7 @@ class Trials {
     if (broken == nullptr) {
       return {};
     }
-    worst.reading = inquiry_.wording().finding(*broken, worst.value);
+    worst.reading = inquiry_.wording()->finding(*broken, worst.value);
     worst.kind = kind_of(worst.kind, worst.value, case_);
     const auto outage = outages_.find(worst.scenario);
     const std::string& where =

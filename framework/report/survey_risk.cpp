@@ -22,9 +22,12 @@ constexpr int suggested_draws = 1000;
 constexpr double setup_in_steps = 24;  ///< each draw creates its oracles anew
 constexpr double work_per_column = 4;
 constexpr double least_work_per_draw = 6'000;
-constexpr double free_work = 800'000;  ///< that any report may do
+constexpr double free_work = 800'000;              ///< that any report may do
+constexpr double work_for_the_fewest = 5'000'000;  ///< that it may do rather than give no share
 constexpr double draws_per_sample = 0.08;
-/// An oracle that states more than the SDK's default gets no free work.
+/// Beyond so many columns, the search's work for a sample outgrows that of a draw.
+constexpr double columns_of_a_plain_sample = 50;
+/// An oracle that states more than the SDK's default gets only the draws for its samples.
 constexpr double slow_seconds_per_point = 1e-3;
 
 // The clock only guards against oracles that are far slower than their work suggests.
@@ -40,13 +43,16 @@ bool has_slow_oracle(const OracleSet& oracles) {
 }
 
 int affordable_draws(const Case& grid_case, const OracleSet& oracles, const RunResult& result) {
-  const double per_step = static_cast<double>(oracles.step_constraints().size()) +
-                          work_per_column * static_cast<double>(Layout(grid_case).width);
+  const auto columns = static_cast<double>(Layout(grid_case).width);
+  const double per_step =
+      static_cast<double>(oracles.step_constraints().size()) + work_per_column * columns;
   const double work_per_draw = least_work_per_draw + (grid_case.steps + setup_in_steps) * per_step +
                                static_cast<double>(oracles.horizon_constraints().size());
-  const double draws =
-      (has_slow_oracle(oracles) ? 0 : free_work / work_per_draw) +
-      draws_per_sample * static_cast<double>(result.samples.total(grid_case.steps));
+  double draws = draws_per_sample * static_cast<double>(result.samples.total(grid_case.steps));
+  if (!has_slow_oracle(oracles)) {
+    draws = draws * std::max(1.0, columns / columns_of_a_plain_sample) + free_work / work_per_draw;
+    draws = std::max(draws, std::min<double>(fewest_draws, work_for_the_fewest / work_per_draw));
+  }
   return static_cast<int>(std::min<double>(draws, most_draws)) / fewest_draws * fewest_draws;
 }
 

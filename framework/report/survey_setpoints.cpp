@@ -7,6 +7,7 @@ namespace {
 constexpr size_t most_setpoint_steps = 700;
 /// Per kind of unit, but for the sums: 100 units with a power and a level, over 100 steps.
 constexpr size_t most_unit_setpoints = 20'000;
+constexpr int most_idle_names = 12;
 
 bool is_acting(const UnitSetpoints& unit, bool may_be_off) {
   return std::ranges::any_of(unit.mw, [&](double mw) {
@@ -17,8 +18,14 @@ bool is_acting(const UnitSetpoints& unit, bool may_be_off) {
 /// The units come with all steps, so that none is called idle that acts only later.
 FleetSetpoints fleet_of(std::vector<UnitSetpoints> units, size_t steps, bool may_be_off) {
   FleetSetpoints fleet;
-  fleet.idle_count = static_cast<int>(std::erase_if(
-      units, [&](const UnitSetpoints& unit) { return !is_acting(unit, may_be_off); }));
+  const auto is_idle = [&](const UnitSetpoints& unit) { return !is_acting(unit, may_be_off); };
+  fleet.idle_count = static_cast<int>(std::ranges::count_if(units, is_idle));
+  for (const UnitSetpoints& unit : units) {
+    if (fleet.idle_count <= most_idle_names && is_idle(unit)) {
+      fleet.idle_names.push_back(unit.name);
+    }
+  }
+  std::erase_if(units, is_idle);
   if (units.empty()) {
     return fleet;
   }

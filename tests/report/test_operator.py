@@ -125,7 +125,7 @@ class Margins(Operator):
         )
         # With all shedding the generator carries the two other loads of 0.2 MW, and the losses.
         self.assertRegex(shown["Nearest its limit"], r"DG at 0\.400\d? MW")
-        self.assertEqual(shown["Room left"], "0.2 MW if all is shed that helps")
+        self.assertEqual(shown["Room left"], "0.2 MW after shedding")
 
 
 class Losses(Operator):
@@ -207,9 +207,9 @@ class RandomErrors(Operator):
         self.assertEqual(true["seed"], 7)
         self.assertTrue(0 < survived < risk["draws"])
         lower, upper = (round(100 * share) for share in true["all_outages"]["interval"])
-        self.assertIn(
-            f"{survived} of {risk['draws']} forecast errors; 95% interval {lower}–{upper}%",
+        self.assertRegex(
             report.facts["Random errors survived"],
+            f"^{survived} of {risk['draws']} .* 95% interval {lower}–{upper}%$",
         )
         for one in true["outages"]:
             shown = report.outages()[one["outage"]]["Random errors survived"]
@@ -274,9 +274,11 @@ class Setpoints(Operator):
             for row in csv.DictReader(self.gridbrace("inspect", case).stdout.splitlines())
         ]
         self.assertEqual(
-            [row["Time"] for row in table], [f"{t[8:10]} Oct, {t[11:]}" for t in times]
+            [row["Time"][:13] for row in table], [f"{t[8:10]} Oct, {t[11:16]}" for t in times]
         )
-        self.assertEqual([row["Time"][8:] for row in table[3:5]], ["02:00+02:00", "02:00+01:00"])
+        self.assertEqual(
+            [row["Time"][8:] for row in table[3:]], ["02:00+02:00", "02:00+01:00", "03:00"]
+        )
         schedule = read_rows(out / "schedule.csv")
         for head, column in [
             ("ST MW", "ST.mw"),
@@ -289,7 +291,7 @@ class Setpoints(Operator):
             [row["DG MW"] for row in table],
             [f"{float(row['DG.mw']):.3f}" if row["DG.on"] == "1" else "off" for row in schedule],
         )
-        self.assertIn("1 generator is off throughout.", report.text)
+        self.assertIn("1 generator is off throughout: spare.", report.text)
 
     def test_many_small_units_are_summed_in_kilowatts_and_a_week_is_split_by_day(self):
         small = {"max_charge_mw": 0.01, "max_discharge_mw": 0.01}
