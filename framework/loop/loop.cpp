@@ -231,7 +231,8 @@ class Loop {
   }
 
   bool is_trial_hopeless() {
-    if (options_.trial_patience == 0 || !best() || has_feasible()) {
+    // The first round ignores the oracles, so its violation is no mark to beat.
+    if (options_.trial_patience == 0 || round_number() == 0 || !best() || has_feasible()) {
       return false;
     }
     const bool has_gained = best()->violation < tuning::trial_violation_left * violation_to_beat_;

@@ -134,11 +134,14 @@ void Trials::renew_allowance() {
   const double effort = pipeline_.search.effort;
   step_runs_left_ = effort * (tuning::step_runs + tuning::step_runs_per_step * original_.steps);
   horizon_runs_left_ = effort * tuning::horizon_runs;
+  rounds_needed_.clear();
 }
 
-RunOptions Trials::options(int patience_if_driven) const {
-  return {.seconds_before = seconds(),
-          .trial_patience = is_driven_ ? patience_if_driven : tuning::learner_patience};
+RunOptions Trials::trial_options() const {
+  const int patience = !is_driven_        ? tuning::learner_patience
+                       : has_wide_steps() ? tuning::wide_driver_patience
+                                          : tuning::driver_patience;
+  return {.seconds_before = seconds(), .trial_patience = patience};
 }
 
 void Trials::stop_if_over() const {
@@ -180,7 +183,7 @@ Verdict Trials::run_step(const Plan& plan, int step) {
                             std::span(rig.past).first(step * rig.host.layout().width)};
   const WindowResult found =
       run_window(with_round_limit(step_pipeline_, step), slice_of(rig.relaxed, {step, step + 1}),
-                 around, options(tuning::driver_step_patience));
+                 around, trial_options());
   if (found.run.improvements.empty()) {
     return {};
   }
@@ -218,8 +221,7 @@ Verdict Trials::run_horizon(const Plan& plan, bool is_full) {
   Pipeline pipeline = is_full ? pipeline_ : with_round_limit(pipeline_, GB_NO_STEP);
   pipeline.stop.first_feasible |= !is_full;
   const RunResult result = run_pipeline(
-      pipeline, changed,
-      is_full ? RunOptions{.seconds_before = seconds()} : options(tuning::driver_patience));
+      pipeline, changed, is_full ? RunOptions{.seconds_before = seconds()} : trial_options());
   if (result.iterations.size() <= 1) {
     horizon_runs_left_ += 1 - tuning::quick_run_weight;
   } else if (result.status == Status::feasible) {

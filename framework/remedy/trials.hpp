@@ -63,7 +63,7 @@ class Trials {
   struct Rig;
 
   [[nodiscard]] double seconds() const { return seconds_before_ + watch_.seconds(); }
-  [[nodiscard]] RunOptions options(int patience_if_driven) const;
+  [[nodiscard]] RunOptions trial_options() const;
   /// With wide steps, a trial gets no more rounds than any that held there. `step` may be
   /// GB_NO_STEP, for the horizon.
   [[nodiscard]] Pipeline with_round_limit(Pipeline pipeline, int step) const;

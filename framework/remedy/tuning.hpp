@@ -71,7 +71,7 @@ inline constexpr size_t failures_compared = 3;
 /// A trial is given up after this many rounds in a row without a much lower violation. A learner
 /// that drives the search finds a feasible schedule in its first rounds if it finds one at all.
 inline constexpr int driver_patience = 2;
-inline constexpr int driver_step_patience = 1;
+inline constexpr int wide_driver_patience = 1;
 inline constexpr int learner_patience = 10;
 
 /// An oracle is too slow for an unasked search if it declares this many seconds per point.
