@@ -235,7 +235,8 @@ TEST_CASE("the stop rules on samples are exact") {
 
 TEST_CASE("an outage that no schedule survives is proved and explained") {
   const Scratch scratch;
-  const Words outage{"--set", "case.scenarios.outages.line_6_26={lines: [[6, 26]]}"};
+  const Words outage{"--set", "case.scenarios.outages.line_6_26={lines: [[6, 26]]}", "--set",
+                     "remedies=false"};
   CHECK(scratch.gridbrace(run_simplified("default") + outage).status == 1);
   const Json result = result_of(scratch);
   CHECK(result["status"] == "infeasible");

@@ -237,7 +237,8 @@ TEST_CASE("run and check say what would be shed where") {
 
   const Outcome check = scratch.gridbrace(
       {"check", "case.yaml", "out/schedule.csv", "--state", "state.csv", "--shedding", "shed.csv"});
-  CHECK(contains(check.out, "outage storm sheds homes from 00:00 to 01:00 (step 0): up to 0.7 MW, at 00:00"));
+  CHECK(contains(check.out,
+                 "outage storm sheds homes from 00:00 to 01:00 (step 0): up to 0.7 MW, at 00:00"));
   CHECK(scratch.read("shed.csv") == table);
   CHECK(contains(scratch.read("state.csv"), "\n0,nominal,storm,3,"));
   CHECK_FALSE(contains(scratch.read("state.csv"), "\n1,"));

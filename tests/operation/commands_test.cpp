@@ -163,8 +163,9 @@ TEST_CASE("a rolling run that fails leaves the closest schedule of the whole hor
   CHECK(scratch.read("out/closest.csv") == scratch.read("out/economic.csv"));
   CHECK(!scratch.has("out/schedule.csv"));
 
-  result = run(scratch, "default",
-               {"rolling.window=8", "case.scenarios.outages.cut={lines: [[6, 26]]}"}, 1);
+  result = run(
+      scratch, "default",
+      {"rolling.window=8", "case.scenarios.outages.cut={lines: [[6, 26]]}", "remedies=false"}, 1);
   CHECK(result["status"] == "infeasible");
   CHECK(result["stop_reason"] == "obstacle");
   CHECK(scratch.has("out/closest.csv"));

@@ -1,1 +1,1 @@
-add_python_tests(remedies wording search)
+add_python_tests(remedies wording search property)

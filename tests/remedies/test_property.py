@@ -7,7 +7,9 @@ from generate import generate
 from judging import judge
 
 # For each cause, a seed whose microgrid it breaks and that runs quickly.
-SEEDS = dict.fromkeys(CAUSES, 4)
+SEEDS = dict.fromkeys(CAUSES, 36)
+SEEDS |= dict.fromkeys(("shedding", "branch_rating", "import_limit", "connection_rating"), 20)
+SEEDS |= dict.fromkeys(("frequency_band", "outage_hours", "two_causes"), 27)
 
 
 class Broken(unittest.TestCase):
