@@ -134,10 +134,10 @@ LoadedCase resolve_case(Node root, InputFiles& files, const std::vector<Override
   NetworkProfiles profiles(root, file, series.horizon());
   CaseContext context{index, series, profiles};
 
-  check_units(root, Node(), series.horizon().steps);
-  read_grid(root, context, data);
+  data.connections = read_connections(root, index);
   const GatheredUnits units = gather_units(root, unit_changes, file, data.connections, context);
   check_units(root, units.sections, series.horizon().steps);
+  read_grid(root, context, data);
   read_loads(root, file.loads, units.loads, context, data);
   for (const Node& node : named_entries(units.sections, "generators")) {
     data.generators.push_back(read_generator(node, context));

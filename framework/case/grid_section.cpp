@@ -79,7 +79,15 @@ Connection read_connection(const Node& node, const Node& grid, const NetworkInde
   return connection;
 }
 
-std::vector<Connection> read_connections(const Node& grid, const NetworkIndex& index) {
+}  // namespace
+
+std::vector<Connection> read_connections(const Node& root, const NetworkIndex& index) {
+  if (root.find("grid") == nullptr) {
+    return {};
+  }
+  const Node& grid = root.at("grid");
+  grid.allow_keys({"bus", "voltage_pu", "max_buy_mw", "max_sell_mw", "rating_mva", "connections",
+                   "buy_price", "sell_price"});
   const std::vector<Node>& entries = named_entries(grid, "connections");
   if (entries.empty()) {
     return {read_connection(grid, grid, index)};
@@ -109,8 +117,6 @@ std::vector<Connection> read_connections(const Node& grid, const NetworkIndex& i
   return connections;
 }
 
-}  // namespace
-
 void read_grid(const Node& root, CaseContext& context, Case& grid_case) {
   Grid& grid = grid_case.grid;
   const Node* node = root.find("grid");
@@ -119,9 +125,6 @@ void read_grid(const Node& root, CaseContext& context, Case& grid_case) {
     grid.connected = false;
     return;
   }
-  node->allow_keys({"bus", "voltage_pu", "max_buy_mw", "max_sell_mw", "rating_mva", "connections",
-                    "buy_price", "sell_price"});
-  grid_case.connections = read_connections(*node, context.network);
   grid.bus = grid_case.connections.front().bus;
   grid.voltage_pu = grid_case.connections.front().voltage_pu;
   for (const Connection& connection : grid_case.connections) {

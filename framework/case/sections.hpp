@@ -50,7 +50,9 @@ void read_loads(const Node& root, const std::vector<FileLoad>& file_loads,
                 const std::vector<FileLoad>& drawing_units, CaseContext& context, Case& grid_case);
 /// Applies `branch_ratings_mva` to the network that the index is of.
 void read_branch_ratings(const Node& root, const NetworkIndex& index, Network& network);
-/// Fills in the grid and its connections.
+/// None for a case without `grid`.
+[[nodiscard]] std::vector<Connection> read_connections(const Node& root, const NetworkIndex& index);
+/// Fills in the grid of a case that has its connections.
 void read_grid(const Node& root, CaseContext& context, Case& grid_case);
 /// Fills in the limits on voltage and frequency. `stated` are the network file's, by bus.
 void read_limits(const Node& root, const std::vector<VoltageLimits>& stated, Case& grid_case);
