@@ -353,7 +353,7 @@ bool ColumnGeneration::favour_switches() {
     }
     return bonus != bonuses_.end();
   });
-  for (const int32_t column : columns_to_raise(fractions)) {
+  for (const int32_t column : columns_to_raise(state_.problem, fractions)) {
     bonuses_.push_back({column, -tuning::dive_bonus});
   }
   return has_turned || !fractions.empty();

@@ -19,13 +19,16 @@ std::vector<Fraction> fractions_of(const Problem& problem, std::span<const doubl
   return fractions;
 }
 
-std::vector<int32_t> columns_to_raise(std::span<const Fraction> fractions) {
+std::vector<int32_t> columns_to_raise(const Problem& problem, std::span<const Fraction> fractions) {
+  // Each LP over wide blocks is slow, so their steps dive together unless rows tie their switches.
+  const bool are_steps_apart = problem.has_wide_blocks() && !problem.couples_commitments;
+  const size_t rival_steps = are_steps_apart ? 0 : tuning::rival_steps;
   std::vector<int32_t> columns;
   std::vector<Fraction> leaders;
   for (const Fraction& next : fractions) {
     const bool has_rival = std::ranges::any_of(leaders, [&](const Fraction& other) {
       const bool is_near =
-          std::max(next.step, other.step) - std::min(next.step, other.step) <= tuning::rival_steps;
+          std::max(next.step, other.step) - std::min(next.step, other.step) <= rival_steps;
       return is_near &&
              (other.place != next.place || other.value > next.value + tuning::whole_tolerance);
     });

@@ -17,6 +17,7 @@ struct Fraction {
                                                  std::span<const double> values, double tolerance);
 /// The nearly whole ones, and the largest of each stretch of time. Two units that stand in for each
 /// other must not be raised together.
-[[nodiscard]] std::vector<int32_t> columns_to_raise(std::span<const Fraction> fractions);
+[[nodiscard]] std::vector<int32_t> columns_to_raise(const Problem& problem,
+                                                    std::span<const Fraction> fractions);
 
 }  // namespace gridbrace::method

@@ -41,7 +41,7 @@ bool LiftedSearch::dive(MasterPlan plan) {
     if (fractions.empty() && !*is_incomplete) {
       return true;
     }
-    for (const int32_t j : columns_to_raise(fractions)) {
+    for (const int32_t j : columns_to_raise(state_.problem, fractions)) {
       plan.fix(j, 1);
     }
     // What runs wholly stays so, which lets the LPs shrink.
