@@ -7,6 +7,7 @@
 #include <cmath>
 #include <csetjmp>
 #include <cstring>
+#include <utility>
 
 #include "regular_basis.hpp"
 
@@ -120,9 +121,6 @@ class Session {
       if (model_.column_is_integer[j] != 0) {
         glp_set_col_kind(problem_, j + 1, GLP_IV);
       }
-      if (model_.costs[j] < 0 && upper != infinity) {
-        glp_set_col_stat(problem_, j + 1, GLP_NU);  // spares the dual simplex its first phase
-      }
     }
     if (model_.row_count > 0) {
       glp_add_rows(problem_, model_.row_count);
@@ -130,9 +128,21 @@ class Session {
     for (int i = 0; i < model_.row_count; ++i) {
       load_row(i);
     }
+    start_from_slacks();
     if (task_.cautious) {
       glp_scale_prob(problem_, GLP_SF_AUTO);
       glp_adv_basis(problem_, 0);
+    }
+  }
+
+  /// Each column is at its cheaper bound, which spares the dual simplex its first phase.
+  void start_from_slacks() {
+    for (int j = 0; j < model_.column_count; ++j) {
+      const bool is_high = model_.costs[j] < 0 && model_.column_upper[j] != infinity;
+      glp_set_col_stat(problem_, j + 1, is_high ? GLP_NU : GLP_NL);
+    }
+    for (int i = 0; i < model_.row_count; ++i) {
+      glp_set_row_stat(problem_, i + 1, GLP_BS);
     }
   }
 
@@ -225,12 +235,22 @@ class Session {
       parameters.meth = GLP_DUALP;
       parameters.r_test = GLP_RT_FLIP;
     }
+    bool may_start_afresh = prefers_primal;
     const int64_t most_slices =
         10 + 100 * (int64_t{model_.row_count} + model_.column_count) / iterations_per_slice;
     for (int64_t slice = 0; slice < most_slices; ++slice) {
       const int code = glp_simplex(problem_, &parameters);
       const int status = glp_get_status(problem_);
       const bool is_primal = parameters.meth == GLP_PRIMAL;
+      const bool is_dead_end = code == 0 ? status == GLP_NOFEAS : code != GLP_EITLIM;
+      if (is_dead_end && std::exchange(may_start_afresh, false)) {
+        // A given basis may be nearly singular. From it, the primal method can also stall just
+        // outside a feasible set without interior, as of a leaking storage that must end empty.
+        start_from_slacks();
+        parameters.meth = GLP_DUALP;
+        parameters.r_test = GLP_RT_FLIP;
+        continue;
+      }
       if (code == 0 &&
           (status == GLP_OPT || status == GLP_UNBND || (status == GLP_NOFEAS && is_primal))) {
         return status;
