@@ -13,6 +13,7 @@ constexpr double narrow_pixels = 350;
 constexpr size_t longest_sentence = 1200;
 constexpr size_t longest_in_narrow_cell = 24;
 constexpr size_t rows_without_scrolling = 24;
+constexpr size_t columns_without_scrolling = 3;  ///< on a phone
 
 constexpr std::string_view style_sheet = R"css(
 *{box-sizing:border-box}
@@ -67,6 +68,7 @@ border-top:1.5px solid;border-bottom:1.5px solid;background:#fff}
 .scroll th:first-child{position:sticky;left:0;text-align:left;border-right:1px solid #ddd}
 .scroll thead th:first-child{z-index:1}
 .scroll tbody th{background:inherit;border-bottom:0}
+.sideways{display:none}
 .scroll .faint{color:#6b6b6b}
 @media screen and (max-width:720px){
 svg.wide{display:none}
@@ -78,6 +80,7 @@ h1{font-size:23px}
 dl{grid-template-columns:1fr 1fr;gap:8px}
 dl div{padding:8px 10px}
 dd{font-size:19px}
+.sideways{display:block}
 .scroll th,.scroll td{padding:3px 6px}
 .cards thead{display:none}
 .cards,.cards tbody{display:block}
@@ -254,7 +257,11 @@ void Page::time_table(const TimeTable& table) {
     body_ += "</tr>\n";
   }
   body_ += "</tbody></table></div>\n";
-  // Phones show no scroll bar, and a table that is cut between two rows would pass for whole.
+  // Phones show no scroll bar, and a table that is cut between two cells would pass for whole.
+  if (table.columns.size() > columns_without_scrolling) {
+    body_ += fmt::format("<p class=\"note sideways\">Scroll sideways for all {} columns.</p>\n",
+                         table.columns.size());
+  }
   if (table.times.size() > rows_without_scrolling) {
     note(fmt::format("This table scrolls. It has {} rows, up to {}.", table.times.size(),
                      table.times.back()));

@@ -17,7 +17,7 @@ constexpr Pen window_pen{colour::ink, 0.8, "2 3"};
 constexpr size_t most_windows = 60;
 /// A layer that never reaches this share of the dispatch's height is too thin to read there.
 constexpr double thin_share = 0.12;
-constexpr double thin_stack_share = 0.16;  ///< the most that such layers may reach together
+constexpr double thin_stack_share = 0.22;  ///< the most that such layers may reach together
 
 /// Of a series of means per column, of which the last may be short.
 double integral(const RunData& data, const Values& values) {

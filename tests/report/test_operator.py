@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shlex
 import shutil
 import subprocess
 import sys
@@ -324,6 +325,20 @@ class Setpoints(Operator):
         self.assert_column(table, "battery level kWh", schedule, "battery.mwh", 1000)
         stored = {outage["name"] for outage in read_json(out / "report.json")["outages"]}
         self.assertEqual(set(report.outages()), stored)
+
+
+class NoSchedule(Operator):
+    def test_it_has_no_setpoints_and_a_pasted_remedy_gives_a_schedule(self):
+        case = self.write_case(generators={"DG 1": generator(3, max_mw=0.5)}, storages=None)
+        out = self.run_case(case, status=1)
+        report = Report(out)
+        self.assertEqual(report.tables("Time"), [])
+        remedies = read_json(out / "result.json")["remedies"]
+        self.assertGreater(len(remedies), 0)
+        for remedy, flags in zip(remedies, report.commands, strict=True):
+            self.assertIn(remedy["text"], report.text)
+            self.assertEqual(shlex.split(flags)[1::2], remedy["set"])
+        self.shell(f"gridbrace run default --case case.yaml --out mended {report.commands[0]}")
 
 
 if __name__ == "__main__":

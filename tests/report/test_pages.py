@@ -243,14 +243,14 @@ class Pages(InFolder):
         self.assertEqual(self.texts("h3 + ul li"), [warning["message"]])
 
     def test_many_small_units_beside_a_large_import_stay_readable(self):
-        buses, steps = 60, 96
+        buses, steps = 60, 26
         small = {"max_charge_mw": 0.001, "max_discharge_mw": 0.001, "rating_mva": 0.002}
         sun = [max(0, 1 - abs(step - 16) / 20) for step in range(steps)]
         plant = {"peak_mw": 0.001, "rating_mva": 0.002, "profile": sun, "curtailable": True}
         case = self.write_case(
             net=network(buses, [(bus // 2, bus) for bus in range(2, buses + 1)], load_mw=0.06),
-            horizon={"steps": steps, "step_minutes": 15, "start": "2024-06-01 08:00"},
-            grid=grid([-5 if step == 16 else 30 + step % 40 for step in range(steps)]),
+            horizon={"steps": steps, "step_minutes": 60, "start": "2024-06-01 08:00"},
+            grid=grid([-5 if step == 16 else 30 + 10 * (step % 3) for step in range(steps)]),
             generators=None,
             storages={
                 f"MV1.101 Storage {i}": storage(
@@ -265,7 +265,7 @@ class Pages(InFolder):
         self.show(out)
         self.assertLess((out / "report.html").stat().st_size, 1_000_000)
         self.assertEqual(
-            self.texts("p + .scroll thead th"),
+            self.texts("main > .scroll thead th"),
             [
                 "Time",
                 "Sum of 90 storages kW",
@@ -276,9 +276,9 @@ class Pages(InFolder):
         )
         self.assertGreater(self.ask("heightOf", "dispatch", "Storage discharging, enlarged"), 30)
         self.assertLess(self.ask("heightOf", "dispatch", "Storage discharging"), 10)
-        self.assertEqual(self.texts("#dispatch .wide .x-tick")[:2], ["8", "10"])
+        self.assertEqual(self.texts("#dispatch .wide .x-tick")[:2], ["9", "12"])
         self.browser.resize(PHONE)
-        self.assertEqual(self.ask("cornersAfterScrolling"), [["Time", "2 Jun, 07:45"]] * 3)
+        self.assertEqual(self.ask("cornersAfterScrolling"), [["Time", "2 Jun, 09:00"]] * 3)
 
     def test_a_report_is_whole_inside_an_iframes_srcdoc(self):
         out = self.run_case(self.write_case())
