@@ -261,7 +261,7 @@ class FeederDrawing {
     };
     Indices order(feeder_.sites.size());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_partition(order, is_prominent);
+    std::stable_partition(order.begin(), order.end(), is_prominent);
     std::map<int, int> count_at;
     std::map<std::string, Path> crowds;  // by kind: the units without a name
     std::set<std::pair<int, std::string>> crowded;

@@ -42,7 +42,7 @@ Setpoints setpoints_of_figures(const RunData& data) {
   setpoints.import_mw = plus(sums.buy_mw, -1, sums.sell_mw);
   setpoints.generators.sum.mw = sums.generators_mw;
   for (const UnitTrace& unit : data.generators) {
-    Values& mw = setpoints.generators.units.emplace_back(unit.name, unit.mw).mw;
+    Values& mw = setpoints.generators.units.emplace_back(UnitSetpoints{unit.name, unit.mw}).mw;
     for (size_t step = 0; step < mw.size(); ++step) {
       mw[step] = value_at(unit.on, step) > 0 ? mw[step] : unknown;
     }
