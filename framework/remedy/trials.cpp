@@ -17,8 +17,13 @@ namespace {
 
 /// Lifts all that ties a step to others. A storage starts half full with twice its capacity, so
 /// that it can give as if it were full and take as if it were empty.
+/// Its energy is then free, so wear is made to cost more than any other: all storages at full power
+/// would be a far harder start than any that the horizon has.
 Case without_coupling(Case changed) {
+  double highest_price = std::max(
+      {0.0, std::ranges::max(changed.grid.buy_price), std::ranges::max(changed.grid.sell_price)});
   for (Generator& unit : changed.generators) {
+    highest_price = std::max(highest_price, unit.cost_per_mwh);
     const bool never_runs = unit.max_starts == 0 && !unit.initially_on;
     unit.min_starts = 0;
     unit.max_starts = never_runs ? 0 : unlimited_starts;
@@ -31,6 +36,7 @@ Case without_coupling(Case changed) {
     unit.initial_mwh = unit.final_mwh = unit.capacity_mwh;
     unit.capacity_mwh *= 2;
     unit.self_discharge_per_hour = 0;
+    unit.wear_cost_per_mwh = 2 * highest_price + 1;
     unit.has_free_end = true;
   }
   return changed;
@@ -126,7 +132,10 @@ Pipeline Trials::with_round_limit(Pipeline pipeline, int step) const {
 void Trials::note_holding(const RunResult& result, int step) {
   // The first round ignores the oracles, so a plan that holds in it says nothing of the others.
   if (is_driven_ && has_wide_steps() && result.iterations.size() > 1) {
-    rounds_needed_[step] = std::max<int64_t>(rounds_needed_[step], std::ssize(result.iterations));
+    for (const int place : {step, int{GB_NO_STEP}}) {
+      rounds_needed_[place] =
+          std::max<int64_t>(rounds_needed_[place], std::ssize(result.iterations));
+    }
   }
 }
 

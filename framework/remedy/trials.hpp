@@ -64,8 +64,8 @@ class Trials {
 
   [[nodiscard]] double seconds() const { return seconds_before_ + watch_.seconds(); }
   [[nodiscard]] RunOptions trial_options() const;
-  /// With wide steps, a trial gets no more rounds than any that held there. `step` may be
-  /// GB_NO_STEP, for the horizon.
+  /// With wide steps, a trial of a step gets no more rounds than any that held there, and one of
+  /// the horizon, for GB_NO_STEP, no more than any that held at all.
   [[nodiscard]] Pipeline with_round_limit(Pipeline pipeline, int step) const;
   void note_holding(const RunResult& result, int step);
   Rig& rig_for(const Plan& plan);
