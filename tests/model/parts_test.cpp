@@ -151,7 +151,7 @@ generators: {G: {bus: 2, min_mw: 0, max_mw: 3, cost_per_mwh: 90, )";
   }
   feeders.scratch.write("on.csv", "G.on,G.mw\n1,0\n");
   CHECK(contains(feeders.scratch.gridbrace({"check", "case.yaml", "on.csv"}).out,
-                 "running while unavailable at G"));
+                 "generator G running while it is not available"));
 }
 
 TEST_CASE("rolling windows keep parts apart, and see maintenance beyond their end") {

@@ -62,6 +62,21 @@ class Series(InScratch):
         by_setting = gridbrace.run(CASE, "economic", {"case.grid.buy_price": price})
         pd.testing.assert_frame_equal(by_setting.closest, gridbrace.run(case, "economic").closest)
 
+    def test_one_moment_is_one_stamp_in_any_zone(self):
+        price = pd.Series([5, 6], pd.date_range("2025-01-01", periods=2, freq="h", tz="Asia/Tokyo"))
+        case = bare_case(price.to_frame()).merged(grid={"sell_price": price.tz_convert("UTC") - 1})
+        self.assertEqual(self.prices_of(Case(extends=case)), [5, 6])
+        on_that_day = bare_case(
+            price, horizon={"start": "2025-01-01", "steps": 1, "step_minutes": 60}
+        )
+        self.assertEqual(self.prices_of(on_that_day), [5])
+
+    def test_stamps_that_a_stored_horizon_cannot_use_draw_a_warning(self):
+        price = pd.Series(range(24), pd.date_range("2025-01-01 12:00", periods=24, freq="h"))
+        with self.assertLogs("gridbrace", "WARNING") as logs:
+            gridbrace.run(Case(extends=CASE, grid={"buy_price": price}), "economic")
+        self.assertIn("the stamps of grid.buy_price are not used", logs.output[0])
+
     def test_what_cannot_be_laid_on_the_horizon_is_refused(self):
         hours = pd.date_range("2025-01-01", periods=4, freq="h")
         price = pd.Series([1.0, 2, 3, 4], index=hours)
@@ -69,8 +84,8 @@ class Series(InScratch):
         for case, message in (
             (bare_case(price.drop(hours[1])), "do not rise evenly"),
             (bare_case(price).merged(grid={"sell_price": price[1:]}), "different time stamps"),
-            (bare_case(price.where(price != 3)), r"^grid\.buy_price\.csv:4: "),
-            (bare_case(price, horizon=longer), r"grid\.buy_price\.csv"),
+            (bare_case(price.where(price != 3)), r"^grid\.buy_price\['2025-01-01T02:00:00'\]: "),
+            (bare_case(price, horizon=longer), r"grid\.buy_price"),
             (bare_case(price, horizon={"step_minutes": 180}), "whole number of steps"),
         ):
             with self.subTest(message), self.assertRaisesRegex(ValueError, message):
@@ -129,6 +144,19 @@ class Networks(InScratch):
         pandapower.runpp(net, tolerance_mva=1e-10)
         voltages = result.buses.loc[hours[1]].set_index("bus").vm_pu
         np.testing.assert_allclose(voltages[net.bus.index], net.res_bus.vm_pu, atol=1e-6)
+
+    def test_placeholders_follow_the_clock_of_a_horizon_that_comes_later(self):
+        def loads_of(case):
+            text = self.succeeds(*PROGRAM, "inspect", case.save("saved"))
+            return pd.read_csv(io.StringIO(text)).load_mw.to_numpy()
+
+        net = pandapower.networks.simple_mv_open_ring_net()
+        starter = Case.from_pandapower(net)
+        self.assertIn("placeholder", starter.starter_text)
+        stamps = pd.date_range("2025-03-29 12:00", periods=96, freq="30min", tz="Europe/Berlin")
+        grid = {"buy_price": pd.Series(50, index=stamps)}
+        for case in (starter.merged(grid=grid), Case.from_pandapower(net, grid=grid)):
+            np.testing.assert_allclose(loads_of(case), loads_of(starter)[stamps.hour])
 
     def test_a_network_is_not_taken_for_a_case(self):
         with self.assertRaisesRegex(ValueError, "from_pandapower"):

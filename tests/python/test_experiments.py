@@ -54,6 +54,13 @@ class Experiments(InScratch):
         self.assertIn("srcdoc=", study._repr_html_())
         self.assertEqual(list(self.folder.iterdir()), [])
 
+    def test_values_in_memory_have_names_of_their_own(self):
+        cases = [TINY, TINY | {"horizon": {"steps": 1}}]
+        sweep = {"oracle": [Limit(0.3), Limit(0.4)]}
+        runs = gridbrace.experiment(pipelines="default", cases=cases, sweep=sweep).runs
+        self.assertEqual((set(runs.case), runs.oracle.nunique()), ({"tiny", "tiny-2"}, 2))
+        self.assertFalse(runs.oracle.str.contains("/").any())
+
     def test_a_second_call_resumes(self):
         def study(repeats):
             sweep = {"case.grid.max_buy_mw": range(1, 3)}

@@ -74,7 +74,7 @@ class Interrupts(unittest.TestCase):
 
         with self.assertRaises(KeyboardInterrupt) as raised:
             gridbrace.run(CASE, "tree", SHORT, learner=Stubborn)
-        self.assertNotIsInstance(raised.exception, gridbrace.Interrupted)
+        self.assertIsNone(raised.exception.result)
         released.set()
         self.assert_next_run_is_whole()
 

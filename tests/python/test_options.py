@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import unittest
 from dataclasses import dataclass
 from pathlib import Path
@@ -100,6 +101,15 @@ class Options(InScratch):
         said = self.succeeds(*COMMAND, "plugins", "show", f"{__file__}:Everything")
         self.assertIn("Has an option of each type.", said)
         self.assertRegex(said, r"count \(integer; required\)\s+How many\.")
+
+    def test_an_edit_after_the_import_draws_a_warning(self):
+        Path("edited.py").write_text("from __main__ import Frozen\nclass Mine(Frozen): pass\n")
+        settings = {"case.horizon.steps": 1, "oracle": "edited:Mine"}
+        gridbrace.run(CASE, set=settings)
+        os.utime("edited.py", (0, 0))
+        with self.assertLogs("gridbrace", "WARNING") as logs:
+            gridbrace.run(CASE, set=settings)
+        self.assertIn("edited.py has changed", logs.output[0])
 
     def test_a_module_that_another_hides_is_not_mistaken_for_it(self):
         Path("json.py").write_text("")

@@ -154,7 +154,8 @@ class LearnersAndSamplers(InScratch):
 
     def test_the_history_is_the_hosts_own_export(self):
         learner = learner_of(lambda self, round: None)
-        result = gridbrace.run(CASE, "tree", SHORT | {"export.samples": True}, learner=learner)
+        with self.assertNoLogs("gridbrace", "WARNING"):
+            result = gridbrace.run(CASE, "tree", SHORT | {"export.samples": True}, learner=learner)
         columns = [*learner.problem.columns, "step", "feasible"]
         exported = result.samples[columns].drop_duplicates().to_numpy()
         seen = learner.history

@@ -65,9 +65,8 @@ class Runs(InScratch):
 
     def test_a_remedy_can_be_run(self):
         weak = SHORT | {f"case.generators.DG{number}": None for number in (1, 2, 3, 4)}
-        remedies = gridbrace.run(CASE, set=weak, out="out").remedies
-        case = gridbrace.Case(extends=CASE, horizon={"steps": 4}, generators=None)
-        self.assertTrue(gridbrace.run(case, set=remedies[0]["set"]).feasible)
+        remedy = gridbrace.run(CASE, set=weak).remedies[0]
+        self.assertEqual(gridbrace.run(CASE, set=[weak, *remedy["set"]]).cost, remedy["cost"])
 
     def test_bad_input_has_the_commands_message(self):
         Path("case.yaml").write_text(f"format: gridbrace-case/1\nextends: {CASE}\nlimts: {{}}\n")

@@ -125,7 +125,8 @@ class OracleAdapter(Adapter[Oracle]):
 
     def version(self) -> list[str]:
         """Nothing on disk says what a live object computes, so its answers are never reused."""
-        is_on_disk = self.declaration.instance is None and self.declaration.source
+        declaration = self.declaration
+        is_on_disk = declaration.is_named and declaration.source and not declaration.is_stale
         return [] if is_on_disk else [secrets.token_hex()]
 
 
@@ -206,7 +207,14 @@ def create(setup: Mapping[str, Any], services: native.Services) -> Adapter[Any]:
     elif id(plugin) in _ids_in_use:
         # The host works on two cases at once, such as a window and its whole horizon.
         plugin = copy.copy(plugin)
-    return _ADAPTERS[declaration.kind](plugin, declaration, Problem(setup, services), services)
+    problem = Problem(setup, services)
+    if declaration.is_stale and not declaration.was_reported_stale:
+        declaration.was_reported_stale = True
+        problem.warn(
+            f"{declaration.source} has changed, but {declaration.name} is still the class that "
+            "was imported before. Reload its module with importlib.reload."
+        )
+    return _ADAPTERS[declaration.kind](plugin, declaration, problem, services)
 
 
 def _listed(given: Any) -> list[Any]:

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 from gridbrace_oracle import BadInput
 
-from . import _case, _settings
+from . import _case, _documents, _settings
 from ._case import CaseLike
 from ._declarations import Declaration
 from ._documents import Attachment, InputFolder
@@ -20,7 +20,7 @@ from ._failures import PluginError
 from ._host import native
 from ._results import Audit, LiveJob, Result, schedule_frame
 from ._settings import PipelineLike, PluginLike, Settings
-from ._worker import in_host
+from ._worker import in_host, logger
 
 OracleLike = PluginLike | Sequence[PluginLike]
 
@@ -148,11 +148,11 @@ class _Request:
             own["case"] = _case.file_of(own["case"], self.inputs)
         self._case = "" if case is None else _case.file_of(case, self.inputs)
         given = {key: value for key, value in keywords.items() if value is not None}
-        self._assignments = [
-            assignment
-            for changes in (own, given, settings or {})
-            for assignment in _settings.assignments_of(changes, self.inputs, self._refer)
-        ]
+        # Removing an entry first says that the loss of its options is meant.
+        removals = dict.fromkeys(key for key in given if key in _settings.PLUGIN_KEYS)
+        changes: list[Any] = [own, removals, given, settings or {}]
+        self._assignments = _settings.assignments_of(changes, self.inputs, self._refer)
+        self._stamps = _documents.stamps_in(case) | _documents.stamps_in(settings)
 
     def _refer(self, plugin: Any) -> str:
         try:
@@ -162,9 +162,17 @@ class _Request:
         return self._declarations[-1].reference
 
     def read(self) -> LiveJob:
-        return LiveJob(
-            native.Job(self._pipeline, self._case, self._assignments), self._declarations
-        )
+        read = native.Job(self._pipeline, self._case, self._assignments)
+        job = LiveJob(read, self._declarations)
+        starts = {stamps[0] for stamps in self._stamps.values() if len(stamps) > 0}
+        is_midnight = len(starts) <= 1 and all(start == start.normalize() for start in starts)
+        if not isinstance(job.times, pd.DatetimeIndex) and not is_midnight:
+            logger.warning(
+                "The horizon has no start, so the stamps of %s are not used: the first value goes "
+                "to the first step. Give horizon.start to choose values by time.",
+                " and ".join(self._stamps),
+            )
+        return job
 
 
 def _identity_of(path: Path) -> tuple[int, int] | None:

@@ -49,6 +49,9 @@ class Declaration:
         self.source = pickle_file or _file_of(self.plugin_class)
         bases = [base for base in self.plugin_class.__mro__ if base not in KINDS[self.kind].__mro__]
         self.source_files = sorted({self.source, *map(_file_of, bases)} - {""})
+        self.is_named = False  # by a text, rather than passed as a value
+        self.was_reported_stale = False
+        self._source_times = self._times_of_sources()
         self.number = next(_numbers)
         _by_number[self.number] = self
 
@@ -56,6 +59,14 @@ class Declaration:
     def reference(self) -> str:
         """How a pipeline names it for as long as this declaration lives."""
         return f"{self.plugin_class.__module__}:{self.name}#{self.number}"
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether its file has changed, which Python does not notice."""
+        return self._times_of_sources() != self._source_times
+
+    def _times_of_sources(self) -> list[float]:
+        return [os.path.getmtime(path) for path in self.source_files if os.path.isfile(path)]
 
     def construct(self, table: Mapping[str, list[Any]]) -> Plugin:
         arguments = {option.name: option.value(table[option.name]) for option in self.options}
@@ -96,7 +107,9 @@ def declare(reference: str, directory: str) -> Declaration:
         target = getattr(target, part)
     if id(target) not in _named:
         _named[id(target)] = Declaration(target)
-    return _named[id(target)]
+    declaration = _named[id(target)]
+    declaration.is_named = True
+    return declaration
 
 
 def _module_of(place: str, directory: str) -> ModuleType:

@@ -10,7 +10,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -52,6 +52,19 @@ def stamps_of(table: pd.Series[Any] | pd.DataFrame) -> pd.DatetimeIndex:
     return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else pd.DatetimeIndex(index)
 
 
+def values_in(value: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    """A value, and all that its dicts and lists hold."""
+    yield path, value
+    if isinstance(value, Mapping | list) and not is_pandapower_net(value):
+        for key, item in list(value.items() if isinstance(value, Mapping) else enumerate(value)):
+            yield from values_in(item, (*path, str(key)))
+
+
+def stamps_in(value: Any) -> dict[str, pd.DatetimeIndex]:
+    """Of each Series and DataFrame that has any, by its dotted path."""
+    return {".".join(path): stamps_of(item) for path, item in values_in(value) if is_timed(item)}
+
+
 def plain(value: Any, path: KeyPath) -> Any:
     """`value` as maps, lists, scalars and attachments."""
     if isinstance(value, np.generic):
@@ -69,7 +82,11 @@ def plain(value: Any, path: KeyPath) -> Any:
     if is_pandapower_net(value):
         return network_attachment(value)
     if isinstance(value, pd.DataFrame):
-        return _csv_attachment(value, path)
+        if path[-1].rpartition(".")[2] in ("profiles", "file"):
+            return _csv_attachment(value, path)
+        if value.shape[1] != 1:
+            raise ValueError(f"{'.'.join(path)} is a DataFrame.\nGive one of its columns.")
+        value = value.iloc[:, 0]
     if is_timed(value):
         value = {"column": value}
     if isinstance(value, Mapping):
@@ -116,10 +133,10 @@ def _digits(number: Any) -> str:
 
 def zone_name(zone: datetime.tzinfo) -> str:
     """An IANA name, or a fixed offset such as "+01:00"."""
+    for attribute in ("key", "zone", "_filename"):  # of zoneinfo, pytz and dateutil
+        if name := getattr(zone, attribute, None):
+            return str(name).rpartition("zoneinfo/")[2]
     offset = zone.utcoffset(None)
-    name = getattr(zone, "key", None) or getattr(zone, "zone", None)
-    if name or offset is None:
-        return str(name or getattr(zone, "_filename", zone)).rpartition("zoneinfo/")[2]
     return datetime.time(tzinfo=datetime.timezone(offset)).isoformat()[-6:] if offset else "UTC"
 
 
@@ -165,12 +182,20 @@ class InputFolder:
     def __init__(self, root: Path) -> None:
         self._root = root
         self._documents: dict[str, Document | None] = {}  # by folder
+        self._contents_by_name: dict[str, list[bytes]] = {}
 
     def write(self, document: Document) -> str:
         return os.path.join(self._write(document.files, document), document.name)
 
     def write_attachment(self, attachment: Attachment) -> str:
-        return os.path.join(self._write({attachment.name: attachment.content}), attachment.name)
+        """Attachments of one name are numbered, since an experiment's tables show the names."""
+        namesakes = self._contents_by_name.setdefault(attachment.name, [])
+        if attachment.content not in namesakes:
+            namesakes.append(attachment.content)
+        stem, ending = os.path.splitext(attachment.name)
+        number = namesakes.index(attachment.content) + 1
+        name = attachment.name if number == 1 else f"{stem}-{number}{ending}"
+        return os.path.join(self._write({name: attachment.content}), name)
 
     def as_yaml(self, value: Any) -> str:
         """A plain value on one line, with its attachments written."""
@@ -193,6 +218,7 @@ class InputFolder:
             if document is not None:
                 place = rf"{prefix}{re.escape(document.name)}(?::(\d+))?"
                 message = re.sub(place, _as_subscripts(document), message)
+            message = re.sub(rf"{prefix}([\w.-]+\.csv):(\d+)", _as_row_in(folder), message)
             message = re.sub(prefix, "", message)
         return message
 
@@ -201,6 +227,17 @@ def _as_subscripts(document: Document) -> Any:
     def replace(place: re.Match[str]) -> str:
         keys = document.key_paths[int(place[1]) - 1] if place[1] else ()
         return document.name.partition(".")[0] + "".join(f"[{key!r}]" for key in keys)
+
+    return replace
+
+
+def _as_row_in(folder: str) -> Any:
+    def replace(place: re.Match[str]) -> str:
+        lines = Path(folder, place[1]).read_text().splitlines()
+        row = min(int(place[2]), len(lines)) - 1
+        stamp = lines[row].partition(",")[0] if lines[0].startswith("time,") else None
+        name = place[1].removesuffix(".csv")
+        return name if row < 1 else f"{name}[{stamp!r}]" if stamp else f"{name}.iloc[{row - 1}]"
 
     return replace
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -45,7 +46,10 @@ class Experiment:
     """Its `out`, which also holds each run's files."""
 
     def __init__(self, folder: Path, is_kept: bool) -> None:
-        self._files = read_files(folder, ["*.csv", "experiment.json", "report.html"])
+        # A value that was in memory goes by its file's name, without the folder that held it.
+        own_folder = re.escape(os.fsencode(folder / "inputs")) + rb"/\w+/"
+        files = read_files(folder, ["*.csv", "experiment.json", "report.html"])
+        self._files = {name: re.sub(own_folder, b"", content) for name, content in files.items()}
         self.details = json.loads(self._files["experiment.json"])
         self.folder = folder if is_kept else None
 
@@ -145,6 +149,8 @@ def experiment(
 
 
 def _write_study(keys: Mapping[str, Any], inputs: InputFolder) -> str:
+    case_stems: set[str] = set()
+
     def refer(plugin: Any) -> str:
         return _reference_across_processes(plugin, inputs)
 
@@ -164,6 +170,8 @@ def _write_study(keys: Mapping[str, Any], inputs: InputFolder) -> str:
     def case_entry(number: int, case: CaseLike) -> str:
         name = case.get("name") if isinstance(case, Mapping) else None
         stem = _documents.file_name_for(str(name)) if name else f"case-{number}"
+        stem = f"{stem}-{number}" if stem in case_stems else stem
+        case_stems.add(stem)
         return _case.file_of(case, inputs, stem)
 
     data = {"format": FORMAT, **keys}

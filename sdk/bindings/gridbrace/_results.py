@@ -136,7 +136,14 @@ class _Audited:
                 f"A copy cannot work out its {subject}.\nRead them before you pickle it, or use "
                 "gridbrace.check on its schedule."
             )
-        csv = in_host(lambda: job.native.state_table(subject))
+        try:
+            csv = in_host(lambda: job.native.state_table(subject))
+        except ValueError as failure:
+            if not str(failure).startswith("--"):  # the flag by which the command asks for it
+                raise
+            raise ValueError(
+                f'No oracle of the pipeline tells its {subject}.\nList "acpf" among the oracles.'
+            ) from None
         return _by_time(read_table(csv.encode()), self._times)
 
     def _schedule_in(self, name: str) -> pd.DataFrame | None:

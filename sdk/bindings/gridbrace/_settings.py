@@ -11,7 +11,7 @@ from ._documents import Document, InputFolder
 from ._plugins import Plugin
 
 PipelineLike = str | os.PathLike[str] | Mapping[str, Any]
-Settings = Mapping[str, Any] | Iterable[str]
+Settings = Mapping[str, Any] | Iterable[str | Mapping[str, Any]]
 PluginLike = Plugin | type[Plugin] | str | os.PathLike[str] | Mapping[str, Any]
 
 FORMAT = "gridbrace-pipeline/1"
@@ -66,11 +66,13 @@ def split_pipeline(pipeline: PipelineLike, inputs: InputFolder) -> tuple[str, di
 def assignments_of(
     settings: Settings, inputs: InputFolder, refer: Callable[[Any], str]
 ) -> list[str]:
-    """`settings` maps paths to values, or is a list of texts as --set takes them."""
+    """`settings` maps paths to values, or lists such maps and texts as --set takes them."""
     if isinstance(settings, str):
         return [settings]
+    if not isinstance(settings, Iterable):
+        raise ValueError(f"{settings!r} is no setting.\nGive a dict of paths and values.")
     if not isinstance(settings, Mapping):
-        return [str(text) for text in settings]
+        return [text for part in settings for text in assignments_of(part, inputs, refer)]
     return [
         f"{path}={inputs.as_yaml(with_references(value, str(path), refer))}"
         for path, value in settings.items()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import contextvars
 import logging
 import os
@@ -90,8 +91,9 @@ def in_host(
             wait()
         except BaseException as cause:  # any signal's handler may raise
             native.interrupt()
-            if worker.ident is not None:
-                wait()
+            with contextlib.suppress(KeyboardInterrupt):
+                if worker.ident is not None:
+                    wait()
             if not isinstance(cause, KeyboardInterrupt):
                 raise
             interrupted = _failures.Interrupted()
