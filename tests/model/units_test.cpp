@@ -148,7 +148,8 @@ TEST_CASE("a renewable is curtailed where that costs less than selling") {
   const Scratch scratch;
   CHECK(agreed_optimum(data, scratch) == -10);
   CHECK(scratch.read("out/schedule.csv") ==
-        "step,PV.curtailed_mw,grid.mw,cost,time\n0,2,0,20,00:00\n1,0,-2,10,01:00\n2,0,-2,-40,02:00\n");
+        "step,PV.curtailed_mw,grid.mw,cost,time\n0,2,0,20,00:00\n1,0,-2,10,01:00\n2,0,-2,-40,02:"
+        "00\n");
   const auto check = [&](const std::string& csv) {
     return scratch.gridbrace({"check", "case.yaml", scratch.write("s.csv", csv), "--json"}).out;
   };

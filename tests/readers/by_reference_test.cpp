@@ -270,8 +270,7 @@ TEST_CASE("embedded profiles are averaged over the steps, through the hour that 
   study.refuses("network_profiles: true", {"no \"start\""});
   study.refuses("network_profiles: true\nhorizon: {start: 2025-10-30 00:00}",
                 {"no row", "year: 2016"});
-  study.refuses("network_profiles: true\nhorizon: {start: 2016-10-30 01:00}",
-                {"PV1", "03:00"});
+  study.refuses("network_profiles: true\nhorizon: {start: 2016-10-30 01:00}", {"PV1", "03:00"});
   Village().refuses(night, {"embeds no profiles"});
   Village(with_profiles({"'27.03.2016 02:00',1,1"})).refuses(night, {"does not exist", "timezone"});
 }

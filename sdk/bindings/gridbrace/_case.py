@@ -88,12 +88,11 @@ def _mark_placeholders(starter: Case) -> None:
     hours = clock_hours(starter["horizon"])
     starter["horizon"] = marked_as_default(starter["horizon"])
     for _, section in _documents.values_in(starter):
-        for key in ("buy_price", "profile"):
-            values = section.get(key) if isinstance(section, dict) else None
-            if isinstance(values, list):
-                by_hour: dict[int, float] = dict(zip(hours, values, strict=True))
+        for key in {"buy_price", "profile"} & section.keys() if _is_section(section) else ():
+            if isinstance(section[key], list):
+                by_hour = dict(zip(hours, section[key], strict=True))
                 # A day on which the clock changes may lack an hour.
-                section[key] = ByClockHour(by_hour.get(hour, values[0]) for hour in range(24))
+                section[key] = ByClockHour(by_hour.get(hour, section[key][0]) for hour in range(24))
 
 
 CaseLike = str | os.PathLike[str] | Mapping[str, Any]
