@@ -72,6 +72,11 @@ std::string name_of_added(const Case& original, int bus) {
   return name;
 }
 
+std::vector<double> steep_droop_pu(const Case& original) {
+  return {original.grid.voltage_pu - tuning::steep_droop_pu,
+          original.grid.voltage_pu + tuning::steep_droop_pu};
+}
+
 /// A number of the case that a remedy may raise.
 struct Amount {
   std::string kind;
@@ -154,6 +159,28 @@ Lever generation_lever(const Case& original) {
   // A generator gives its reactive power only as the voltage sags, so a narrow band takes a large
   // one.
   return {"generation", 4 * peak_demand_mva(original), 0, apply, describe};
+}
+
+std::string steep_droop_text(const Case& original) {
+  const std::vector<double> ends_pu = steep_droop_pu(original);
+  return fmt::format("voltage_droop: [[{}, 1], [{}, -1]]", number_text(ends_pu.front()),
+                     number_text(ends_pu.back()));
+}
+
+Lever steep_generation_lever(const Case& original) {
+  Lever lever = generation_lever(original);
+  lever.apply = [&original, apply = lever.apply](const Change& change, Case& changed) {
+    apply(change, changed);
+    changed.generators.back().droop_pu = steep_droop_pu(original);
+  };
+  lever.describe = [&original, describe = lever.describe](const Change& change,
+                                                          const Case& changed) {
+    Phrase phrase = describe(change, changed);
+    std::string& setting = phrase.set.front();
+    setting.insert(setting.rfind('}'), ", " + steep_droop_text(original));
+    return phrase;
+  };
+  return lever;
 }
 
 Family branch_rating_levers(const Case& original) {

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "remedy/narrowing.hpp"
+#include "remedy/splitting.hpp"
 #include "remedy/tuning.hpp"
 
 namespace gridbrace::remedy {
@@ -34,9 +35,7 @@ std::vector<int> suspect_steps(const Case& original, const Audit* closest) {
   return steps;
 }
 
-bool has_generator(const Plan& plan) {
-  return std::ranges::any_of(plan, [](const Change& change) { return change.bus >= 0; });
-}
+bool has_generator(const Plan& plan) { return !generators_of(plan).empty(); }
 
 /// With larger sizes, and outages given up altogether.
 Plan enlarged(const Plan& plan, double factor) {
@@ -68,18 +67,27 @@ std::optional<Plan> Finder::start(const Means& means, const Criterion& criterion
 
 Plan Finder::narrow(const Plan& generous, const Criterion& criterion, bool relocates) const {
   Plan plan = without_needless_changes(generous, criterion);
+  // The first to shrink alone would lean on the generous sizes of the others, and lock them in.
+  const bool has_several = generators_of(plan).size() > 1;
+  if (has_several) {
+    shrink_generators(plan, tuning::first_descent, criterion);
+  }
   // From the last, so that the changes which a remedy likes least become the smallest.
   for (size_t index = plan.size(); index-- > 0;) {
     if (plan[index].size == 0) {
       continue;
     }
-    shrink(plan, index, tuning::first_descent, criterion);
+    const bool is_near = has_several && plan[index].bus >= 0;
+    shrink(plan, index, is_near ? tuning::rival_descent : tuning::first_descent, criterion);
     if (relocates && plan[index].bus >= 0) {
       siting_.relocate(plan, index, criterion);
     }
     if (!criterion.needs_horizon()) {
       plan[index] = scaled({plan[index]}, tuning::size_margin).front();
     }
+  }
+  if (relocates && !criterion.needs_horizon()) {
+    plan = Splitting(siting_, criterion).improved(std::move(plan));
   }
   for (size_t index = plan.size(); index-- > 0;) {
     if (!plan[index].steps.empty()) {
@@ -149,6 +157,33 @@ std::optional<Plan> Finder::find(const Means& means) {
   const std::optional<Plan> of_steps = fit_to_steps(means);
   const std::optional<Plan> plan = of_steps ? fit_to_horizon(means, *of_steps) : std::nullopt;
   return plan && trials_.on_horizon(*plan).holds ? plan : std::nullopt;
+}
+
+std::optional<Plan> Finder::much_smaller_with(const Lever& generation, Plan plan) {
+  if (!has_generator(plan) || critical_.empty()) {
+    return std::nullopt;
+  }
+  trials_.renew_allowance();
+  for (const size_t index : generators_of(plan)) {
+    plan[index].lever = &generation;
+  }
+  const Plan smaller = with_generators_scaled(plan, tuning::steep_droop_share);
+  const Criterion criterion(trials_, critical_, false);
+  if (!criterion.passes(smaller)) {
+    return std::nullopt;
+  }
+  Plan least = smaller;
+  shrink_generators(least, tuning::rival_descent, criterion);
+  for (const double factor : tuning::horizon_growth) {
+    const Plan larger = with_generators_scaled(least, factor);
+    if (added_mw(larger) >= added_mw(smaller)) {
+      break;
+    }
+    if (trials_.on_horizon(larger).holds) {
+      return larger;
+    }
+  }
+  return trials_.on_horizon(smaller).holds ? std::optional(smaller) : std::nullopt;
 }
 
 }  // namespace gridbrace::remedy

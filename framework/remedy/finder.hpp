@@ -22,6 +22,9 @@ class Finder {
 
   /// A plan that has passed on the horizon, if the means allow one.
   [[nodiscard]] std::optional<Plan> find(const Means& means);
+  /// A found plan with another kind of generator at the same buses, if far smaller ones then pass
+  /// on the horizon.
+  [[nodiscard]] std::optional<Plan> much_smaller_with(const Lever& generation, Plan plan);
 
  private:
   [[nodiscard]] std::optional<Plan> start(const Means& means, const Criterion& criterion) const;

@@ -14,6 +14,9 @@ using Family = std::vector<Lever>;
 
 /// One lever, for any number of generators at any buses.
 [[nodiscard]] Lever generation_lever(const Case& original);
+/// The same with a steep voltage droop around the grid's voltage, and that key as a case has it.
+[[nodiscard]] Lever steep_generation_lever(const Case& original);
+[[nodiscard]] std::string steep_droop_text(const Case& original);
 [[nodiscard]] Family branch_rating_levers(const Case& original);
 /// The ratings of grid connections, and their limits on import and export.
 [[nodiscard]] Family connection_levers(const Case& original);

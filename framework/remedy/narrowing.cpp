@@ -39,10 +39,13 @@ Plan with_size(Plan plan, size_t index, double size) {
   return plan;
 }
 
+double bracket_of(const Criterion& criterion) {
+  return criterion.needs_horizon() ? tuning::horizon_bracket : tuning::step_bracket;
+}
+
 /// Bisects the ratio between a size that fails and the plan's own, which passes.
 void bisect(Plan& plan, size_t index, double failing, const Criterion& criterion) {
-  const double bracket = criterion.needs_horizon() ? tuning::horizon_bracket : tuning::step_bracket;
-  while (plan[index].size > bracket * failing) {
+  while (plan[index].size > bracket_of(criterion) * failing) {
     const Plan between = with_size(plan, index, std::sqrt(failing * plan[index].size));
     if (between[index].size >= plan[index].size) {
       return;  // rounding leaves no size in between
@@ -91,6 +94,27 @@ void shrink(Plan& plan, size_t index, double descent, const Criterion& criterion
       return;
     }
     plan = smaller;
+  }
+}
+
+void shrink_generators(Plan& plan, double descent, const Criterion& criterion) {
+  const Plan given = plan;
+  const auto passes_at = [&](double factor) {
+    Plan smaller = with_generators_scaled(given, factor);
+    const bool passes = criterion.passes(smaller);
+    if (passes) {
+      plan = std::move(smaller);
+    }
+    return passes;
+  };
+  double passing = 1;
+  for (; passing / descent > tuning::min_size_share && passes_at(passing / descent);
+       descent *= descent) {
+    passing /= descent;
+  }
+  for (double failing = passing / descent; passing > bracket_of(criterion) * failing;) {
+    const double between = std::sqrt(failing * passing);
+    (passes_at(between) ? passing : failing) = between;
   }
 }
 

@@ -12,6 +12,9 @@ namespace gridbrace::remedy {
 /// divides it by `descent`.
 void shrink(Plan& plan, size_t index, double descent, const Criterion& criterion);
 
+/// The same for all added generators at once, in their proportions.
+void shrink_generators(Plan& plan, double descent, const Criterion& criterion);
+
 /// Keeps of one outage's waived steps those that are needed. Steps that are not among `suspects`
 /// hold alone, and the first suspects are the likeliest to be needed.
 void narrow_waiver(Plan& plan, size_t index, std::span<const int> suspects,

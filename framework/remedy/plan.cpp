@@ -80,6 +80,32 @@ Plan scaled(Plan plan, double factor) {
   return plan;
 }
 
+std::vector<size_t> generators_of(const Plan& plan) {
+  std::vector<size_t> places;
+  for (size_t index = 0; index < plan.size(); ++index) {
+    if (plan[index].bus >= 0) {
+      places.push_back(index);
+    }
+  }
+  std::ranges::stable_sort(places, std::greater(), [&](size_t index) { return plan[index].size; });
+  return places;
+}
+
+double added_mw(const Plan& plan) {
+  double sum_mw = 0;
+  for (const Change& change : plan) {
+    sum_mw += change.bus >= 0 ? change.size : 0;
+  }
+  return sum_mw;
+}
+
+Plan with_generators_scaled(Plan plan, double factor) {
+  for (const size_t index : generators_of(plan)) {
+    plan[index] = scaled({plan[index]}, factor).front();
+  }
+  return plan;
+}
+
 Description describe(const Case& original, const Plan& plan) {
   const Case changed = changed_case(original, plan);
   Description description;

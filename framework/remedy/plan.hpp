@@ -48,6 +48,13 @@ struct Lever {
 /// With every size times `factor`, but at most ample.
 [[nodiscard]] Plan scaled(Plan plan, double factor);
 
+/// The places of its added generators, the largest first.
+[[nodiscard]] std::vector<size_t> generators_of(const Plan& plan);
+/// The sum of their sizes.
+[[nodiscard]] double added_mw(const Plan& plan);
+/// As `scaled`, for those alone.
+[[nodiscard]] Plan with_generators_scaled(Plan plan, double factor);
+
 struct Description {
   std::string text;              ///< one sentence
   std::vector<std::string> set;  ///< case.PATH=VALUE

@@ -35,6 +35,7 @@ Plan ample_plan(std::initializer_list<const Family*> families) {
 struct Catalogue {
   explicit Catalogue(const Case& original)
       : generation(generation_lever(original)),
+        steep_generation(steep_generation_lever(original)),
         waivers(waiver_levers(original)),
         shedding(shedding_levers(original)),
         curtailment(curtailment_levers(original)),
@@ -94,7 +95,7 @@ struct Catalogue {
             true};
   }
 
-  Lever generation;
+  Lever generation, steep_generation;
   Family waivers, shedding, curtailment, branches, connections, unit_ratings, capacities;
   Family grid_forming, voltage, frequency, requirements;
 };
@@ -125,6 +126,7 @@ class Search {
     try {
       find_all();
       price_all();
+      explain_sizes();
     } catch (const Stop&) {
       return standing(Outcome::cut_short,
                       fmt::format("{} ended the search for remedies early. There may be others.",
@@ -213,6 +215,27 @@ class Search {
     if (!std::ranges::all_of(found_,
                              [](const Found& found) { return found.verdict.is_cost_final; })) {
       trials_.stop_if_over();
+    }
+  }
+
+  /// The default droop gives little reactive power within a usual band, so a generator may be large
+  /// for that alone. A planner would sooner change the droop.
+  void explain_sizes() {
+    for (Found& found : found_) {
+      const std::optional<Plan> steep =
+          finder_.much_smaller_with(catalogue_.steep_generation, found.plan);
+      if (!steep) {
+        continue;
+      }
+      std::vector<std::string> sizes;
+      for (const Change& change : *steep) {
+        if (change.bus >= 0) {
+          sizes.push_back(number_text(change.size) + " MW");
+        }
+      }
+      found.description.text +=
+          fmt::format(" That much is needed only to hold the voltage: with {}, {} will do.",
+                      steep_droop_text(trials_.original()), listed(sizes));
     }
   }
 

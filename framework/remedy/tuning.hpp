@@ -56,6 +56,21 @@ inline constexpr double rival_descent = 1.06;
 /// The price of added generation in a case that has no price to go by, per MWh.
 inline constexpr double fallback_price = 300;
 
+// ---- Splitting the sum of added generators ----
+
+/// The share of the sum that a move to another generator must save, and a move to a new one.
+inline constexpr double least_moving_gain = 0.04;
+inline constexpr double least_splitting_gain = 0.06;
+/// The shares of a generator that a move tries.
+inline constexpr std::array moved_shares{1.0 / 2, 1.0 / 5, 1.0 / 16};
+/// How many new buses are tried for a part of one generator.
+inline constexpr size_t splitting_sites = 4;
+inline constexpr size_t wide_splitting_sites = 1;
+/// A steep voltage droop gives its full reactive power this far from the grid's voltage.
+inline constexpr double steep_droop_pu = 0.02;
+/// A remedy mentions it if this share of its generation then does.
+inline constexpr double steep_droop_share = 0.85;
+
 // ---- Work. search.effort scales the first three. ----
 
 /// What one remedy may take in runs of a single step, and more for each step of the horizon.

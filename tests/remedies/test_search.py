@@ -86,6 +86,40 @@ class Kinds(WithRemedies):
         self.assertIn("case.scenarios.outages.cut.shedding=true", remedies["shedding"]["set"])
         self.assertIn('"cut:1-2": [0], "cut:1-3": [0]', remedies["outage"]["set"][0])
 
+    def test_each_feeder_gets_its_share_of_one_island(self):
+        """From another feeder, only a far larger generator holds the voltage. With one at each
+        load no line carries anything, so the least sum is the load's MVA."""
+        for loads_mw in (0, 2, 1.5), (0, 1, 1, 1):
+            with self.subTest(loads_mw=loads_mw):
+                grid = feeder(
+                    [1],
+                    loads_mw,
+                    ratings_mva=[0] * (len(loads_mw) - 1),
+                    impedance_pu=0.02 + 0.02j,
+                    scenarios={"outages": ISLANDING},
+                    limits={"voltage_pu": [0.95, 1.05]},
+                )
+                for line in grid.lines:
+                    line.ends = 1, line.ends[1]
+                grid.loads_mva = {bus: mva * (1 + 0.5j) for bus, mva in grid.loads_mva.items()}
+                added = self.generators(self.remedies(grid)["generation"])
+                self.assert_least(sum(added.values()), sum(map(abs, grid.loads_mva.values())))
+
+    def test_a_size_that_only_holds_the_voltage_is_explained(self):
+        """At 0.98 pu the default droop gives a quarter of the rating, so 0.5 Mvar take 2 MW. The
+        steep one gives all of it, and the load's 1.118 MVA will do."""
+        grid = feeder(
+            [1],
+            (0, 0, 1 + 0.5j),
+            scenarios={"outages": ISLANDING},
+            limits={"voltage_pu": [0.98, 1.05]},
+        )
+        remedy = self.remedies(grid)["generation"]
+        self.assert_least(sum(self.generators(remedy).values()), 2)
+        droop = re.escape("voltage_droop: [[0.98, 1], [1.02, -1]]")
+        steep_mw = re.search(rf"hold the voltage: with {droop}, (\S+) MW will do", remedy["text"])
+        self.assert_least(float(steep_mw[1]), abs(1 + 0.5j))
+
     def test_only_the_plant_and_the_group_that_matter_are_named(self):
         def plant(mw):
             return {"bus": 2, "peak_mw": mw, "rating_mva": 2 * mw, "profile": [1, 0]}
