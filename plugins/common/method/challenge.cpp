@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "cancelling.hpp"
 #include "tuning.hpp"
 
 namespace gridbrace::method {
@@ -133,7 +134,7 @@ bool challenge_cuts(const sdk::Master& master, State& state, ColumnGeneration& r
                     const sdk::Evaluator& evaluator) {
   const size_t steps = state.problem.steps();
   std::vector<std::vector<Trial>> by_step(steps);
-  master.for_each(steps, [&](size_t step) {
+  for_each_or_stop(state, master, steps, [&](size_t step) {
     StepSearch& search = relaxation.search(step);
     StepChallenger challenger(state, search, step);
     for (Disjunct* disjunct : search.ranking(per_step)) {

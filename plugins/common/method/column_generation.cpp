@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "cancelling.hpp"
 #include "diving.hpp"
 #include "tuning.hpp"
 
@@ -149,7 +150,7 @@ void ColumnGeneration::search_steps(const sdk::Evaluator& evaluator) {
   std::vector<std::vector<Disjunct*>> leaders(steps);
   std::vector<uint8_t> is_busy(steps, 1);
   for (bool has_shared = false;;) {
-    master_.for_each(steps, [&](size_t step) {
+    for_each_or_stop(setup_, master_, steps, [&](size_t step) {
       wishes[step] = is_busy[step] != 0 ? searches_[step].next_wishes() : std::vector<Wish>{};
       is_busy[step] = wishes[step].empty() ? 0 : 1;
     });
@@ -172,10 +173,10 @@ void ColumnGeneration::search_steps(const sdk::Evaluator& evaluator) {
       return;
     }
     // Steps nearby are alike, so each tries the others' best commitments.
-    master_.for_each(steps, [&](size_t step) {
+    for_each_or_stop(setup_, master_, steps, [&](size_t step) {
       leaders[step] = searches_[step].ranking(tuning::shared_leaders);
     });
-    master_.for_each(steps, [&](size_t step) {
+    for_each_or_stop(setup_, master_, steps, [&](size_t step) {
       const Window near = Window{step, step + 1}.widened(tuning::sharing_steps, steps);
       for (size_t other = near.first; other < near.end; ++other) {
         const bool is_next = other + 1 == step || other == step + 1;
@@ -235,10 +236,12 @@ double ColumnGeneration::renew_offers(size_t step) {
 double ColumnGeneration::price_steps(const Duals& duals, const SearchLimits& limits,
                                      const sdk::Evaluator& evaluator) {
   const size_t steps = searches_.size();
-  master_.for_each(steps, [&](size_t step) { begin_search(step, duals.prices[step], limits); });
+  for_each_or_stop(setup_, master_, steps,
+                   [&](size_t step) { begin_search(step, duals.prices[step], limits); });
   search_steps(evaluator);
   std::vector<double> least_values(steps);
-  master_.for_each(steps, [&](size_t step) { least_values[step] = renew_offers(step); });
+  for_each_or_stop(setup_, master_, steps,
+                   [&](size_t step) { least_values[step] = renew_offers(step); });
   return std::accumulate(least_values.begin(), least_values.end(), duals.constant);
 }
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "cancelling.hpp"
 #include "tuning.hpp"
 
 namespace gridbrace::method {
@@ -162,7 +163,7 @@ void IntegerSearch::keep_choices_whole(MasterPlan& plan, auto&& may_change) cons
 std::vector<Candidate> IntegerSearch::solve(std::vector<MasterPlan> plans, double work) {
   std::vector<std::optional<RestrictedMaster>> masters(plans.size());
   std::vector<sdk::Task> tasks(plans.size());
-  master_.for_each(plans.size(), [&](size_t i) {
+  for_each_or_stop(setup_, master_, plans.size(), [&](size_t i) {
     tasks[i] = masters[i].emplace(state_, std::move(plans[i])).task(state_.basis);
     tasks[i].limits.max_nodes =
         std::llround(master_.effort() *
@@ -205,7 +206,8 @@ std::vector<Candidate> IntegerSearch::search_windows() {
   const Problem& problem = state_.problem;
   const bool is_wide = problem.has_wide_blocks();
   if (!is_wide) {
-    master_.for_each(problem.steps(), [&](size_t step) { offer_held_dispatches(step); });
+    for_each_or_stop(setup_, master_, problem.steps(),
+                     [&](size_t step) { offer_held_dispatches(step); });
   }
   std::vector<MasterPlan> plans;
   const auto add_windows = [&](size_t length, Richness richness, bool frees_choices) {

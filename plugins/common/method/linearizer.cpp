@@ -2,13 +2,15 @@
 
 #include <cmath>
 
+#include "cancelling.hpp"
 #include "tuning.hpp"
 
 namespace gridbrace::method {
 
 Linearizer::Linearizer(const sdk::Setup& setup, const sdk::Master& master, const Problem& problem,
                        CutPool& pool)
-    : master_(master),
+    : setup_(setup),
+      master_(master),
       problem_(problem),
       constraint_count_(setup.step_constraints().size()),
       pool_(pool),
@@ -136,7 +138,7 @@ void TangentLinearizer::visit_batch(std::span<Trial> trials, const sdk::Evaluato
   }
   const sdk::Samples samples = evaluator.evaluate(batch, GB_ASK_ALL_ORACLES);
   std::vector<std::vector<int32_t>> wanted(trials.size());
-  master_.for_each(trials.size(), [&](size_t i) {
+  for_each_or_stop(setup_, master_, trials.size(), [&](size_t i) {
     const Point point = problem_.point_of_entries({samples[i]->point, problem_.point_width()});
     if (const double* values = samples[i]->step_values[0]; is_solved(values)) {
       wanted[i] = record_solved(trials[i], point, values, tuning::overstatement_distance);
@@ -154,7 +156,8 @@ void TangentLinearizer::visit_batch(std::span<Trial> trials, const sdk::Evaluato
     }
   }
   const sdk::Samples gradients = evaluator.differentiate(sloped);
-  master_.for_each(disjuncts.size(), [&](size_t i) { add_tangents(*disjuncts[i], *gradients[i]); });
+  for_each_or_stop(setup_, master_, disjuncts.size(),
+                   [&](size_t i) { add_tangents(*disjuncts[i], *gradients[i]); });
 }
 
 }  // namespace gridbrace::method

@@ -56,6 +56,7 @@ class Linearizer {
   /// Adds the tangents of a sample that has gradients.
   void add_tangents(Disjunct& disjunct, const gb_sample& sample) const;
 
+  sdk::Setup setup_;
   const sdk::Master& master_;
   const Problem& problem_;
   size_t constraint_count_;

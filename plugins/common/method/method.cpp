@@ -34,6 +34,7 @@ Method::Method(const sdk::Setup& setup, const sdk::Master& master, const sdk::Ev
       lifted_search_(setup, master_, state_),
       patience_(state_, master_.effort()) {
   state_.cost_scale = static_cast<double>(state_.problem.steps());
+  state_.cancelled = [setup] { return setup.cancelled(); };
 }
 
 void Method::observe(const gb_sample& sample) {

@@ -75,6 +75,8 @@ struct State {
   double work = 0;
   /// The size that gains and gaps are measured against.
   double cost_scale = 1;
+  /// Whether the run has been cancelled. Any thread may ask.
+  std::function<bool()> cancelled = [] { return false; };
 
   [[nodiscard]] bool has_feasible() const { return incumbent && incumbent->is_feasible(); }
 

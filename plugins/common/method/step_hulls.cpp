@@ -284,6 +284,9 @@ void RestrictedMaster::add_shared_cuts(size_t step) {
   }
   for (const Part& owner : parts_[step]) {
     for (const Cut& cut : owner.disjunct->cuts()) {
+      if (state_.cancelled()) {
+        return;  // each cut takes an LP for each part, and the host will solve no more models
+      }
       const double scale = row_scale_for(cut.steepness);
       Prices against{std::vector<double>(block.switches.size()),
                      std::vector<double>(block.columns.size())};
