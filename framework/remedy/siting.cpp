@@ -162,7 +162,8 @@ std::optional<Plan> Siting::add_generators(Plan plan, const Criterion& criterion
   return std::nullopt;
 }
 
-void Siting::relocate(Plan& plan, size_t index, const Criterion& criterion) const {
+void Siting::relocate(Plan& plan, size_t index, const Criterion& criterion,
+                      bool is_thorough) const {
   std::set<int> tried;
   for (const Change& change : plan) {
     tried.insert(change.bus);
@@ -185,7 +186,9 @@ void Siting::relocate(Plan& plan, size_t index, const Criterion& criterion) cons
     rivals.resize(std::min(rivals.size(), tuning::promising_rivals));
     std::ranges::for_each(rivals, challenge);
   }
-  std::ranges::for_each(spread_from(plan[index].bus, spread_count(criterion)), challenge);
+  if (is_thorough) {
+    std::ranges::for_each(spread_from(plan[index].bus, spread_count(criterion)), challenge);
+  }
 }
 
 }  // namespace gridbrace::remedy

@@ -17,8 +17,10 @@ class Siting {
   [[nodiscard]] std::optional<Plan> add_generators(Plan plan, const Criterion& criterion) const;
 
   /// Moves one generator of a plan that passes to the bus where the smallest will do. It must be as
-  /// small as its present bus allows, so that one failing trial rules out another bus.
-  void relocate(Plan& plan, size_t index, const Criterion& criterion) const;
+  /// small as its present bus allows, so that one failing trial rules out another bus. Unless
+  /// `is_thorough`, only the most promising buses compete.
+  void relocate(Plan& plan, size_t index, const Criterion& criterion,
+                bool is_thorough = true) const;
 
  private:
   /// The number of branches from a bus to each; the number of buses where no path leads.

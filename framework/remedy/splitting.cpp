@@ -140,7 +140,7 @@ Plan Splitting::improved(Plan plan) const {
     const double before_mw = added_mw(plan);
     tighten(*smaller);
     for (const size_t index : generators_of(*smaller)) {
-      siting_.relocate(*smaller, index, criterion_);
+      siting_.relocate(*smaller, index, criterion_, false);
     }
     Plan with_margin = with_generators_scaled(*smaller, tuning::size_margin);
     if (added_mw(with_margin) >= before_mw) {
