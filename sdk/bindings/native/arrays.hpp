@@ -12,6 +12,7 @@
 #include <numeric>
 #include <span>
 #include <stdexcept>
+#include <string_view>
 #include <vector>
 
 namespace gridbrace::python {
@@ -51,12 +52,21 @@ std::vector<Value> vector_of(nb::handle array) {
 }
 
 /// Fills one of the host's arrays. The Python side has checked the shape, with a better message.
+/// An oracle's every call ends here, and the buffer protocol is quicker than a cast.
 inline void copy_into(std::span<double> destination, nb::handle array) {
-  const auto given = nb::cast<GivenArray<double>>(array);
-  if (given.size() != destination.size()) {
-    throw std::logic_error("an array has the wrong size");
+  Py_buffer given;
+  if (PyObject_GetBuffer(array.ptr(), &given, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT) != 0) {
+    throw nb::python_error();
   }
-  std::copy_n(given.data(), given.size(), destination.begin());
+  const bool fits = std::string_view(given.format) == "d" &&
+                    static_cast<size_t>(given.len) == destination.size_bytes();
+  if (fits) {
+    std::copy_n(static_cast<const double*>(given.buf), destination.size(), destination.begin());
+  }
+  PyBuffer_Release(&given);
+  if (!fits) {
+    throw std::logic_error("an array has the wrong size or type");
+  }
 }
 
 }  // namespace gridbrace::python
