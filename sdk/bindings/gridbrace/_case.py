@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _documents
-from ._documents import Attachment, Document, InputFolder
+from ._documents import Attachment, Document, InputFolder, is_section
 from ._horizon import ByClockHour, clock_hours, horizon_for, marked_as_default
 from ._host import INSTALLATION, native
 from ._worker import in_host, logger
@@ -88,7 +88,7 @@ def _mark_placeholders(starter: Case) -> None:
     hours = clock_hours(starter["horizon"])
     starter["horizon"] = marked_as_default(starter["horizon"])
     for _, section in _documents.values_in(starter):
-        for key in {"buy_price", "profile"} & section.keys() if _is_section(section) else ():
+        for key in {"buy_price", "profile"} & section.keys() if is_section(section) else ():
             if isinstance(section[key], list):
                 by_hour = dict(zip(hours, section[key], strict=True))
                 # A day on which the clock changes may lack an hour.
@@ -117,7 +117,7 @@ def document_of(case: Mapping[str, Any], name: str = "case") -> Document:
     if "extends" not in data and isinstance(data.get("horizon", {}), Mapping):
         data["horizon"] = horizon_for(data)
     for _, section in _documents.values_in(data):
-        for key, value in section.items() if _is_section(section) else ():
+        for key, value in section.items() if is_section(section) else ():
             if isinstance(value, ByClockHour):
                 section[key] = [value[hour] for hour in clock_hours(data["horizon"])]
     data = _documents.plain(data, ())
@@ -150,7 +150,7 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any], keeps_none: boo
     """A None is kept where the host has yet to remove its key from a stored case."""
     result = {key: _copied(value) for key, value in base.items()}
     for key, change in changes.items():
-        if _is_section(change) and _is_section(result.get(key)):
+        if is_section(change) and is_section(result.get(key)):
             result[key] = _merged(result[key], change, keeps_none)
         elif change is None and key in result and not keeps_none:
             del result[key]
@@ -159,9 +159,5 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any], keeps_none: boo
     return result
 
 
-def _is_section(value: object) -> bool:
-    return isinstance(value, Mapping) and not _documents.is_pandapower_net(value)
-
-
 def _copied(value: Any) -> Any:
-    return {key: _copied(item) for key, item in value.items()} if _is_section(value) else value
+    return {key: _copied(item) for key, item in value.items()} if is_section(value) else value

@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from gridbrace_oracle import BadInput
 
 from . import _case, _documents, _settings
 from ._case import CaseLike
-from ._declarations import Declaration
+from ._declarations import Declaration, declare_passed
 from ._documents import Attachment, InputFolder
 from ._failures import PluginError
 from ._host import native
@@ -155,10 +154,7 @@ class _Request:
         self._stamps = _documents.stamps_in(case) | _documents.stamps_in(settings)
 
     def _refer(self, plugin: Any) -> str:
-        try:
-            self._declarations.append(Declaration(plugin))
-        except BadInput as failure:
-            raise ValueError(str(failure)) from None
+        self._declarations.append(declare_passed(plugin))
         return self._declarations[-1].reference
 
     def read(self) -> LiveJob:

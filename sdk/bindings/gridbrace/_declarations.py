@@ -74,6 +74,14 @@ class Declaration:
         return plugin
 
 
+def declare_passed(plugin: Any) -> Declaration:
+    """For a class or object that is an argument of a call, where the host cannot word a refusal."""
+    try:
+        return Declaration(plugin)
+    except BadInput as failure:
+        raise ValueError(str(failure)) from None
+
+
 def by_number(number: int) -> Declaration:
     return _by_number[number]
 

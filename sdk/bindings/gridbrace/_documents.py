@@ -41,6 +41,11 @@ def is_pandapower_net(value: object) -> bool:
     return type(value).__name__ == "pandapowerNet"
 
 
+def is_section(value: object) -> bool:
+    """A map of keys. A pandapower network is a dict too, but stands for one file."""
+    return isinstance(value, Mapping) and not is_pandapower_net(value)
+
+
 def network_attachment(net: Any) -> Attachment:
     import pandapower
 
@@ -55,8 +60,8 @@ def stamps_of(table: pd.Series[Any] | pd.DataFrame) -> pd.DatetimeIndex:
 def values_in(value: Any, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
     """A value, and all that its dicts and lists hold."""
     yield path, value
-    if isinstance(value, Mapping | list) and not is_pandapower_net(value):
-        for key, item in list(value.items() if isinstance(value, Mapping) else enumerate(value)):
+    if is_section(value) or isinstance(value, list):
+        for key, item in list(value.items() if is_section(value) else enumerate(value)):
             yield from values_in(item, (*path, str(key)))
 
 

@@ -17,12 +17,11 @@ from typing import Any
 
 import cloudpickle
 import pandas as pd
-from gridbrace_oracle import BadInput
 
 from . import _case, _documents, _settings
 from ._case import CaseLike
 from ._commands import folder_for
-from ._declarations import PICKLE_ENDING, Declaration
+from ._declarations import PICKLE_ENDING, declare_passed
 from ._documents import Attachment, Document, InputFolder
 from ._failures import Interrupted, PluginError
 from ._host import command
@@ -212,10 +211,7 @@ def _with_absolute_paths(value: Any, key: str = "") -> Any:
 
 
 def _reference_across_processes(plugin: Any, inputs: InputFolder) -> str:
-    try:
-        declaration = Declaration(plugin)
-    except BadInput as failure:
-        raise ValueError(str(failure)) from None
+    declaration = declare_passed(plugin)
     module, name = declaration.plugin_class.__module__, declaration.plugin_class.__qualname__
     if (
         declaration.instance is None
