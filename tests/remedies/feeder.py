@@ -1,15 +1,12 @@
 """A small feeder whose right values are arithmetic, and the program run on it."""
 
-import csv
 import json
-import subprocess
 import sys
-import tempfile
-import unittest
 from pathlib import Path
 
-sys.path.append(str(Path(__file__).resolve().parents[1] / "microgrids"))
-from microgrid import PROGRAM, Line, Microgrid  # noqa: E402
+sys.path += [str(Path(__file__).resolve().parents[1] / name) for name in ("microgrids", "physics")]
+from microgrid import Line, Microgrid  # noqa: E402
+from program import WithProgram  # noqa: E402
 
 ISLANDING = {"none": {}, "main_grid": {"grid": True}}
 
@@ -34,16 +31,7 @@ def as_options(settings):
     return [word for setting in settings for word in ("--set", setting)]
 
 
-class WithFeeder(unittest.TestCase):
-    def setUp(self):
-        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
-
-    def call(self, *arguments, statuses=(0, 1)):
-        command = [PROGRAM, *map(str, arguments), "--threads", "1"]
-        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
-        self.assertIn(done.returncode, statuses, done.stderr)
-        return done
-
+class WithFeeder(WithProgram):
     def run_case(self, grid, *settings, pipeline="default", options=("--json",), **expected):
         grid.write(self.folder, "case")
         words = ("run", pipeline, "--case", "case.yaml", "--out", "out", *as_options(settings))
@@ -56,7 +44,3 @@ class WithFeeder(unittest.TestCase):
         """Audits a schedule that is given by column."""
         grid.witness = columns or {}
         return self.call("check", *grid.write(self.folder, "case"), *options)
-
-    def table(self, name):
-        with (self.folder / name).open(newline="") as file:
-            return list(csv.DictReader(file))

@@ -7,7 +7,8 @@ import signal
 import subprocess
 import unittest
 
-from feeder import ISLANDING, PROGRAM, WithFeeder, feeder, generator
+from feeder import ISLANDING, WithFeeder, feeder, generator
+from program import PROGRAM
 
 EVENING = [0.5, 1.15, 2.5, 0.8, 1.2, 0.9]
 
