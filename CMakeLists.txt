@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(gridbrace VERSION 1.0.0 LANGUAGES C CXX)
+project(gridbrace VERSION 1.1.0 LANGUAGES C CXX)
 
 option(GRIDBRACE_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(GRIDBRACE_MPI "Let experiments run on MPI, if it is found" ON)
