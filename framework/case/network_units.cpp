@@ -31,7 +31,7 @@ bool was_removed(const Node& map, const std::string& key) {
     return entry.key == key && entry.type == Node::Type::null && !entry.is_blank;
   };
   return std::ranges::count(map.removed_keys, key) > 0 ||
-         std::ranges::any_of(map.idle_removals, removes) ||
+         std::ranges::any_of(map.unmatched_removals, removes) ||
          std::ranges::any_of(map.children, removes);
 }
 
@@ -47,8 +47,8 @@ void lay_over(Node& unit, const Node* layer) {
            (sets_mvar && sets_reactive_power(old));
   });
   unit.children.insert(unit.children.end(), layer->children.begin(), layer->children.end());
-  unit.idle_removals.insert(unit.idle_removals.end(), layer->idle_removals.begin(),
-                            layer->idle_removals.end());
+  unit.unmatched_removals.insert(unit.unmatched_removals.end(), layer->unmatched_removals.begin(),
+                                 layer->unmatched_removals.end());
 }
 
 /// By source: whether a grid connection of the case stands for it.
@@ -255,7 +255,7 @@ class UnitTaker {
       const auto is_its_null = [&](const Node& entry) {
         return entry.key == unit.name && entry.type == Node::Type::null;
       };
-      std::erase_if(section.idle_removals, is_its_null);
+      std::erase_if(section.unmatched_removals, is_its_null);
       std::erase_if(section.children, is_its_null);
     }
   }
@@ -268,7 +268,8 @@ class UnitTaker {
     lay_over(entry, setting_.find(unit.section));
     lay_over(entry, kind_settings(unit));
     std::erase_if(entry.children, [](const Node& child) { return child.key == "section"; });
-    std::erase_if(entry.idle_removals, [](const Node& child) { return child.key == "section"; });
+    std::erase_if(entry.unmatched_removals,
+                  [](const Node& child) { return child.key == "section"; });
     lay_over(entry, own);
     return entry;
   }
@@ -383,7 +384,7 @@ GatheredUnits gather_units(const Node& root, const std::vector<Override>& change
         }) > 0;
     apply_override(gathered.sections, change);
     for (size_t i = 0; removes_load && i < gathered.sections.children.size(); ++i) {
-      gathered.sections.children[i].idle_removals.clear();
+      gathered.sections.children[i].unmatched_removals.clear();
     }
   }
   if (taker) {

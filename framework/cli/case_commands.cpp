@@ -98,7 +98,7 @@ std::optional<MonteCarlo> read_monte_carlo(const CheckArguments& arguments,
 }
 
 int run(const RunArguments& arguments) {
-  std::vector<Override> overrides = overrides_of(arguments);
+  std::vector<Override> overrides = parse_overrides(arguments.assignments);
   if (!arguments.seed.empty()) {
     overrides.push_back(
         {"seed", {.type = Node::Type::scalar, .key = "seed", .scalar = arguments.seed}});
@@ -116,8 +116,8 @@ int run_inputs(const RunInputs& inputs, const std::string& directory) {
 }
 
 int check(const CheckArguments& arguments) {
-  RunInputs inputs =
-      read_run_inputs(arguments.pipeline, arguments.case_path, overrides_of(arguments));
+  RunInputs inputs = read_run_inputs(arguments.pipeline, arguments.case_path,
+                                     parse_overrides(arguments.assignments));
   const Case& grid_case = inputs.loaded.data;
   const std::optional<MonteCarlo> monte_carlo = read_monte_carlo(arguments, inputs);
   Schedule schedule = read_schedule(arguments.schedule_path, grid_case, inputs.files);
@@ -161,7 +161,7 @@ int redraw_report(const std::string& directory) {
 }
 
 int inspect(const CaseArguments& arguments) {
-  std::vector<Override> overrides = overrides_of(arguments);
+  std::vector<Override> overrides = parse_overrides(arguments.assignments);
   for (Override& change : overrides) {
     if (!change.path.starts_with("case.")) {
       throw InputError(change.value.where, "inspect reads no pipeline, only a case.",

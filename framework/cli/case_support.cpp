@@ -21,14 +21,6 @@ void refuse_input_as_output(const char* flag, const std::string& path, const Inp
 
 }  // namespace
 
-std::vector<Override> overrides_of(const CaseArguments& arguments) {
-  std::vector<Override> overrides;
-  for (const std::string& assignment : arguments.assignments) {
-    overrides.push_back(parse_override(assignment));
-  }
-  return overrides;
-}
-
 Node flags_as_node(const std::map<std::string, std::string>& texts_by_flag) {
   Node flags{.type = Node::Type::map};
   for (const auto& [flag, text] : texts_by_flag) {

@@ -7,9 +7,7 @@
 
 namespace gridbrace::cli {
 
-[[nodiscard]] std::vector<Override> overrides_of(const CaseArguments& arguments);
-
-/// Texts by flag as a map, whose readers blame the flag for a bad value.
+/// Texts by flag as a map, so that an error about a value names its flag.
 [[nodiscard]] Node flags_as_node(const std::map<std::string, std::string>& texts_by_flag);
 
 /// Refuses to write over an input, or to write two tables into one file. Paths may be empty.

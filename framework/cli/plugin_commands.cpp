@@ -134,11 +134,8 @@ int test_plugin(const PluginTestArguments& arguments) {
   if (!(arguments.timeout_seconds > 0)) {
     throw InputError({"--timeout"}, "it must be above 0.", "Give a number of seconds.");
   }
-  TrialRequest request{
-      arguments.plugin, arguments.pipeline, arguments.case_path, {}, arguments.timeout_seconds};
-  for (const std::string& assignment : arguments.assignments) {
-    request.overrides.push_back(parse_override(assignment));
-  }
+  const TrialRequest request{arguments.plugin, arguments.pipeline, arguments.case_path,
+                             parse_overrides(arguments.assignments), arguments.timeout_seconds};
   switch (try_plugin(request)) {
     case TrialOutcome::passed:
       return exit_success;

@@ -101,8 +101,8 @@ ProofRequest read_proof_request(const std::map<std::string, std::string>& texts_
 
 int prove(const ProveArguments& arguments) {
   ProofRequest request = read_proof_request(arguments.limits);
-  RunInputs inputs =
-      read_run_inputs(arguments.pipeline, arguments.case_path, overrides_of(arguments));
+  RunInputs inputs = read_run_inputs(arguments.pipeline, arguments.case_path,
+                                     parse_overrides(arguments.assignments));
   const Case& grid_case = inputs.loaded.data;
   Schedule schedule = read_schedule(arguments.schedule_path, grid_case, inputs.files);
   check_outputs({{"--out", arguments.out}}, inputs.files);

@@ -154,7 +154,7 @@ void set_at(Node& parent, std::string_view path, const Node& value) {
   } else if (child = leading_entry(parent, path); child != nullptr) {
     name = path.substr(0, child->key.size());
   } else if (is_null(value)) {
-    parent.idle_removals.push_back({.key = std::string(name), .where = value.where});
+    parent.unmatched_removals.push_back({.key = std::string(name), .where = value.where});
     return;
   } else {
     refuse_other_spelling(parent, name, value.where);
@@ -238,7 +238,7 @@ void merge_document(Node& base, Node change) {
       }
       merge_document(base.children[found->second], std::move(entry));
     } else if (is_null(entry)) {
-      base.idle_removals.push_back(std::move(entry));
+      base.unmatched_removals.push_back(std::move(entry));
     } else {
       merge_document(base.children.emplace_back(), std::move(entry));
     }
@@ -274,6 +274,15 @@ Override parse_override(std::string_view assignment) {
   Node value = parse_yaml(assignment.substr(equals + 1), where, absolute_path("."));
   refuse_blank_keys(value);
   return {std::string(path), std::move(value)};
+}
+
+std::vector<Override> parse_overrides(const std::vector<std::string>& assignments) {
+  std::vector<Override> overrides;
+  overrides.reserve(assignments.size());
+  for (const std::string& assignment : assignments) {
+    overrides.push_back(parse_override(assignment));
+  }
+  return overrides;
 }
 
 void apply_override(Node& root, const Override& change) {

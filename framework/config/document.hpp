@@ -4,6 +4,7 @@
 #include <functional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "config/node.hpp"
 #include "support/input_files.hpp"
@@ -25,10 +26,11 @@ namespace gridbrace {
 /// Merges `change` over `base`: maps key by key, lists replaced, a null key removed.
 void merge_document(Node& base, Node change);
 
-/// Finds a file of the given format ("gridbrace-case/1") and merges it over what it `extends`. The
-/// result has no `extends` key, and no key without a value. `named_at` is blamed if the file is
-/// missing. `merge` gets each file of the chain, from its base on.
 using Merger = std::function<void(Node& base, Node change)>;
+
+/// Finds a file of the given format ("gridbrace-case/1") and merges it over what it `extends`. The
+/// result has no `extends` key, and no key without a value. If the file is missing, the error
+/// points at `named_at`. `merge` is called with each file of the chain, the base first.
 [[nodiscard]] Node load_document(const std::string& path, std::string_view format,
                                  InputFiles& files, const Location& named_at = {},
                                  const Merger& merge = merge_document);
@@ -42,11 +44,13 @@ using Merger = std::function<void(Node& base, Node change)>;
 struct Override {
   std::string path;  ///< dotted; a number picks an item of a list
   Node value;
-  int layer = 0;  ///< those of one layer count as given together, and after those of a lower one
+  /// Overrides of one layer count as given together, and apply after those of lower layers.
+  int layer = 0;
 };
 
 /// Parses "PATH=VALUE". VALUE is YAML, with paths relative to the working directory.
 [[nodiscard]] Override parse_override(std::string_view assignment);
+[[nodiscard]] std::vector<Override> parse_overrides(const std::vector<std::string>& assignments);
 
 /// Replaces the value at the override's path, creating maps on the way; null removes the key.
 void apply_override(Node& root, const Override& change);

@@ -65,7 +65,7 @@ const Node& Node::at(std::string_view name) const {
 }
 
 void Node::allow_keys(const std::vector<std::string>& names) const {
-  for (const std::vector<Node>* entries : {&entries_of(*this), &idle_removals}) {
+  for (const std::vector<Node>* entries : {&entries_of(*this), &unmatched_removals}) {
     for (const Node& child : *entries) {
       if (std::find(names.begin(), names.end(), child.key) == names.end()) {
         const std::string owner = key.empty() ? "" : " in " + in_quotes(key);
@@ -84,8 +84,8 @@ const std::vector<Node>& Node::as_list() const {
 }
 
 const std::vector<Node>& Node::as_map() const {
-  if (!idle_removals.empty()) {
-    const Node& stray = idle_removals.front();
+  if (!unmatched_removals.empty()) {
+    const Node& stray = unmatched_removals.front();
     std::vector<std::string> names;
     for (const Node& child : children) {
       names.push_back(child.key);

@@ -1,4 +1,4 @@
-/// A YAML value that remembers where it was written, with typed access that blames that place.
+/// A YAML value that remembers where it was written, so that errors can point there.
 #pragma once
 
 #include <cstdint>
@@ -26,11 +26,11 @@ struct Node {
   std::vector<Node> children;  ///< of a list or a map, in the order written
   Location where;
   std::string directory;   ///< absolute; relative paths in this value start there
-  bool is_quoted = false;  ///< so a text, where a value may be of any type
-  bool is_blank = false;   ///< null because nothing was written, which is more often a slip
+  bool is_quoted = false;  ///< which makes it a text even if it looks like a number
+  bool is_blank = false;   ///< null because the value was omitted, which is often a mistake
   /// Keys set to null that this map did not have. Only its reader can tell whether they are typos.
-  std::vector<Node> idle_removals;
-  /// Keys that it inherited and that null removed, for a reader that inherits from elsewhere too.
+  std::vector<Node> unmatched_removals;
+  /// Inherited keys that null removed. A reader needs them if the network file also gives values.
   std::vector<std::string> removed_keys;
 
   [[nodiscard]] bool is_scalar() const { return type == Type::scalar; }

@@ -34,11 +34,8 @@ RunSummary api1::detail::run(const RunRequest& request,
   set_log_level(request.quiet ? LogLevel::warning : LogLevel::info);
   set_thread_count(request.threads);
   try {
-    std::vector<Override> overrides;
-    for (const std::string& assignment : request.set) {
-      overrides.push_back(parse_override(assignment));
-    }
-    const RunInputs inputs = read_run_inputs(request.pipeline, request.case_path, overrides);
+    const RunInputs inputs =
+        read_run_inputs(request.pipeline, request.case_path, parse_overrides(request.set));
     return summarise(run_into_folder(inputs, request.out));
   } catch (const InputError& failure) {
     throw std::invalid_argument(failure.what());

@@ -79,7 +79,8 @@ class ConstraintParser {
   void spend(size_t series_count) const {
     const size_t numbers = std::max<size_t>(series_count, 1) * steps_;
     if (numbers > scope_.work_left) {
-      fail(fmt::format("takes the constraints past {} coefficients", input_limits::unit_steps),
+      fail(fmt::format("takes the constraints past {} coefficients",
+                       input_limits::constraint_values),
            "Name fewer units in them, or shorten the horizon.");
     }
     scope_.work_left -= numbers;

@@ -170,7 +170,7 @@ class ConstraintModule : public Module {
   void link(const Node& root, CaseContext& context, Case& grid_case) const override {
     const std::vector<Node>& entries = named_entries(root, section()->name);
     const Vocabulary vocabulary = entries.empty() ? Vocabulary() : vocabulary_of(grid_case);
-    size_t work_left = input_limits::unit_steps;
+    size_t work_left = input_limits::constraint_values;
     for (const Node& node : entries) {
       read_constraint(node, context, {grid_case, vocabulary, {}, work_left}, grid_case);
     }

@@ -140,7 +140,7 @@ bool Host::cancelled() const {
 }
 
 gb_status Host::serve(gb_error* error, const std::function<void()>& body) {
-  const Blame blame(nullptr);
+  const CrashAttribution attribution(nullptr);
   return sdk::guarded(error, [&] {
     try {
       body();
@@ -168,7 +168,7 @@ Instance::Instance(Host& host, PluginChoice choice)
   setup_.options = options_.raw();
   setup_.directory = choice_.directory.c_str();
   gb_error error{};
-  const Blame blame(library().descriptor->name);
+  const CrashAttribution attribution(library().descriptor->name);
   host.is_creating_ = true;
   const gb_status status = library().descriptor->create(&setup_, &self_, &error);
   try {
@@ -184,7 +184,7 @@ Instance::Instance(Host& host, PluginChoice choice)
 }
 
 Instance::~Instance() {
-  const Blame blame(library().descriptor->name);
+  const CrashAttribution attribution(library().descriptor->name);
   library().descriptor->destroy(self_);
 }
 

@@ -88,7 +88,7 @@ class Instance {
   void call(auto* function, auto... arguments) const {
     gb_error error;
     error.message[0] = '\0';
-    const Blame blame(library().descriptor->name);
+    const CrashAttribution attribution(library().descriptor->name);
     settle(function(self_, arguments..., &error), error);
   }
 

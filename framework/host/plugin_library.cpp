@@ -154,7 +154,7 @@ std::string fault_of(const gb_plugin* plugin) {
 }
 
 PluginLibrary load_file(const std::string& path, const Location& named_at) {
-  const Blame blame(path.c_str());
+  const CrashAttribution attribution(path.c_str());
   boost::system::error_code failure;
   // Boost closes the library with this object. Its code must stay, even if it is refused, since it
   // has run by then. Boost passes flags on to dlopen, and keeps the symbols local.

@@ -240,7 +240,7 @@ class Pricing {
 
 MarginalCosts find_marginal_costs(const Pipeline& pipeline, const Case& grid_case,
                                   const Schedule& schedule, double max_seconds) {
-  const Hush hush;  // the oracles have given their warnings in the audit
+  const QuietScope quiet;  // the oracles have given their warnings in the audit
   return Pricing(pipeline, grid_case, max_seconds).of(schedule);
 }
 

@@ -207,7 +207,7 @@ void PluginChanges::drop_from(Node& entry, const std::string& kind, const Histor
     const auto given = history.given_in.find(value.key);
     return given != history.given_in.end() && given->second < layer;
   };
-  std::erase_if(entry.idle_removals,
+  std::erase_if(entry.unmatched_removals,
                 [&](const Node& removal) { return is_older(removal, history.changed_in); });
   // These go first, since they would have a say in which plugin is loaded.
   std::erase_if(entry.children, [&](const Node& name) {

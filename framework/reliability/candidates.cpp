@@ -74,7 +74,7 @@ Candidate& Candidates::add(Schedule schedule, double near_index) {
   if (known != all_.end()) {
     return *known;
   }
-  const Hush hush;  // the oracles have said what they have to say
+  const QuietScope quiet;  // the oracles have said what they have to say
   Candidate candidate{audit_schedule(host_.grid_case(), oracles_, std::move(schedule)), {}};
   modes_.discover(candidate.audit.schedule, near_index);
   candidate.profile = modes_.profile(candidate.audit.schedule);
@@ -97,7 +97,7 @@ RunResult Candidates::run_with(const Case& grid_case, const std::vector<Realisat
   SurvivalRecord& record = *result_.survival;
   show_status(fmt::format("survival target: run {}", ++record.runs));
   record.scenarios = std::max<int64_t>(record.scenarios, std::ssize(scenarios));
-  const Hush hush;
+  const QuietScope quiet;
   RunResult run = run_pipeline(
       pipeline, grid_case,
       {.seconds_before = seconds_(),

@@ -95,7 +95,7 @@ void RiskSearch::note(const Candidate& candidate, std::string_view origin) {
 
 double RiskSearch::measure(const Candidate& candidate, double share_of_draws) const {
   show_status("survival target: estimating the risk");
-  const Hush hush;
+  const QuietScope quiet;
   const Schedule& schedule = candidate.audit.schedule;
   if (!is_screened()) {
     return count_risk(jury_, errors_, schedule, draws_for(aim_));

@@ -15,7 +15,7 @@ namespace {
 
 /// Levers change what a case file states. This renews what the reader derives from that.
 void derive_again(Case& changed) {
-  const Hush hush;
+  const QuietScope quiet;
   summarise_loads(changed);
   changed.parts.clear();
   changed.part_of_bus.clear();

@@ -114,7 +114,7 @@ Trials::Trials(const Pipeline& pipeline, const Case& original, double seconds_be
   step_pipeline_.stop.first_feasible = true;
   step_pipeline_.oracles.clear();
 
-  const Hush hush;
+  const QuietScope quiet;
   Host host(original, pipeline.seed);
   for (const PluginChoice& choice : pipeline.oracles) {
     const Oracle oracle(host, choice);
@@ -181,7 +181,7 @@ Trials::Rig& Trials::rig_for(const Plan& plan) {
 
 Verdict Trials::guarded(const std::function<Verdict()>& trial) {
   stop_if_over();
-  const Hush hush;
+  const QuietScope quiet;
   Verdict verdict;
   try {
     verdict = trial();

@@ -74,7 +74,7 @@ void Inquiry::ask_about_variant(const Case& variant,
                                 const std::function<void(const OracleSet&)>& ask) {
   if (working_oracles() != nullptr && watch_.seconds() + creation_seconds_ < deadline_seconds_) {
     guard([&] {
-      const Hush hush;  // the oracles have said what they have to say
+      const QuietScope quiet;  // the oracles have said what they have to say
       Host host(variant, pipeline_.seed);
       host.allow_cancelling(2 * budget_seconds_);
       ask(OracleSet(host, pipeline_.oracles));

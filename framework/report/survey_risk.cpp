@@ -156,7 +156,7 @@ void survey_risk(const Pipeline& pipeline, const Case& grid_case, const RunResul
                 limit_seconds);
   };
   inquiry.guard([&] {
-    const Hush hush;  // the oracles have said what they have to say
+    const QuietScope quiet;  // the oracles have said what they have to say
     const SurvivalStudy study = study_survival(grid_case, result.audit->schedule, pipeline.oracles,
                                                pipeline.seed, settings, may_go_on);
     if (study.settings.draws >= fewest_draws) {

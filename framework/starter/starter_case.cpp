@@ -103,7 +103,7 @@ class Designer {
 
  private:
   [[nodiscard]] Case resolve(const Plan& plan) const {
-    const Hush hush;  // the warnings come when the case is used
+    const QuietScope quiet;  // the warnings come when the case is used
     InputFiles files;
     return resolve_case(parse_yaml(case_text(file_, plan, network_path_), {"init"}, "/"), files, {},
                         &file_)

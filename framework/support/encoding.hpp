@@ -10,7 +10,7 @@ namespace gridbrace {
 /// How many bytes at the start are whole, valid UTF-8 characters.
 [[nodiscard]] size_t valid_utf8_length(std::string_view bytes);
 
-/// The name of the UTF-16 or UTF-32 that the bytes are in, or nullptr.
+/// iconv's name of the encoding, if the bytes are UTF-16 or UTF-32, and otherwise nullptr.
 [[nodiscard]] const char* wide_encoding(std::string_view bytes);
 
 /// Empty if the bytes are not valid in that encoding.

@@ -11,13 +11,13 @@ namespace gridbrace {
 /// A place in a user's input.
 struct Location {
   std::string file;  ///< as the user would name it, or a flag such as "--set seed=x"
-  int line = 0;      ///< from 1; 0 if no one line is to blame
+  int line = 0;      ///< from 1; 0 if the fault lies in no single line
 
   /// "file:line", "file" or "".
   [[nodiscard]] std::string text() const;
 };
 
-/// A fault that the user can mend (exit status 2). Reads "file:line: cause\nremedy".
+/// A fault that the user can correct (exit status 2). Reads "file:line: cause\nremedy".
 class InputError : public std::runtime_error {
  public:
   InputError(const Location& where, std::string_view cause, std::string_view remedy);

@@ -10,10 +10,10 @@ namespace gridbrace {
 
 /// The 128-bit XXH3 hash as 32 hexadecimal digits.
 [[nodiscard]] std::string content_hash(std::string_view bytes);
-/// Of all that the stream still holds, read in blocks.
+/// The same for the rest of a stream, which is read in blocks.
 [[nodiscard]] std::string content_hash(std::istream& stream);
 
-/// The same hash as two numbers: wide enough to stand for the bytes in a table.
+/// The same hash as two numbers. Collisions are so unlikely that it can replace the bytes as a key.
 struct Fingerprint {
   uint64_t low = 0;
   uint64_t high = 0;

@@ -17,9 +17,10 @@ class InputFiles {
     std::string hash;  ///< of the bytes on disk
   };
 
-  /// The file's text as UTF-8 with "\n" line ends. `named_at` is blamed if it cannot be read.
+  /// The file's text as UTF-8 with "\n" line ends. If it cannot be read, the error points at
+  /// `named_at`, the place that names the file.
   [[nodiscard]] std::string read(const std::string& path, const Location& named_at = {});
-  /// As read, but not decoded.
+  /// Like `read`, but returns the bytes as they are on disk.
   [[nodiscard]] std::string read_binary(const std::string& path, const Location& named_at = {});
 
   /// Each file read so far, once, in order.
@@ -29,8 +30,8 @@ class InputFiles {
   std::vector<Record> records_;
 };
 
-/// UTF-8 with or without a mark, UTF-16, UTF-32 or Windows-1252 as UTF-8 with "\n" line ends.
-/// Throws InputError at `where` for bytes that are not text.
+/// Converts UTF-8, UTF-16, UTF-32 or Windows-1252 to UTF-8 with "\n" line ends and no byte order
+/// mark. Throws InputError at `where` for bytes that are not text.
 [[nodiscard]] std::string decode_text(std::string bytes, const Location& where);
 
 /// Absolute and normalised. A relative path starts at `directory`, or else the working directory.

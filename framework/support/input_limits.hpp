@@ -15,7 +15,10 @@ inline constexpr size_t yaml_values = 1'000'000;
 inline constexpr size_t nesting = 64;
 /// Files in one chain of `extends`.
 inline constexpr size_t extends_depth = 32;
-/// In a pandapower file, and again in each table that it holds as text.
+/// In all files of that chain together.
+inline constexpr size_t extends_bytes = 2 * yaml_bytes;
+inline constexpr size_t extends_values = 2 * yaml_values;
+/// In one JSON file, and again in each table that a pandapower file holds as text.
 inline constexpr size_t json_values = 20'000'000;
 
 /// Numbers that the statements of one MATPOWER file may read, compute or store.
@@ -33,15 +36,17 @@ inline constexpr size_t steps = 1'000'000;
 inline constexpr size_t units = 10'000;
 /// Steps times units.
 inline constexpr size_t unit_steps = 50'000'000;
+/// Numbers that are computed to turn all `constraints` of a case into rows.
+inline constexpr size_t constraint_values = 50'000'000;
 /// Deviations times outages.
 inline constexpr size_t scenarios = 100'000;
 /// The scenarios that `each` generates, times buses.
 inline constexpr size_t generated_scenario_buses = 2'000'000;
-/// Different ones, among the sheddable load groups.
+/// Distinct priorities among the sheddable load groups.
 inline constexpr size_t priorities = 100;
-/// Of `check --monte-carlo`.
+/// Of `check --monte-carlo`, and of a survival target.
 inline constexpr size_t monte_carlo_draws = 1'000'000;
-/// The members of an ensemble, times steps, times the loads and renewables that may err.
+/// The members of an ensemble, times steps, times the loads and renewables.
 inline constexpr size_t ensemble_values = 50'000'000;
 /// Of any power, energy, price or factor in a case, and of any power in a network or a schedule.
 inline constexpr double magnitude = 1e12;

@@ -7,8 +7,10 @@
 namespace gridbrace {
 
 [[nodiscard]] std::string version();
+/// The path of the gridbrace program, or of the Python module that stands in for it.
 [[nodiscard]] std::string program_path();
-/// The file of the running code. Of a program, it is the same even if it has been replaced since.
+/// A path that opens the running code. For the program it leads through /proc, so it still does
+/// after an upgrade has replaced the file.
 [[nodiscard]] std::string own_program();
 /// The words that start this gridbrace again, to which a command may be appended.
 [[nodiscard]] std::vector<std::string> own_command();
@@ -18,7 +20,7 @@ namespace gridbrace {
 /// A shipped file or folder: "configs/pipelines".
 [[nodiscard]] std::string shipped_path(const std::string& relative);
 
-/// For a host that is a module of an interpreter. Call it before all else.
+/// The Python module calls this first, since its paths cannot be derived from the running program.
 void set_installation(std::string prefix, std::vector<std::string> command);
 
 }  // namespace gridbrace

@@ -12,7 +12,7 @@ namespace {
 std::mutex mutex;
 LogLevel least_level = LogLevel::info;
 bool status_shown = false;
-thread_local int hushes = 0;
+thread_local int quiet_scopes = 0;
 std::string last_status;
 std::function<void(std::string_view)> log_listener;
 std::function<void(LogLevel, std::string_view)> log_writer;
@@ -30,7 +30,7 @@ void set_log_level(LogLevel level) {
 }
 
 void log(LogLevel level, std::string_view message) {
-  level = hushes > 0 ? LogLevel::debug : level;
+  level = quiet_scopes > 0 ? LogLevel::debug : level;
   const std::lock_guard lock(mutex);
   const std::string line = (level == LogLevel::warning ? "warning: " : "") + std::string(message);
   if (level >= least_level && log_writer) {
@@ -60,7 +60,7 @@ bool shows_status() {
 }
 
 void show_status(std::string_view line) {
-  if (hushes > 0) {
+  if (quiet_scopes > 0) {
     return;
   }
   const bool is_shown = shows_status();
@@ -76,8 +76,8 @@ std::string current_status() {
   return last_status;
 }
 
-Hush::Hush() { ++hushes; }
+QuietScope::QuietScope() { ++quiet_scopes; }
 
-Hush::~Hush() { --hushes; }
+QuietScope::~QuietScope() { --quiet_scopes; }
 
 }  // namespace gridbrace

@@ -12,9 +12,9 @@ enum class LogLevel { debug, info, warning };
 /// Messages below this level are dropped. It starts at info.
 void set_log_level(LogLevel level);
 void log(LogLevel level, std::string_view message);
-/// It gets every message but those for debugging, whatever the level, and must not log itself.
+/// The listener gets a copy of each info and warning message, whatever the level. It must not log.
 void set_log_listener(std::function<void(std::string_view)> listener);
-/// It gets the messages in place of standard error, and must not log itself.
+/// The writer gets the messages in place of standard error. It must not log.
 void set_log_writer(std::function<void(LogLevel, std::string_view)> writer);
 
 /// What the program is doing: a line that the next message overwrites. Shown only on a terminal.
@@ -23,13 +23,14 @@ void show_status(std::string_view line);
 /// The last of those lines.
 [[nodiscard]] std::string current_status();
 
-/// While it lives, this thread's messages are only for debugging, and leave the status as it is.
-class Hush {
+/// While it lives, this thread's messages are demoted to the debug level, and its status lines are
+/// dropped.
+class QuietScope {
  public:
-  Hush();
-  ~Hush();
-  Hush(const Hush&) = delete;
-  Hush& operator=(const Hush&) = delete;
+  QuietScope();
+  ~QuietScope();
+  QuietScope(const QuietScope&) = delete;
+  QuietScope& operator=(const QuietScope&) = delete;
 };
 
 }  // namespace gridbrace

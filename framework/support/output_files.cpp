@@ -128,7 +128,7 @@ StreamedFile::StreamedFile(const std::string& directory, std::string name)
   if (descriptor_ < 0) {
     descriptor_ =
         open(temporary_for(target_).c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    has_name_ = true;
+    has_temporary_name_ = true;
   }
   if (descriptor_ < 0) {
     refuse(target_, errno);
@@ -137,7 +137,7 @@ StreamedFile::StreamedFile(const std::string& directory, std::string name)
 
 StreamedFile::~StreamedFile() {
   close(descriptor_);
-  if (has_name_) {
+  if (has_temporary_name_) {
     unlink(temporary_for(target_).c_str());
   }
 }
@@ -167,10 +167,10 @@ void FileSet::add(StreamedFile& file) {
   if (const int failure = write_all(file.descriptor_, "", Durability::on_disk); failure != 0) {
     refuse(file.target_, failure);
   }
-  if (!file.has_name_ && !give_name(file.descriptor_, temporary_for(file.target_))) {
+  if (!file.has_temporary_name_ && !give_name(file.descriptor_, temporary_for(file.target_))) {
     refuse(file.target_, errno);
   }
-  file.has_name_ = true;
+  file.has_temporary_name_ = true;
   added_.push_back(file.name_);
 }
 

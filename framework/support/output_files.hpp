@@ -33,10 +33,10 @@ class StreamedFile {
   std::string name_;
   std::string target_;
   int descriptor_ = -1;
-  bool has_name_ = false;  ///< its temporary one
+  bool has_temporary_name_ = false;
 };
 
-/// Files that change together: none is touched until all are safely on disk.
+/// Files that change together. None is replaced until all new ones are safely on disk.
 class FileSet {
  public:
   explicit FileSet(std::string directory) : directory_(std::move(directory)) {}

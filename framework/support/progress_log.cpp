@@ -19,14 +19,14 @@ constexpr std::chrono::milliseconds between_checks{500};
 
 ProgressLog::ProgressLog(std::string path, double seconds_before)
     : path_(std::move(path)), seconds_before_(seconds_before) {
-  set_log_listener([this](std::string_view line) { keep(line); });
+  set_log_listener([this](std::string_view line) { append(line); });
   // The new thread inherits the mask, so that Ctrl-C still wakes the one that is working.
   sigset_t all;
   sigset_t before;
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, &before);
   try {
-    thread_ = std::thread([this] { beat_until_ended(); });
+    thread_ = std::thread([this] { run_heartbeat(); });
   } catch (const std::system_error& failure) {
     log(LogLevel::warning,
         fmt::format("progress is shown only between rounds: {}", failure.what()));
@@ -50,26 +50,26 @@ ProgressLog::~ProgressLog() {
 }
 
 void ProgressLog::finish(std::string_view line) {
-  keep(line);
+  append(line);
   const std::lock_guard lock(mutex_);
   write_pending();
 }
 
-void ProgressLog::keep(std::string_view line) {
+void ProgressLog::append(std::string_view line) {
   const std::lock_guard lock(mutex_);
   silence_ = Stopwatch();
   pending_.append(line).push_back('\n');
-  if (is_begun_) {
+  if (is_file_created_) {
     write_pending();
   }
 }
 
-void ProgressLog::beat_until_ended() {
+void ProgressLog::run_heartbeat() {
   std::unique_lock lock(mutex_);
   while (!ending_.wait_for(lock, between_checks, [this] { return is_ending_; })) {
     write_pending();
     if (silence_.seconds() >= max_silence_seconds) {
-      lock.unlock();  // logging calls keep
+      lock.unlock();  // logging calls append
       const std::string status = current_status();
       log(LogLevel::info, fmt::format("  {}  {:.1f} s", status.empty() ? "working" : status,
                                       seconds_before_ + watch_.seconds()));
@@ -79,8 +79,8 @@ void ProgressLog::beat_until_ended() {
 }
 
 void ProgressLog::write_pending() {
-  if (!is_begun_) {
-    is_begun_ = true;
+  if (!is_file_created_) {
+    is_file_created_ = true;
     std::error_code ignored;
     std::filesystem::create_directories(std::filesystem::path(path_).parent_path(), ignored);
     unlink(path_.c_str());  // it may be a link to some other file

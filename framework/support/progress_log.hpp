@@ -1,4 +1,4 @@
-/// Signs of life from a run, on standard error and in a file.
+/// A run's log file, and a heartbeat on standard error while the run is silent.
 #pragma once
 
 #include <condition_variable>
@@ -14,8 +14,8 @@ namespace gridbrace {
 /// After two seconds without one it logs the current status. A thread of its own does that, so no
 /// solve or oracle can silence it. Only one may live at a time.
 ///
-/// The file is begun half a second into the run, or by `finish`, so that a run which is refused at
-/// once leaves no trace. If it cannot be written, the run goes on without it.
+/// The file is created half a second into the run, or by `finish`, so that a run which is refused
+/// at once leaves no trace. If it cannot be written, the run goes on without it.
 class ProgressLog {
  public:
   ProgressLog(std::string path, double seconds_before);
@@ -27,9 +27,9 @@ class ProgressLog {
   void finish(std::string_view line);
 
  private:
-  void keep(std::string_view line);
-  void beat_until_ended();
-  /// Needs the mutex.
+  void append(std::string_view line);
+  void run_heartbeat();
+  /// The caller holds the mutex.
   void write_pending();
 
   std::string path_;
@@ -40,7 +40,7 @@ class ProgressLog {
   Stopwatch silence_;
   std::string pending_;
   int file_ = -1;
-  bool is_begun_ = false;
+  bool is_file_created_ = false;
   bool is_ending_ = false;
   std::thread thread_;
 };

@@ -93,13 +93,13 @@ void set_crash_note(const std::string& note) {
   std::snprintf(crash_note.data(), crash_note.size(), "%s\n", note.c_str());
 }
 
-Blame::Blame(const char* plugin_name) : outer_(running_plugin) {
+CrashAttribution::CrashAttribution(const char* plugin_name) : outer_(running_plugin) {
   running_plugin = plugin_name;
   if (reporting_process != 0) {
     give_thread_spare_stack();
   }
 }
 
-Blame::~Blame() { running_plugin = outer_; }
+CrashAttribution::~CrashAttribution() { running_plugin = outer_; }
 
 }  // namespace gridbrace

@@ -15,7 +15,7 @@ class Stopwatch {
   std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
 };
 
-/// Books each moment to exactly one account, however the activities nest.
+/// Measures exclusive times: while activities nest, only the innermost one's account grows.
 class TimeLedger {
  public:
   /// While it lives, time goes to `account_seconds`.

@@ -21,7 +21,7 @@ TEST_CASE("a plugin that overflows the stack is named") {
     const rlimit small_stack{size_t{1} << 18U, size_t{1} << 18U};
     setrlimit(RLIMIT_STACK, &small_stack);
     report_crashes();
-    const Blame blame("deep");
+    const CrashAttribution attribution("deep");
     _exit(recurse(SIZE_MAX) == 0 ? 0 : 1);
   }
   int status = 0;

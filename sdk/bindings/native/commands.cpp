@@ -23,11 +23,7 @@ class Job {
  public:
   Job(const std::string& pipeline, const std::string& case_path,
       const std::vector<std::string>& assignments) {
-    std::vector<Override> overrides;
-    for (const std::string& assignment : assignments) {
-      overrides.push_back(parse_override(assignment));
-    }
-    inputs_ = read_run_inputs(pipeline, case_path, overrides);
+    inputs_ = read_run_inputs(pipeline, case_path, parse_overrides(assignments));
   }
 
   [[nodiscard]] const std::vector<std::string>& step_times() const {
