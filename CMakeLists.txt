@@ -37,9 +37,7 @@ endforeach()
 install(DIRECTORY configs docs DESTINATION ${GRIDBRACE_DATA_DIR})
 install(FILES LICENSE README.md DESTINATION ${GRIDBRACE_DATA_DIR})
 
-find_package(fmt REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_package(Threads REQUIRED)
+include(sdk/cmake/dependencies.cmake)
 
 add_subdirectory(sdk)
 add_subdirectory(framework)

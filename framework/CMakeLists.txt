@@ -1,13 +1,3 @@
-find_package(Boost REQUIRED COMPONENTS filesystem)
-find_package(date REQUIRED)
-find_package(PkgConfig REQUIRED)
-# Debian's CMake package of libzip also demands its command-line tools.
-pkg_check_modules(libzip REQUIRED IMPORTED_TARGET GLOBAL libzip)
-find_package(pugixml REQUIRED)
-find_package(TBB REQUIRED)
-find_package(yaml-cpp REQUIRED)
-find_library(XXHASH_LIBRARY xxhash REQUIRED)
-
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 set(cli_sources ${sources})
 list(FILTER sources EXCLUDE REGEX "/framework/(cli|embed)/")
@@ -30,9 +20,8 @@ set_property(SOURCE support/installation.cpp PROPERTY COMPILE_DEFINITIONS
 target_link_libraries(gridbrace_framework
   PUBLIC gridbrace::sdk
   PRIVATE Boost::filesystem date::date-tz fmt::fmt nlohmann_json::nlohmann_json TBB::tbb yaml-cpp
-          PkgConfig::libzip pugixml::pugixml ${XXHASH_LIBRARY} ${CMAKE_DL_LIBS})
+          PkgConfig::libzip pugixml::pugixml PkgConfig::xxhash ${CMAKE_DL_LIBS})
 
-find_package(CLI11 REQUIRED)
 # Apart from main, because the Python package has the command too.
 add_library(gridbrace_commands STATIC ${cli_sources})
 target_link_libraries(gridbrace_commands PUBLIC gridbrace_framework PRIVATE CLI11::CLI11 fmt::fmt)

@@ -4,12 +4,9 @@ add_suite(fuzz gridbrace_framework process_core PkgConfig::libzip)
 if(GRIDBRACE_FUZZ)
   add_executable(fuzz_parsers driver/driver.cpp targets.cpp
                  ${PROJECT_SOURCE_DIR}/plugins/oracle/process/replies.cpp)
-  foreach(package date pugixml TBB yaml-cpp)
-    find_package(${package} REQUIRED)
-  endforeach()
   target_link_libraries(fuzz_parsers PRIVATE gridbrace::sdk date::date-tz fmt::fmt
                         nlohmann_json::nlohmann_json PkgConfig::libzip pugixml::pugixml TBB::tbb
-                        yaml-cpp ${XXHASH_LIBRARY})
+                        yaml-cpp PkgConfig::xxhash)
   target_include_directories(fuzz_parsers PRIVATE ${PROJECT_SOURCE_DIR}/framework
                              ${PROJECT_SOURCE_DIR}/plugins/oracle/process)
   target_link_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)

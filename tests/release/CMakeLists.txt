@@ -1,4 +1,5 @@
 add_suite(release)
+add_python_tests(release versions)
 add_dependencies(test_release gridbrace gridbrace_library)
 
 add_library(kill_in_write MODULE preload/kill_in_write.c)

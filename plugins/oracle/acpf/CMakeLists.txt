@@ -1,6 +1,5 @@
 find_library(KLU_LIBRARY klu REQUIRED)
 find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse REQUIRED)
-find_package(hwy REQUIRED)
 add_builtin_plugin(acpf ${KLU_LIBRARY} hwy::hwy fmt::fmt)
 target_include_directories(acpf_core SYSTEM PUBLIC ${KLU_INCLUDE_DIR})
 # Square roots stay inline.
