@@ -16,7 +16,7 @@ namespace {
 std::string loading_in_words(double value) {
   const double percent = 100 * (1 + value);
   return fmt::format("at {}% of its rating", std::abs(value) < 0.005 && value > GB_TOLERANCE
-                                                 ? apart_from(100, percent)
+                                                 ? distinct_from(100, percent)
                                                  : fmt::format("{:.0f}", percent));
 }
 
@@ -39,10 +39,12 @@ std::string island_generator(const Case& grid_case, const Generator& unit, std::
                              double value) {
   const double excess_mw = value * unit.rating_mva;
   if (kind == "minimum output") {
-    return "at " + against("its minimum output", grid_case.island_min_output ? unit.min_mw : 0,
-                           -excess_mw, "MW");
+    return "at " + value_with_limit("its minimum output",
+                                    grid_case.island_min_output ? unit.min_mw : 0, -excess_mw,
+                                    "MW");
   }
-  return kind == "maximum output" ? "at " + against("max_mw", unit.max_mw, excess_mw, "MW") : "";
+  return kind == "maximum output" ? "at " + value_with_limit("max_mw", unit.max_mw, excess_mw, "MW")
+                                  : "";
 }
 
 std::string island_storage(const Storage& unit, std::string_view kind, double value) {
@@ -50,10 +52,11 @@ std::string island_storage(const Storage& unit, std::string_view kind, double va
   const double excess_mwh = value * (unit.capacity_mwh > 0 ? unit.capacity_mwh : 1);
   const char* side = value > GB_TOLERANCE ? "less" : "more";
   if (kind == "storage discharge") {
-    return "discharging " + against("max_discharge_mw", unit.max_discharge_mw, excess_mw, "MW");
+    return "discharging " +
+           value_with_limit("max_discharge_mw", unit.max_discharge_mw, excess_mw, "MW");
   }
   if (kind == "storage charge") {
-    return "charging " + against("max_charge_mw", unit.max_charge_mw, excess_mw, "MW");
+    return "charging " + value_with_limit("max_charge_mw", unit.max_charge_mw, excess_mw, "MW");
   }
   if (kind == "backup energy") {
     return fmt::format("with {:.4g} MWh {} than it needs to hold its island for {:g} minutes",
@@ -145,7 +148,7 @@ std::string Wording::voltage_finding(std::string_view kind, size_t bus, double v
     return fmt::format("{} at {}", no_supply, place);
   }
   return fmt::format("{} of {} pu (limit {:.6g} pu) at {}",
-                     value > GB_TOLERANCE ? kind : "a voltage", apart_from(limit_pu, voltage_pu),
+                     value > GB_TOLERANCE ? kind : "a voltage", distinct_from(limit_pu, voltage_pu),
                      limit_pu, place);
 }
 
@@ -182,7 +185,7 @@ std::string Wording::part_finding(std::string_view kind, std::string_view part,
   const double limit_hz = case_.max_df_hz != not_given ? case_.max_df_hz : standstill_df_hz;
   const double beyond_hz = limit_hz + value;
   return fmt::format("a frequency {} Hz {} nominal (limit {:.6g} Hz) in {}",
-                     apart_from(limit_hz, std::abs(beyond_hz), 3),
+                     distinct_from(limit_hz, std::abs(beyond_hz), 3),
                      (kind == "overfrequency") == (beyond_hz >= 0) ? "above" : "below", limit_hz,
                      part_in_words(part));
 }
@@ -204,20 +207,22 @@ std::string Wording::balance_finding(const LinearViolation& violation) const {
   const std::string place = is_whole ? "" : " in " + part_in_words(element);
   if (kind == "max_buy_mw") {
     const double limit_mw = is_whole ? case_.grid.max_buy_mw : part->max_buy_mw;
-    return "an import of " + against(kind, limit_mw, value, "MW") + place;
+    return "an import of " + value_with_limit(kind, limit_mw, value, "MW") + place;
   }
   if (kind == "max_sell_mw") {
     const double limit_mw = is_whole ? case_.grid.max_sell_mw : part->max_sell_mw;
-    return "an export of " + against(kind, limit_mw, value, "MW") + place;
+    return "an export of " + value_with_limit(kind, limit_mw, value, "MW") + place;
   }
   if (kind == "min_reserve_mw") {
     const double limit_mw = case_.min_reserve_mw[step];
     return "a reserve of " +
-           against("the minimum", is_whole ? limit_mw : std::min(0.0, limit_mw), -value, "MW") +
+           value_with_limit("the minimum", is_whole ? limit_mw : std::min(0.0, limit_mw), -value,
+                            "MW") +
            place;
   }
   if (kind == "max_reserve_mw") {
-    return "a reserve of " + against("the maximum", case_.max_reserve_mw[step], value, "MW");
+    return "a reserve of " +
+           value_with_limit("the maximum", case_.max_reserve_mw[step], value, "MW");
   }
   return kind.starts_with("power s") ? fmt::format("a {} of {:.4g} MW{}", kind, value, place) : "";
 }

@@ -9,10 +9,10 @@ namespace {
 /// `limits` is the grid or a part of the network.
 void audit_exchange(LinearAudit& audit, std::string_view element, int step, double import_mw,
                     const auto& limits) {
-  audit.note(limits.connected ? "max_buy_mw" : "power shortfall", element, step,
-             import_mw - limits.max_buy_mw);
-  audit.note(limits.connected ? "max_sell_mw" : "power surplus", element, step,
-             -import_mw - limits.max_sell_mw);
+  audit.check(limits.connected ? "max_buy_mw" : "power shortfall", element, step,
+              import_mw - limits.max_buy_mw);
+  audit.check(limits.connected ? "max_sell_mw" : "power surplus", element, step,
+              -import_mw - limits.max_sell_mw);
 }
 
 void audit_balance(LinearAudit& audit, int step) {
@@ -26,17 +26,17 @@ void audit_balance(LinearAudit& audit, int step) {
     const NetworkPart& part = grid_case.parts[index];
     audit_exchange(audit, part.name, step, part_import_mw(grid_case, index, step, point), part);
     if (!grid_case.min_reserve_mw.empty()) {
-      audit.note("min_reserve_mw", part.name, step,
-                 std::min(0.0, grid_case.min_reserve_mw[step]) -
-                     part_reserve_mw(grid_case, index, step, point));
+      audit.check("min_reserve_mw", part.name, step,
+                  std::min(0.0, grid_case.min_reserve_mw[step]) -
+                      part_reserve_mw(grid_case, index, step, point));
     }
   }
   const double reserve_mw = spinning_reserve_mw(grid_case, step, point);
   if (!grid_case.min_reserve_mw.empty()) {
-    audit.note("min_reserve_mw", "reserve", step, grid_case.min_reserve_mw[step] - reserve_mw);
+    audit.check("min_reserve_mw", "reserve", step, grid_case.min_reserve_mw[step] - reserve_mw);
   }
   if (!grid_case.max_reserve_mw.empty()) {
-    audit.note("max_reserve_mw", "reserve", step, reserve_mw - grid_case.max_reserve_mw[step]);
+    audit.check("max_reserve_mw", "reserve", step, reserve_mw - grid_case.max_reserve_mw[step]);
   }
 }
 

@@ -24,8 +24,11 @@ class BalanceRows : public RowWriter {
     const NetworkPart& part = parts_[index];
     const double buy_price = part.connected ? case_.grid.buy_price[step] : 0;
     const double sell_price = part.connected ? case_.grid.sell_price[step] : 0;
-    const int32_t buy = milp_.add_column({.cost = buy_price * case_.step_hours, .step = step});
-    const int32_t sell = milp_.add_column({.cost = -sell_price * case_.step_hours, .step = step});
+    const std::string place = place_of(index);
+    const int32_t buy = model_.add_column({"grid", "buy_mw" + place},
+                                          {.cost = buy_price * case_.step_hours, .step = step});
+    const int32_t sell = model_.add_column({"grid", "sell_mw" + place},
+                                           {.cost = -sell_price * case_.step_hours, .step = step});
     Terms supply{{buy, 1}, {sell, -1}};
     append(supply, expression(step, layout_.grid_mw()).terms);
     for (const Feed& feed : feeds_) {
@@ -33,27 +36,23 @@ class BalanceRows : public RowWriter {
         append_power(feed, step, supply);
       }
     }
-    const int32_t row = milp_.add_equal(supply, part_net_load_mw(case_, index, step));  // eq. 9
+    const int32_t row =
+        model_.add_equal({"balance" + place}, step, supply, part_net_load_mw(case_, index, step));
     model_.balances.back().push_back({row, buy, sell});
 
     // What the units can take or give at most: far smaller big-Ms than a generous connection.
-    const auto [least_mw, most_mw] = surplus_range_mw(index, step);
-    const double buy_mw = std::clamp(-least_mw, 0.0, tight_ ? part.max_buy_mw : infinity);
-    const double sell_mw = std::clamp(most_mw, 0.0, tight_ ? part.max_sell_mw : infinity);
-    milp_.column_upper[buy] = buy_mw;
-    milp_.column_upper[sell] = sell_mw;
-    if (!tight_) {
-      require((part.connected ? "grid.max_buy_mw" : "the load without a grid") + place_of(index),
-              step, -infinity, {{buy, 1}}, part.max_buy_mw);
-      require((part.connected ? "grid.max_sell_mw" : "the ban on a surplus without a grid") +
-                  place_of(index),
+    const auto [min_mw, max_mw] = surplus_range_mw(index, step);
+    milp_.column_upper[buy] = std::clamp(-min_mw, 0.0, is_tight_ ? part.max_buy_mw : infinity);
+    milp_.column_upper[sell] = std::clamp(max_mw, 0.0, is_tight_ ? part.max_sell_mw : infinity);
+    if (!is_tight_) {
+      require((part.connected ? "grid.max_buy_mw" : "the load without a grid") + place, step,
+              -infinity, {{buy, 1}}, part.max_buy_mw);
+      require((part.connected ? "grid.max_sell_mw" : "the ban on a surplus without a grid") + place,
               step, -infinity, {{sell, 1}}, part.max_sell_mw);
     }
     // Otherwise buying and selling at once never pays, and eq. 7 and 8 hold by themselves.
-    if (sell_price > buy_price && buy_mw > 0 && sell_mw > 0) {
-      const int32_t selling = milp_.add_binary(step);
-      milp_.add_at_most({{buy, 1}, {selling, buy_mw}}, buy_mw);
-      milp_.add_at_most({{sell, 1}, {selling, -sell_mw}}, 0);
+    if (sell_price > buy_price) {
+      forbid_buying_while_selling({row, buy, sell}, step);
     }
   }
 
@@ -81,7 +80,7 @@ class BalanceRows : public RowWriter {
     if (!case_.min_reserve_mw.empty()) {                               // eq. 18
       const double needed_mw = load_mw + case_.min_reserve_mw[step];
       require("reserve.min_mw", step, needed_mw, available, infinity);
-      if (tight_ && needed_mw > 0) {
+      if (is_tight_ && needed_mw > 0) {
         add_rounded_reserve(step, capacity, needed_mw);
       }
     }
@@ -128,20 +127,21 @@ class BalanceRows : public RowWriter {
     for (const Feed& feed : feeds_) {
       capacity_mw += feed.on_column && case_.is_in_part(feed.bus, part) ? feed.max_mw : 0;
     }
-    double least_mw = -part_net_load_mw(case_, part, step);
-    double most_mw = least_mw + capacity_mw;
+    double min_mw = -part_net_load_mw(case_, part, step);
+    double max_mw = min_mw + capacity_mw;
     for (const Feed& feed : feeds_) {
       if (case_.is_in_part(feed.bus, part)) {
-        least_mw += feed.min_mw;
-        most_mw += feed.on_column ? 0 : feed.max_mw;
+        min_mw += feed.min_mw;
+        max_mw += feed.on_column ? 0 : feed.max_mw;
       }
     }
-    return {least_mw, most_mw};
+    return {min_mw, max_mw};
   }
 
   /// Mixed-integer rounding of eq. 18, with the need itself and the units' sizes as divisors.
   void add_rounded_reserve(int32_t step, const Terms& capacity, double needed_mw) {
-    constexpr size_t most_divisors = 4;
+    constexpr size_t max_divisors = 4;
+    constexpr double min_remainder_share = 0.01;  // a smaller one gives a weak, badly scaled cut
     std::vector<double> divisors{needed_mw};
     for (const Term& unit : capacity) {
       if (unit.coefficient > 0 && unit.coefficient < needed_mw) {
@@ -150,11 +150,11 @@ class BalanceRows : public RowWriter {
     }
     std::sort(divisors.rbegin(), divisors.rend());
     divisors.erase(std::unique(divisors.begin(), divisors.end()), divisors.end());
-    divisors.resize(std::min(divisors.size(), most_divisors));
+    divisors.resize(std::min(divisors.size(), max_divisors));
     for (const double divisor : divisors) {
       const double units = std::ceil(needed_mw / divisor);
       const double remainder_mw = needed_mw - (units - 1) * divisor;
-      if (remainder_mw < 0.01 * divisor) {
+      if (remainder_mw < min_remainder_share * divisor) {
         continue;
       }
       Terms rounded;
@@ -169,7 +169,7 @@ class BalanceRows : public RowWriter {
           rounded.push_back({model_.column_of(step, *feed.output_column), feed.mw_per_unit});
         }
       }
-      milp_.add_at_least(rounded, units * remainder_mw);
+      model_.add_at_least({"reserve", "rounding_cut"}, step, rounded, units * remainder_mw);
     }
   }
 

@@ -51,7 +51,9 @@ class ConstraintRows : public RowWriter {
       if (stated.summed && (quantity.kind == load || quantity.kind == reserve)) {
         // In a column of its own step, so that the marginal cost of that step's load sees it.
         const double fixed = std::exchange(own.constant, 0);
-        own.terms.push_back({milp_.add_column({fixed, fixed, 0, false, step}), 1});
+        own.terms.push_back({model_.add_column({"constraints." + stated.name, "load_term"},
+                                               {fixed, fixed, 0, false, step}),
+                             1});
       }
       sum.constant += weight * own.constant;
       for (const auto [column, coefficient] : own.terms) {
@@ -77,19 +79,12 @@ class ConstraintRows : public RowWriter {
     }
   }
 
-  /// Eq. 7 and 8.
   void keep_trade_apart(int32_t step) {
     if (!steps_kept_apart_.insert(step).second) {
       return;
     }
     for (const Balance& balance : model_.balances[step]) {
-      const double buy_mw = milp_.column_upper[balance.buy];
-      const double sell_mw = milp_.column_upper[balance.sell];
-      if (buy_mw > 0 && sell_mw > 0) {
-        const int32_t selling = milp_.add_binary(step);
-        milp_.add_at_most({{balance.buy, 1}, {selling, buy_mw}}, buy_mw);
-        milp_.add_at_most({{balance.sell, 1}, {selling, -sell_mw}}, 0);
-      }
+      forbid_buying_while_selling(balance, step);
     }
   }
 

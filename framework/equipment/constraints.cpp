@@ -113,7 +113,7 @@ void audit_constraint(LinearAudit& audit, const ResolvedConstraint& constraint) 
   const auto check = [&](int step, double value) {
     const double excess = std::max(stated.has_max ? value - stated.max : -infinity,
                                    stated.has_min ? stated.min - value : -infinity);
-    audit.note("constraint", stated.name, step, excess, constraint.scale);
+    audit.check("constraint", stated.name, step, excess, constraint.scale);
   };
   if (stated.summed && std::ranges::count(stated.applies, 0) < grid_case.steps) {
     check(GB_NO_STEP, constraint.sum_before(grid_case, grid_case.steps, audit.schedule));
@@ -147,7 +147,7 @@ std::pair<double, double> reach_from(const Case& whole, const ResolvedConstraint
 }
 
 /// A window gets its steps' share of what the past has left of a bound, as far as the later steps
-/// can make up the rest. With Starts::all it may leave them all that they can do.
+/// can make up the rest. With Allowance::all it may leave them all that they can do.
 void share_sum(const Handover& handover, const ResolvedConstraint& constraint,
                UserConstraint& part) {
   const Case& whole = handover.whole;
@@ -156,8 +156,9 @@ void share_sum(const Handover& handover, const ResolvedConstraint& constraint,
   const double share = share_of_steps_left(constraint.stated->applies, whole.steps, handover.range);
   const auto own_part = [&, least = least_later, most = most_later](double bound, double later) {
     const double left = bound - used;
-    return handover.starts == Starts::spread ? std::clamp(share * left, left - most, left - least)
-                                             : left - later;
+    return handover.allowance == Allowance::pro_rata
+               ? std::clamp(share * left, left - most, left - least)
+               : left - later;
   };
   part.min = own_part(part.min, most_later);
   part.max = own_part(part.max, least_later);

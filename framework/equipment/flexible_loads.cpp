@@ -240,8 +240,8 @@ class FlexibleLoadModule : public Module {
     for (const FlexibleLoad& load : host_data<FlexibleLoads>(grid_case)) {
       const std::string& name = grid_case.injections[load.injection].name;
       const double energy_mwh = taken_mwh(grid_case, load, audit.schedule, grid_case.steps);
-      audit.note("too little energy", name, GB_NO_STEP, load.min_mwh - energy_mwh);
-      audit.note("too much energy", name, GB_NO_STEP, energy_mwh - load.max_mwh);
+      audit.check("too little energy", name, GB_NO_STEP, load.min_mwh - energy_mwh);
+      audit.check("too much energy", name, GB_NO_STEP, energy_mwh - load.max_mwh);
     }
   }
 
@@ -253,8 +253,8 @@ class FlexibleLoadModule : public Module {
       if ((lacks || kind == "too much energy") &&
           grid_case.injections[load.injection].name == element) {
         return fmt::format("flexible load {} taking {}", element,
-                           against("energy_mwh", lacks ? load.min_mwh : load.max_mwh,
-                                   lacks ? -excess_mwh : excess_mwh, "MWh"));
+                           value_with_limit("energy_mwh", lacks ? load.min_mwh : load.max_mwh,
+                                            lacks ? -excess_mwh : excess_mwh, "MWh"));
       }
     }
     return {};
@@ -272,8 +272,8 @@ class FlexibleLoadModule : public Module {
     for (FlexibleLoad& load : mutable_host_data<FlexibleLoads>(window)) {
       const EnergyLeft energy(handover, load);
       load.max_mwh = energy.left_mwh;
-      load.min_mwh =
-          handover.starts == Starts::spread ? energy.fair_share_mwh() : energy.undeferrable_mwh();
+      load.min_mwh = handover.allowance == Allowance::pro_rata ? energy.fair_share_mwh()
+                                                               : energy.undeferrable_mwh();
     }
   }
 

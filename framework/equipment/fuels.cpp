@@ -148,19 +148,21 @@ class FuelRows : public RowWriter {
   /// A column that is at least `before` and the burn of these steps, in units of `scale`.
   int32_t add_burn(size_t f, int32_t before, StepRange range, double scale) {
     Terms terms{{before, 1}};
-    double most = 0;
+    double max_burned = 0;
     each_burner(case_, f, [&](size_t g) {
       const double weight = case_.step_hours / scale;
-      most += weight * range.end * range_of(case_, {Quantity::Kind::fuel, g}, 0).second;
+      max_burned += weight * range.end * range_of(case_, {Quantity::Kind::fuel, g}, 0).second;
       for (int32_t step = range.first; step < range.end; ++step) {
         for (const auto [column, rate] : model_.generator_terms[g].fuel_per_hour[step]) {
           terms.push_back({column, weight * rate});
         }
       }
     });
-    const int32_t burned = milp_.add_column({0, slack_bound(most)});
+    const std::string key = "fuels." + case_.fuels[f].name;
+    const int32_t burned = model_.add_column({key, fmt::format("burned({})", range.end - 1)},
+                                             {0, slack_bound(max_burned)});
     terms.push_back({burned, -1});
-    milp_.add_at_most(std::move(terms), 0);
+    model_.add_at_most({key, "burn"}, range.end - 1, std::move(terms), 0);
     return burned;
   }
 };
@@ -174,9 +176,9 @@ void audit_fuel(LinearAudit& audit, size_t f) {
   for (int step = 0; step < grid_case.steps; ++step) {
     const double before = stock + fuel.deliveries[step];
     stock = before - burned[step];
-    audit.note("fuel stock", fuel.name, step, fuel.min_stock[step] - stock, scale);
+    audit.check("fuel stock", fuel.name, step, fuel.min_stock[step] - stock, scale);
     if (fuel.island_hours > 0 && fuel.island_need_before[step] + fuel.island_need_after[step] > 0) {
-      audit.note(
+      audit.check(
           "island_hours", fuel.name, step,
           std::max(fuel.island_need_before[step] - before, fuel.island_need_after[step] - stock),
           scale);
@@ -184,8 +186,8 @@ void audit_fuel(LinearAudit& audit, size_t f) {
   }
 }
 
-/// A window must leave what each later step needs. With Starts::spread it burns no more than its
-/// steps' share of what is free until then.
+/// A window must leave what each later step needs. With Allowance::pro_rata it burns no more than
+/// its steps' share of what is free until then.
 void inherit_stock(const Handover& handover, size_t f, Fuel& part) {
   const Fuel& fuel = handover.whole.fuels[f];
   const int first = handover.range.first;
@@ -196,8 +198,9 @@ void inherit_stock(const Handover& handover, size_t f, Fuel& part) {
   double supply = own_supply;
   for (int step = end; step < handover.whole.steps; ++step) {
     const auto leave = [&](double need, int burning_steps) {
-      const double share =
-          handover.starts == Starts::spread ? static_cast<double>(end - first) / burning_steps : 1;
+      const double share = handover.allowance == Allowance::pro_rata
+                               ? static_cast<double>(end - first) / burning_steps
+                               : 1;
       const double may_burn = share * std::max(0.0, supply - need);
       part.min_stock.back() = std::max(part.min_stock.back(), own_supply - may_burn);
     };

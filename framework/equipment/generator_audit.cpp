@@ -21,8 +21,8 @@ void audit_minimum_times(LinearAudit& audit, size_t g) {
   for (int step = 0, since = 0; step < audit.grid_case.steps; ++step) {
     if (runs(audit, step, g) != was_on) {
       const double minutes = minutes_before + (step - since) * 60 * audit.grid_case.step_hours;
-      audit.note(was_on ? "min_up_minutes" : "min_down_minutes", unit.name, step,
-                 (was_on ? unit.min_up_minutes : unit.min_down_minutes) - minutes);
+      audit.check(was_on ? "min_up_minutes" : "min_down_minutes", unit.name, step,
+                  (was_on ? unit.min_up_minutes : unit.min_down_minutes) - minutes);
       was_on = !was_on;
       minutes_before = 0;
       since = step;
@@ -38,7 +38,7 @@ void audit_ramps(LinearAudit& audit, size_t g) {
   for (int step = 0; step < audit.grid_case.steps; ++step) {
     const double power_mw = audit.value(step, audit.layout.generator_mw(g));
     if (bound && runs(audit, step, g)) {
-      audit.note(
+      audit.check(
           "ramp_mw_per_hour", unit.name, step,
           std::abs(power_mw - before_mw) - unit.ramp_mw_per_hour * audit.grid_case.step_hours);
     }
@@ -57,7 +57,7 @@ void audit_switching_ramps(LinearAudit& audit, size_t g) {
     const double power_mw = audit.value(step, audit.layout.generator_mw(g));
     const double ramp = on ? unit.start_ramp_mw_per_hour : unit.stop_ramp_mw_per_hour;
     if (on != was_on && ramp != not_given) {
-      audit.note(
+      audit.check(
           on ? "start_ramp_mw_per_hour" : "stop_ramp_mw_per_hour", unit.name, step,
           (on ? power_mw : before_mw) - std::max(unit.min_mw, ramp * audit.grid_case.step_hours));
     }
@@ -76,19 +76,19 @@ void audit_generator(LinearAudit& audit, size_t g) {
     const double state = audit.value(step, Layout::generator_on(g));
     const bool on = state > 0.5;
     const double power_mw = audit.value(step, audit.layout.generator_mw(g));
-    audit.note("on", unit.name, step, std::abs(state - (on ? 1 : 0)));
+    audit.check("on", unit.name, step, std::abs(state - (on ? 1 : 0)));
     if (on) {
-      audit.note("running while unavailable", unit.name, step, is_available(unit, step) ? 0 : 1);
-      audit.note("min_mw", unit.name, step, unit.min_mw - power_mw);
-      audit.note("max_mw", unit.name, step, power_mw - unit.max_mw);
+      audit.check("running while unavailable", unit.name, step, is_available(unit, step) ? 0 : 1);
+      audit.check("min_mw", unit.name, step, unit.min_mw - power_mw);
+      audit.check("max_mw", unit.name, step, power_mw - unit.max_mw);
     } else {
-      audit.note("output while off", unit.name, step, std::abs(power_mw));
+      audit.check("output while off", unit.name, step, std::abs(power_mw));
     }
     if (unit.min_output_mw[step] > 0) {
-      audit.note("min_output_mw", unit.name, step, unit.min_output_mw[step] - power_mw);
+      audit.check("min_output_mw", unit.name, step, unit.min_output_mw[step] - power_mw);
     }
     if (unit.max_output_mw[step] < unit.max_mw) {
-      audit.note("max_output_mw", unit.name, step, power_mw - unit.max_output_mw[step]);
+      audit.check("max_output_mw", unit.name, step, power_mw - unit.max_output_mw[step]);
     }
     starts += on && !was_on ? 1 : 0;
     was_on = on;
@@ -110,16 +110,17 @@ std::string explain_generator(const Generator& unit, const LinearViolation& viol
   }
   if (kind == "min_mw" || kind == "min_output_mw") {
     const double limit_mw = kind == "min_mw" ? unit.min_mw : unit.min_output_mw[step];
-    return "at " + against(kind, limit_mw, -value, "MW");
+    return "at " + value_with_limit(kind, limit_mw, -value, "MW");
   }
   if (kind == "max_mw" || kind == "max_output_mw") {
     const double limit_mw = kind == "max_mw" ? unit.max_mw : unit.max_output_mw[step];
-    return "at " + against(kind, limit_mw, value, "MW");
+    return "at " + value_with_limit(kind, limit_mw, value, "MW");
   }
   if (kind == "min_up_minutes" || kind == "min_down_minutes") {
     const bool stops = kind == "min_up_minutes";
     return (stops ? "stopping after " : "starting after ") +
-           against(kind, stops ? unit.min_up_minutes : unit.min_down_minutes, -value, "minutes");
+           value_with_limit(kind, stops ? unit.min_up_minutes : unit.min_down_minutes, -value,
+                            "minutes");
   }
   if (kind == "ramp_mw_per_hour") {
     return fmt::format("changing its output by {:.4g} MW more than ramp_mw_per_hour allows", value);

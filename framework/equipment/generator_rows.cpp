@@ -6,11 +6,11 @@ namespace {
 
 /// A generator's starts and stops: counted up to each step, or else one column of each per step.
 struct Switches {
-  std::vector<Counts> columns;
+  std::vector<StartStop> columns;
   bool cumulative = false;
 
   /// Appends `weight` times the starts or stops of the `length` steps that end with `last`.
-  void append(Terms& terms, int32_t Counts::*kind, int32_t last, int32_t length,
+  void append(Terms& terms, int32_t StartStop::*kind, int32_t last, int32_t length,
               double weight) const {
     const int32_t first = std::max(0, last + 1 - length);
     if (cumulative) {
@@ -33,22 +33,23 @@ class GeneratorRows : public RowWriter {
     const std::string key = "generators." + unit.name;
     std::vector<int32_t> on_columns;
     for (int32_t step = 0; step < case_.steps; ++step) {
-      const int32_t on =
-          milp_.add_column({0, 1, unit.no_load_cost_per_hour * case_.step_hours, true, step});
-      const int32_t power =
-          milp_.add_column({0, unit.max_mw, unit.cost_per_mwh * case_.step_hours, false, step});
-      const double least_mw = unit.min_output_mw[step];
-      const double most_mw = std::min(unit.max_output_mw[step], unit.max_mw);
-      milp_.add_at_least({{power, 1}, {on, -unit.min_mw}}, 0);  // eq. 3
-      milp_.add_at_most({{power, 1}, {on, tight_ ? -most_mw : -unit.max_mw}}, 0);
-      if (least_mw > 0) {  // eq. 12
-        require(key + ".min_output_mw", step, least_mw, {{power, 1}}, infinity);
+      const int32_t on = model_.add_column(
+          {key, "on"}, {0, 1, unit.no_load_cost_per_hour * case_.step_hours, true, step});
+      const int32_t power = model_.add_column(
+          {key, "mw"}, {0, unit.max_mw, unit.cost_per_mwh * case_.step_hours, false, step});
+      const double min_output_mw = unit.min_output_mw[step];
+      const double max_output_mw = std::min(unit.max_output_mw[step], unit.max_mw);
+      model_.add_at_least({key, "min_mw"}, step, {{power, 1}, {on, -unit.min_mw}}, 0);  // eq. 3
+      model_.add_at_most({key, "max_mw"}, step,
+                         {{power, 1}, {on, is_tight_ ? -max_output_mw : -unit.max_mw}}, 0);
+      if (min_output_mw > 0) {  // eq. 12
+        require(key + ".min_output_mw", step, min_output_mw, {{power, 1}}, infinity);
       }
       if (!is_available(unit, step)) {
         require(key + ".max_output_mw (0 while unavailable)", step, -infinity, {{on, 1}}, 0);
-        milp_.column_upper[on] = tight_ ? 0 : 1;
-      } else if (most_mw < unit.max_mw) {
-        require(key + ".max_output_mw", step, -infinity, {{power, 1}}, most_mw);
+        milp_.column_upper[on] = is_tight_ ? 0 : 1;
+      } else if (max_output_mw < unit.max_mw) {
+        require(key + ".max_output_mw", step, -infinity, {{power, 1}}, max_output_mw);
       }
       expression(step, Layout::generator_on(g)).terms = {{on, 1}};
       expression(step, layout_.generator_mw(g)).terms = {{power, 1}};
@@ -71,14 +72,14 @@ class GeneratorRows : public RowWriter {
         add_ramps(key + ".ramp_mw_per_hour", g, switches);
       }
       for (int32_t step = 0; step < case_.steps && names_starts; ++step) {
-        switches.append(named.starts.emplace_back(), &Counts::starts, step, 1, 1);
+        switches.append(named.starts.emplace_back(), &StartStop::starts, step, 1, 1);
       }
     } else if (limits_starts(unit)) {
-      add_starts(key, unit, unit.initially_on, on_columns);
+      add_start_counts(key, unit, unit.initially_on, on_columns);
     }
     add_switching_ramp(key + ".start_ramp_mw_per_hour", g, unit.start_ramp_mw_per_hour, true);
     add_switching_ramp(key + ".stop_ramp_mw_per_hour", g, unit.stop_ramp_mw_per_hour, false);
-    add_curves(g, named);
+    add_curves(key, g, named);
   }
 
  private:
@@ -95,17 +96,18 @@ class GeneratorRows : public RowWriter {
   /// Each bend has a column for the output above it. Bounding that by the bend times the state,
   /// and not by the bend alone, gives a unit that is partly on its share of the whole curve: the
   /// perspective form, which is the convex hull of on and off.
-  void add_curves(size_t g, GeneratorTerms& named) {
+  void add_curves(const std::string& key, size_t g, GeneratorTerms& named) {
     const Generator& unit = case_.generators[g];
     for (int32_t step = 0; step < case_.steps && (unit.fuel >= 0 || !unit.bend_mw.empty());
          ++step) {
       const auto [on, power] = state_in(g, step);
       Terms fuel{{on, unit.no_load_fuel_per_hour}, {power, unit.fuel_per_mwh}};
       for (size_t k = 0; k < unit.bend_mw.size() && unit.bend_mw[k] < unit.max_mw; ++k) {
-        const int32_t above =
-            milp_.add_column({0, slack_bound(unit.max_mw - unit.bend_mw[k]),
-                              unit.bend_cost_per_mwh[k] * case_.step_hours, false, step});
-        milp_.add_at_most({{power, 1}, {on, -unit.bend_mw[k]}, {above, -1}}, 0);
+        const std::string bend = "bend" + std::to_string(k + 1);
+        const int32_t above = model_.add_column(
+            {key, "mw_above_" + bend}, {0, slack_bound(unit.max_mw - unit.bend_mw[k]),
+                                        unit.bend_cost_per_mwh[k] * case_.step_hours, false, step});
+        model_.add_at_most({key, bend}, step, {{power, 1}, {on, -unit.bend_mw[k]}, {above, -1}}, 0);
         fuel.push_back({above, unit.bend_fuel_per_mwh[k]});
       }
       for (const Term& start : unit.start_fuel > 0 ? named.starts[step] : Terms()) {
@@ -134,7 +136,7 @@ class GeneratorRows : public RowWriter {
     }
   }
 
-  /// What is left of a minimum time that began before the horizon.
+  /// Holds the initial state for what is left of a minimum time that began before the horizon.
   void add_held_steps(const std::string& key, const Generator& unit,
                       const std::vector<int32_t>& on) {
     const double state = unit.initially_on ? 1 : 0;
@@ -145,14 +147,14 @@ class GeneratorRows : public RowWriter {
     }
   }
 
-  /// Starts and stops, with their cost. Counts tie each step to all before it, so they are used
+  /// Starts and stops, with their cost. StartStop tie each step to all before it, so they are used
   /// only for start limits on a short horizon, or where sums over `span_steps` would be too long.
   Switches add_switches(const std::string& key, const Generator& unit,
                         const std::vector<int32_t>& on, int span_steps) {
     constexpr int short_horizon = 48;
-    constexpr int longest_sum = 100;
-    if ((limits_starts(unit) && case_.steps <= short_horizon) || span_steps > longest_sum) {
-      Switches counted{add_starts(key, unit, unit.initially_on, on), true};
+    constexpr int max_summed_steps = 100;
+    if ((limits_starts(unit) && case_.steps <= short_horizon) || span_steps > max_summed_steps) {
+      Switches counted{add_start_counts(key, unit, unit.initially_on, on), true};
       milp_.costs[counted.columns.back().starts] = unit.start_cost;
       for (const auto [starts, stops] : counted.columns) {
         model_.spanning_columns.insert(model_.spanning_columns.end(), {starts, stops});
@@ -162,17 +164,18 @@ class GeneratorRows : public RowWriter {
     Switches switches;
     int32_t was_on = constant(unit.initially_on ? 1 : 0);
     for (int32_t step = 0; step < case_.steps; ++step) {
-      // These rows make both whole when the states are.
+      // Both may be continuous: these rows make them whole when the states are.
       const auto [start, stop] = switches.columns.emplace_back(
-          Counts{milp_.add_column({0, 1, unit.start_cost, false, step}),
-                 milp_.add_column({0, 1, 0, false, step})});
-      milp_.add_equal({{on[step], 1}, {was_on, -1}, {start, -1}, {stop, 1}}, 0);
-      milp_.add_at_most({{start, 1}, {on[step], -1}}, 0);
-      milp_.add_at_most({{stop, 1}, {on[step], 1}}, 1);
+          StartStop{model_.add_column({key, "start"}, {0, 1, unit.start_cost, false, step}),
+                    model_.add_column({key, "stop"}, {0, 1, 0, false, step})});
+      model_.add_equal({key, "change_of_state"}, step,
+                       {{on[step], 1}, {was_on, -1}, {start, -1}, {stop, 1}}, 0);
+      model_.add_at_most({key, "on_after_start"}, step, {{start, 1}, {on[step], -1}}, 0);
+      model_.add_at_most({key, "off_after_stop"}, step, {{stop, 1}, {on[step], 1}}, 1);
       was_on = on[step];
     }
     Terms total;
-    switches.append(total, &Counts::starts, case_.steps - 1, case_.steps, 1);
+    switches.append(total, &StartStop::starts, case_.steps - 1, case_.steps, 1);
     require_starts(key, unit, total);
     return switches;
   }
@@ -183,7 +186,7 @@ class GeneratorRows : public RowWriter {
                         const std::vector<int32_t>& on) {
     for (int32_t step = 1; length > 1 && step < case_.steps; ++step) {
       Terms terms{{on[step], up ? -1.0 : 1.0}};
-      switches.append(terms, up ? &Counts::starts : &Counts::stops, step, length, 1);
+      switches.append(terms, up ? &StartStop::starts : &StartStop::stops, step, length, 1);
       require(name, step, -infinity, std::move(terms), up ? 0 : 1);
     }
   }
@@ -198,14 +201,14 @@ class GeneratorRows : public RowWriter {
     };
     const bool has_history = unit.initially_on && unit.initial_mw != not_given;
     for (int32_t step = has_history ? 0 : 1; step < case_.steps; ++step) {
-      const auto limit = [&](State low, State high, int32_t Counts::*exemption) {
+      const auto limit = [&](State low, State high, int32_t StartStop::*exemption) {
         Terms terms{{high.power, 1}, {low.power, -1}, {high.on, -reach_mw}, {low.on, unit.min_mw}};
         switches.append(terms, exemption, step, 1, reach_mw - unit.max_mw);
         require(name, step, -infinity, std::move(terms), 0);
       };
       const State before = state(step - 1);
-      limit(before, state(step), &Counts::starts);
-      limit(state(step), before, &Counts::stops);
+      limit(before, state(step), &StartStop::starts);
+      limit(state(step), before, &StartStop::stops);
     }
   }
 };

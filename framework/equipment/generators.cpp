@@ -195,12 +195,12 @@ class GeneratorModule : public Module {
     }
   }
 
-  void round_point(const Case& grid_case, size_t /*step*/, double least_on,
+  void round_point(const Case& grid_case, size_t /*step*/, double on_threshold,
                    std::span<double> point) const override {
     const Layout layout(grid_case);
     for (size_t g = 0; g < layout.generators; ++g) {
       const Generator& unit = grid_case.generators[g];
-      const bool on = point[Layout::generator_on(g)] > least_on;
+      const bool on = point[Layout::generator_on(g)] > on_threshold;
       double& power_mw = point[layout.generator_mw(g)];
       point[Layout::generator_on(g)] = on ? 1 : 0;
       power_mw = on ? std::clamp(power_mw, unit.min_mw, unit.max_mw) : 0;

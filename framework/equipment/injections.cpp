@@ -17,9 +17,12 @@ class InjectionRows : public RowWriter {
 
   void add_all() {
     for (size_t i = 0; i < layout_.injections; ++i) {
+      const Injection& unit = case_.injections[i];
+      const std::string key = "injections." + unit.name;
       for (int32_t step = 0; step < case_.steps; ++step) {
         expression(step, layout_.injection(i)).terms = {
-            {milp_.add_column({.upper = case_.injections[i].upper[step], .step = step}), 1}};
+            {model_.add_column({key, unit.quantity}, {.upper = unit.upper[step], .step = step}),
+             1}};
       }
     }
   }
@@ -59,7 +62,7 @@ class InjectionModule : public Module {
     }
   }
 
-  void round_point(const Case& grid_case, size_t step, double /*least_on*/,
+  void round_point(const Case& grid_case, size_t step, double /*on_threshold*/,
                    std::span<double> point) const override {
     const Layout layout(grid_case);
     for (size_t i = 0; i < layout.injections; ++i) {
@@ -85,8 +88,8 @@ class InjectionModule : public Module {
       const Injection& unit = audit.grid_case.injections[i];
       for (int step = 0; step < audit.grid_case.steps; ++step) {
         const double value = audit.value(step, audit.layout.injection(i));
-        audit.note("below zero", unit.name, step, -value);
-        audit.note("above its limit", unit.name, step, value - unit.upper[step]);
+        audit.check("below zero", unit.name, step, -value);
+        audit.check("above its limit", unit.name, step, value - unit.upper[step]);
       }
     }
   }
@@ -100,10 +103,11 @@ class InjectionModule : public Module {
     }
     const double mw_per_unit = std::abs(unit->mw_per_unit);
     const double limit_mw = mw_per_unit * unit->upper[step];
-    return fmt::format("{} {} at {}", unit->kind, unit->name,
-                       kind == "below zero" ? against("its minimum", 0, -mw_per_unit * excess, "MW")
-                                            : against("its limit in this step", limit_mw,
-                                                      mw_per_unit * excess, "MW"));
+    return fmt::format(
+        "{} {} at {}", unit->kind, unit->name,
+        kind == "below zero"
+            ? value_with_limit("its minimum", 0, -mw_per_unit * excess, "MW")
+            : value_with_limit("its limit in this step", limit_mw, mw_per_unit * excess, "MW"));
   }
 
   void slice(const Case& /*whole*/, StepRange range, Case& part) const override {

@@ -64,7 +64,7 @@ class PeakModule : public Module {
       return;
     }
     Model& milp = model.milp;
-    const int32_t rise = milp.add_column({0, 0, grid.peak_price_per_mw});
+    const int32_t rise = model.add_column({"grid", "peak_rise_mw"}, {0, 0, grid.peak_price_per_mw});
     for (int32_t step = 0; step < grid_case.steps; ++step) {
       if (!counts_towards_peak(grid, step)) {
         continue;
@@ -75,7 +75,7 @@ class PeakModule : public Module {
         terms.insert(terms.end(), {{balance.buy, 1}, {balance.sell, -1}});
         max_import_mw += milp.column_upper[balance.buy];
       }
-      milp.add_at_most(std::move(terms), grid.initial_peak_mw);
+      model.add_at_most({"grid", "peak"}, step, std::move(terms), grid.initial_peak_mw);
       milp.column_upper[rise] = std::max(milp.column_upper[rise], slack_bound(max_import_mw));
     }
   }

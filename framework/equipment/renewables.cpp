@@ -74,9 +74,12 @@ class CurtailmentRows : public RowWriter {
   void add_all() {
     layout_.each_curtailment(case_, [&](const Renewable& unit, size_t column) {
       const double cost = unit.curtailment_cost_per_mwh * case_.step_hours;
+      const std::string key = "renewables." + unit.name;
       for (int32_t step = 0; step < case_.steps; ++step) {
         expression(step, column).terms = {
-            {milp_.add_column({0, curtailable_mw(unit, step), cost, false, step}), 1}};
+            {model_.add_column({key, "curtailed_mw"},
+                               {0, curtailable_mw(unit, step), cost, false, step}),
+             1}};
       }
     });
   }
@@ -120,7 +123,7 @@ class RenewableModule : public Module {
     });
   }
 
-  void round_point(const Case& grid_case, size_t step, double /*least_on*/,
+  void round_point(const Case& grid_case, size_t step, double /*on_threshold*/,
                    std::span<double> point) const override {
     Layout(grid_case).each_curtailment(grid_case, [&](const Renewable& unit, size_t column) {
       point[column] = std::clamp(point[column], 0.0, curtailable_mw(unit, step));
@@ -135,8 +138,8 @@ class RenewableModule : public Module {
     audit.layout.each_curtailment(audit.grid_case, [&](const Renewable& unit, size_t column) {
       for (int step = 0; step < audit.grid_case.steps; ++step) {
         const double power_mw = audit.value(step, column);
-        audit.note("curtailed_mw", unit.name, step,
-                   std::max(-power_mw, power_mw - curtailable_mw(unit, step)));
+        audit.check("curtailed_mw", unit.name, step,
+                    std::max(-power_mw, power_mw - curtailable_mw(unit, step)));
       }
     });
   }

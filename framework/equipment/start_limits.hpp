@@ -25,9 +25,9 @@ void read_start_limits(const Entry& entry, auto& unit) {
 }
 
 void audit_starts(LinearAudit& audit, const auto& unit, StartsMade made) {
-  audit.note("min_starts", unit.name, GB_NO_STEP, unit.min_starts - made.most);
+  audit.check("min_starts", unit.name, GB_NO_STEP, unit.min_starts - made.most);
   if (unit.max_starts != unlimited_starts) {
-    audit.note("max_starts", unit.name, GB_NO_STEP, made.fewest - unit.max_starts);
+    audit.check("max_starts", unit.name, GB_NO_STEP, made.fewest - unit.max_starts);
   }
 }
 
@@ -43,7 +43,7 @@ std::string missed_starts(const auto& unit, const LinearViolation& violation) {
 void share_starts(const Handover& handover, auto& unit, StartsMade made, int needed_later) {
   const int64_t end = handover.range.end;
   const int64_t steps = handover.whole.steps;
-  const bool spread = handover.starts == Starts::spread;
+  const bool spread = handover.allowance == Allowance::pro_rata;
   const int64_t due = spread || handover.is_last() ? unit.min_starts * end / steps : 0;
   unit.min_starts = std::max(0, static_cast<int>(due) - made.most);
   if (unit.max_starts != unlimited_starts) {

@@ -29,21 +29,21 @@ void audit_storage(LinearAudit& audit, size_t b) {
   for (int step = 0; step < audit.grid_case.steps; ++step) {
     const double power_mw = audit.value(step, audit.layout.storage_mw(b));
     const double level_mwh = audit.value(step, audit.layout.storage_mwh(b));
-    audit.note("power while unavailable", unit.name, step,
-               is_available(unit, step) ? 0 : std::abs(power_mw));
-    audit.note("max_charge_mw", unit.name, step, -power_mw - unit.max_charge_mw);
-    audit.note("max_discharge_mw", unit.name, step, power_mw - unit.max_discharge_mw);
-    audit.note("capacity_mwh", unit.name, step, level_mwh - unit.capacity_mwh);
-    audit.note("empty storage", unit.name, step, -level_mwh);
+    audit.check("power while unavailable", unit.name, step,
+                is_available(unit, step) ? 0 : std::abs(power_mw));
+    audit.check("max_charge_mw", unit.name, step, -power_mw - unit.max_charge_mw);
+    audit.check("max_discharge_mw", unit.name, step, power_mw - unit.max_discharge_mw);
+    audit.check("capacity_mwh", unit.name, step, level_mwh - unit.capacity_mwh);
+    audit.check("empty storage", unit.name, step, -level_mwh);
   }
   const int last = audit.grid_case.steps - 1;
   const double end_mwh = audit.value(last, audit.layout.storage_mwh(b));
   if (unit.cyclic) {
-    audit.note("final_mwh", unit.name, last,
-               std::abs(end_mwh - initial_level_mwh(audit.grid_case, b, audit.schedule)));
+    audit.check("final_mwh", unit.name, last,
+                std::abs(end_mwh - initial_level_mwh(audit.grid_case, b, audit.schedule)));
   } else if (!unit.has_free_end) {
-    audit.note("final_mwh", unit.name, last,
-               std::max(unit.final_mwh - end_mwh, end_mwh - highest_final_mwh(unit)));
+    audit.check("final_mwh", unit.name, last,
+                std::max(unit.final_mwh - end_mwh, end_mwh - highest_final_mwh(unit)));
   }
   if (limits_starts(unit)) {
     audit_starts(audit, unit,
@@ -57,13 +57,13 @@ std::string explain_storage(const Storage& unit, const LinearViolation& violatio
     return "charging " + missed_starts(unit, violation);
   }
   if (kind == "max_charge_mw") {
-    return "charging " + against(kind, unit.max_charge_mw, value, "MW");
+    return "charging " + value_with_limit(kind, unit.max_charge_mw, value, "MW");
   }
   if (kind == "max_discharge_mw") {
-    return "discharging " + against(kind, unit.max_discharge_mw, value, "MW");
+    return "discharging " + value_with_limit(kind, unit.max_discharge_mw, value, "MW");
   }
   if (kind == "capacity_mwh") {
-    return "holding " + against(kind, unit.capacity_mwh, value, "MWh");
+    return "holding " + value_with_limit(kind, unit.capacity_mwh, value, "MWh");
   }
   if (kind == "final_mwh" && unit.cyclic) {
     return fmt::format("ending {:.4g} MWh off the level at which it began", value);

@@ -105,7 +105,7 @@ class Pass {
   /// Tries a window, and wider ones if it fails. Returns one that holds, else the one to go on
   /// with.
   Attempt settle(StepRange range) {
-    Attempt closest = solve(range, Starts::spread);
+    Attempt closest = solve(range, Allowance::pro_rata);
     if (!deserves_retry(closest)) {
       return closest;
     }
@@ -124,7 +124,7 @@ class Pass {
       log(job_.progress_level,
           fmt::format("window of {} failed; trying {}{}", describe(closest.range), describe(range),
                       retry == 0 ? " with all that is left of its totals" : ""));
-      Attempt attempt = solve(range, Starts::all);
+      Attempt attempt = solve(range, Allowance::all);
       if (attempt.holds() || (attempt.conflicts() && range.size() == whole_.steps)) {
         return attempt;
       }
@@ -149,8 +149,8 @@ class Pass {
             attempt.reason() != "milp_limit");
   }
 
-  Attempt solve(StepRange range, Starts starts) {
-    const Handover handover{whole_, schedule_, range, starts};
+  Attempt solve(StepRange range, Allowance allowance) {
+    const Handover handover{whole_, schedule_, range, allowance};
     Attempt attempt{
         range, range.end == whole_.steps ? range.end : stride_end_, window_of(handover), {}};
     Pipeline pipeline = pipeline_;

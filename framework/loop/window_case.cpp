@@ -1,5 +1,6 @@
 #include "loop/window_case.hpp"
 
+#include <gridbrace/internal/model_rows.hpp>
 #include <utility>
 
 #include "model/module.hpp"
@@ -11,23 +12,12 @@ namespace {
 /// Lets a requirement's row take any value of its end condition, at a cost of 1 for each unit by
 /// which it misses its present bounds.
 void soften(Model& rows, int32_t row, const EndCondition& condition) {
-  Terms terms;
-  for (int32_t k = rows.row_starts[row]; k < rows.row_starts[row + 1]; ++k) {
-    terms.push_back({rows.row_columns[k], rows.row_coefficients[k]});
-  }
+  Terms terms = internal::terms_of(rows, row);
   terms.push_back({rows.add_column({.cost = 1}), 1});
   terms.push_back({rows.add_column({.cost = 1}), -1});
-  const double lower = std::exchange(rows.row_lower[row], condition.least);
-  const double upper = std::exchange(rows.row_upper[row], condition.most);
+  const double lower = std::exchange(rows.row_lower[row], condition.min);
+  const double upper = std::exchange(rows.row_upper[row], condition.max);
   rows.add_row(lower, std::move(terms), upper);
-}
-
-double row_value(const Model& rows, int32_t row, const std::vector<double>& values) {
-  double sum = 0;
-  for (int32_t k = rows.row_starts[row]; k < rows.row_starts[row + 1]; ++k) {
-    sum += rows.row_coefficients[k] * values[rows.row_columns[k]];
-  }
-  return sum;
 }
 
 }  // namespace
@@ -87,7 +77,7 @@ bool relax_end_conditions(const Handover& handover, const PluginChoice& milp, do
   const Instance backend(host, milp);
   Solver solver(backend);
   host.allow_cancelling(max_seconds);
-  SchedulingModel model(host.features(), Formulation::plain);
+  SchedulingModel model(host.features(), Formulation::plain, solver.naming());
   Model& rows = model.milp;
   std::fill(rows.costs.begin(), rows.costs.end(), 0);
   std::vector<std::pair<int32_t, const EndCondition*>> softened;
@@ -99,20 +89,17 @@ bool relax_end_conditions(const Handover& handover, const PluginChoice& milp, do
       softened.emplace_back(found->row, &condition);
     }
   }
-  for (const std::vector<int32_t>& modes : model.charging_columns) {
-    for (const int32_t mode : modes) {
-      rows.column_is_integer[mode] = 1;
-    }
-  }
-  const Solution nearest = solver.solve_part(rows, {}, {.relative_gap = 0.01, .max_nodes = 2000});
+  model.make_charging_modes_binary();
+  const Solution nearest = solver.solve_part({rows, model.names}, {}, elastic_limits);
   if (!nearest.found()) {
     return false;
   }
-  // With whole integers, so that the conditions can be met exactly.
-  const Solution exact = solver.solve_part(rows, integers_of(rows, nearest.values), {});
+  // Solving again with the integers rounded gives values that the window can meet exactly.
+  const Solution exact =
+      solver.solve_part({rows, model.names}, integers_of(rows, nearest.values), {});
   const std::vector<double>& values = exact.found() ? exact.values : nearest.values;
   for (const auto& [row, condition] : softened) {
-    condition->move_to(window, row_value(rows, row, values));
+    condition->move_to(window, internal::row_activity(rows, row, values));
   }
   return true;
 }

@@ -12,14 +12,14 @@ Features::Features(const Case& grid_case)
       names_(min_reserve_index() + 1),
       features_(names_.size()),
       mw_per_unit_(layout_.width) {
-  gb_feature least{"min_reserve_mw", GB_MIN_RESERVE_MW, -1, GB_NO_STEP, infinity, infinity};
+  gb_feature min_reserve{"min_reserve_mw", GB_MIN_RESERVE_MW, -1, GB_NO_STEP, infinity, infinity};
   for (size_t step = 0; step < layout_.steps; ++step) {
     describe_step(step);
     const gb_feature& reserve = features_[index(step, reserve_mw())];
-    least.lower = std::min(least.lower, reserve.lower);
-    least.upper = std::min(least.upper, reserve.upper);
+    min_reserve.lower = std::min(min_reserve.lower, reserve.lower);
+    min_reserve.upper = std::min(min_reserve.upper, reserve.upper);
   }
-  features_.back() = least;
+  features_.back() = min_reserve;
 }
 
 void Features::describe(size_t step, size_t column, const std::string& name, gb_feature feature) {
@@ -44,13 +44,13 @@ void Features::describe_step(size_t step) {
     mw_per_unit_[feed.column] = feed.mw_per_unit;
     capacity += feed.on_column ? features_[index(step, *feed.on_column)].upper * feed.max_mw : 0;
   }
-  double least_reserve = -reserve_need_mw(case_, step);
-  double most_reserve = least_reserve + capacity;
+  double min_reserve_mw = -reserve_need_mw(case_, step);
+  double max_reserve_mw = min_reserve_mw + capacity;
   for (const Feed& feed : feeds) {
     if (feed.is_reserve) {
       const gb_feature& own = features_[index(step, feed.column)];
-      least_reserve += std::min(feed.mw_per_unit * own.lower, feed.mw_per_unit * own.upper);
-      most_reserve += std::max(feed.mw_per_unit * own.lower, feed.mw_per_unit * own.upper);
+      min_reserve_mw += std::min(feed.mw_per_unit * own.lower, feed.mw_per_unit * own.upper);
+      max_reserve_mw += std::max(feed.mw_per_unit * own.lower, feed.mw_per_unit * own.upper);
     }
   }
   const auto add = [&](size_t column, const char* name, int32_t role, double lower, double upper) {
@@ -58,11 +58,11 @@ void Features::describe_step(size_t step) {
   };
   add(layout_.grid_mw(), "grid.mw", GB_GRID_MW, -case_.grid.max_sell_mw, case_.grid.max_buy_mw);
   add(capacity_mw(), "capacity_mw", GB_CAPACITY_MW, 0, capacity);
-  add(reserve_mw(), "reserve_mw", GB_RESERVE_MW, least_reserve, most_reserve);
+  add(reserve_mw(), "reserve_mw", GB_RESERVE_MW, min_reserve_mw, max_reserve_mw);
 }
 
 void Features::evaluate(std::span<const double> schedule, std::span<double> values) const {
-  double least_reserve = infinity;
+  double min_reserve_mw = infinity;
   for (size_t step = 0; step < layout_.steps; ++step) {
     const auto point = layout_.step(schedule, step);
     const auto out = values.subspan(index(step, 0), per_step());
@@ -73,9 +73,9 @@ void Features::evaluate(std::span<const double> schedule, std::span<double> valu
     }
     out[capacity_mw()] = running_capacity_mw(case_, point);
     out[reserve_mw()] = spinning_reserve_mw(case_, step, point);
-    least_reserve = std::min(least_reserve, out[reserve_mw()]);
+    min_reserve_mw = std::min(min_reserve_mw, out[reserve_mw()]);
   }
-  values[min_reserve_index()] = least_reserve;
+  values[min_reserve_index()] = min_reserve_mw;
 }
 
 }  // namespace gridbrace

@@ -14,7 +14,7 @@ struct StepRange {
   [[nodiscard]] int size() const { return end - first; }
   bool operator==(const StepRange&) const = default;
 
-  /// Leaves these steps of each series. An empty one stays empty.
+  /// Reduces each series to these steps. An empty series stays empty.
   void cut(std::initializer_list<Series*> all) const {
     for (Series* series : all) {
       if (!series->empty()) {
@@ -24,19 +24,20 @@ struct StepRange {
   }
 };
 
-/// How much a window may use, and must, of the starts that are left and of other such totals.
-enum class Starts {
-  /// In proportion to the part of the horizon that lies before its end.
-  spread,
-  /// All may be used, and none must while later steps can still make up for it.
+/// A window's part in a limit on the whole horizon, such as a number of starts or a stock of fuel.
+enum class Allowance {
+  /// It may use, and must, in proportion to the part of the horizon that lies before its end.
+  pro_rata,
+  /// It may use all that is left, and must use only what later steps cannot make up for.
   all
 };
 
+/// What a module needs to make a window follow the steps that are already decided.
 struct Handover {
   const Case& whole;
   std::span<const double> past;  ///< a completed schedule of at least the steps before the range
   StepRange range;               ///< of the window
-  Starts starts;
+  Allowance allowance;
   Layout layout{whole};
 
   [[nodiscard]] double value(size_t step, size_t column) const {
@@ -45,12 +46,12 @@ struct Handover {
   [[nodiscard]] bool is_last() const { return range.end == whole.steps; }
 };
 
-/// An aim that a window has only because the horizon goes on, and that may move if it is out of
-/// the window's reach.
+/// A requirement that a window has only because the horizon goes on, such as a storage's level at
+/// its end. It is relaxed if the window cannot meet it.
 struct EndCondition {
-  std::string requirement;  ///< the name of its row
-  double least;             ///< from any value between these, the later steps can do the rest
-  double most;
+  std::string requirement;  ///< Requirement::name of its row
+  double min;               ///< from any value between these, the later steps can do the rest
+  double max;
   std::function<void(Case& window, double value)> move_to;
 };
 

@@ -6,7 +6,7 @@
 
 namespace gridbrace {
 
-std::string apart_from(double limit, double actual, int digits) {
+std::string distinct_from(double limit, double actual, int digits) {
   constexpr int max_digits = 8;
   const auto shown = [&](double number) { return fmt::format("{:.{}g}", number + 0.0, digits); };
   while (digits < max_digits &&
@@ -16,8 +16,9 @@ std::string apart_from(double limit, double actual, int digits) {
   return shown(actual);
 }
 
-std::string against(std::string_view key, double limit, double excess, std::string_view unit) {
-  return fmt::format("{} {} ({} is {:.6g} {})", apart_from(limit, limit + excess), unit, key,
+std::string value_with_limit(std::string_view key, double limit, double excess,
+                             std::string_view unit) {
+  return fmt::format("{} {} ({} is {:.6g} {})", distinct_from(limit, limit + excess), unit, key,
                      limit + 0.0, unit);
 }
 

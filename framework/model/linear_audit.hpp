@@ -24,10 +24,10 @@ struct LinearAudit {
   [[nodiscard]] double value(size_t step, size_t column) const {
     return schedule[step * layout.width + column];
   }
-  /// Keeps an excess beyond the tolerance, which is in units of `scale`. Both texts must live as
-  /// long as the case.
-  void note(std::string_view kind, std::string_view element, int step, double excess,
-            double scale = 1) {
+  /// Records a violation if `excess` is NaN or above `scale` times the tolerance. Both texts must
+  /// live as long as the case.
+  void check(std::string_view kind, std::string_view element, int step, double excess,
+             double scale = 1) {
     if (excess > scale * GB_TOLERANCE || std::isnan(excess)) {
       found.push_back({kind, element, step, excess});
     }

@@ -1,4 +1,4 @@
-/// The interface of a module: the one home of a kind of unit, or of a rule for the whole case.
+/// The interface of a module, which holds all code of a kind of unit or of a rule for a whole case.
 /// The reader, the model, the audit and the rolling horizon ask every module in turn, and a module
 /// overrides only what it has. See "Kinds of unit" in docs/architecture.md.
 #pragma once
@@ -43,13 +43,15 @@ struct StepFeature {
 struct Feed {
   int bus;
   size_t column;
-  double mw_per_unit;  ///< fed in
-  double min_mw;       ///< of that power, even if no requirement on the unit holds
+  double mw_per_unit;  ///< positive if the unit feeds power in
+  double min_mw;       ///< the range of that power, even if all requirements on the unit are lifted
   double max_mw;
   bool is_reserve;  ///< its power counts in the reserve
-  /// Of a committed unit, whose max_mw counts as capacity, and so as reserve, while this is 1.
+  /// The unit's on/off column, if it has one. While that is 1, max_mw counts as capacity and
+  /// reserve.
   std::optional<size_t> on_column = {};
-  /// If it is reserve and can feed in: a feature that is never negative, nor less than the column.
+  /// For a reserve unit that can feed in: a feature that is at least max(0, the column), such as a
+  /// storage's discharge. The rounding cuts of the reserve need such a term.
   std::optional<size_t> output_column = {};
 };
 
@@ -70,23 +72,23 @@ class Module {
 
   /// Its key at the top of a case file, with the keys of each entry there.
   [[nodiscard]] virtual const Section* section() const { return nullptr; }
-  /// The case has its network, grid and loads, and what earlier modules have read. `root` holds
-  /// the section, with the network file's units if it is one that takes them.
+  /// Called once the case has its network, grid and loads, and what earlier modules have read.
+  /// Units that the case takes from its network file are already in the section of `root`.
   virtual void read(const Node& /*root*/, CaseContext& /*context*/, Case& /*grid_case*/) const {}
-  /// Once the case also has its outages and parts.
+  /// Called once the case also has its outages and parts.
   virtual void link(const Node& /*root*/, CaseContext& /*context*/, Case& /*grid_case*/) const {}
 
   // Its columns of a point. The three that get a list append to it.
 
   virtual void list_columns(const Case& /*grid_case*/,
                             std::vector<ScheduleColumn>& /*columns*/) const {}
-  /// `space` has only its case and its column numbers yet, here and in list_feeds.
+  /// `space` is still being built, here and in list_feeds: use only its case and column numbers.
   virtual void list_features(const Features& /*space*/, size_t /*step*/,
                              std::vector<StepFeature>& /*features*/) const {}
   virtual void list_feeds(const Features& /*space*/, size_t /*step*/,
                           std::vector<Feed>& /*feeds*/) const {}
-  /// Rids a point of the solver's rounding errors. A unit runs if its column is above `least_on`.
-  virtual void round_point(const Case& /*grid_case*/, size_t /*step*/, double /*least_on*/,
+  /// Removes the solver's rounding errors. A unit runs if its column is above `on_threshold`.
+  virtual void round_point(const Case& /*grid_case*/, size_t /*step*/, double /*on_threshold*/,
                            std::span<double> /*point*/) const {}
   /// Fills in its columns that follow from the decisions.
   virtual void complete(const Case& /*grid_case*/, std::span<double> /*schedule*/) const {}
@@ -98,7 +100,7 @@ class Module {
 
   /// Adds its columns with their costs, the expressions of its features, and its rows.
   virtual void add_rows(SchedulingModel& /*model*/, Formulation /*formulation*/) const {}
-  /// Its costs beyond point_cost, which the SDK holds because plugins price points too.
+  /// Visits its costs that span steps. Those of a single point are in the SDK's point_cost.
   virtual void each_cost(const Case& /*grid_case*/, std::span<const double> /*schedule*/,
                          const CostVisitor& /*visit*/) const {}
   virtual void audit(LinearAudit& /*audit*/) const {}
@@ -107,7 +109,7 @@ class Module {
                                             const LinearViolation& /*violation*/) const {
     return {};
   }
-  /// Appends those of a completed schedule.
+  /// Appends its totals of a completed schedule.
   virtual void list_totals(const Case& /*grid_case*/, std::span<const double> /*schedule*/,
                            std::vector<Total>& /*totals*/) const {}
 
@@ -117,7 +119,7 @@ class Module {
   virtual void slice(const Case& /*whole*/, StepRange /*range*/, Case& /*part*/) const {}
   /// Gives a slice the state that the past has left, and the conditions at its end.
   virtual void inherit(const Handover& /*handover*/, Case& /*window*/) const {}
-  /// For a window that is not the last.
+  /// The conditions at the end of a window that is not the last.
   [[nodiscard]] virtual std::vector<EndCondition> end_conditions(
       const Handover& /*handover*/) const {
     return {};

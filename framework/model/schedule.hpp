@@ -14,7 +14,7 @@ void complete_point(const Case& grid_case, size_t step, std::span<double> point)
 /// Fills in the grid power and the storage levels (eq. 6).
 void complete_schedule(const Case& grid_case, std::span<double> schedule);
 
-/// A figure of a whole schedule that no step shows, with the limits that it has.
+/// A figure of a whole schedule, such as the fuel burned, with its limits.
 struct Total {
   std::string name;  ///< "fuels.diesel.burned"
   std::string text;

@@ -1,6 +1,7 @@
 #include "model/scheduling_model.hpp"
 
 #include <cmath>
+#include <gridbrace/internal/model_rows.hpp>
 
 #include "model/module.hpp"
 
@@ -18,6 +19,13 @@ double value_of(const Expression& expression, std::span<const double> values) {
   return sum;
 }
 
+/// The step to which all columns of these terms belong, or GB_NO_STEP.
+int32_t common_step(const Model& milp, const Terms& terms) {
+  const int32_t step = terms.empty() ? GB_NO_STEP : milp.column_steps[terms.front().column];
+  const auto is_in_step = [&](const Term& term) { return milp.column_steps[term.column] == step; };
+  return std::ranges::all_of(terms, is_in_step) ? step : GB_NO_STEP;
+}
+
 }  // namespace
 
 std::string unit_of(const Requirement& requirement) {
@@ -27,31 +35,55 @@ std::string unit_of(const Requirement& requirement) {
   return requirement.unit.value_or(name.ends_with("_mwh") ? "MWh" : is_count ? "" : "MW");
 }
 
-SchedulingModel::SchedulingModel(const Features& space, Formulation formulation)
-    : features(&space), expressions(space.all().size()) {
+SchedulingModel::SchedulingModel(const Features& space, Formulation formulation, Naming naming)
+    : features(&space), names{naming}, expressions(space.all().size()) {
   for (const Module* module : modules()) {
     module->add_rows(*this, formulation);
   }
   own_row_count = milp.row_count();
 }
 
-void SchedulingModel::add_min_reserve() {
-  const gb_feature& least = features->all().back();
-  const int32_t least_mw = milp.add_column({least.lower, least.upper});
-  Terms one_step_is_least;
-  for (size_t step = 0; step < features->layout().steps; ++step) {
-    const size_t reserve = features->index(step, features->reserve_mw());
-    const double big_m = features->all()[reserve].upper - least.lower;
-    const int32_t is_least = milp.add_binary(static_cast<int32_t>(step));
-    auto [excess, constant] = expressions[reserve];
-    excess.push_back({least_mw, -1});
-    milp.add_at_least(excess, -constant);  // eq. 19
-    excess.push_back({is_least, big_m});
-    milp.add_at_most(excess, big_m - constant);  // eq. 20
-    one_step_is_least.push_back({is_least, 1});
+int32_t SchedulingModel::add_column(Label label, const Column& column) {
+  const int32_t index = milp.add_column(column);
+  names.name_column(index, label, column.step);
+  return index;
+}
+
+int32_t SchedulingModel::add_row(Label label, int32_t step, double lower, Terms terms,
+                                 double upper) {
+  const int32_t index = milp.add_row(lower, std::move(terms), upper);
+  names.name_row(index, label, step);
+  return index;
+}
+
+void SchedulingModel::make_charging_modes_binary() {
+  for (const std::vector<int32_t>& modes : charging_columns) {
+    for (const int32_t mode : modes) {
+      milp.column_is_integer[mode] = 1;
+    }
   }
-  milp.add_equal(one_step_is_least, 1);  // eq. 21
-  expressions.back().terms = {{least_mw, 1}};
+}
+
+/// Eq. 19 to 21: the minimum is at most each step's reserve, and equals it in the one step that a
+/// binary selects.
+void SchedulingModel::add_min_reserve() {
+  constexpr std::string_view owner = "min_reserve";
+  const gb_feature& feature = features->all().back();
+  const int32_t minimum = add_column({owner, "mw"}, {feature.lower, feature.upper});
+  Terms selectors;
+  for (int32_t step = 0; step < features->grid_case().steps; ++step) {
+    const size_t reserve = features->index(step, features->reserve_mw());
+    const double big_m = features->all()[reserve].upper - feature.lower;
+    const int32_t is_selected = add_column({owner, "selected"}, {0, 1, 0, true, step});
+    auto [excess, constant] = expressions[reserve];
+    excess.push_back({minimum, -1});
+    add_at_least({owner, "at_most_reserve"}, step, excess, -constant);
+    excess.push_back({is_selected, big_m});
+    add_at_most({owner, "equal_if_selected"}, step, excess, big_m - constant);
+    selectors.push_back({is_selected, 1});
+  }
+  add_equal({owner, "one_selected"}, GB_NO_STEP, selectors, 1);
+  expressions.back().terms = {{minimum, 1}};
 }
 
 void SchedulingModel::add_lesson(const gb_model& lesson) {
@@ -64,21 +96,20 @@ void SchedulingModel::add_lesson(const gb_model& lesson) {
   }
   const int32_t shift = milp.column_count() - feature_count;
   const auto steps = static_cast<int32_t>(features->layout().steps);
+  const std::string owner = "lesson" + std::to_string(++lesson_count_);
   for (int32_t j = 0; j < lesson.column_count; ++j) {
     const int32_t step = lesson.column_steps != nullptr ? lesson.column_steps[j] : GB_NO_STEP;
-    milp.add_column({lesson.column_lower[j], lesson.column_upper[j], lesson.costs[j],
-                     lesson.column_is_integer[j] != 0,
-                     step >= 0 && step < steps ? step : GB_NO_STEP});
+    add_column({owner, "column" + std::to_string(j)},
+               {lesson.column_lower[j], lesson.column_upper[j], lesson.costs[j],
+                lesson.column_is_integer[j] != 0, step >= 0 && step < steps ? step : GB_NO_STEP});
   }
   for (int32_t i = 0; i < lesson.row_count; ++i) {
     Terms terms;
     double constant = 0;
-    for (int32_t k = lesson.row_starts[i]; k < lesson.row_starts[i + 1]; ++k) {
-      const int32_t column = lesson.row_columns[k];
-      const double coefficient = lesson.row_coefficients[k];
+    internal::each_term(lesson, i, [&](int32_t column, double coefficient) {
       if (column >= feature_count) {
         terms.push_back({column + shift, coefficient});
-        continue;
+        return;
       }
       const int32_t role = features->all()[column].role;
       lessons_name_directions_ |= role == GB_CHARGE_MW || role == GB_DISCHARGE_MW;
@@ -86,12 +117,14 @@ void SchedulingModel::add_lesson(const gb_model& lesson) {
       for (const Term& term : expressions[column].terms) {
         terms.push_back({term.column, coefficient * term.coefficient});
       }
-    }
-    milp.add_row(lesson.row_lower[i] - constant, std::move(terms), lesson.row_upper[i] - constant);
+    });
+    const int32_t step = common_step(milp, terms);
+    add_row({owner, "row" + std::to_string(i)}, step, lesson.row_lower[i] - constant,
+            std::move(terms), lesson.row_upper[i] - constant);
   }
 }
 
-Schedule SchedulingModel::decode(std::span<const double> values, double least_on) const {
+Schedule SchedulingModel::decode(std::span<const double> values, double on_threshold) const {
   const Case& grid_case = features->grid_case();
   const Layout& layout = features->layout();
   Schedule schedule(layout.steps * layout.width);
@@ -103,7 +136,7 @@ Schedule SchedulingModel::decode(std::span<const double> values, double least_on
       point[column] = std::abs(value) < noise_mw ? 0 : std::round(value * 1e12) / 1e12;
     }
     for (const Module* module : modules()) {
-      module->round_point(grid_case, step, least_on, point);
+      module->round_point(grid_case, step, on_threshold, point);
     }
   }
   complete_schedule(grid_case, schedule);
@@ -155,8 +188,10 @@ std::vector<double> SchedulingModel::coupling_prices(std::span<const double> row
     const bool couples = std::any_of(first, last, [&](int32_t column) {
       return milp.column_steps[column] != milp.column_steps[*first];
     });
-    for (int32_t k = milp.row_starts[i]; couples && k < milp.row_starts[i + 1]; ++k) {
-      by_column[milp.row_columns[k]] -= row_duals[i] * milp.row_coefficients[k];
+    if (couples) {
+      internal::each_term(milp, i, [&](int32_t column, double coefficient) {
+        by_column[column] -= row_duals[i] * coefficient;
+      });
     }
   }
   std::vector<double> prices(expressions.size());

@@ -1,10 +1,12 @@
-/// The scheduling MILP (eq. 3 to 21), and how features, lessons and schedules relate to it.
+/// The scheduling MILP, and how features, lessons and schedules relate to it. docs/model.md states
+/// it in formulas. "Eq. N" in the framework is an equation of the paper in docs/paper-methods.md.
 #pragma once
 
 #include <gridbrace/model.hpp>
 #include <optional>
 
 #include "model/features.hpp"
+#include "model/model_names.hpp"
 #include "model/schedule.hpp"
 
 namespace gridbrace {
@@ -14,18 +16,19 @@ struct Requirement {
   std::string name;  ///< the case's key: "storages.ST1.final_mwh"
   int32_t step;      ///< or GB_NO_STEP
   int32_t row;
-  std::optional<std::string> unit = {};  ///< of its amounts, unless the name tells; see unit_of
-  double scale = 1;                      ///< one unit of the row is so many of those
+  std::optional<std::string> unit = {};  ///< of its amounts; without it, see unit_of
+  double scale = 1;                      ///< the row has been divided by this
 };
 
-/// "MW", or "" for a count.
+/// The requirement's own unit, or else what its name implies: "MWh", "MW", or "" for a count.
 [[nodiscard]] std::string unit_of(const Requirement& requirement);
 
-/// For a column that can never exceed `most`: a finite bound that never binds, and so gets no dual.
-[[nodiscard]] inline double slack_bound(double most) { return 1.1 * most; }
+/// A finite upper bound for a column that can never exceed `max`. It never binds, so it takes no
+/// part of the duals.
+[[nodiscard]] inline double slack_bound(double max) { return 1.1 * max; }
 
-/// By step, what fuel stocks and the user's constraints may name of a generator. A list is empty
-/// unless the case needs it.
+/// A generator's starts and fuel use in each step, for the rows of fuel stocks and of the user's
+/// constraints. A list is empty unless the case needs it.
 struct GeneratorTerms {
   std::vector<Terms> starts;
   std::vector<Terms> fuel_per_hour;  ///< with that of a start spread over its step
@@ -36,7 +39,7 @@ struct Expression {
   double constant = 0;
 };
 
-/// The row of eq. 9 for one part of the network in one step, and the columns of its trade.
+/// The power balance (eq. 9) of one part of the network in one step, and the columns of its trade.
 struct Balance {
   int32_t row;
   int32_t buy;
@@ -55,17 +58,19 @@ enum class Formulation {
 
 struct SchedulingModel {
   /// The features must outlive the model.
-  explicit SchedulingModel(const Features& space, Formulation formulation = Formulation::tight);
+  explicit SchedulingModel(const Features& space, Formulation formulation = Formulation::tight,
+                           Naming naming = Naming::off);
 
   const Features* features;
   Model milp;
+  ModelNames names;
   /// Each feature in terms of columns. The minimum reserve has none until a lesson names it.
   std::vector<Expression> expressions;
   std::vector<Requirement> requirements;
   std::vector<std::vector<Balance>> balances;  ///< by step and part
   std::vector<GeneratorTerms> generator_terms;
-  /// Eq. 4 and 5, by storage and step. Most never bind, and branching on them is wasted, so one is
-  /// continuous until it is known to matter.
+  /// The charging modes of eq. 4 and 5, by storage and step. Most never bind, and branching on them
+  /// is wasted, so a mode is continuous until it is known to matter.
   std::vector<std::vector<int32_t>> charging_columns;
   /// Integer columns that only count starts and stops, and so follow from the others.
   std::vector<int32_t> counter_columns;
@@ -75,17 +80,32 @@ struct SchedulingModel {
   /// The rows before the first lesson's.
   int32_t own_row_count = 0;
 
+  // These add to `milp` as Model's functions do, and to `names`. A step may be GB_NO_STEP.
+  int32_t add_column(Label label, const Column& column);
+  int32_t add_row(Label label, int32_t step, double lower, Terms terms, double upper);
+  int32_t add_at_most(Label label, int32_t step, Terms terms, double upper) {
+    return add_row(label, step, -infinity, std::move(terms), upper);
+  }
+  int32_t add_at_least(Label label, int32_t step, Terms terms, double lower) {
+    return add_row(label, step, lower, std::move(terms), infinity);
+  }
+  int32_t add_equal(Label label, int32_t step, Terms terms, double value) {
+    return add_row(label, step, value, std::move(terms), value);
+  }
+
   /// Appends a lesson's columns and rows.
   void add_lesson(const gb_model& lesson);
+  /// For a search that will not make the charging modes binary as it goes.
+  void make_charging_modes_binary();
 
-  /// The column of a feature that is one: all but storage MW, grid MW, capacity and reserve.
+  /// For a feature that is a single column: all are, but storage MW, grid MW, capacity and reserve.
   [[nodiscard]] int32_t column_of(size_t step, size_t feature_column) const {
     return expressions[features->index(step, feature_column)].terms.front().column;
   }
 
-  /// The completed schedule in a solution, rid of the solver's rounding errors. A generator runs if
-  /// its column is above `least_on`.
-  [[nodiscard]] Schedule decode(std::span<const double> values, double least_on = 0.5) const;
+  /// The completed schedule in a solution, without the solver's rounding errors. A generator runs
+  /// if its column is above `on_threshold`.
+  [[nodiscard]] Schedule decode(std::span<const double> values, double on_threshold = 0.5) const;
   /// Per column, the value that a schedule gives to its commitments and charging modes; NaN for
   /// every other column.
   [[nodiscard]] std::vector<double> decisions_of(std::span<const double> schedule) const;
@@ -98,7 +118,9 @@ struct SchedulingModel {
  private:
   void add_min_reserve();
 
-  bool lessons_name_directions_ = false;  ///< charge or discharge, apart from their difference
+  int lesson_count_ = 0;
+  /// Whether a lesson has a term in a storage's charge or discharge, and not just in its net power.
+  bool lessons_name_directions_ = false;
 };
 
 }  // namespace gridbrace

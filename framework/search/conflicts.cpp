@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <gridbrace/internal/model_rows.hpp>
 #include <gridbrace/step_times.hpp>
 #include <set>
 
@@ -12,8 +13,6 @@ namespace gridbrace {
 namespace {
 
 using Names = std::set<std::string>;
-
-constexpr Limits work_limits{.relative_gap = 0.01, .max_nodes = 2000};
 
 /// The model without costs, and with only the requirements of these names.
 Model only(const SchedulingModel& whole, const Names& names) {
@@ -28,18 +27,19 @@ Model only(const SchedulingModel& whole, const Names& names) {
   return model;
 }
 
-/// Lets each requirement be missed, at a cost of 1 per unit. Requirement r gets the two columns
-/// that follow the model's own at 2 r.
-Model elastic(const SchedulingModel& whole, const Names& names) {
-  const Model rigid = only(whole, names);
-  Model model = only(whole, {});
-  for (const Requirement& requirement : whole.requirements) {
-    Terms terms{{model.add_column({.cost = 1}), 1}, {model.add_column({.cost = 1}), -1}};
-    const int32_t row = requirement.row;
-    for (int32_t k = rigid.row_starts[row]; k < rigid.row_starts[row + 1]; ++k) {
-      terms.push_back({rigid.row_columns[k], rigid.row_coefficients[k]});
+/// The elastic model: each requirement may be missed, at a cost of 1 per unit. Requirement r gets
+/// two columns for that, at 2 r and 2 r + 1 after the model's own.
+SchedulingModel elastic(const SchedulingModel& whole) {
+  SchedulingModel model = whole;
+  model.milp = only(whole, {});
+  for (const auto& [name, step, row, unit, scale] : whole.requirements) {
+    Terms terms = internal::terms_of(whole.milp, row);
+    for (const auto& [rule, sign] : {std::pair("shortfall", 1.0), {"excess", -1.0}}) {
+      const int32_t miss = model.milp.add_column({.cost = 1});
+      model.names.name_column(miss, {name, rule}, step);
+      terms.push_back({miss, sign});
     }
-    model.add_row(rigid.row_lower[row], terms, rigid.row_upper[row]);
+    model.add_row({name}, step, whole.milp.row_lower[row], terms, whole.milp.row_upper[row]);
   }
   return model;
 }
@@ -52,7 +52,7 @@ struct Miss {
   std::string amount;  ///< the largest, in the user's units
 };
 
-/// The largest first.
+/// A sentence for each requirement that a solution of the elastic model misses, the largest first.
 std::vector<std::string> describe_misses(const Case& grid_case, const SchedulingModel& whole,
                                          const Solution& solution) {
   std::vector<Miss> misses;
@@ -90,12 +90,8 @@ std::vector<std::string> describe_misses(const Case& grid_case, const Scheduling
 }  // namespace
 
 Conflict find_conflict(Solver& solver, const Features& features) {
-  SchedulingModel whole(features, Formulation::plain);
-  for (const auto& modes : whole.charging_columns) {
-    for (const int32_t mode : modes) {
-      whole.milp.column_is_integer[mode] = 1;
-    }
-  }
+  SchedulingModel whole(features, Formulation::plain, solver.naming());
+  whole.make_charging_modes_binary();
   Names all;
   for (const Requirement& requirement : whole.requirements) {
     all.insert(requirement.name);
@@ -103,7 +99,8 @@ Conflict find_conflict(Solver& solver, const Features& features) {
   Names needed = all;
   for (const std::string& name : all) {
     needed.erase(name);
-    if (solver.solve_part(only(whole, needed), {}, work_limits).outcome != GB_MILP_INFEASIBLE) {
+    if (solver.solve_part({only(whole, needed), whole.names}, {}, elastic_limits).outcome !=
+        GB_MILP_INFEASIBLE) {
       needed.insert(name);
     }
   }
@@ -116,7 +113,9 @@ Conflict find_conflict(Solver& solver, const Features& features) {
       needed.size() > 1 ? fmt::format("These requirements cannot hold together: {}.", list)
       : needed.empty()  ? "The units' own limits allow no schedule."
                         : fmt::format("The units cannot meet {}.", list));
-  if (const Solution closest = solver.solve_part(elastic(whole, all), {}, work_limits);
+  const SchedulingModel softened = elastic(whole);
+  if (const Solution closest =
+          solver.solve_part({softened.milp, softened.names}, {}, elastic_limits);
       closest.found()) {
     conflict.closest = whole.decode(closest.values);
     for (std::string& sentence : describe_misses(features.grid_case(), whole, closest)) {

@@ -11,7 +11,9 @@ struct Conflict {
   Schedule closest;  ///< misses the requirements by the least; empty if none was found
 };
 
-/// Names a set of requirements that cannot hold together but can without any one of them.
+/// Names an irreducible infeasible subsystem: requirements that cannot hold together, but can
+/// without any one of them. A deletion filter finds it: each requirement is dropped in turn, and
+/// stays out if the rest is still infeasible.
 [[nodiscard]] Conflict find_conflict(Solver& solver, const Features& features);
 
 }  // namespace gridbrace

@@ -19,7 +19,7 @@ Master::Master(Host& host, Solver& solver, const SearchRules& rules)
     : host_(host),
       solver_(solver),
       rules_(rules),
-      untaught_(host.features()),
+      untaught_(host.features(), Formulation::tight, solver.naming()),
       model_(untaught_),
       random_(host.setup().seed) {}
 

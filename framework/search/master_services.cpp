@@ -75,11 +75,7 @@ void MasterServices::attach(const Instance* instance) {
 void MasterServices::build_models() {
   SchedulingModel& model = model_.emplace(host_.features());
   // The host makes these integer only once they matter, but a plugin must see the true model.
-  for (const auto& modes : model.charging_columns) {
-    for (const int32_t mode : modes) {
-      model.milp.column_is_integer[mode] = 1;
-    }
-  }
+  model.make_charging_modes_binary();
   for (size_t step = 0; step < host_.layout().steps; ++step) {
     for (size_t column = 0; column < host_.layout().width; ++column) {
       schedule_map_.add_row(

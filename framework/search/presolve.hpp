@@ -4,6 +4,8 @@
 #include <gridbrace/basis.hpp>
 #include <gridbrace/model.hpp>
 
+#include "model/model_names.hpp"
+
 namespace gridbrace {
 
 class Presolved {
@@ -23,6 +25,9 @@ class Presolved {
   /// A solution in the original's terms. A row that was dropped has the dual 0.
   [[nodiscard]] Solution expand(Solution solution) const;
   [[nodiscard]] Basis shrink(const gb_basis& original) const;
+  [[nodiscard]] ModelNames shrink(const ModelNames& original) const {
+    return original.subset(kept_columns_, kept_rows_);
+  }
   /// Leaves the statuses of dropped columns and rows as they are.
   void expand(const Basis& basis, const gb_basis& original) const;
 

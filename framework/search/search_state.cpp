@@ -68,7 +68,7 @@ void SearchState::restart() {
 }
 
 Solution SearchState::solve(const Model& milp, const Restriction& part, const Limits& limits) {
-  return solver_.solve_part(milp, part.fixed, limits, part.relaxed, basis_.raw());
+  return solver_.solve_part({milp, model_.names}, part.fixed, limits, part.relaxed, basis_.raw());
 }
 
 Limits SearchState::limits(double nodes, TimeWindow window) const {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <gridbrace/internal/model_names.hpp>
 
 #include "search/presolve.hpp"
 #include "search/tuning.hpp"
@@ -51,14 +52,43 @@ Solution solve_rescaled(const Instance& backend, const gb_model& original, const
   return solution;
 }
 
+const internal::ModelNamesExtension* names_extension(const Instance& backend) {
+  return backend.library().extension<internal::ModelNamesExtension>(internal::model_names_id);
+}
+
+std::vector<const char*> c_strings(const std::vector<std::string>& texts) {
+  std::vector<const char*> pointers(texts.size());
+  std::ranges::transform(texts, pointers.begin(),
+                         [](const std::string& text) { return text.c_str(); });
+  return pointers;
+}
+
 }  // namespace
+
+Naming Solver::naming() const {
+  const auto* extension = names_extension(backend_);
+  return extension != nullptr && extension->wants_names(backend_.self()) != 0 ? Naming::on
+                                                                              : Naming::off;
+}
+
+void Solver::name_next_model(const ModelNames* names) const {
+  if (names == nullptr || names->naming == Naming::off || naming() == Naming::off) {
+    return;
+  }
+  const std::vector<const char*> columns = c_strings(names->columns);
+  const std::vector<const char*> rows = c_strings(names->rows);
+  const internal::RawModelNames raw{columns.size(), columns.data(), rows.size(), rows.data()};
+  backend_.call(names_extension(backend_)->name_next_model, &raw);
+}
 
 bool Solver::starts_from_bases() const {
   return backend_.library().extension<gb_warm_start_extension>(GB_EXTENSION_WARM_START) != nullptr;
 }
 
-Solution Solver::solve(const gb_model& model, const Limits& limits, const gb_basis& basis) {
+Solution Solver::solve(const gb_model& model, const Limits& limits, const gb_basis& basis,
+                       const ModelNames* names) {
   try {
+    name_next_model(names);
     return solve_on(backend_, model, limits, basis);
   } catch (const PluginError& failure) {
     log(LogLevel::debug, fmt::format("trying a rescaled model, since {}", failure.what()));
@@ -68,16 +98,17 @@ Solution Solver::solve(const gb_model& model, const Limits& limits, const gb_bas
     }
   }
   try {
+    name_next_model(names);
     return solve_rescaled(backend_, model, limits);
   } catch (const PluginError& failure) {
-    note(failure);
+    record_failure(failure);
     return {};
   }
 }
 
-Solution Solver::solve_part(const Model& model, std::span<const double> fixed, Limits limits,
+Solution Solver::solve_part(NamedModel model, std::span<const double> fixed, Limits limits,
                             std::span<const uint8_t> relaxed, const gb_basis& basis) {
-  const Presolved part(model, fixed, relaxed);
+  const Presolved part(model.milp, fixed, relaxed);
   if (part.infeasible()) {
     return {.outcome = GB_MILP_INFEASIBLE};
   }
@@ -87,12 +118,13 @@ Solution Solver::solve_part(const Model& model, std::span<const double> fixed, L
   const std::vector<double> start = part.shrink(limits.start);
   limits.start = start;
   Basis own_basis = part.shrink(basis);
-  Solution solution = solve(part.model().raw(), limits, own_basis.raw());
+  const ModelNames names = model.names != nullptr ? part.shrink(*model.names) : ModelNames();
+  Solution solution = solve(part.model().raw(), limits, own_basis.raw(), &names);
   part.expand(own_basis, basis);
   return part.expand(std::move(solution));
 }
 
-void Solver::note(const PluginError& failure) {
+void Solver::record_failure(const PluginError& failure) {
   const std::lock_guard lock(mutex_);
   last_failure_ = failure;
   const bool is_shown = ++failure_count_ <= tuning::max_failure_warnings;

@@ -1,8 +1,7 @@
 #include "backend.hpp"
 
 #include <cmath>
-
-#include "model_file.hpp"
+#include <utility>
 
 namespace gridbrace::backend {
 namespace {
@@ -201,9 +200,10 @@ std::vector<gb_option> Backend::with_common_options(const char* isolate,
 }
 
 Solution Backend::solve_from(const gb_model& model, const Limits& limits, const gb_basis& basis) {
+  const Names names = wants_names() ? std::exchange(next_names_, {}) : Names();
   require_well_formed(model, limits);
   if (!model_folder_.empty()) {
-    write_model(model, model_folder_, models_written_, model_format_);
+    write_model(model, names, model_folder_, models_written_, model_format_);
   }
   const Ranges columns(model.column_count, model.column_lower, model.column_upper,
                        model.column_is_integer);

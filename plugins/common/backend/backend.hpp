@@ -2,9 +2,11 @@
 /// solution, recovery from failures, and the outcomes that solvers disagree on.
 #pragma once
 
+#include <gridbrace/internal/model_names.hpp>
 #include <gridbrace/setup.hpp>
 #include <memory>
 
+#include "model_file.hpp"
 #include "windows.hpp"
 #include "worker.hpp"
 
@@ -22,6 +24,13 @@ class Backend {
   /// A solver that cannot start from a basis passes over it.
   [[nodiscard]] Solution solve_from(const gb_model& model, const Limits& limits,
                                     const gb_basis& basis);
+
+  /// See internal::ModelNamesExtension.
+  [[nodiscard]] bool wants_names() const { return !model_folder_.empty(); }
+  void name_next_model(const internal::RawModelNames& names) {
+    next_names_ = {{names.columns, names.columns + names.column_count},
+                   {names.rows, names.rows + names.row_count}};
+  }
 
  protected:
   /// Whether a solve changes nothing in this object: it has no child process and numbers no files.
@@ -50,6 +59,7 @@ class Backend {
   std::string model_folder_;
   std::string model_format_;
   int models_written_ = 0;
+  Names next_names_;
   std::unique_ptr<Worker> worker_;  ///< null if the solver runs in this process
 };
 

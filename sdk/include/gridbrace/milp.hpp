@@ -9,6 +9,7 @@
 
 #include <gridbrace/warm_start.h>
 
+#include <gridbrace/internal/model_names.hpp>
 #include <gridbrace/setup.hpp>
 
 namespace gridbrace::sdk {
@@ -35,6 +36,17 @@ template <class Backend>
           return static_cast<Backend*>(self)->solves_are_thread_safe() ? 1 : 0;
         }};
     if (std::string_view(id) == GB_EXTENSION_CONCURRENT_SOLVES) {
+      return &table;
+    }
+  }
+  if constexpr (requires { &Backend::name_next_model; }) {
+    static const internal::ModelNamesExtension table{
+        sizeof table,
+        [](void* self) -> int32_t { return static_cast<Backend*>(self)->wants_names() ? 1 : 0; },
+        [](void* self, const internal::RawModelNames* names, gb_error* error) {
+          return guarded(error, [&] { static_cast<Backend*>(self)->name_next_model(*names); });
+        }};
+    if (std::string_view(id) == internal::model_names_id) {
       return &table;
     }
   }
