@@ -11,6 +11,8 @@ inline constexpr size_t file_bytes = size_t{256} << 20U;
 inline constexpr size_t yaml_bytes = size_t{16} << 20U;
 /// In one YAML file, counting the copies that aliases make.
 inline constexpr size_t yaml_values = 1'000'000;
+/// Quoted texts, comments, anchors, aliases and tags in one YAML file.
+inline constexpr size_t yaml_marks = 2 * yaml_values;
 /// Of YAML, JSON, a dotted path and a MATLAB expression.
 inline constexpr size_t nesting = 64;
 /// Files in one chain of `extends`.
@@ -55,5 +57,7 @@ inline constexpr double magnitude = 1e12;
 inline constexpr size_t experiment_cells = 10'000;
 /// Cells times seeds.
 inline constexpr size_t experiment_runs = 100'000;
+/// The set, swept and watched values of all cells together. Their text may take `file_bytes`.
+inline constexpr size_t experiment_values = 10'000'000;
 
 }  // namespace gridbrace::input_limits
