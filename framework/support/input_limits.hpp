@@ -30,6 +30,8 @@ inline constexpr size_t branches = 400'000;
 inline constexpr size_t csv_columns = 16'384;
 inline constexpr size_t csv_lines = 10'000'000;
 inline constexpr size_t csv_cells = 50'000'000;
+/// The files in a workbook's archive, the references from one of them, and its sheets.
+inline constexpr size_t workbook_parts = 10'000;
 /// Of one part of a workbook, such as a sheet, once it is unpacked.
 inline constexpr size_t workbook_part_bytes = size_t{128} << 20U;
 
@@ -44,6 +46,8 @@ inline constexpr size_t constraint_values = 50'000'000;
 inline constexpr size_t scenarios = 100'000;
 /// The scenarios that `each` generates, times buses.
 inline constexpr size_t generated_scenario_buses = 2'000'000;
+/// In `waived_steps`, over all outages.
+inline constexpr size_t waived_steps = 50'000'000;
 /// Distinct priorities among the sheddable load groups.
 inline constexpr size_t priorities = 100;
 /// Of `check --monte-carlo`, and of a survival target.
