@@ -23,7 +23,7 @@ int conclude_run(const RunResult& result) {
     std::fprintf(stderr, "error: %s\n", result.failure.c_str());
     return exit_failure;
   }
-  if (result.stop_reason == "interrupted" || result.remedy_search.was_interrupted) {
+  if (result.stop_reason == StopReason::interrupted || result.remedy_search.was_interrupted) {
     return exit_interrupted;
   }
   return result.status == Status::feasible ? exit_success : exit_not_feasible;

@@ -205,8 +205,9 @@ void print_outcome(const RunResult& result, const Case& grid_case, const std::st
     print_target(*result.survival, grid_case.currency);
   }
   print_bounds(result, grid_case.currency);
-  fmt::print("{:<15}{}, after {} iterations and {:.1f} s\n", "Stopped by:", result.stop_reason,
-             result.iterations.size(), result.seconds.total - result.seconds.proof);
+  fmt::print("{:<15}{}, after {} iterations and {:.1f} s\n",
+             "Stopped by:", name_of(result.stop_reason), result.iterations.size(),
+             result.seconds.total - result.seconds.proof);
   if (result.proof) {
     print_proof_ending("Proof ended:", result.proof->record);
   }
@@ -223,7 +224,7 @@ void print_outcome(const RunResult& result, const Case& grid_case, const std::st
   if (!result.diagnosis.empty()) {
     fmt::print("Diagnosis:\n");
     // Each obstacle needs mending before any run can succeed, so none is held back.
-    print_sentences(result.diagnosis, result.stop_reason == "obstacle" ? SIZE_MAX : 10);
+    print_sentences(result.diagnosis, result.stop_reason == StopReason::obstacle ? SIZE_MAX : 10);
   }
   if (result.audit) {
     print_warnings(*result.audit);

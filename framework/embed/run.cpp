@@ -1,7 +1,6 @@
 #include <gridbrace/run.hpp>
 #include <mutex>
 
-#include "results/json.hpp"
 #include "results/run_folder.hpp"
 #include "support/log.hpp"
 #include "support/threads.hpp"
@@ -11,8 +10,8 @@ namespace {
 
 RunSummary summarise(const RunResult& result) {
   const bool feasible = result.status == Status::feasible;
-  return {.status = status_name(result.status),
-          .stop_reason = result.stop_reason,
+  return {.status = name_of(result.status),
+          .stop_reason = name_of(result.stop_reason),
           .cost = feasible ? std::optional(result.audit->cost) : std::nullopt,
           .lower_bound = result.lower_bound,
           .failure = result.failure};

@@ -6,9 +6,10 @@
 #include <cstring>
 #include <fstream>
 #include <nlohmann/json.hpp>
-#include <sstream>
+#include "loop/outcomes.hpp"
 
 #include "experiment/inputs.hpp"
+#include "loop/outcomes.hpp"
 #include "report/stored_formats.hpp"
 #include "support/installation.hpp"
 #include "support/output_files.hpp"
@@ -204,7 +205,7 @@ std::optional<Row> read_row(const std::string& folder) {
 
 std::optional<Row> row_of_result(const std::string& folder) {
   auto row = read_json<Row>(folder + "/result.json", stored_format::result, row_from_result);
-  return row && row->stop_reason != "interrupted" ? row : std::nullopt;
+  return row && row->stop_reason != name_of(StopReason::interrupted) ? row : std::nullopt;
 }
 
 std::string experiment_json(const Plan& plan, size_t finished_runs) {

@@ -7,8 +7,9 @@
 
 namespace gridbrace {
 
-/// A learned bound is money alone, rests on the assumption that it is shown with, and lasts only
-/// as long as the lessons that it came from and no feasible schedule refutes it.
+/// A learned bound is claimed only if it includes no penalties, and only beside the assumption that
+/// it rests on. It lapses with the lessons that it came from, or when a feasible schedule costs
+/// less.
 class Bounds {
  public:
   /// Of the model without lessons.
@@ -19,7 +20,7 @@ class Bounds {
   /// Forgets the lessons, and their bound.
   void revoke();
 
-  /// The greatest that stands beside a feasible schedule of this cost, or minus infinity.
+  /// The greatest bound that a feasible schedule of this cost does not refute, or minus infinity.
   [[nodiscard]] double greatest_below(double feasible_cost) const;
   /// Fills in the bounds of a result that has its status and its audit.
   void write_to(RunResult& result) const;

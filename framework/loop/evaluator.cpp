@@ -6,8 +6,8 @@
 
 namespace gridbrace {
 
-Evaluator::Evaluator(Host& host, Panel& oracles, const Instance* learner, const StopRules& stop,
-                     Timing& timing, RunResult& result)
+Evaluator::Evaluator(Host& host, WindowOracles& oracles, const Instance* learner,
+                     const StopRules& stop, Timing& timing, RunResult& result)
     : host_(host),
       case_(host.grid_case()),
       oracles_(oracles),
@@ -76,14 +76,14 @@ Sample Evaluator::evaluate_answer(const Schedule& schedule) {
   return samples_.front();
 }
 
-std::string_view Evaluator::met_stop_rule() const {
+StopReason Evaluator::met_stop_rule() const {
   if (stop_.first_feasible && best_ && best_->feasible()) {
-    return "first_feasible";
+    return StopReason::first_feasible;
   }
   if (stop_.max_samples > 0 && result_.samples.total(case_.steps) >= stop_.max_samples) {
-    return "max_samples";
+    return StopReason::max_samples;
   }
-  return "";
+  return StopReason::none;
 }
 
 size_t Evaluator::allowed_count(const Points& points) const {
@@ -99,7 +99,7 @@ void Evaluator::evaluate(const Points& points, int32_t origin, Asking asking,
                          const gb_selection* selection) {
   const TimeLedger::Booking booking(timing_.ledger, result_.seconds.oracle);
   // The MILP's answer is judged even at the last moment: it may be the only schedule there is.
-  if (origin != GB_FROM_MILP && (host_.cancelled() || !met_stop_rule().empty())) {
+  if (origin != GB_FROM_MILP && (host_.cancelled() || met_stop_rule() != StopReason::none)) {
     throw Stop{};
   }
   const size_t count = allowed_count(points);
@@ -148,7 +148,7 @@ void Evaluator::evaluate(const Points& points, int32_t origin, Asking asking,
   }
 
   on_batch_(std::span(samples_).first(count));
-  if (!met_stop_rule().empty()) {
+  if (met_stop_rule() != StopReason::none) {
     throw Stop{};
   }
   if (learner_ != nullptr && count > 0 && (origin == GB_FROM_MILP || sampler_ != learner_)) {

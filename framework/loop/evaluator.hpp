@@ -1,9 +1,9 @@
 /// Turns points into samples, shows them to the learner and keeps the best.
 #pragma once
 
-#include "loop/panel.hpp"
 #include "loop/run_result.hpp"
 #include "loop/sample.hpp"
+#include "loop/window_oracles.hpp"
 #include "model/linear_audit.hpp"
 #include "pipeline/pipeline.hpp"
 
@@ -18,7 +18,7 @@ struct Timing {
 class Evaluator {
  public:
   /// Counts, times and improvements go to `result`. `learner` may be nullptr.
-  Evaluator(Host& host, Panel& oracles, const Instance* learner, const StopRules& stop,
+  Evaluator(Host& host, WindowOracles& oracles, const Instance* learner, const StopRules& stop,
             Timing& timing, RunResult& result);
 
   /// The services for a sampler, which is blamed for malformed points. If the learner samples, it
@@ -34,8 +34,8 @@ class Evaluator {
 
   /// The cheapest feasible schedule so far, else the least violating one.
   [[nodiscard]] const std::optional<Sample>& best() const { return best_; }
-  /// The stop rule that the samples so far have met, or "".
-  [[nodiscard]] std::string_view met_stop_rule() const;
+  /// The stop rule that the samples so far have met, or `none`.
+  [[nodiscard]] StopReason met_stop_rule() const;
 
  private:
   void check(const gb_points& points, const gb_selection* selection) const;
@@ -48,7 +48,7 @@ class Evaluator {
 
   Host& host_;
   const Case& case_;
-  Panel& oracles_;
+  WindowOracles& oracles_;
   const Instance* learner_;
   const Instance* sampler_ = nullptr;
   const StopRules& stop_;

@@ -1,9 +1,7 @@
 #include "loop/loop.hpp"
 
-#include <array>
 #include <cmath>
 
-#include "audit/violation_summary.hpp"
 #include "loop/planner.hpp"
 #include "loop/reporter.hpp"
 #include "loop/rolling.hpp"
@@ -16,8 +14,6 @@
 namespace gridbrace {
 namespace {
 
-constexpr std::array outcome_names{"optimal", "feasible", "infeasible", "unbounded", "undecided"};
-
 std::unique_ptr<Instance> create(Host& host, const std::optional<PluginChoice>& choice) {
   return choice ? std::make_unique<Instance>(host, *choice) : nullptr;
 }
@@ -25,16 +21,16 @@ std::unique_ptr<Instance> create(Host& host, const std::optional<PluginChoice>& 
 class Loop {
  public:
   Loop(const Pipeline& pipeline, const Case& grid_case, const RunOptions& options,
-       const Surroundings* around = nullptr)
+       const WindowContext* context = nullptr)
       : stop_(pipeline.stop),
         options_(options),
         host_(grid_case, pipeline.seed),
         backend_(host_, pipeline.milp),
         solver_(backend_),
-        oracles_(host_, pipeline, around),
+        oracles_(host_, pipeline, context),
         master_(host_, solver_, pipeline.search),
         master_services_(host_, solver_, pipeline.search, timing_.ledger, result_.seconds.milp),
-        reporter_(options, grid_case.steps, around != nullptr, result_) {
+        reporter_(options, grid_case.steps, context != nullptr, result_) {
     host_.set_solver([this](const gb_model& model, const Limits& limits) {
       return master_services_.solve_one(model, limits);
     });
@@ -51,11 +47,11 @@ class Loop {
     evaluator_->set_batch_listener([this](std::span<const Sample> batch) { note_batch(batch); });
     if (options.samples != nullptr) {
       options.samples->start_loop(host_.features(), oracles_.first_step(),
-                                  around ? around->oracles : oracles_.own(), oracles_.own());
+                                  context ? context->oracles : oracles_.own(), oracles_.own());
     }
     planner_ = make_planner({host_, master_, *evaluator_, bounds_, timing_.ledger, result_,
                              learner_.get(), stop_.max_iterations, options.is_quick});
-    if (around == nullptr) {
+    if (context == nullptr) {
       obstacles_ = oracles_.own().obstacles();
     }
     result_.seconds.setup = seconds();
@@ -81,7 +77,7 @@ class Loop {
     host_.allow_cancelling(seconds_left);
     oracles_.allow_cancelling(seconds_left);
     try {
-      while (result_.stop_reason.empty()) {
+      while (result_.stop_reason == StopReason::none) {
         result_.stop_reason = play_round();
         close_round();
       }
@@ -92,20 +88,20 @@ class Loop {
       if (!has_feasible()) {
         throw;
       }
-      result_.stop_reason = "plugin_failure";
+      result_.stop_reason = StopReason::plugin_failure;
       result_.failure = failure.what();
       close_round();
     }
     host_.forbid_cancelling();
-    if (!best() && result_.economic.empty() && result_.stop_reason == "converged") {
-      solver_.rethrow_failure();  // the only reason there is for having no schedule at all
+    if (!best() && result_.economic.empty() && result_.stop_reason == StopReason::converged) {
+      solver_.rethrow_failure();  // only a failed solve explains having no schedule at all
     }
   }
 
   void note_batch(std::span<const Sample> batch) {
     reporter_.note_batch(best());
     if (options_.samples != nullptr) {
-      double export_seconds = 0;  // which are no plugin's
+      double export_seconds = 0;  // booked apart, so that no plugin is charged for them
       const TimeLedger::Booking booking(timing_.ledger, export_seconds);
       options_.samples->add(batch);
     }
@@ -126,14 +122,16 @@ class Loop {
     return static_cast<int32_t>(result_.iterations.size()) - 1;
   }
 
-  [[nodiscard]] std::string why_stopped() const {
-    const std::string_view rule = evaluator_->met_stop_rule();
-    return interrupted() ? "interrupted" : rule.empty() ? "max_seconds" : std::string(rule);
+  [[nodiscard]] StopReason why_stopped() const {
+    const StopReason rule = evaluator_->met_stop_rule();
+    return interrupted()              ? StopReason::interrupted
+           : rule == StopReason::none ? StopReason::max_seconds
+                                      : rule;
   }
 
-  /// Returns the reason to stop, or "".
-  std::string play_round() {
-    result_.iterations.push_back({.milp_outcome = outcome_names[GB_MILP_UNDECIDED]});
+  /// Returns the reason to stop, or `none` to go on.
+  StopReason play_round() {
+    result_.iterations.emplace_back();
     if (options_.samples != nullptr) {
       options_.samples->start_round();
     }
@@ -145,17 +143,18 @@ class Loop {
     if (host_.cancelled()) {
       throw Stop{};
     }
-    if (std::string reason = reason_after_answer(answer); !reason.empty()) {
+    if (const StopReason reason = reason_after_answer(answer); reason != StopReason::none) {
       return reason;
     }
     sample();
-    if (std::string reason = reason_after_sampling(); !reason.empty()) {
+    if (const StopReason reason = reason_after_sampling(); reason != StopReason::none) {
       return reason;
     }
     if (!learn()) {
-      return "converged";
+      return StopReason::converged;
     }
-    return gap_is_closed() ? "gap" : "";  // a driver's bound counts only from its lesson on
+    // A driver's bound counts only from its lesson on, so the gap may have closed just now.
+    return gap_is_closed() ? StopReason::gap : StopReason::none;
   }
 
   MasterAnswer plan() {
@@ -163,7 +162,7 @@ class Loop {
     MasterAnswer answer;
     with_round([&](const gb_round* round) { answer = planner_->answer(*round); });
     result_.iterations.back().milp_outcome =
-        answer.has_failed ? "failed" : outcome_names.at(answer.outcome);
+        answer.has_failed ? MilpOutcome::failed : milp_outcome_of(answer.outcome);
     return answer;
   }
 
@@ -179,27 +178,28 @@ class Loop {
     result_.iterations.back().milp_violation = answer_->violation;
   }
 
-  [[nodiscard]] std::string reason_after_answer(const MasterAnswer& answer) const {
+  [[nodiscard]] StopReason reason_after_answer(const MasterAnswer& answer) const {
     const int32_t outcome = answer.outcome;
     if (round_number() == 0 && outcome == GB_MILP_INFEASIBLE) {
-      return "linear_conflict";
+      return StopReason::linear_conflict;
     }
     if (!obstacles_.empty()) {
-      return "obstacle";
+      return StopReason::obstacle;
     }
     if (!answer_ && !planner_->may_recover()) {
       if (answer.has_failed) {
         solver_.rethrow_failure();
       }
-      return outcome == GB_MILP_INFEASIBLE ? "lessons_exclude_all" : "milp_limit";
+      return outcome == GB_MILP_INFEASIBLE ? StopReason::lessons_exclude_all
+                                           : StopReason::milp_limit;
     }
     if (round_number() == 0 && answer_ && answer_->feasible() && outcome == GB_MILP_OPTIMAL) {
-      return "optimal";
+      return StopReason::optimal;
     }
     if (gap_is_closed()) {
-      return "gap";
+      return StopReason::gap;
     }
-    return learner_ || sampler_ ? "" : "no_learner";
+    return learner_ || sampler_ ? StopReason::none : StopReason::no_learner;
   }
 
   [[nodiscard]] bool gap_is_closed() const {
@@ -208,7 +208,7 @@ class Loop {
                stop_.gap * std::abs(best()->cost);
   }
 
-  std::string reason_after_sampling() {
+  StopReason reason_after_sampling() {
     if (has_feasible()) {
       const bool cheaper =
           best()->cost < cost_to_beat_ - tuning::same_cost * std::abs(best()->cost);
@@ -216,22 +216,22 @@ class Loop {
       cost_to_beat_ = best()->cost;
     }
     if (gap_is_closed()) {
-      return "gap";
+      return StopReason::gap;
     }
     if (stop_.stall_iterations > 0 && stalled_rounds_ >= stop_.stall_iterations) {
-      return "stall_iterations";
+      return StopReason::stall_iterations;
     }
     if (stop_.max_iterations > 0 && round_number() + 1 >= stop_.max_iterations) {
-      return "max_iterations";
+      return StopReason::max_iterations;
     }
-    if (is_trial_hopeless()) {
-      return "stall_iterations";
+    if (has_trial_stalled()) {
+      return StopReason::stall_iterations;
     }
-    return learner_ ? "" : "no_learner";
+    return learner_ ? StopReason::none : StopReason::no_learner;
   }
 
-  bool is_trial_hopeless() {
-    // The first round ignores the oracles, so its violation is no mark to beat.
+  bool has_trial_stalled() {
+    // The first round ignores the oracles, so its violation is no baseline.
     if (options_.trial_patience == 0 || round_number() == 0 || !best() || has_feasible()) {
       return false;
     }
@@ -241,7 +241,7 @@ class Loop {
     return stalled_rounds_ >= options_.trial_patience;
   }
 
-  /// Calls `body` with the round as it is now; the best sample and the prices may change meanwhile.
+  /// Calls `body` with a copy of the round, since the best sample and the prices may change in it.
   void with_round(auto&& body) {
     const std::optional<Sample> best_now = best();
     const gb_sample answer_view = answer_ ? answer_->raw() : gb_sample{};
@@ -262,7 +262,7 @@ class Loop {
     with_round([&](const gb_round* round) {
       sampler_->call(sampler_->library().vtable<gb_sampler_vtable>().sample, round, &services);
     });
-    reporter_.hand_out(best());
+    reporter_.publish(best());
   }
 
   /// Returns whether another round may bring anything new.
@@ -284,27 +284,27 @@ class Loop {
     if (has_feasible()) {
       round.best_cost = best()->cost;
     }
-    reporter_.hand_out(best());  // the search may have ended in mid-round, and the audit may fail
+    reporter_.publish(best());  // the search may have ended in mid-round, and the audit may fail
     reporter_.log_round();
   }
 
-  /// Ctrl-C came while the oracles dwelt on the first schedule. An audit would only repeat the
-  /// wait.
-  [[nodiscard]] bool left_slow_oracle() const {
-    return interrupted() && !best() && result_.seconds.oracle > tuning::bearable_oracle_seconds;
+  /// Whether Ctrl-C came while slow oracles were judging the first schedule. An audit would only
+  /// repeat the wait.
+  [[nodiscard]] bool was_interrupted_in_slow_oracle() const {
+    return interrupted() && !best() && result_.seconds.oracle > tuning::slow_oracle_seconds;
   }
 
   void conclude() {
     Schedule schedule = best() ? best()->point : result_.economic;
     result_.diagnosis = obstacles_;
-    if (result_.stop_reason == "linear_conflict" && options_.trial_patience == 0) {
+    if (result_.stop_reason == StopReason::linear_conflict && options_.trial_patience == 0) {
       const TimeLedger::Booking booking(timing_.ledger, result_.seconds.milp);
       Conflict conflict = find_conflict(solver_, host_.features());
       schedule = std::move(conflict.closest);
       result_.diagnosis.insert(result_.diagnosis.end(), conflict.sentences.begin(),
                                conflict.sentences.end());
     }
-    if (!schedule.empty() && !left_slow_oracle()) {
+    if (!schedule.empty() && !was_interrupted_in_slow_oracle()) {
       const TimeLedger::Booking booking(timing_.ledger, result_.seconds.oracle);
       result_.audit = audit_schedule(host_.grid_case(), oracles_.own(), std::move(schedule));
     }
@@ -331,10 +331,7 @@ class Loop {
           "The best schedule passed during the search but not in the final audit: an oracle's "
           "answers vary, or its stored ones are out of date.");
     }
-    for (const std::string& sentence :
-         explain_violations(host_.grid_case(), result_.audit->violations)) {
-      result_.diagnosis.push_back("The closest schedule has " + sentence + ".");
-    }
+    explain_closest_schedule(host_.grid_case(), result_);
   }
 
   Timing timing_;
@@ -344,7 +341,7 @@ class Loop {
   Host host_;
   Instance backend_;
   Solver solver_;
-  Panel oracles_;
+  WindowOracles oracles_;
   Master master_;
   MasterServices master_services_;
   Reporter reporter_;
@@ -369,15 +366,15 @@ RunResult run_pipeline(const Pipeline& pipeline, const Case& grid_case, const Ru
                             : Loop(pipeline, grid_case, options).run();
   } catch (const Stop&) {
     const double seconds = options.seconds_before + watch.seconds();
-    return {.stop_reason = "interrupted",
+    return {.stop_reason = StopReason::interrupted,
             .diagnosis = {"The run ended while its plugins were starting."},
             .seconds = {.setup = seconds, .total = seconds}};
   }
 }
 
-WindowResult run_window(const Pipeline& pipeline, const Case& window, const Surroundings& around,
+WindowResult run_window(const Pipeline& pipeline, const Case& window, const WindowContext& context,
                         const RunOptions& options) {
-  return Loop(pipeline, window, options, &around).run_window();
+  return Loop(pipeline, window, options, &context).run_window();
 }
 
 void try_plugins(const Pipeline& pipeline, const Case& grid_case) {

@@ -11,7 +11,7 @@ namespace gridbrace {
 class SampleExport;
 
 struct RunOptions {
-  /// Started before the inputs were read, so that their time counts.
+  /// Spent before the run, such as on reading its inputs. They count towards its time limit.
   double seconds_before = 0;
   /// Gets each cheaper schedule that the oracles have passed, before plugins run again. If that
   /// takes too much of the time, it skips some, but not the last of a round.
@@ -21,8 +21,8 @@ struct RunOptions {
   /// Opens each status line: "steps 0 to 47, ".
   std::string status_prefix = {};
   SampleExport* samples = nullptr;  ///< gets every sample, if there is one
-  /// Above 0, the run only tries whether any schedule holds. It gives up after this many rounds in
-  /// a row without a much lower violation, and does not look into a linear conflict.
+  /// Above 0, the run is only a trial of whether any schedule holds. It gives up after this many
+  /// rounds in a row without a much lower violation, and does not diagnose a linear conflict.
   int trial_patience = 0;
 };
 
@@ -31,7 +31,7 @@ struct RunOptions {
 [[nodiscard]] RunResult run_pipeline(const Pipeline& pipeline, const Case& grid_case,
                                      const RunOptions& options = {});
 
-struct Surroundings;
+struct WindowContext;
 
 /// What the search found in one window of a rolling horizon. Nothing in it is audited.
 struct WindowResult {
@@ -42,7 +42,10 @@ struct WindowResult {
 
 /// Throws like run_pipeline.
 [[nodiscard]] WindowResult run_window(const Pipeline& pipeline, const Case& window,
-                                      const Surroundings& around, const RunOptions& options);
+                                      const WindowContext& context, const RunOptions& options);
+
+/// Whether the pipeline's learner drives the search, and so proposes the schedules itself.
+[[nodiscard]] bool has_driver(const Pipeline& pipeline);
 
 /// Only creates the plugins, which may find faults in their options. Throws as a run would.
 void try_plugins(const Pipeline& pipeline, const Case& grid_case);

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "host/model_faults.hpp"
+#include "loop/loop.hpp"
 #include "search/tuning.hpp"
 
 namespace gridbrace {
@@ -15,7 +16,7 @@ const gb_driver_extension* driver_of(const PluginLibrary& learner) {
   return learner.extension<gb_driver_extension>(GB_EXTENSION_DRIVER);
 }
 
-void demand_known_effect(const Instance& learner, const gb_lesson& lesson) {
+void check_effect(const Instance& learner, const gb_lesson& lesson) {
   if (lesson.effect < GB_LESSON_ADDS || lesson.effect > GB_LESSON_UNCHANGED) {
     learner.reject(fmt::format("gave a lesson with the unknown effect {}", lesson.effect));
   }
@@ -49,10 +50,10 @@ class HostPlanner final : public Planner {
   }
 
   bool take_lesson(const gb_lesson& lesson) override {
-    demand_known_effect(*parts_.learner, lesson);
+    check_effect(*parts_.learner, lesson);
     has_new_cuts_ = lesson.effect != GB_LESSON_UNCHANGED;
     if (!has_new_cuts_) {
-      return parts_.master.has_more_to_say();
+      return parts_.master.is_thorough_search_due();
     }
     const auto feature_count = static_cast<int32_t>(parts_.host.features().all().size());
     if (const std::string fault = lesson.model ? fault_of(*lesson.model, feature_count) : "";
@@ -85,7 +86,7 @@ class HostPlanner final : public Planner {
 
   PlannerParts parts_;
   bool has_new_cuts_ = false;
-  bool is_revocable_ = false;  ///< the last lesson was
+  bool is_revocable_ = false;  ///< the last lesson replaced all before it, so the next may too
   int failed_rounds_ = 0;      ///< in a row
 };
 
@@ -100,7 +101,7 @@ class DriverPlanner final : public Planner {
   }
 
   bool take_lesson(const gb_lesson& lesson) override {
-    demand_known_effect(*parts_.learner, lesson);
+    check_effect(*parts_.learner, lesson);
     parts_.bounds.note_lesson({.effect = GB_LESSON_REPLACES, .assumption = lesson.assumption});
     parts_.bounds.learn(proposed_bound_);
     parts_.result.rules = lesson.rules != nullptr ? lesson.rules : "";
@@ -145,6 +146,10 @@ std::unique_ptr<Planner> make_planner(const PlannerParts& parts) {
     return std::make_unique<DriverPlanner>(parts, *driver);
   }
   return std::make_unique<HostPlanner>(parts);
+}
+
+bool has_driver(const Pipeline& pipeline) {
+  return pipeline.learner && driver_of(pipeline.learner->library) != nullptr;
 }
 
 bool includes_sampler(const PluginLibrary& learner, const PluginLibrary& sampler) {

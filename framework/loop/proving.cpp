@@ -4,9 +4,7 @@
 #include <gridbrace/relaxation.h>
 
 #include <cmath>
-#include <numeric>
 
-#include "audit/violation_summary.hpp"
 #include "search/tuning.hpp"
 #include "support/log.hpp"
 
@@ -109,9 +107,9 @@ void adopt(Audit cheaper, RunResult& result) {
   result.samples.to_first_feasible = result.samples.to_first_feasible.value_or(samples);
   result.improvements.push_back(
       {samples, result.samples.step_evaluations, result.seconds.total, audit.cost, 0});
-  for (Window& window : result.windows) {
-    const auto first = audit.step_costs.begin() + window.first_step;
-    window.cost = std::accumulate(first, first + window.kept_steps, 0.0);
+  update_windows_from_audit(result);
+  if (result.stop_reason == StopReason::window_failed) {
+    result.stop_reason = StopReason::last_window;
   }
   if (result.learned_bound &&
       *result.learned_bound - audit.cost > tuning::bound_tolerance * std::abs(audit.cost)) {
@@ -127,14 +125,12 @@ void declare_infeasible(const Case& grid_case, std::vector<std::string> diagnosi
   result.status = Status::infeasible;
   result.diagnosis = std::move(diagnosis);
   if (result.audit) {
-    for (const std::string& sentence : explain_violations(grid_case, result.audit->violations)) {
-      result.diagnosis.push_back(fmt::format("The closest schedule has {}.", sentence));
-    }
+    explain_closest_schedule(grid_case, result);
   }
 }
 
-/// What the search leaves to the proof, if that can be told without creating any plugin.
-std::optional<Ending> foregone_ending(const RunResult& result, const ProofRequest& request) {
+/// How the proof ends if the search has already met the gap or used up the time.
+std::optional<Ending> ending_without_work(const RunResult& result, const ProofRequest& request) {
   if (result.status == Status::feasible &&
       relative_gap(result.audit->cost, result.lower_bound).value_or(infinity) <= request.gap) {
     return Ending::gap;
@@ -157,7 +153,7 @@ void book_proof(const Stopwatch& watch, const ProofOutcome& outcome, RunResult& 
   result.seconds.proof = watch.seconds();
   result.seconds.total += result.seconds.proof;
   if (outcome.record.ending == Ending::interrupted) {
-    result.stop_reason = "interrupted";
+    result.stop_reason = StopReason::interrupted;
   }
   show_status("");
 }
@@ -165,7 +161,7 @@ void book_proof(const Stopwatch& watch, const ProofOutcome& outcome, RunResult& 
 void try_refuting(const Pipeline& pipeline, const Case& grid_case, ProofRequest request,
                   RunResult& result) {
   if (result.status != Status::not_found || !pipeline.learner || !result.audit ||
-      result.stop_reason == "max_seconds" || foregone_ending(result, request)) {
+      result.stop_reason == StopReason::max_seconds || ending_without_work(result, request)) {
     return;
   }
   const Pipeline relaxed = with_relaxed_oracles_only(pipeline);
@@ -188,7 +184,7 @@ void try_refuting(const Pipeline& pipeline, const Case& grid_case, ProofRequest 
 void prove_in_full(const Pipeline& pipeline, const Case& grid_case, const ProofRequest& request,
                    RunResult& result) {
   const Stopwatch watch;
-  const std::optional<Ending> ending = foregone_ending(result, request);
+  const std::optional<Ending> ending = ending_without_work(result, request);
   ProofOutcome outcome =
       ending ? ProofOutcome{.record = {*ending}} : try_proof(pipeline, grid_case, result, request);
   book_proof(watch, outcome, result);
@@ -255,7 +251,7 @@ ProofOutcome Prover::prove(const Audit* start, const ProofRequest& request) {
 
 void add_proof(const Pipeline& pipeline, const Case& grid_case, const RunOptions& options,
                RunResult& result) {
-  if (result.status == Status::infeasible || result.stop_reason == "interrupted" ||
+  if (result.status == Status::infeasible || result.stop_reason == StopReason::interrupted ||
       !result.failure.empty()) {
     return;
   }

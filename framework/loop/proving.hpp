@@ -44,7 +44,7 @@ class Prover {
 };
 
 /// Follows a run's search with the proof that `stop.proved_gap` asks for. Without that rule, it
-/// only tries to prove that a search which found nothing could not have.
+/// only tries to prove the case infeasible, if the search has found nothing.
 void add_proof(const Pipeline& pipeline, const Case& grid_case, const RunOptions& options,
                RunResult& result);
 

@@ -8,7 +8,7 @@
 namespace gridbrace {
 namespace {
 
-std::string money_or(const std::optional<double>& cost, const std::string& otherwise) {
+std::string cost_or(const std::optional<double>& cost, const std::string& otherwise) {
   return cost ? fmt::format("{:.2f}", *cost) : otherwise;
 }
 
@@ -20,30 +20,30 @@ void Reporter::show(const char* activity, const std::optional<Sample>& best) {
   const bool has_feasible = best && best->feasible();
   show_status(fmt::format("{}iteration {}: {}; best {}; samples {}", options_.status_prefix,
                           result_.iterations.size() - 1, activity,
-                          has_feasible ? money_or(best->cost, "") : "none",
+                          has_feasible ? cost_or(best->cost, "") : "none",
                           result_.samples.total(steps_)));
 }
 
 void Reporter::note_batch(const std::optional<Sample>& best) {
-  const bool is_cheaper = best && best->feasible() && best->cost < handed_out_cost_;
-  if (is_cheaper && hand_out_seconds_ <= tuning::hand_out_burst_seconds +
-                                             tuning::hand_out_share * watch_.seconds()) {
-    hand_out(best);
+  const bool is_cheaper = best && best->feasible() && best->cost < published_cost_;
+  if (is_cheaper && publishing_seconds_ <= tuning::publishing_burst_seconds +
+                                               tuning::publishing_share * watch_.seconds()) {
+    publish(best);
     show(activity_, best);
   } else if (since_status_.seconds() > tuning::status_seconds) {
     show(activity_, best);
   }
 }
 
-void Reporter::hand_out(const std::optional<Sample>& best) {
-  if (!best || !best->feasible() || best->cost >= handed_out_cost_) {
+void Reporter::publish(const std::optional<Sample>& best) {
+  if (!best || !best->feasible() || best->cost >= published_cost_) {
     return;
   }
-  handed_out_cost_ = best->cost;
+  published_cost_ = best->cost;
   if (options_.on_incumbent) {
     const Stopwatch watch;
     options_.on_incumbent(best->point);
-    hand_out_seconds_ += watch.seconds();
+    publishing_seconds_ += watch.seconds();
   }
 }
 
@@ -52,9 +52,9 @@ void Reporter::log_round() const {
   log(is_window_ ? LogLevel::debug : LogLevel::info,
       fmt::format(
           "iteration {:>3}  MILP {:>10}  violation {:>8}  best {:>10}  samples {:>6}  {:.1f} s",
-          result_.iterations.size() - 1, money_or(round.milp_cost, round.milp_outcome),
+          result_.iterations.size() - 1, cost_or(round.milp_cost, name_of(round.milp_outcome)),
           round.milp_violation ? fmt::format("{:.3g}", *round.milp_violation) : "-",
-          money_or(round.best_cost, "none"), round.samples, round.seconds));
+          cost_or(round.best_cost, "none"), round.samples, round.seconds));
 }
 
 }  // namespace gridbrace

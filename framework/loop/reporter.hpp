@@ -20,7 +20,7 @@ class Reporter {
   /// Keeps the status and the incumbent fresh within a round, as far as that is cheap.
   void note_batch(const std::optional<Sample>& best);
   /// Passes on the incumbent, if it is new.
-  void hand_out(const std::optional<Sample>& best);
+  void publish(const std::optional<Sample>& best);
   void log_round() const;
 
  private:
@@ -31,8 +31,8 @@ class Reporter {
   const char* activity_ = "";
   Stopwatch watch_;
   Stopwatch since_status_;
-  double hand_out_seconds_ = 0;
-  double handed_out_cost_ = infinity;
+  double publishing_seconds_ = 0;
+  double published_cost_ = infinity;
 };
 
 }  // namespace gridbrace

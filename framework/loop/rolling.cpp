@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "audit/violation_summary.hpp"
 #include "loop/rolling_pass.hpp"
 #include "model/linear_audit.hpp"
 
@@ -33,7 +32,8 @@ RollingJob job_of(const Pipeline& pipeline, const Case& grid_case, const RunOpti
           pipeline.stop.max_seconds};
 }
 
-/// The same windows without oracles, so that it differs from the schedule by what the grid costs.
+/// Plans the same windows without oracles, so that the two costs differ only by what the oracles'
+/// constraints cause.
 Schedule economic_schedule(RollingJob job, Pipeline pipeline, RunResult& result) {
   pipeline.oracles.clear();
   pipeline.learner.reset();
@@ -73,21 +73,10 @@ void audit_whole(const Pipeline& pipeline, const Case& whole, Schedule schedule,
   Host host(whole, pipeline.seed);
   host.forbid_cancelling();
   OracleSet oracles(host, pipeline.oracles);
-  const Audit& audit = result.audit.emplace(audit_schedule(whole, oracles, std::move(schedule)));
+  result.audit = audit_schedule(whole, oracles, std::move(schedule));
   result.samples.step_evaluations += oracles.step_evaluations();
   result.seconds.oracle += watch.seconds();
-
-  std::vector<bool> is_violated(whole.steps);
-  for (const Violation& violation : audit.violations) {
-    is_violated[violation.step == GB_NO_STEP ? whole.steps - 1 : violation.step] = true;
-  }
-  for (Window& window : result.windows) {
-    window.cost = 0;
-    for (int step = window.first_step; step < window.first_step + window.kept_steps; ++step) {
-      *window.cost += audit.step_costs[step];
-      window.status = is_violated[step] ? Status::not_found : window.status;
-    }
-  }
+  update_windows_from_audit(result);
 }
 
 void conclude(RunResult& result, const RollingJob& job) {
@@ -112,9 +101,7 @@ void conclude(RunResult& result, const RollingJob& job) {
         "Every window held, but the whole schedule did not pass the final audit: an oracle's "
         "answers vary, or depend on where the horizon ends.");
   }
-  for (const std::string& sentence : explain_violations(job.whole, result.audit->violations)) {
-    result.diagnosis.push_back(fmt::format("The closest schedule has {}.", sentence));
-  }
+  explain_closest_schedule(job.whole, result);
 }
 
 RunResult as_one_window(Pipeline pipeline, const Case& grid_case, const RunOptions& options) {
@@ -152,12 +139,12 @@ RunResult run_rolling(const Pipeline& pipeline, const Case& grid_case, const Run
   }
   show_status("");
   conclude(result, job);
-  result.stop_reason = interrupted()                       ? "interrupted"
-                       : !result.failure.empty()           ? "plugin_failure"
-                       : !result.stop_reason.empty()       ? result.stop_reason
-                       : lacked_time                       ? "max_seconds"
-                       : result.status == Status::feasible ? "last_window"
-                                                           : "window_failed";
+  result.stop_reason = interrupted()                            ? StopReason::interrupted
+                       : !result.failure.empty()                ? StopReason::plugin_failure
+                       : result.stop_reason != StopReason::none ? result.stop_reason
+                       : lacked_time                            ? StopReason::max_seconds
+                       : result.status == Status::feasible      ? StopReason::last_window
+                                                                : StopReason::window_failed;
   result.seconds.total = job.seconds();
   return std::move(result);
 }

@@ -4,8 +4,8 @@
 
 #include <utility>
 
-#include "loop/panel.hpp"
 #include "loop/window_case.hpp"
+#include "loop/window_oracles.hpp"
 #include "search/conflicts.hpp"
 
 namespace gridbrace {
@@ -41,8 +41,8 @@ struct Attempt {
 
   /// What fails beyond the kept steps is left to the next window, which sees further.
   [[nodiscard]] bool holds() const { return range.first + found.holding_steps >= kept_end; }
-  [[nodiscard]] const std::string& reason() const { return found.run.stop_reason; }
-  [[nodiscard]] bool conflicts() const { return reason() == "linear_conflict"; }
+  [[nodiscard]] StopReason reason() const { return found.run.stop_reason; }
+  [[nodiscard]] bool conflicts() const { return reason() == StopReason::linear_conflict; }
 };
 
 class Pass {
@@ -56,7 +56,7 @@ class Pass {
     result_.diagnosis = oracles_.obstacles();
     if (!result_.diagnosis.empty()) {
       result_.status = Status::infeasible;
-      result_.stop_reason = "obstacle";
+      result_.stop_reason = StopReason::obstacle;
       pipeline_.learner.reset();
       pipeline_.sampler.reset();
     }
@@ -73,7 +73,7 @@ class Pass {
       attempts_ = 0;
       stride_end_ = first + stride_steps;
       try {
-        Attempt attempt = settle({first, whole_.steps - beyond});
+        Attempt attempt = solve_with_retries({first, whole_.steps - beyond});
         if (!attempt.holds()) {
           note_failure(attempt);
         }
@@ -104,18 +104,18 @@ class Pass {
 
   /// Tries a window, and wider ones if it fails. Returns one that holds, else the one to go on
   /// with.
-  Attempt settle(StepRange range) {
+  Attempt solve_with_retries(StepRange range) {
     Attempt closest = solve(range, Allowance::pro_rata);
     if (!deserves_retry(closest)) {
       return closest;
     }
     // The last window may be a short one.
-    const int least_reach = std::max(job_.window_steps, longest_minimum_time_steps(whole_));
+    const int min_reach_steps = std::max(job_.window_steps, longest_minimum_time_steps(whole_));
     for (int retry = has_totals(whole_) && range.end < whole_.steps ? 0 : 1;
          retry <= pipeline_.rolling->retries; ++retry) {
       if (retry > 0) {
         const StepRange wider{
-            std::max(frozen_steps_, range.first - std::max(range.size(), least_reach)),
+            std::max(frozen_steps_, range.first - std::max(range.size(), min_reach_steps)),
             std::min(whole_.steps, range.end + job_.window_steps)};
         if (std::exchange(range, wider) == wider) {
           break;
@@ -139,14 +139,15 @@ class Pass {
     return closest;
   }
 
-  /// A longer window is no cure for a limit on work, and without learning nothing mends a grid.
+  /// A longer window does not help against a limit on work. Without a learner or a sampler it helps
+  /// only against a linear conflict.
   [[nodiscard]] bool deserves_retry(const Attempt& attempt) const {
     if (attempt.holds() || job_.is_over()) {
       return false;
     }
     return attempt.conflicts() ||
-           (learns() && frozen_steps_ == 0 && attempt.reason() != "max_samples" &&
-            attempt.reason() != "milp_limit");
+           (learns() && frozen_steps_ == 0 && attempt.reason() != StopReason::max_samples &&
+            attempt.reason() != StopReason::milp_limit);
   }
 
   Attempt solve(StepRange range, Allowance allowance) {
@@ -164,7 +165,7 @@ class Pass {
         search(attempt, pipeline, shares_);
       }
     }
-    if (!attempt.holds() && attempt.reason() == "max_seconds" && !job_.is_over()) {
+    if (!attempt.holds() && attempt.reason() == StopReason::max_seconds && !job_.is_over()) {
       // Time saved for later windows is worth nothing unless this one holds.
       pipeline.stop.first_feasible = true;
       search(attempt, pipeline, 1);
@@ -173,30 +174,30 @@ class Pass {
   }
 
   void search(Attempt& attempt, Pipeline& pipeline, int shares) {
-    constexpr double a_moment = 1e-6;  // 0 would mean no limit
+    constexpr double min_seconds = 1e-6;  // 0 would mean no limit
     if (job_.max_seconds > 0) {
-      pipeline.stop.max_seconds = std::max(job_.seconds_left() / shares, a_moment);
+      pipeline.stop.max_seconds = std::max(job_.seconds_left() / shares, min_seconds);
     }
-    const Surroundings around{host_, oracles_, before(attempt.range.first)};
+    const WindowContext context{host_, oracles_, before(attempt.range.first)};
     RunOptions options{.is_quick = job_.options.is_quick,
                        .status_prefix = describe(attempt.range) + ", ",
                        .samples = job_.options.samples};
     if (attempt.range.end == whole_.steps && frozen_steps_ == 0 && job_.options.on_incumbent) {
       options.on_incumbent = [&](const Schedule& last) {
-        Schedule joined(around.past.begin(), around.past.end());
+        Schedule joined(context.past.begin(), context.past.end());
         joined.insert(joined.end(), last.begin(), last.end());
         job_.options.on_incumbent(joined);
       };
     }
     const double began = job_.seconds();
-    WindowResult found = run_window(pipeline, attempt.window, around, options);
-    add_work(found.run, attempt.range, began);
+    WindowResult found = run_window(pipeline, attempt.window, context, options);
+    record_attempt(found.run, attempt.range, began);
     if (!found.best.empty() || attempt.found.best.empty()) {
       attempt.found = std::move(found);
     }
   }
 
-  void add_work(const RunResult& run, StepRange range, double began_seconds) {
+  void record_attempt(const RunResult& run, StepRange range, double began_seconds) {
     ++attempts_;
     for (Iteration round : run.iterations) {
       round.samples += samples_;
@@ -208,22 +209,16 @@ class Pass {
     if (range.end == whole_.steps && run.samples.to_first_feasible) {
       result_.samples.to_first_feasible = samples_ + *run.samples.to_first_feasible;
     }
-    result_.failed_solves += run.failed_solves;
     samples_ += run.samples.total(range.size());
-    result_.samples.schedules += run.samples.schedules;
-    result_.samples.single_steps += run.samples.single_steps;
-    result_.samples.step_evaluations += run.samples.step_evaluations;
-    for (double Seconds::*part : {&Seconds::setup, &Seconds::oracle, &Seconds::milp,
-                                  &Seconds::learner, &Seconds::sampler}) {
-      result_.seconds.*part += run.seconds.*part;
-    }
+    add_work(run, result_);
+    result_.seconds.setup += run.seconds.setup;
     if (result_.failure.empty()) {
       result_.failure = run.failure;
     }
     if (range.size() == whole_.steps) {
       result_.lower_bound = run.lower_bound;
     }
-    lacked_time_ = lacked_time_ || run.stop_reason == "max_seconds";
+    lacked_time_ = lacked_time_ || run.stop_reason == StopReason::max_seconds;
   }
 
   /// Says why a window failed, and finds it a schedule to go on from if it has none.
@@ -231,7 +226,7 @@ class Pass {
     const bool is_proof = attempt.conflicts() && attempt.range.size() == whole_.steps;
     std::vector<std::string> sentences{
         fmt::format("No schedule was found for the window of {} ({}).", describe(attempt.range),
-                    attempt.reason())};
+                    name_of(attempt.reason()))};
     if (attempt.conflicts() && !job_.is_over()) {
       const Stopwatch watch;
       Host host(attempt.window, pipeline_.seed);
@@ -248,7 +243,7 @@ class Pass {
     }
     if (is_proof) {
       result_.status = Status::infeasible;
-      result_.stop_reason = "linear_conflict";
+      result_.stop_reason = StopReason::linear_conflict;
     }
     // Later windows start from a schedule that fails, so their own failures say little.
     if (is_proof || (frozen_steps_ == 0 && result_.status != Status::infeasible)) {
@@ -283,7 +278,7 @@ class Pass {
     log(job_.progress_level,
         fmt::format("window {:>4}  {:<18}  {:<9}  {:<16}  samples {:>6}  {:.1f} s",
                     windows.size() - 1, describe(range), attempt.holds() ? "holds" : "fails",
-                    attempt.reason(), samples_, job_.seconds()));
+                    name_of(attempt.reason()), samples_, job_.seconds()));
   }
 
   /// Appends points up to a step, idle ones if there are too few.

@@ -4,12 +4,11 @@
 #include <optional>
 
 #include "audit/audit.hpp"
+#include "loop/outcomes.hpp"
 #include "loop/proof_record.hpp"
 #include "loop/survival_record.hpp"
 
 namespace gridbrace {
-
-enum class Status { feasible, infeasible, not_found };
 
 struct SampleCounts {
   int64_t schedules = 0;
@@ -41,7 +40,7 @@ struct Improvement {
 };
 
 struct Iteration {
-  std::string milp_outcome;
+  MilpOutcome milp_outcome = MilpOutcome::undecided;
   std::optional<double> milp_cost;
   std::optional<double> milp_violation;  ///< of the MILP's schedule; 0 if it is feasible
   std::optional<double> best_cost;       ///< of the cheapest feasible schedule so far
@@ -56,9 +55,9 @@ struct Iteration {
 struct Window {
   int first_step = 0;
   int steps = 0;
-  int kept_steps = 0;  ///< its first steps, which the schedule has from it
+  int kept_steps = 0;  ///< so many of its first steps go into the schedule
   Status status = Status::not_found;
-  std::string stop_reason;
+  StopReason stop_reason = StopReason::none;
   int attempts = 0;            ///< runs of the loop, those of the windows it replaced included
   std::optional<double> cost;  ///< of the kept steps
   double seconds = 0;
@@ -94,7 +93,7 @@ struct RunProof {
 
 struct RunResult {
   Status status = Status::not_found;
-  std::string stop_reason;
+  StopReason stop_reason = StopReason::none;
   /// Of the schedule if one is feasible, else of the closest, if there is any.
   std::optional<Audit> audit;
   /// The first MILP's schedule, which ignores the oracles.
@@ -119,6 +118,19 @@ struct RunResult {
 
 /// Between the cost and the lower bound. Empty unless a proof followed a feasible schedule.
 [[nodiscard]] std::optional<double> proved_gap(const RunResult& result);
+
+/// Adds the samples, the failed solves and the plugins' times of one run to those of another.
+void add_work(const RunResult& run, RunResult& sum);
+
+/// Gives the windows their costs and statuses from the result's audit. If that has passed, all of
+/// them hold, even one whose own search ended without a schedule that met all it was asked.
+void update_windows_from_audit(RunResult& result);
+
+/// Appends to the diagnosis what the audited schedule violates.
+void explain_closest_schedule(const Case& grid_case, RunResult& result);
+
+/// The limit that cut short the search, or else that of a window; `none` if there is no such limit.
+[[nodiscard]] StopReason limit_that_ended(const RunResult& result);
 
 /// Says that a limit ended the search, and what follows from that; "" if none did.
 [[nodiscard]] std::string cut_short_notice(const RunResult& result);

@@ -244,7 +244,7 @@ MarginalCosts find_marginal_costs(const Pipeline& pipeline, const Case& grid_cas
   return Pricing(pipeline, grid_case, max_seconds).of(schedule);
 }
 
-Pipeline pipeline_behind(Pipeline pipeline, const RunResult& result) {
+Pipeline with_generated_scenarios(Pipeline pipeline, const RunResult& result) {
   if (result.survival && !result.survival->oracles.empty()) {
     pipeline.oracles = result.survival->oracles;
   }
@@ -263,7 +263,7 @@ std::optional<MarginalCosts> marginal_costs_of_run(const Pipeline& pipeline, con
   try {
     if (2 * result.seconds.setup + usual_tangent_rounds * grid_case.steps * seconds_per_step <
         max_seconds) {
-      return find_marginal_costs(pipeline_behind(pipeline, result), grid_case,
+      return find_marginal_costs(with_generated_scenarios(pipeline, result), grid_case,
                                  result.audit->schedule, max_seconds);
     }
   } catch (const Stop&) {

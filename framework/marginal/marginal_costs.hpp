@@ -35,7 +35,7 @@ struct MarginalCosts {
                                                 double max_seconds = infinity);
 
 /// With the scenarios that the run generated for a survival target, if any.
-[[nodiscard]] Pipeline pipeline_behind(Pipeline pipeline, const RunResult& result);
+[[nodiscard]] Pipeline with_generated_scenarios(Pipeline pipeline, const RunResult& result);
 
 /// Those of a run's feasible schedule, unless they take long beside the run or anything fails,
 /// which it logs.

@@ -1,7 +1,6 @@
 #include "reliability/candidates.hpp"
 
 #include <fmt/core.h>
-#include <gridbrace/master.h>
 
 #include <utility>
 
@@ -11,16 +10,6 @@
 
 namespace gridbrace::reliability {
 namespace {
-
-void add_work(const RunResult& run, RunResult& sum) {
-  sum.samples.schedules += run.samples.schedules;
-  sum.samples.single_steps += run.samples.single_steps;
-  sum.samples.step_evaluations += run.samples.step_evaluations;
-  sum.failed_solves += run.failed_solves;
-  for (const auto part : {&Seconds::oracle, &Seconds::milp, &Seconds::learner, &Seconds::sampler}) {
-    sum.seconds.*part += run.seconds.*part;
-  }
-}
 
 bool falls_short(double reached, double wanted) {
   return reached < wanted - tuning::index_tolerance;
@@ -91,20 +80,17 @@ RunResult Candidates::run_with(const Case& grid_case, const std::vector<Realisat
   if (double& max_seconds = pipeline.stop.max_seconds; max_seconds > 0) {
     max_seconds = (max_seconds + seconds_()) / 2;
   }
-  const bool is_driven =
-      pipeline.learner &&
-      pipeline.learner->library.extension<gb_driver_extension>(GB_EXTENSION_DRIVER) != nullptr;
   SurvivalRecord& record = *result_.survival;
   show_status(fmt::format("survival target: run {}", ++record.runs));
   record.scenarios = std::max<int64_t>(record.scenarios, std::ssize(scenarios));
   const QuietScope quiet;
-  RunResult run = run_pipeline(
-      pipeline, grid_case,
-      {.seconds_before = seconds_(),
-       .trial_patience = is_driven ? tuning::driver_patience : tuning::learner_patience});
+  RunResult run = run_pipeline(pipeline, grid_case,
+                               {.seconds_before = seconds_(),
+                                .trial_patience = has_driver(pipeline) ? tuning::driver_patience
+                                                                       : tuning::learner_patience});
   add_work(run, result_);
   if (!cut_short_notice(run).empty()) {
-    result_.stop_reason = run.stop_reason;
+    result_.stop_reason = limit_that_ended(run);
   }
   if (!run.failure.empty()) {
     throw std::runtime_error(run.failure);
@@ -198,7 +184,7 @@ Candidate* Candidates::run_within_reach(const Case& grid_case, ModeIndices indic
       break;
     }
     log(LogLevel::debug, fmt::format("survival: a run ended by {} with {} violations",
-                                     run.stop_reason, run.audit->violations.size()));
+                                     name_of(run.stop_reason), run.audit->violations.size()));
     found = &add(run.audit->schedule, near_index);
     found->windows = std::move(run.windows);
     if (run.status == Status::feasible || !lower_reach(indices, *found)) {

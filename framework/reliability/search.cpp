@@ -85,7 +85,7 @@ void RiskSearch::note(const Candidate& candidate, std::string_view origin) {
                   candidate.audit.feasible() ? "" : "  (fails the audit)"));
   const Candidate& leader = *best();
   result_.iterations.push_back(
-      {.milp_outcome = "feasible",
+      {.milp_outcome = MilpOutcome::feasible,
        .milp_cost = candidate.audit.cost,
        .best_cost = is_within_aim(leader) ? std::optional(leader.audit.cost) : std::nullopt,
        .samples = result_.samples.total(jury_.forecast.steps),

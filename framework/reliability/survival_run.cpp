@@ -54,7 +54,7 @@ class SurvivalRun {
       }
       seek_and_check(search, plain);
     } catch (const Stop&) {
-      ending_ = interrupted() ? "interrupted" : "max_seconds";
+      ending_ = interrupted() ? StopReason::interrupted : StopReason::max_seconds;
     } catch (const std::runtime_error& failure) {
       note_failure(failure);
     }
@@ -78,7 +78,7 @@ class SurvivalRun {
   }
 
   void note_failure(const std::runtime_error& failure) {
-    ending_ = "plugin_failure";
+    ending_ = StopReason::plugin_failure;
     result_.failure = result_.failure.empty() ? failure.what() : result_.failure;
   }
 
@@ -99,7 +99,7 @@ class SurvivalRun {
         }
         search.seek(aim);
       } catch (const Stop&) {
-        ending_ = interrupted() ? "interrupted" : "max_seconds";
+        ending_ = interrupted() ? StopReason::interrupted : StopReason::max_seconds;
       } catch (const std::runtime_error& failure) {
         note_failure(failure);
       }
@@ -112,7 +112,7 @@ class SurvivalRun {
         record().oracles = search.oracles_around(*best);
       }
       check(best != nullptr && search.is_within_aim(*best));
-      if (record().check->is_met || !ending_.empty() || !search.is_within_aim(*best) ||
+      if (record().check->is_met || ending_ != StopReason::none || !search.is_within_aim(*best) ||
           record().checks == tuning::max_checks) {
         return;
       }
@@ -124,7 +124,9 @@ class SurvivalRun {
 
   void adopt(const Candidate& candidate) {
     result_.audit = candidate.audit;
+    // The windows' own verdicts include the generated scenarios, which the user's case lacks.
     result_.windows = candidate.windows;
+    update_windows_from_audit(result_);
     record().step_risks = candidate.profile.step_risks();
     record().check.reset();
   }
@@ -220,10 +222,13 @@ class SurvivalRun {
     if (result_.proof && !(is_plain && is_met)) {
       qualify_proof(*result_.proof);
     }
-    if (!ending_.empty()) {
+    if (ending_ != StopReason::none) {
       result_.stop_reason = ending_;
-    } else if (cut_short_notice(result_).empty() && !(is_plain && is_met)) {
-      result_.stop_reason = is_met ? "converged" : "target_missed";
+    } else if (!(is_plain && is_met)) {
+      const StopReason limit = limit_that_ended(result_);
+      result_.stop_reason = limit != StopReason::none ? limit
+                            : is_met                  ? StopReason::converged
+                                                      : StopReason::target_missed;
     }
     result_.improvements.clear();
     result_.samples.to_first_feasible.reset();
@@ -252,7 +257,7 @@ class SurvivalRun {
   Jury jury_;
   std::vector<Realisation> held_out_;
   ErrorDistribution errors_;
-  std::string ending_;  ///< the stop reason, if something has cut the search short
+  StopReason ending_ = StopReason::none;  ///< what has cut the search short
 };
 
 }  // namespace

@@ -276,8 +276,8 @@ RemedySearch remedy_search_due(const Pipeline& pipeline, const RunResult& result
   if (pipeline.remedies == false) {
     return skipped("they are switched off");
   }
-  if (result.stop_reason == "interrupted" || result.stop_reason == "max_seconds" ||
-      !result.failure.empty()) {
+  if (result.stop_reason == StopReason::interrupted ||
+      result.stop_reason == StopReason::max_seconds || !result.failure.empty()) {
     return skipped("the run was cut short", false);
   }
   if (!pipeline.remedies && !cut_short_notice(result).empty()) {

@@ -1,15 +1,14 @@
 #include "remedy/trials.hpp"
 
 #include <fmt/core.h>
-#include <gridbrace/master.h>
 
 #include <set>
 
 #include "audit/wording.hpp"
 #include "case/case_reader.hpp"
 #include "equipment/constraints.hpp"
-#include "loop/panel.hpp"
 #include "loop/window_case.hpp"
+#include "loop/window_oracles.hpp"
 #include "remedy/tuning.hpp"
 #include "support/log.hpp"
 
@@ -105,8 +104,7 @@ struct Trials::Rig {
 Trials::Trials(const Pipeline& pipeline, const Case& original, double seconds_before)
     : original_(original),
       pipeline_(pipeline),
-      is_driven_(pipeline.learner && pipeline.learner->library.extension<gb_driver_extension>(
-                                         GB_EXTENSION_DRIVER) != nullptr),
+      is_driven_(has_driver(pipeline)),
       seconds_before_(seconds_before) {
   pipeline_.cache_directory.clear();  // no later run would ask about a trial's case
   step_pipeline_ = pipeline_;
@@ -199,8 +197,8 @@ Verdict Trials::run_step(const Plan& plan, int step) {
   ++step_runs_;
   --step_runs_left_;
   Rig& rig = rig_for(plan);
-  const Surroundings around{rig.host, rig.oracles,
-                            std::span(rig.past).first(step * rig.host.layout().width)};
+  const WindowContext around{rig.host, rig.oracles,
+                             std::span(rig.past).first(step * rig.host.layout().width)};
   const WindowResult found =
       run_window(with_round_limit(step_pipeline_, step), slice_of(rig.relaxed, {step, step + 1}),
                  around, trial_options());
@@ -255,13 +253,13 @@ Verdict Trials::run_horizon(const Plan& plan, bool is_full) {
     if (!is_full) {
       note_holding(result, GB_NO_STEP);
     }
-    const std::string& reason = result.stop_reason;
+    const StopReason reason = result.stop_reason;
     verdict.cost = result.audit->cost;
     verdict.shedding = sum_shedding(result.audit->shedding);
-    const bool was_cut =
-        reason == "max_seconds" || reason == "interrupted" || reason == "plugin_failure";
+    const bool was_cut = reason == StopReason::max_seconds || reason == StopReason::interrupted ||
+                         reason == StopReason::plugin_failure;
     verdict.is_cost_final =
-        !was_cut && (is_full || reason == "optimal" || pipeline_.stop.first_feasible);
+        !was_cut && (is_full || reason == StopReason::optimal || pipeline_.stop.first_feasible);
     return verdict;
   }
   for (const Violation& violation : result.audit->violations) {

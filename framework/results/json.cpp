@@ -227,7 +227,7 @@ Json versions_of(const Pipeline& pipeline) {
 }
 
 Json to_json(const Iteration& round) {
-  return {{"milp_outcome", round.milp_outcome},
+  return {{"milp_outcome", name_of(round.milp_outcome)},
           {"milp_cost", or_null(round.milp_cost)},
           {"milp_violation", or_null(round.milp_violation)},
           {"best_cost", or_null(round.best_cost)},
@@ -238,10 +238,14 @@ Json to_json(const Iteration& round) {
 }
 
 Json to_json(const Window& window) {
-  return {{"first_step", window.first_step},   {"steps", window.steps},
-          {"kept_steps", window.kept_steps},   {"status", status_name(window.status)},
-          {"stop_reason", window.stop_reason}, {"attempts", window.attempts},
-          {"cost", or_null(window.cost)},      {"seconds", window.seconds}};
+  return {{"first_step", window.first_step},
+          {"steps", window.steps},
+          {"kept_steps", window.kept_steps},
+          {"status", name_of(window.status)},
+          {"stop_reason", name_of(window.stop_reason)},
+          {"attempts", window.attempts},
+          {"cost", or_null(window.cost)},
+          {"seconds", window.seconds}};
 }
 
 Json to_json(const Remedy& remedy) {
@@ -299,12 +303,6 @@ std::vector<const PluginChoice*> plugins_of(const Pipeline& pipeline) {
   return plugins;
 }
 
-std::string status_name(Status status) {
-  return status == Status::feasible     ? "feasible"
-         : status == Status::infeasible ? "infeasible"
-                                        : "not_found";
-}
-
 std::string audit_json(const Audit& audit, const RiskChecks& risks) {
   Json json = to_json(audit);
   if (risks.monte_carlo) {
@@ -355,8 +353,8 @@ std::string result_json(const RunResult& result, const Pipeline& pipeline, const
        {"cut_short", notice.empty() ? Json() : Json(notice)},
        {"case", grid_case.name},
        {"currency", grid_case.currency},
-       {"status", status_name(result.status)},
-       {"stop_reason", result.stop_reason},
+       {"status", name_of(result.status)},
+       {"stop_reason", name_of(result.stop_reason)},
        {"cost", feasible ? Json(result.audit->cost) : Json()},
        {"cost_parts", feasible ? to_json(result.audit->cost_parts) : Json()},
        {"survival", result.survival ? to_json(*result.survival) : Json()},

@@ -11,8 +11,6 @@ struct ProofOutcome;
 /// The plugins whose versions a result states.
 [[nodiscard]] std::vector<const PluginChoice*> plugins_of(const Pipeline& pipeline);
 
-[[nodiscard]] std::string status_name(Status status);
-
 /// What `check --json` prints.
 [[nodiscard]] std::string audit_json(const Audit& audit, const RiskChecks& risks = {});
 

@@ -181,7 +181,8 @@ RunResult run_into_folder(const RunInputs& inputs, const std::string& directory)
   show_status("drawing the report");
   add_report(inputs, result, costs, directory);
   show_status("");
-  progress.finish(fmt::format("ended: {} ({})", status_name(result.status), result.stop_reason));
+  progress.finish(
+      fmt::format("ended: {} ({})", name_of(result.status), name_of(result.stop_reason)));
   set_crash_note("");
   return result;
 }

@@ -36,7 +36,7 @@ class Master {
   /// `incumbent` is the cheapest feasible schedule so far, or empty.
   [[nodiscard]] MasterAnswer solve(const Schedule& incumbent, Effort effort);
   /// Whether a thorough search is still due: none has led to the last answer.
-  [[nodiscard]] bool has_more_to_say() const { return thorough_search_is_due_; }
+  [[nodiscard]] bool is_thorough_search_due() const { return thorough_search_is_due_; }
   /// Of the last relaxation; empty if there was none.
   [[nodiscard]] const std::vector<double>& coupling_prices() const { return coupling_prices_; }
 

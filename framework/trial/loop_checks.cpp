@@ -231,11 +231,11 @@ void check_in_loop(Pipeline pipeline, const Case& grid_case, const PluginChoice&
   const char* output = is_driver ? "proposals" : is_learner ? "lessons" : "points";
   const bool ran = check("short run", [&] {
     const RunResult result = run_relayed(pipeline, grid_case);
-    if (result.stop_reason == "optimal" || result.status == Status::infeasible) {
+    if (result.stop_reason == StopReason::optimal || result.status == Status::infeasible) {
       throw Fault(
           fmt::format("the run ended as \"{}\" before the plugin had work.\nName a --case "
                       "on which the oracles reject the economic schedule.",
-                      result.stop_reason));
+                      name_of(result.stop_reason)));
     }
     return fmt::format("well-formed {} up to round {} on {}", output, result.iterations.size(),
                        grid_case.name);

@@ -219,7 +219,7 @@ TEST_CASE("the schedule that meets a stop rule is handed out, in case the audit 
   Schedule handed_out;
   const RunResult result = run_pipeline(
       pipeline, grid_case, {.on_incumbent = [&](const Schedule& best) { handed_out = best; }});
-  REQUIRE(result.stop_reason == "first_feasible");
+  REQUIRE(result.stop_reason == StopReason::first_feasible);
   CHECK(handed_out == result.audit->schedule);
 }
 

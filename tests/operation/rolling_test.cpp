@@ -225,7 +225,7 @@ TEST_CASE("a failed window proves nothing, and is explained in the case's own st
   grid_case.load_mw[9] = 2000;
   const RunResult result = roll(grid_case, 2, 2, 1);
   CHECK(result.status == Status::not_found);
-  CHECK(result.stop_reason == "window_failed");
+  CHECK(result.stop_reason == StopReason::window_failed);
   CHECK(result.windows[4].status == Status::not_found);
   CHECK(result.windows[5].status == Status::feasible);
   REQUIRE(result.diagnosis.size() == 2);

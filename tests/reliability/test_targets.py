@@ -194,6 +194,22 @@ class Pipelines(WithTarget):
         self.assertEqual((result["status"], len(result["windows"])), ("feasible", 3))
         self.assert_just_meets(self.chance(), 0.9)
 
+    def test_a_window_that_misses_a_generated_scenario_has_not_failed(self):
+        """G cannot make the peak as safe as the search asks at first. Its best is a chance of 0.898."""
+        small = {"G": generator(0.74, max_mvar=0, rating_mva=2)}
+        for target, rounds, ending in (
+            (0.88, 100, ("feasible", "converged")),
+            (0.89, 2, ("feasible", "max_iterations")),
+            (0.95, 2, ("not_found", "max_iterations")),
+        ):
+            grid = weak_link((0.2, 0.2, 1.1, 0.2), {"target": target}, generators=small)
+            result = self.result(grid, "rolling={window: 2}", f"stop.max_iterations={rounds}")
+            self.assertEqual((result["status"], result["stop_reason"]), ending)
+            self.assertTrue(result["audit"]["feasible"])
+            self.assertEqual([window["status"] for window in result["windows"]], ["feasible"] * 3)
+            costs = [window["cost"] for window in result["windows"]]
+            self.assertAlmostEqual(sum(costs), result["audit"]["cost"])
+
     def test_the_papers_method_meets_it_too(self):
         running = {"G": generator(3, max_mvar=0, min_output_mw=0.1)}
         grid = weak_link(self.LOADS, {"target": 0.9}, generators=running)

@@ -55,7 +55,7 @@ TEST_CASE("a learned bound is shown with its assumption, but never with penaltie
   result = script.run();
   CHECK(result.status == Status::feasible);
   CHECK(!result.learned_bound);
-  CHECK(result.stop_reason == "converged");
+  CHECK(result.stop_reason == StopReason::converged);
 }
 
 TEST_CASE("a learned bound ends with the lesson that it came from") {
@@ -65,7 +65,7 @@ TEST_CASE("a learned bound ends with the lesson that it came from") {
   };
   script.pipeline.stop.max_iterations = 3;
   const RunResult result = script.run();
-  CHECK(result.iterations.back().milp_outcome == "infeasible");
+  CHECK(result.iterations.back().milp_outcome == MilpOutcome::infeasible);
   CHECK(result.status == Status::feasible);
   CHECK(!result.learned_bound);
 }
@@ -79,12 +79,12 @@ TEST_CASE("a driver's bound counts only while nothing refutes it") {
 
   script.pipeline.stop.gap = 0.01;
   result = script.run();
-  CHECK(result.stop_reason == "gap");
+  CHECK(result.stop_reason == StopReason::gap);
   CHECK(result.assumption == "That of round 1");
 
   drive(script, optimum + 1);
   result = script.run();
-  CHECK(result.stop_reason == "converged");
+  CHECK(result.stop_reason == StopReason::converged);
   CHECK(!result.learned_bound);
 }
 
@@ -105,10 +105,11 @@ TEST_CASE("a round that is cut short leaves no bound of the one before, and says
 }
 
 TEST_CASE("a rolling run is cut short if one of its windows is") {
-  RunResult result{.status = Status::feasible, .stop_reason = "last_window"};
-  result.windows = {{.stop_reason = "converged"}, {.first_step = 24, .stop_reason = "optimal"}};
+  RunResult result{.status = Status::feasible, .stop_reason = StopReason::last_window};
+  result.windows = {{.stop_reason = StopReason::converged},
+                    {.first_step = 24, .stop_reason = StopReason::optimal}};
   CHECK(cut_short_notice(result) == "");
-  result.windows.back().stop_reason = "max_iterations";
+  result.windows.back().stop_reason = StopReason::max_iterations;
   CHECK(contains(cut_short_notice(result), "window from step 24"));
 }
 
@@ -187,7 +188,7 @@ TEST_CASE("whichever solve fails twice, the run reaches the optimum") {
         break;
       }
       CHECK(result.failed_solves == 1);
-      CHECK(result.stop_reason == "converged");
+      CHECK(result.stop_reason == StopReason::converged);
       CHECK((result.audit ? result.audit->cost : 0) == Approx(optimum));
       CHECK(result.lower_bound.value_or(0) <= ScriptedRun::economic_cost + 1e-6);
     }
@@ -207,7 +208,7 @@ TEST_CASE("a driver goes on without a first round, and only a run with nothing a
     CHECK(setup.solve(model).outcome == GB_MILP_UNDECIDED);
   };
   const RunResult result = script.run();
-  CHECK(result.iterations.front().milp_outcome == "failed");
+  CHECK(result.iterations.front().milp_outcome == MilpOutcome::failed);
   CHECK(result.status == Status::feasible);
   CHECK(!result.lower_bound);
 

@@ -35,7 +35,7 @@ class Job {
   void run(const std::string& directory) {
     const RunResult result = run_into_folder(inputs_, directory);
     schedule_ = result.audit ? result.audit->schedule : Schedule();
-    pricing_ = pipeline_behind(inputs_.pipeline, result);
+    pricing_ = with_generated_scenarios(inputs_.pipeline, result);
   }
 
   /// Gives the files audit.json, schedule.csv and shedding.csv by name.

@@ -6,8 +6,8 @@
 
 namespace gridbrace {
 
-/// What lies around a window.
-struct Surroundings {
+/// What a window needs of the whole case.
+struct WindowContext {
   Host& host;  ///< of the whole case
   OracleSet& oracles;
   std::span<const double> past;  ///< the points of all steps before the window
@@ -16,12 +16,12 @@ struct Surroundings {
 /// Oracles never see a window as a case, since they may have data of their own by step number, and
 /// may couple its steps to earlier ones. Single steps go to the whole case's oracles under their
 /// true numbers. Oracles that couple steps get the horizon up to the window's end.
-class Panel {
+class WindowOracles {
  public:
-  /// Announces the constraints to the host. `around` is nullptr unless the case is a window.
-  Panel(Host& host, const Pipeline& pipeline, const Surroundings* around);
+  /// Announces the constraints to the host. `context` is nullptr unless the case is a window.
+  WindowOracles(Host& host, const Pipeline& pipeline, const WindowContext* context);
 
-  /// All of them, unless the case is a window.
+  /// All oracles; in a window only those that couple steps.
   [[nodiscard]] OracleSet& own() { return *own_; }
   /// Of the loop's case, within the whole one.
   [[nodiscard]] int32_t first_step() const;
@@ -44,15 +44,16 @@ class Panel {
                                                   const gb_selection& selection);
 
  private:
-  [[nodiscard]] const OracleSet& by_step() const { return around_ ? around_->oracles : *own_; }
+  [[nodiscard]] const OracleSet& by_step() const { return context_ ? context_->oracles : *own_; }
   /// Each step of each question, under its number in the whole case.
-  [[nodiscard]] std::vector<Question> true_steps(std::span<const Question> questions) const;
+  [[nodiscard]] std::vector<Question> steps_in_whole_case(
+      std::span<const Question> questions) const;
   /// Each schedule with the past before it, in `values`.
   [[nodiscard]] std::vector<Question> with_past(std::span<const Question> schedules,
                                                 std::vector<double>& values) const;
 
   const Layout& layout_;
-  const Surroundings* around_;
+  const WindowContext* context_;
   int64_t evaluations_before_ = 0;
   Case case_so_far_;
   std::optional<Host> host_so_far_;
