@@ -1,1 +1,1 @@
-add_python_tests(manual commands references)
+add_python_tests(manual commands references tutorial)

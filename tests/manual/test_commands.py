@@ -14,10 +14,10 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from pages import BLOCK, BUILD, PAGES, ROOT
+from pages import BLOCK, BUILD, PAGES, ROOT, expecting_status
 
 FULL = "--full" in sys.argv
-# tests/kit, tests/process and tests/python follow these, and check more than their exit statuses.
+# test_tutorial.py, tests/kit, tests/process and tests/python follow these, and check their results.
 FOLLOWED_ELSEWHERE = re.compile(r"/tutorials/|/(external-oracles|python-plugins)\.md$")
 SHORT_STUDY = f"""extends: '{ROOT}/configs/experiments/paper.yaml'
 repeats: 1
@@ -71,7 +71,7 @@ def export_feeder(path):
 def script_of(block):
     for pattern, shorter in {} if FULL else SHORTCUTS.items():
         block = re.sub(pattern, shorter, block)
-    return re.sub(r"(?m)^(.*?)#.*exit status 1.*$", r"s=0; \1 || s=$?; [ $s = 1 ]", block)
+    return expecting_status(block)
 
 
 class Commands(unittest.TestCase):

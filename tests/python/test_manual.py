@@ -7,6 +7,7 @@ from pathlib import Path
 from package import COMMAND, ROOT, InScratch
 
 sys.path.append(str(ROOT / "tests/manual"))
+import tutorial  # noqa: E402
 from pages import BLOCK  # noqa: E402
 
 
@@ -26,6 +27,12 @@ class Manual(InScratch):
 
     def test_the_readme(self):
         self.follow("README.md")
+
+    def test_the_first_tutorial(self):
+        make_folder = tutorial.read_steps({"sh"})[0]
+        steps = [make_folder, *tutorial.read_steps({"python"})]
+        tutorial.follow(steps, self.folder)
+        self.assertEqual(tutorial.check_quotes(self, steps), 1)
 
     def test_the_package(self):
         self.follow("docs/python.md")
