@@ -1,6 +1,8 @@
 """The links, flags and files that the manual names exist."""
 
+import ast
 import re
+import runpy
 import subprocess
 import unittest
 
@@ -40,6 +42,21 @@ class References(unittest.TestCase):
         readme = (ROOT / "README.md").read_text()
         for page in (ROOT / "docs").rglob("*.md"):
             self.assertIn(f"({page.relative_to(ROOT)})", readme)
+
+    def test_the_python_reference_lists_every_public_name(self):
+        package = ROOT / "sdk/bindings/gridbrace"
+        public = {*runpy.run_path(package / "__init__.py")["__all__"]}
+        [exported] = re.findall(r"__all__ = (.*)", (package / "sklearn/__init__.py").read_text())
+        public |= {f"sklearn.{name}" for name in ast.literal_eval(exported)}
+        page = (ROOT / "docs/python-reference.md").read_text()
+        self.assertCountEqual(re.findall(r"(?m)^::: gridbrace\.(.*)", page), public)
+
+    def test_formulas_hold_nothing_that_github_takes_for_markdown(self):
+        texts = (re.sub(r"`[^`]*`", "", prose(page)) for page in PAGES)
+        formulas = [formula for text in texts for formula in re.findall(r"\$+([^$]+)\$+", text)]
+        self.assertGreater(len(formulas), 100)
+        for formula in formulas:
+            self.assertNotRegex(formula, r"\W_|\\\W|[*<>|\n]")
 
     def test_named_files_exist(self):
         for page in PAGES:

@@ -1,7 +1,8 @@
 """Schedules microgrids so that they hold when the main grid or a line fails.
 
-result = gridbrace.run("baran33/simplified")
-result.cost, result.schedule
+Start with `run`, as in `gridbrace.run("baran33/simplified").schedule`. `check` audits a schedule,
+`prove` bounds its distance from the optimum, and `experiment` compares pipelines. To write a
+plugin, derive from `Oracle`, `Learner`, `Sampler` or `Backend`.
 """
 
 from importlib import import_module

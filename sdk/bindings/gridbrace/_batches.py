@@ -19,12 +19,12 @@ _FROM_MILP = 0
 
 
 class Points:
-    """What an oracle judges. `points["DG1.mw"]` gives one column of every point."""
+    """A batch for an oracle to evaluate. `points["DG1.mw"]` gives one column of every point."""
 
     __slots__ = ("_positions", "_problem", "steps", "values")
 
     values: Floats
-    """Of the shape (count, columns), or (count, steps, columns) if the oracle couples steps."""
+    """All points: of the shape (count, columns), or (count, steps, columns) for schedules."""
     steps: NDArray[np.int32]
     """The step of each point; all steps in order if the oracle couples steps."""
 
@@ -55,11 +55,12 @@ class Points:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Steps:
-    """Judged single steps, one to a row: a table to train on."""
+    """Evaluated single steps, one per row: a table to train on."""
 
     points: Floats
-    """Of the shape (count, columns)."""
+    """The points, of the shape (count, columns)."""
     steps: NDArray[np.int32]
+    """The step of each point."""
     violation: Floats
     """The sum of the violated constraints' values."""
     feasible: Flags
@@ -74,45 +75,52 @@ class Steps:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule:
-    """One whole schedule, judged."""
+    """One whole schedule, with what the oracles said of it."""
 
     point: Floats
-    """Of the shape (steps, columns)."""
+    """The decisions, of the shape (steps, columns)."""
     features: Floats
     """Each feature's value, by the index that `Problem.feature` gives."""
     feasible: bool
+    """Whether it meets the linear constraints and those of all oracles."""
     cost: float
+    """Its total cost."""
     violation: float
+    """The sum of the violated constraints' values, the linear ones included."""
     step_cost: Floats
+    """The cost of each step."""
     step_violation: Floats
     """Per step, the sum of the oracles' violated constraints."""
     values: Floats
-    """Of the shape (steps, constraints)."""
+    """The values of `Problem.constraints`, of the shape (steps, constraints)."""
     horizon_values: Floats
+    """The values of `Problem.horizon_constraints`."""
 
     def __repr__(self) -> str:
         return f"<Schedule: cost {self.cost:.2f}, violation {self.violation:.3g}>"
 
 
 class Samples:
-    """A judged batch, either of single steps or of whole schedules.
+    """An evaluated batch, either of single steps or of whole schedules.
 
     The first axis of every array is the sample. For schedules, `points` and `values` have the step
     as their second.
     """
 
     points: Floats
-    """As they were judged, with the grid power and a schedule's storage levels filled in."""
+    """The points, with the grid power and a schedule's storage levels filled in."""
     steps: NDArray[np.int32] | None
-    """None for schedules."""
+    """The step of each point; None for schedules."""
     feasible: Flags
+    """Whether each sample meets its constraints."""
     cost: Floats
+    """The cost of each sample."""
     violation: Floats
     """The sum of the violated constraints' values; of a schedule, the linear ones too."""
     values: Floats
-    """Of each of `Problem.constraints`. NaN marks an oracle that was not asked."""
+    """The values of `Problem.constraints`. NaN marks an oracle that was not asked."""
     from_milp: Flags
-    """Whether it is a round's answer rather than the sampler's."""
+    """Whether each sample is a round's answer, and not one of the sampler's."""
     gradients: Floats | None
     """After `differentiate`: for each sample and chosen constraint, an array like its point."""
 
@@ -176,7 +184,7 @@ class Round:
     """The state of the loop."""
 
     iteration: int
-    """From 0."""
+    """The number of the round, from 0."""
     answer: Schedule | None
     """This round's MILP schedule; None if the MILP gave none."""
     best: Schedule | None

@@ -32,9 +32,15 @@ class Case(dict[str, Any]):
 
     @classmethod
     def from_pandapower(cls, net: Any, *, start: Any = None, **sections: Any) -> Case:
-        """The case that `gridbrace init` writes for the network as it is now.
+        """Returns the case that `gridbrace init` writes for the network as it is now.
 
-        `start` is the first step's time. `sections` are merged in, as by `merged`.
+        Prices, the load profile, backup generators and limits are placeholders until you give them.
+        The case's `starter_text` explains each.
+
+        Args:
+            net: A pandapower network.
+            start: The time of the first step.
+            **sections: Top-level keys of a case, which are merged in as by `merged`.
         """
         if not _documents.is_pandapower_net(net):
             raise ValueError(
@@ -61,13 +67,19 @@ class Case(dict[str, Any]):
         return starter.merged(sections)
 
     def merged(self, changes: Mapping[str, Any] | None = None, /, **sections: Any) -> Case:
-        """A new case: dicts are merged key by key, anything else replaces, and None removes."""
+        """Returns a new case with `changes` and `sections` merged in.
+
+        Dicts are merged key by key, any other value replaces the old one, and None removes a key.
+        """
         case = Case(_merged(self, {**(changes or {}), **sections}, keeps_none="extends" in self))
         case.starter_text = self.starter_text
         return case
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
-        """Writes case.yaml, and the network and series that were in memory. Returns its path."""
+        """Writes `case.yaml` into the folder, and returns that file's path.
+
+        A network and series that were in memory are written beside it.
+        """
         document = document_of(self)
         _documents.write_files(Path(folder), document.files)
         return Path(folder, document.name)

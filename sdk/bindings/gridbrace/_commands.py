@@ -41,16 +41,27 @@ def run(
 ) -> Result:
     """Schedules a case, as `gridbrace run` does.
 
-    case: a shipped name, a path, a dict or a Case; None for the pipeline's own.
-    pipeline: a shipped name, a path or a dict.
-    set: changes by dotted path, such as {"stop.max_seconds": 10, "case.grid.max_buy_mw": 2}.
-    out: a folder for the run's files. Without it they stay in memory.
-    oracle, learner, sampler, milp: in place of the pipeline's: an object, a class, a name or a
-        dict with options. To add an oracle to the power flow, give ["acpf", yours].
-    progress: print each round to standard error.
+    A case without a feasible schedule is no error: see the result's `status` and `diagnosis`.
 
-    Raises ValueError for bad input, PluginError if a plugin fails, and Interrupted after Ctrl-C.
-    A case without a feasible schedule is no error: see `status` and `diagnosis`.
+    Args:
+        case: A shipped name, a path, a dict or a `Case`. None takes the pipeline's own.
+        pipeline: A shipped name, a path, or a dict of a pipeline's keys.
+        set: Changes by dotted path, such as `{"stop.max_seconds": 10, "case.grid.max_buy_mw": 2}`,
+            or a list of such dicts and of `PATH=VALUE` texts.
+        out: A folder for the run's files. Without it they stay in memory.
+        oracle: Replaces the pipeline's oracles: a plugin's name, a dict with its options, a class,
+            an object, or a list of those. To keep the power flow, give `["acpf", yours]`.
+        learner: Replaces the pipeline's learner: a name, a dict, a class or an object.
+        sampler: Replaces the pipeline's sampler, in the same forms.
+        milp: Replaces the pipeline's backend, in the same forms.
+        seed: Replaces the pipeline's seed.
+        threads: One per core by default. The schedule does not depend on it.
+        progress: Whether to print each round to standard error.
+
+    Raises:
+        ValueError: The input is bad. The message gives the place, the cause and a remedy.
+        PluginError: A plugin failed.
+        Interrupted: Ctrl-C ended the run. Its `result` has the best schedule so far.
     """
     given = {"oracle": oracle, "learner": learner, "sampler": sampler, "milp": milp, "seed": seed}
     with folder_for(out) as folder:
@@ -93,8 +104,22 @@ def check(
 ) -> Audit:
     """Audits a schedule against every linear and grid constraint, as `gridbrace check` does.
 
-    schedule: a DataFrame with a row per step, a Result, or a CSV file.
-    monte_carlo: the number of random forecast errors to try it on, with the settings that follow.
+    The settings of the random errors, from `seed` to `unit_correlation`, need `monte_carlo`. If the
+    case has a survival target, its settings replace the defaults below. It raises as `run` does.
+
+    Args:
+        case: A shipped name, a path, a dict or a `Case`.
+        schedule: A DataFrame with a row per step, a `Result`, or a CSV file.
+        pipeline: The pipeline whose oracles judge the schedule.
+        set: Changes to the case or the pipeline, as for `run`.
+        oracle: Replaces the pipeline's oracles, as for `run`.
+        monte_carlo: The number of random forecast errors to try the schedule on.
+        seed: The seed of those errors.
+        load_error: The standard deviation of a load, as a share of its forecast; 0.05 by default.
+        renewables_error: The same for a renewable; 0.15 by default.
+        time_correlation: The correlation of errors that are one hour apart; 0.8 by default.
+        unit_correlation: The correlation between two loads, or two renewables; 0.5 by default.
+        threads: One per core by default.
     """
     errors = {
         "--monte-carlo": monte_carlo,
@@ -134,11 +159,19 @@ def prove(
 ) -> Proof:
     """Proves a lower bound on the cost of all feasible schedules, as `gridbrace prove` does.
 
-    schedule: a DataFrame with a row per step, a Result, or a CSV file. It need not be feasible.
-    gap: it stops once the bound is within this share of the cost.
-    max_seconds: or after this time; None or 0 for no limit.
+    It raises as `run` does. After Ctrl-C, the exception's `result` has the bound so far.
 
-    Raises as `run` does. After Ctrl-C, the exception's `result` has the bound so far.
+    Args:
+        case: A shipped name, a path, a dict or a `Case`.
+        schedule: A DataFrame with a row per step, a `Result`, or a CSV file. It may be infeasible.
+        pipeline: Its oracles define what is feasible, and its backend solves the models.
+        set: Changes to the case or the pipeline, as for `run`.
+        gap: The proof stops once the bound is within this share of the cost.
+        max_seconds: The proof stops after this time. None or 0 means no limit.
+        oracle: Replaces the pipeline's oracles, as for `run`.
+        milp: Replaces the pipeline's backend, as for `run`.
+        threads: One per core by default.
+        progress: Whether to print the progress to standard error.
     """
     flags = {"--gap": str(gap), "--max-seconds": str(max_seconds or 0)}
     with folder_for(None) as folder:

@@ -37,12 +37,12 @@ _TEXT_COLUMNS = ("pipeline", "case")
 
 
 class Experiment:
-    """The tables and the report of an experiment."""
+    """What `experiment` returns: its tables and its report."""
 
     details: dict[str, Any]
     """All of experiment.json."""
     folder: Path | None
-    """Its `out`, which also holds each run's files."""
+    """The folder with these tables and each run's files, if `out` was given."""
 
     def __init__(self, folder: Path, is_kept: bool) -> None:
         # A value that was in memory goes by its file's name, without the folder that held it.
@@ -59,7 +59,7 @@ class Experiment:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """A row per pipeline, case and set of swept values."""
+        """Statistics over the seeds, with a row per pipeline, case and set of swept values."""
         return self._table("summary")
 
     @cached_property
@@ -110,12 +110,22 @@ def experiment(
 ) -> Experiment:
     """Runs every pipeline on every case, swept value and seed, as `gridbrace experiment` does.
 
-    study: an experiment's file or shipped name, or a dict of its keys. Keywords replace its keys.
-    out: a folder that keeps every run's files, and from which a later call resumes.
-    pipelines: names, paths, or dicts such as
-        {"pipeline": "tree", "label": "mine", "set": {"learner": MyLearner}}.
+    Each run is a process of its own, which gets a copy of any plugin object. A run that fails is a
+    row with the status "failed", and gives a warning. Otherwise it raises as `run` does.
 
-    Each run is a process of its own, which gets a copy of any plugin object.
+    Args:
+        study: An experiment's file or shipped name, or a dict of its keys. The arguments from
+            `pipelines` to `sweep` replace the keys of those names.
+        out: A folder that keeps every run's files, and from which a later call resumes.
+        pipelines: Names, paths, or dicts such as
+            `{"pipeline": "tree", "label": "mine", "set": {"learner": MyLearner}}`.
+        cases: Shipped names, paths, dicts or `Case` objects.
+        repeats: The number of seeds for each combination.
+        sweep: The values to try for each dotted path, such as `{"search.effort": [1, 5]}`.
+        jobs: How many runs work at once; one per core by default.
+        archive: Whether to set aside finished runs whose inputs have changed, and not refuse.
+        retry_failed: Whether to repeat the runs that failed in an earlier call.
+        progress: Whether to print the progress to standard error.
     """
     given = {"pipelines": pipelines, "cases": cases, "repeats": repeats, "sweep": sweep}
     keys = {key: value for key, value in given.items() if value is not None}

@@ -24,10 +24,10 @@ class PluginError(RuntimeError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended the work in good order."""
+    """Ctrl-C ended the work, and what had been found so far was kept."""
 
     result: Any = None
-    """What the call would have returned, as far as it got; None if it got nowhere."""
+    """What the call would have returned, as far as it got; None if there was nothing yet."""
 
 
 # The host carries only a failure's message. The exceptions wait here, each with its first line.

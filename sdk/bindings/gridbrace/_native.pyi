@@ -7,7 +7,8 @@ from ._rows import Model
 
 version: str
 
-class Stop(BaseException): ...
+class Stop(BaseException):
+    """Raised in a plugin when Ctrl-C or a stop rule ends the run. Do not catch it."""
 
 class Services:
     def log(self, level: int, message: str, /) -> None: ...

@@ -26,14 +26,14 @@ class Plugin:
     """What all kinds share. The keyword arguments of `__init__` are its options in a pipeline."""
 
     version: str = "1"
-    """Stated in results. Raise it when they change."""
+    """Recorded in a run's results. Raise it when the plugin's behaviour changes."""
     knows_additions: Iterable[str] = ()
-    """Such as "injections", if it takes flexible loads and the like into account or has no need to.
+    """The additions to a case that it handles or can ignore, such as "injections".
 
-    On a case that has an addition which it does not list, it is refused.
+    Flexible loads are injections. The plugin is refused on a case with an addition not listed here.
     """
     problem: Problem
-    """Set before `setup`."""
+    """The case and the services of the current run. It is set before `setup` is called."""
 
     def setup(self, problem: Problem) -> None:
         """Called each time the plugin starts on a case. Reset here whatever a run changes."""
@@ -43,27 +43,27 @@ class Plugin:
 
 
 class Oracle(Plugin, ABC):
-    """Judges points. It gives a value per constraint, which holds up to 1e-6.
+    """A constraint model. It gives a value per point and constraint, which holds if at most 1e-6.
 
-    Set the attributes below in the class, in `__init__` or in `setup`.
+    Derive from it and write `evaluate`. Set its attributes in the class, `__init__` or `setup`.
     """
 
     constraints: Sequence[str | Constraint] = ()
-    """Their names. Without any there is one, named like the class."""
+    """The names of its constraints. By default there is one, named like the class."""
     couples_steps: bool = False
     """Whether a step's values depend on other steps. The points are then whole schedules."""
     reads: Iterable[str] | None = None
-    """The columns that matter, if not all. Fewer mean fewer calls."""
+    """The columns that it uses, if not all. Points that differ only in others share one call."""
     seconds_per_point: float = 1e-6
-    """A rough, fixed guess. Cheaper oracles are asked first."""
+    """A rough, fixed estimate of its speed. Faster oracles are asked first."""
     files: Iterable[str | os.PathLike[str]] = ()
-    """What else its values depend on, so that a change voids the answers stored on disk."""
+    """Files on which its values depend. A change in one invalidates the cache on disk."""
 
     @abstractmethod
     def evaluate(self, points: Points) -> ArrayLike:
-        """Finite values of the shape (count, constraints), or (count,) for one constraint.
+        """Returns finite values of the shape (count, constraints), or (count,) for one constraint.
 
-        A value depends on its point alone, not on the batch or on earlier calls.
+        A value must depend on its point alone, not on the batch or on earlier calls.
         """
 
     def gradients(self, points: Points) -> ArrayLike:
@@ -74,13 +74,16 @@ class Oracle(Plugin, ABC):
         raise NotImplementedError
 
     def obstacles(self) -> Iterable[str]:
-        """Optional: sentences that say why no schedule at all can pass. Each must be certain."""
+        """Optional: returns sentences that say why no schedule at all can pass.
+
+        Any of them ends the run as infeasible, so give one only if you can prove it.
+        """
         return ()
 
     def separate(self, region: Region, trial: Trial) -> Iterable[Cut | SplitAdvice]:
-        """Optional: cuts that keep every point of the region that `evaluate` accepts.
+        """Optional: returns cuts that keep every point of the region that `evaluate` accepts.
 
-        Proved bounds rest on them, so each must be certain. Without it they leave this oracle out.
+        One invalid cut makes a proved bound false. Without this method, proofs ignore the oracle.
         """
         raise NotImplementedError
 
@@ -91,19 +94,20 @@ class Oracle(Plugin, ABC):
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
-    """Rows for the MILP, with what the host should know of them."""
+    """What a learner adds to the MILP in one round."""
 
     rows: Rows
+    """The new rows and columns, from `Problem.rows`."""
     replaces: bool = True
-    """Whether it revokes the earlier lessons, or joins them."""
+    """Whether it replaces the earlier lessons. Otherwise it is added to them."""
     assumption: str | None = None
-    """Under which the rows exclude no better feasible schedule. It allows a learned bound."""
+    """An assumption under which the rows exclude no better schedule. It enables a learned bound."""
     rules: str | None = None
-    """The rows in words, a rule to a line, for the report."""
+    """The rows in words, one rule per line, for the report."""
 
 
 class Learner(Plugin, ABC):
-    """Turns judged samples into rows of the MILP."""
+    """Turns evaluated samples into rows of the MILP. Derive from it and write `learn`."""
 
     _history: History
 
@@ -113,16 +117,19 @@ class Learner(Plugin, ABC):
         return self._history.steps()
 
     def observe(self, samples: Samples) -> None:
-        """Gets every batch as it is judged, each round's answer first. It adds to `history`."""
+        """Receives every evaluated batch, each round's answer first, and adds it to `history`."""
         self._history.add(samples.by_step())
 
     @abstractmethod
     def learn(self, round: Round) -> Rows | Lesson | None:
-        """Rows from `problem.rows()`, which replace the earlier ones; None if nothing is new."""
+        """Returns rows from `problem.rows()`, which replace the earlier ones, or a `Lesson`.
+
+        None means that there is nothing new, and ends the run.
+        """
 
 
 class Evaluator:
-    """Has the oracles judge a sampler's points. Its methods raise Stop when the run ends."""
+    """Passes a sampler's points to the oracles. Its methods raise `Stop` when the run ends."""
 
     reads_column: NDArray[np.bool_]
     """For each column, whether any oracle reads it."""
@@ -135,19 +142,24 @@ class Evaluator:
     def evaluate(
         self, points: ArrayLike, steps: ArrayLike | None = None, *, ask_all: bool = False
     ) -> Samples:
-        """Judges schedules of the shape (count, steps, columns), or single steps of the shape
-        (count, columns) with their `steps`: one number for all, or one each.
+        """Evaluates whole schedules or single steps. Only a schedule can become the run's result.
 
-        Only a schedule can become the run's result. With `ask_all`, every oracle is asked even
-        about a point that a cheaper one rejects.
+        Args:
+            points: Schedules of the shape (count, steps, columns), or single steps of the shape
+                (count, columns).
+            steps: For single steps, the step of each point, or one number for all.
+            ask_all: Whether to ask every oracle, even about a point that a faster one rejects.
         """
         return self._judge(points, steps, ask_all, None)
 
     def differentiate(
         self, points: ArrayLike, steps: ArrayLike | None = None, *, constraints: ArrayLike
     ) -> Samples:
-        """Also gives the gradients of `constraints`, which index `problem.constraints` for single
-        steps and `problem.horizon_constraints` for schedules. The grid power follows the rest.
+        """Evaluates as `evaluate` does, and also gives the gradients of `constraints`.
+
+        Those are indices into `problem.constraints` for single steps, and into
+        `problem.horizon_constraints` for schedules. In a gradient, the grid power is not held fixed
+        but follows from the other columns.
         """
         return self._judge(points, steps, True, _integers(constraints, "constraints").reshape(-1))
 
@@ -179,19 +191,19 @@ class Evaluator:
 
 
 class Sampler(Plugin, ABC):
-    """Chooses the points that the oracles judge."""
+    """Chooses the points that the oracles evaluate. Derive from it and write `sample`."""
 
     @abstractmethod
     def sample(self, round: Round, evaluator: Evaluator) -> None:
-        """Has the evaluator judge as many batches as this round needs."""
+        """Chooses this round's points, and passes them to the evaluator in one or more batches."""
 
 
 class Backend(Plugin, ABC):
-    """Solves mixed-integer linear models: the plugin of kind milp."""
+    """A MILP solver, the plugin of the kind `milp`. Derive from it and write `solve`."""
 
     @abstractmethod
     def solve(self, model: Model, limits: Limits) -> Solution:
-        """Infeasibility and limits are outcomes, not exceptions."""
+        """Minimises the model. Infeasibility and reached limits are outcomes, not exceptions."""
 
 
 def _integers(given: ArrayLike, name: str) -> NDArray[np.int32]:

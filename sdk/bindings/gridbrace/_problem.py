@@ -28,13 +28,14 @@ _LOG_WARNING = 2
 
 
 class Problem:
-    """The case, the features of its MILP, and the host's services."""
+    """What a plugin knows of its run: the case, the MILP's features, and the host's services."""
 
     steps: int
+    """The number of steps."""
     seed: int
-    """The only source of randomness that keeps a run repeatable."""
+    """The run's seed. Take all randomness from it, so that the run can be repeated."""
     directory: Path
-    """Of the file that named the plugin."""
+    """The folder of the file that named the plugin."""
     columns: list[str]
     """The names of the values in one step's point, such as "DG1.on", "DG1.mw" and "grid.mw"."""
     feature_names: list[str]
@@ -42,10 +43,11 @@ class Problem:
     lower: NDArray[np.float64]
     """The finite lower bound of each feature, by the index that `features` gives."""
     upper: NDArray[np.float64]
+    """The finite upper bound of each feature, by the same index."""
     constraints: list[Constraint]
     """For learners and samplers: the constraints that each step has, of all oracles."""
     horizon_constraints: list[Constraint]
-    """Likewise those of the oracles that couple steps."""
+    """For learners and samplers: the constraints of the oracles that couple steps."""
 
     def __init__(self, setup: Mapping[str, Any], services: Services) -> None:
         self._setup = setup
@@ -125,6 +127,7 @@ class Problem:
         self._services.log(_LOG_INFO, message)
 
     def warn(self, message: str) -> None:
+        """Gives the user a warning."""
         self._services.log(_LOG_WARNING, message)
 
     @property

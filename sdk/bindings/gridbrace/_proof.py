@@ -12,30 +12,36 @@ from ._results import schedule_frame
 
 
 class Proof:
-    """How close to optimal a schedule is."""
+    """What `prove` returns: how close to optimal a schedule is."""
 
     details: dict[str, Any]
     """What `gridbrace prove --json` prints."""
     feasible: bool
     """Whether the given schedule passed its audit."""
     cost: float
+    """The cost of the given schedule."""
+    currency: str
+    """The case's label for costs."""
     lower_bound: float | None
     """No feasible schedule costs less. None if the case is infeasible, or no bound was reached."""
     gap: float | None
     """(cost - lower_bound) / |cost|; None unless the schedule is feasible."""
     stop_reason: str
+    """Why the proof ended: "gap", "infeasible", "stalled", "max_seconds" or "interrupted"."""
     caveats: list[str]
-    """What holds the bound down."""
+    """Sentences on what kept the bound from rising further."""
     diagnosis: list[str]
-    """Why the case is infeasible."""
+    """Sentences on why the case is infeasible, if that was proved."""
     cheaper: pd.DataFrame | None
-    """A feasible schedule that turned up, if it costs less or the given one is not feasible."""
+    """A feasible schedule that the proof found, if it is cheaper or the given one is infeasible."""
     cheaper_cost: float | None
+    """The cost of `cheaper`."""
     cheaper_gap: float | None
+    """The gap of `cheaper`."""
 
     def __init__(self, texts: Mapping[str, str], times: pd.Index[Any]) -> None:
         details = self.details = json.loads(texts["proof.json"])
-        self.currency: str = details["currency"]
+        self.currency = details["currency"]
         self.feasible = details["feasible"]
         self.cost = details["cost"]
         self.lower_bound = details["lower_bound"]

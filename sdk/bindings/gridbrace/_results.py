@@ -87,13 +87,15 @@ class _Audited:
     """The tables of one audited schedule."""
 
     details: dict[str, Any]
+    currency: str
+    """The case's label for costs."""
 
     def __init__(self, files: Mapping[str, bytes], audit: Any, job: LiveJob) -> None:
         self._files = dict(files)
         self._audit: Mapping[str, Any] = audit or {}
         self._job: LiveJob | None = job
         self._times = job.times
-        self.currency: str = job.native.currency
+        self.currency = job.native.currency
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_job": None}
@@ -115,13 +117,13 @@ class _Audited:
 
     @cached_property
     def shedding(self) -> pd.DataFrame:
-        """The load that an outage would shed."""
+        """The load that each outage would shed, with a row per step, scenario, group and bus."""
         csv = self._files.get("shedding.csv", b"step,deviation,outage,group,bus,mw\n")
         return _by_time(read_table(csv), self._times)
 
     @cached_property
     def violations(self) -> pd.DataFrame:
-        """A row for each. One that belongs to no single step has no time."""
+        """A row for each violated constraint. One that belongs to no single step has no time."""
         columns = ["kind", "element", "step", "scenario", "value", "text"]
         return self._by_any_time(pd.DataFrame(self._audit.get("violations", []), columns=columns))
 
@@ -133,7 +135,7 @@ class _Audited:
 
     @cached_property
     def binding_limits(self) -> pd.DataFrame | None:
-        """What loosening each limit saves. One on the whole horizon has no time."""
+        """What loosening each binding limit would save. One on the whole horizon has no time."""
         csv = self._marginal_file("binding_limits.csv")
         if csv is None:
             return None
@@ -141,12 +143,12 @@ class _Audited:
 
     @property
     def warnings(self) -> list[str]:
-        """What the audit found doubtful, though no limit forbids it."""
+        """Sentences on states that break no limit but are rarely meant."""
         return [warning["message"] for warning in self._audit.get("warnings", [])]
 
     @property
     def reliability(self) -> dict[str, Any] | None:
-        """Of a case with a survival target: `target`, `met`, `share` and its `interval`."""
+        """The verdict on a survival target (`target`, `met`, `share`, `interval`), or None."""
         verdict: dict[str, Any] | None = self.details.get("survival")
         return verdict
 
@@ -168,7 +170,7 @@ class _Audited:
         return table.assign(step=steps).set_axis(pd.Index(times, name="time"))
 
     def _marginal_file(self, name: str) -> bytes | None:
-        """A run has left them out if they would have taken long."""
+        """Computes the file on demand, since a run leaves it out if it would take long."""
         if not self._audit.get("feasible"):
             return None
         if name not in self._files:
@@ -201,24 +203,30 @@ class _Audited:
 
 
 class Result(_Audited):
-    """What a run found. Without a feasible schedule, the tables are those of the closest."""
+    """What `run` returns. A notebook shows it as its report.
+
+    Tables by step are indexed by time. If no schedule is feasible, the tables of the audit, such as
+    `buses` and `violations`, describe `closest`.
+    """
 
     details: dict[str, Any]
     """All of result.json."""
     status: Status
+    """"feasible", "infeasible" if it is proved that no schedule is, or else "not_found"."""
     stop_reason: str
+    """Why the search ended, such as "converged" or "max_seconds"."""
     cost: float | None
-    """None unless the schedule is feasible."""
+    """The cost of the schedule; None unless it is feasible."""
     lower_bound: float | None
-    """Proved."""
+    """No feasible schedule costs less. Without "stop.proved_gap", it ignores the oracles."""
     proved_gap: float | None
-    """Between the two, as a share of the cost, after the setting "stop.proved_gap"."""
+    """(cost - lower_bound) / |cost| if the run had the setting "stop.proved_gap", else None."""
     diagnosis: list[str]
-    """Why nothing is feasible."""
+    """Sentences on why no schedule is feasible."""
     remedies: list[dict[str, Any]]
-    """Changes that would do, each with `text`, `cost`, and a `set` to give to `run`."""
+    """Changes that make the case feasible, each with `text`, `cost`, and a `set` for `run`."""
     folder: Path | None
-    """The run's `out`."""
+    """The folder with the run's files, if `out` was given."""
 
     def __init__(self, folder: Path, job: LiveJob, is_kept: bool) -> None:
         # A later run may replace a kept folder's files, but the samples may be too many to hold.
@@ -242,7 +250,7 @@ class Result(_Audited):
 
     @cached_property
     def schedule(self) -> pd.DataFrame | None:
-        """A row per step; None unless it is feasible."""
+        """The schedule, with a row per step; None unless it is feasible."""
         return self._schedule_in("schedule.csv")
 
     @cached_property
@@ -257,12 +265,12 @@ class Result(_Audited):
 
     @cached_property
     def iterations(self) -> pd.DataFrame:
-        """A row per round."""
+        """The course of the search, with a row per round."""
         return pd.DataFrame(self.details["iterations"]).rename_axis("iteration")
 
     @cached_property
     def samples(self) -> pd.DataFrame:
-        """A row per judged step, if the run had the setting "export.samples"."""
+        """A row per evaluated step. It needs a run with the setting "export.samples"."""
         if _SAMPLES_FILE in self._files:
             return read_table(self._files[_SAMPLES_FILE])
         if self.folder is not None and (self.folder / _SAMPLES_FILE).is_file():
@@ -291,12 +299,14 @@ class Result(_Audited):
 
 
 class Audit(_Audited):
-    """The verdict on a schedule."""
+    """What `check` returns: the verdict on a schedule, and its tables."""
 
     details: dict[str, Any]
     """What `gridbrace check --json` prints."""
     feasible: bool
+    """Whether the schedule meets every constraint, and any survival target."""
     cost: float
+    """The cost of the schedule, whether or not it is feasible."""
 
     def __init__(self, texts: Mapping[str, str], job: LiveJob) -> None:
         self.details = json.loads(texts["audit.json"])
@@ -306,11 +316,12 @@ class Audit(_Audited):
 
     @property
     def status(self) -> Literal["feasible", "not_feasible"]:
+        """The verdict as a text."""
         return "feasible" if self.feasible else "not_feasible"
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
-        """As it was audited, with storage levels, grid power and costs filled in."""
+        """The audited schedule, with storage levels, grid power and costs filled in."""
         return schedule_frame(self._files["schedule.csv"], self._times)
 
     def __repr__(self) -> str:

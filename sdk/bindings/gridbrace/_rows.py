@@ -18,32 +18,44 @@ NO_STEP = -1
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Minimise cost_offset + costs . x within the bounds on x and on the rows.
+    """A mixed-integer linear model: minimise `cost_offset + costs @ x` within the bounds below.
 
-    A missing bound is infinite. Row i has the entries from row_starts[i] up to row_starts[i + 1],
-    and names no column twice. A column without a step has -1 in column_steps.
+    A missing bound is infinite. The rows are stored in compressed sparse row (CSR) form.
     """
 
     cost_offset: float
+    """The constant term of the objective."""
     costs: NDArray[np.float64]
+    """The objective coefficient of each column."""
     column_lower: NDArray[np.float64]
+    """The lower bound of each column."""
     column_upper: NDArray[np.float64]
+    """The upper bound of each column."""
     column_is_integer: NDArray[np.uint8]
+    """1 for each column that must be whole, else 0."""
     column_steps: NDArray[np.int32]
+    """The step of each column, or -1 if it belongs to none."""
     row_lower: NDArray[np.float64]
+    """The lower bound of each row."""
     row_upper: NDArray[np.float64]
+    """The upper bound of each row."""
     row_starts: NDArray[np.int32]
+    """Row i has the entries from `row_starts[i]` up to `row_starts[i + 1]`."""
     row_columns: NDArray[np.int32]
+    """The column of each entry. No row names a column twice."""
     row_coefficients: NDArray[np.float64]
-    # In a lesson, rows name this many features ahead of the model's own columns.
+    """The coefficient of each entry."""
     feature_count: int = 0
+    """In a lesson, the number of features, whose indices come before the model's own columns."""
 
     @property
     def column_count(self) -> int:
+        """The number of the model's own columns, without the features."""
         return len(self.costs)
 
     @property
     def row_count(self) -> int:
+        """The number of rows."""
         return len(self.row_lower)
 
     def matrix(self) -> csr_array:
@@ -133,7 +145,7 @@ class Rows:
         lower: float = -math.inf,
         upper: float = math.inf,
     ) -> None:
-        """Adds lower <= coefficients . x[columns] <= upper. Repeated columns are summed."""
+        """Adds `lower <= coefficients @ x[columns] <= upper`. Repeated columns are summed."""
         indices = self._indices(columns)
         values = np.asarray(coefficients, dtype=float)
         if values.shape != (len(indices),):

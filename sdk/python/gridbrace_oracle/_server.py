@@ -25,10 +25,15 @@ class Constraint(NamedTuple):
     """A constraint's full name. A plain text or a tuple of the first fields will do as well."""
 
     kind: str
+    """What is limited, such as "undervoltage"."""
     element: str = ""
+    """Where, such as "bus 18"."""
     scenario: str = ""
-    step: int | None = None  # of a schedule: the step it mostly depends on
-    indicator: bool = False  # its value only says yes (1) or no (-1), and has no slope
+    """The scenario in which it applies, if any."""
+    step: int | None = None
+    """For a constraint on a whole schedule, the step on which it mostly depends."""
+    indicator: bool = False
+    """Whether its value only says violated (1) or met (-1), and has no slope."""
 
 
 Name = Union[str, tuple[Any, ...]]  # noqa: UP007 (evaluated, also on Python 3.9)
