@@ -1,6 +1,6 @@
 #include "case/error_sources.hpp"
 
-#include <gridbrace/loads.hpp>
+#include <gridbrace/internal/load_summary.hpp>
 #include <map>
 
 namespace gridbrace {
@@ -103,7 +103,7 @@ void realise_individual_loads(Case& grid_case, const std::vector<Series>& factor
     multiply_by_step(load.p_mw, factor);
     multiply_by_step(load.q_mvar, factor);
   }
-  summarise_loads(grid_case);
+  internal::summarise_loads(grid_case);
 }
 
 void realise_renewables(Case& grid_case, const std::vector<Series>& values) {

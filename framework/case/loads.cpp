@@ -2,7 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <gridbrace/loads.hpp>
+#include <gridbrace/internal/load_summary.hpp>
 #include <optional>
 #include <set>
 
@@ -127,7 +127,7 @@ void read_loads(const Node& root, const std::vector<FileLoad>& file_loads,
       std::ranges::any_of(nodes, needs_individual_loads)) {
     grid_case.individual_loads =
         read_individual_loads(root, groups, file_loads, drawing_units, context);
-    summarise_loads(grid_case);
+    internal::summarise_loads(grid_case);
   }
 }
 

@@ -155,7 +155,7 @@ class GeneratorModule : public Module {
   [[nodiscard]] std::vector<Addition> additions(const Case& grid_case) const override {
     for (const Generator& unit : grid_case.generators) {
       if (std::ranges::any_of(unit.bend_cost_per_mwh, [](double rise) { return rise > 0; })) {
-        return {{"cost_curves", "cost curve of generator " + unit.name, false}};
+        return {{GB_ADDITION_COST_CURVES, "cost curve of generator " + unit.name, false}};
       }
     }
     return {};

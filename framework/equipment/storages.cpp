@@ -311,11 +311,11 @@ class StorageModule : public Module {
     std::vector<Addition> found;
     const std::vector<Storage>& units = grid_case.storages;
     if (const auto unit = std::ranges::find(units, true, &Storage::cyclic); unit != units.end()) {
-      found.push_back({"cyclic_levels", "cyclic storage " + unit->name});
+      found.push_back({GB_ADDITION_CYCLIC_LEVELS, "cyclic storage " + unit->name});
     }
     const auto has_range = [](const Storage& unit) { return unit.max_final_mwh != not_given; };
     if (const auto unit = std::ranges::find_if(units, has_range); unit != units.end()) {
-      found.push_back({"final_ranges", "final range of storage " + unit->name, false});
+      found.push_back({GB_ADDITION_FINAL_RANGES, "final range of storage " + unit->name, false});
     }
     return found;
   }

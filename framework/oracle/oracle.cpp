@@ -5,7 +5,7 @@
 
 #include <array>
 #include <cmath>
-#include <gridbrace/load_summary.hpp>
+#include <gridbrace/internal/load_summary.hpp>
 
 #include "oracle/disk_cache.hpp"
 #include "oracle/realised_case.hpp"
@@ -32,7 +32,7 @@ void warn_of_summary(const Case& grid_case, const PluginLibrary& library) {
     return;
   }
   const std::string warning =
-      detail::new_summary_warning(grid_case, fmt::format("the oracle {}", library.name()));
+      internal::new_summary_warning(grid_case, fmt::format("the oracle {}", library.name()));
   if (!warning.empty()) {
     log(LogLevel::warning, warning);
   }

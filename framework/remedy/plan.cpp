@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <gridbrace/loads.hpp>
+#include <gridbrace/internal/load_summary.hpp>
 
 #include "case/network_parts.hpp"
 #include "equipment/fuels.hpp"
@@ -16,7 +16,7 @@ namespace {
 /// Levers change what a case file states. This renews what the reader derives from that.
 void derive_again(Case& changed) {
   const QuietScope quiet;
-  summarise_loads(changed);
+  internal::summarise_loads(changed);
   changed.parts.clear();
   changed.part_of_bus.clear();
   changed.load_mw.clear();

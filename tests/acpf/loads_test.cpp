@@ -1,5 +1,5 @@
 // Individual loads, their dependence on voltage, and units that hold their reactive power.
-#include <gridbrace/load_summary.hpp>
+#include <gridbrace/internal/load_summary.hpp>
 
 #include "answer.hpp"
 #include "plain_flow.hpp"
@@ -36,8 +36,8 @@ TEST_CASE(
         split.individual_loads.push_back(load);
       }
     }
-    summarise_loads(split);
-    CHECK(detail::summary_omissions(split).empty());
+    internal::summarise_loads(split);
+    CHECK(internal::summary_omissions(split).empty());
     Case summary = split;
     summary.individual_loads.clear();
 
@@ -66,10 +66,10 @@ TEST_CASE("the summary has each bus's P exactly, and its omissions are named") {
     }
     CHECK(agree(missing_mw, std::vector<double>(missing_mw.size())));
   }
-  CHECK(detail::summary_omissions(data).size() == 4);
-  const std::string warning = detail::new_summary_warning(data, "the oracle old");
+  CHECK(internal::summary_omissions(data).size() == 4);
+  const std::string warning = internal::new_summary_warning(data, "the oracle old");
   CHECK(warning.find("the fixed reactive power of B1 and 3 more") != std::string::npos);
-  CHECK(detail::new_summary_warning(data, "the oracle old").empty());
+  CHECK(internal::new_summary_warning(data, "the oracle old").empty());
 }
 
 TEST_CASE("a load of constant impedance acts as a shunt, in an island and in a plain flow") {

@@ -1,7 +1,7 @@
 #include "random_grids.hpp"
 
 #include <cstdlib>
-#include <gridbrace/loads.hpp>
+#include <gridbrace/internal/load_summary.hpp>
 
 #include "oracle/oracle.hpp"
 
@@ -107,7 +107,7 @@ Case draw_feeder(Chance& chance, size_t generators) {
 
 /// What the reader of a case would work out.
 void sum_forecasts(Case& data) {
-  summarise_loads(data);
+  internal::summarise_loads(data);
   data.load_mw = data.renewables_mw = Series(grid_steps, 0);
   for (size_t step = 0; step < grid_steps; ++step) {
     for (const LoadView& load : load_views(data)) {

@@ -100,7 +100,6 @@ class ScriptedRun {
   };
   struct Driver : Learner {
     using Learner::Learner;
-    static constexpr const char* includes_sampler = nullptr;
     static sdk::Proposal propose(const gb_round& round, const sdk::Evaluator& evaluator) {
       return current->propose(round, evaluator);
     }

@@ -94,6 +94,78 @@ TEST_CASE("a start that does not fit the model never reaches the host") {
   CHECK_THROWS_AS((void)sdk::Setup(&without_host).solve(model, {.start = start}), std::logic_error);
 }
 
+TEST_CASE("a task whose arrays do not fit its model never reaches the host") {
+  Model model;
+  model.add_at_most({{model.add_binary(), 1}}, 1);
+  const std::vector<double> start{0, 1};
+  const gb_master without_host{};
+  for (sdk::Task task : {sdk::Task{}, sdk::Task{.model = &model, .limits = {.start = start}},
+                         sdk::Task{.model = &model, .basis = {{GB_BASIC}, {}}}}) {
+    CHECK_THROWS_AS(sdk::Master(&without_host).solve_all({&task, 1}), std::logic_error);
+  }
+}
+
+TEST_CASE("injections keep their columns if a later release widens the point") {
+  Case grid_case;
+  grid_case.generators.resize(2);
+  grid_case.renewables = {{.curtailable = true}, {}};
+  grid_case.injections.resize(2);
+  Table table = to_table(grid_case);
+  const gb_setup wider{.grid_case = table.raw(), .point_width = Layout(grid_case).width + 3};
+  CHECK(Layout(grid_case).width == 8);
+  CHECK(Layout(grid_case).injection(0) == 6);
+  CHECK(sdk::Setup(&wider).layout().injection(0) == 6);
+}
+
+namespace {
+
+struct Idle {
+  static sdk::About about() { return {"idle", "1", ""}; }
+  explicit Idle(const sdk::Setup& given) : setup(given) {}
+  static void observe(const gb_sample& /*sample*/) {}
+  [[nodiscard]] sdk::Lesson learn(const gb_round& /*round*/) const {
+    return {setup, GB_LESSON_UNCHANGED};
+  }
+  static Solution solve(const gb_model& /*model*/, const Limits& /*limits*/) { return {}; }
+  sdk::Setup setup;
+};
+struct WithOwnHelpers : Idle {
+  using Idle::Idle;
+  static int propose(int step) { return step; }
+  static int solve_from(int step) { return step; }
+};
+struct ShortProposer : Idle {
+  using Idle::Idle;
+  static sdk::Proposal propose(const gb_round& /*round*/, const sdk::Evaluator& /*evaluator*/) {
+    return {{1, 2}};
+  }
+};
+
+}  // namespace
+
+TEST_CASE("a member that only shares the name of a later hook offers no extension") {
+  CHECK(sdk::learner_plugin<WithOwnHelpers>()->find_extension(GB_EXTENSION_DRIVER) == nullptr);
+  CHECK(sdk::milp_plugin<WithOwnHelpers>()->find_extension(GB_EXTENSION_WARM_START) == nullptr);
+}
+
+TEST_CASE("propose alone makes a driver, and a schedule of the wrong size never reaches the host") {
+  const gb_plugin& plugin = *sdk::learner_plugin<ShortProposer>();
+  const auto* driver =
+      static_cast<const gb_driver_extension*>(plugin.find_extension(GB_EXTENSION_DRIVER));
+  REQUIRE(driver != nullptr);
+  CHECK(driver->includes_sampler == nullptr);
+
+  const gb_setup setup{.step_count = 2, .point_width = 2};
+  void* self = nullptr;
+  gb_error error{};
+  REQUIRE(plugin.create(&setup, &self, &error) == GB_OK);
+  const gb_round round{};
+  gb_proposal proposal{};
+  CHECK(driver->propose(self, &round, nullptr, &proposal, &error) == GB_FAILED);
+  CHECK(proposal.schedule == nullptr);
+  plugin.destroy(self);
+}
+
 TEST_CASE("exceptions keep their kind and message across the boundary") {
   const auto cross = [](auto thrown) {
     sdk::checked([&](gb_error* error) { return sdk::guarded(error, [&] { throw thrown; }); });

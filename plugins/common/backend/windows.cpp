@@ -9,7 +9,7 @@ namespace {
 
 constexpr int64_t nodes_per_window = 30;
 /// How often relax-and-fix may undo earlier windows before it gives up.
-constexpr int max_retreats = 4;
+constexpr int max_backtracks = 4;
 
 Solution solve_restricted(const Task& task, const Restriction& restriction,
                           std::vector<double> start,
@@ -50,7 +50,7 @@ Solution search_windows(const Task& task, const Windows& windows,
   }
   Solution best = relax_and_fix(
       model, last_step + 1,
-      {.width_steps = windows.steps, .max_retreats = max_retreats, .stepless_step = last_step},
+      {.width_steps = windows.steps, .max_backtracks = max_backtracks, .default_step = last_step},
       [&](const Restriction& part, TimeWindow) { return solve_restricted(task, part, {}, solve); });
   if (!task.start.empty() && objective_of(model, task.start) < best.objective) {
     best = {.outcome = GB_MILP_FEASIBLE,

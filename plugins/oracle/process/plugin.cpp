@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include <gridbrace/load_summary.hpp>
+#include <gridbrace/internal/load_summary.hpp>
 
 #include "pool.hpp"
 
@@ -24,7 +24,7 @@ void refuse_unknown_additions(const Case& grid_case, const std::vector<std::stri
   }
   for (const Storage& unit : grid_case.storages) {
     if (unit.cyclic) {
-      demand("cyclic_levels", "cyclic storage " + unit.name);
+      demand(GB_ADDITION_CYCLIC_LEVELS, "cyclic storage " + unit.name);
     }
   }
 }
@@ -62,7 +62,7 @@ class Process {
     const std::string worker = "the worker \"" + printable(command, 200) + "\"";
     refuse_unknown_additions(setup.read_case(), pool_.description().knows_additions, worker);
     if (!pool_.description().knows_load_detail) {
-      const std::string warning = detail::new_summary_warning(setup.read_case(), worker);
+      const std::string warning = internal::new_summary_warning(setup.read_case(), worker);
       if (!warning.empty()) {
         setup.log(GB_LOG_WARNING, warning);
       }

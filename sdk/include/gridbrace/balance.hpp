@@ -1,4 +1,5 @@
 /// What follows from the decisions of one step: grid power, reserve, storage levels and cost.
+/// `point` is that step's point, as layout.hpp describes it. All of this ignores network losses.
 #pragma once
 
 #include <algorithm>
@@ -12,7 +13,7 @@ namespace gridbrace {
   return grid_case.load_mw[step] - grid_case.renewables_mw[step];
 }
 
-/// The most that can be curtailed. A forecast below 0 is the plant's own use, which cannot.
+/// The most that can be curtailed. A negative forecast is the plant's own use, and gives 0.
 [[nodiscard]] inline double curtailable_mw(const Renewable& unit, size_t step) {
   return std::max(0.0, unit.output_mw[step]);
 }
@@ -24,7 +25,7 @@ namespace gridbrace {
   return sum_mw;
 }
 
-/// What the injections for which counts(injection) is true feed in together.
+/// The total power fed in by the injections for which counts(injection) is true.
 [[nodiscard]] double injected_mw(const Case& grid_case, std::span<const double> point,
                                  auto&& counts) {
   const Layout layout(grid_case);
@@ -36,7 +37,8 @@ namespace gridbrace {
   return sum_mw;
 }
 
-/// What the balance (eq. 9) leaves to the main grid. The point's own grid power is ignored.
+/// The import that balances the step: net load + curtailment - the power of generators, storages
+/// and injections. The point's own grid power is ignored.
 [[nodiscard]] inline double import_mw(const Case& grid_case, size_t step,
                                       std::span<const double> point) {
   const Layout layout(grid_case);
@@ -72,7 +74,8 @@ namespace gridbrace {
   return sum_mw;
 }
 
-/// What one part's balance leaves to its own connections. The sum over all parts is import_mw.
+/// The import that balances one part, over its own connections. The sum over all parts is
+/// import_mw.
 [[nodiscard]] inline double part_import_mw(const Case& grid_case, size_t part, size_t step,
                                            std::span<const double> point) {
   const Layout layout(grid_case);
@@ -93,7 +96,7 @@ namespace gridbrace {
          });
 }
 
-/// Eq. 16.
+/// The sum of max_mw over the running generators.
 [[nodiscard]] inline double running_capacity_mw(const Case& grid_case,
                                                 std::span<const double> point) {
   double capacity_mw = 0;
@@ -103,13 +106,14 @@ namespace gridbrace {
   return capacity_mw;
 }
 
-/// What a storage adds to the reserve whatever its power: nothing unless it is grid-forming.
+/// A grid-forming storage counts in the reserve with max_discharge_mw, whatever its scheduled
+/// power. This is 0 for any other storage, and for one that is not available.
 [[nodiscard]] inline double standing_reserve_mw(const Storage& unit, size_t step) {
   return unit.grid_forming && is_available(unit, step) ? unit.max_discharge_mw : 0;
 }
 
-/// The part of the reserve that no decision changes, negated: the critical net load, less what
-/// grid-forming storages can give. Those count with their full power, as running generators do.
+/// The terms of the reserve that depend on no decision, negated: net load - sheddable load - the
+/// standing reserve of storages.
 [[nodiscard]] inline double reserve_need_mw(const Case& grid_case, size_t step) {
   double need_mw = net_load_mw(grid_case, step);
   if (!grid_case.sheddable_mw.empty()) {
@@ -121,7 +125,8 @@ namespace gridbrace {
   return need_mw;
 }
 
-/// Eq. 17.
+/// The upward spinning reserve that is left if the main grid is lost: running capacity + the power
+/// of storages that are not grid-forming + injections that count - curtailment - reserve_need_mw.
 [[nodiscard]] inline double spinning_reserve_mw(const Case& grid_case, size_t step,
                                                 std::span<const double> point) {
   const Layout layout(grid_case);
@@ -146,7 +151,7 @@ namespace gridbrace {
   return need_mw;
 }
 
-/// Eq. 17 within one part.
+/// As spinning_reserve_mw, within one part.
 [[nodiscard]] inline double part_reserve_mw(const Case& grid_case, size_t part, size_t step,
                                             std::span<const double> point) {
   const Layout layout(grid_case);
@@ -174,7 +179,8 @@ namespace gridbrace {
                                           : 1;
 }
 
-/// By how much one step at this power lowers the level (eq. 6), apart from self-discharge.
+/// By how much one step at this power lowers the level, apart from self-discharge:
+///   level after = retention * level before - drawn_mwh
 [[nodiscard]] inline double drawn_mwh(const Storage& unit, double power_mw, double step_hours) {
   return power_mw * (power_mw < 0 ? unit.efficiency : 1) * step_hours;
 }
@@ -197,8 +203,8 @@ namespace gridbrace {
   return unit.max_final_mwh != not_given ? unit.max_final_mwh : unit.final_mwh;
 }
 
-/// What the bends of a generator's curve add per hour to its first straight piece. `rises` is its
-/// bend_cost_per_mwh or its bend_fuel_per_mwh.
+/// The hourly cost or fuel that a generator's curve adds to the line through its first piece: the
+/// sum of rises[i] max(0, P - bend_mw[i]). `rises` is bend_cost_per_mwh or bend_fuel_per_mwh.
 [[nodiscard]] inline double above_bends(const Generator& unit, std::span<const double> rises,
                                         double power_mw) {
   double sum = 0;
@@ -220,13 +226,14 @@ template <class Unit>
   return unit.min_starts > 0 || unit.max_starts != unlimited_starts;
 }
 
-/// The fewest steps that last at least so long; at most the horizon and one more.
+/// A duration in steps, rounded up, and at most one more than the horizon has.
 [[nodiscard]] inline int steps_lasting(const Case& grid_case, double minutes) {
   const double steps = std::ceil(minutes / (60 * grid_case.step_hours) - 1e-9);
   return static_cast<int>(std::clamp(steps, 0.0, grid_case.steps + 1.0));
 }
 
-/// For how many steps from the start its minimum times hold a generator in its initial state.
+/// For how many steps a generator must keep its initial state, because of its minimum up or down
+/// time.
 [[nodiscard]] inline int initially_held_steps(const Case& grid_case, const Generator& unit) {
   const double least_minutes = unit.initially_on ? unit.min_up_minutes : unit.min_down_minutes;
   return unit.initial_state_minutes == not_given
@@ -245,9 +252,9 @@ struct CostParts {
   double peak = 0;  ///< the price on the highest import
 };
 
-/// Calls visit(&CostParts::CAUSE, cost_per_hour) for each term of eq. 10, and of the running, wear
-/// and curtailment costs. Starts and the peak are left out, as they depend on other steps. The
-/// point's own grid power is ignored: each part of the network buys or sells for itself.
+/// Calls visit(&CostParts::CAUSE, cost_per_hour) for each term of a step's cost: trade, energy,
+/// no load, wear and curtailment. Starts and the peak are left out, as they depend on other steps.
+/// The point's own grid power is ignored: each part of the network buys or sells for itself.
 void each_cost_per_hour(const Case& grid_case, size_t step, std::span<const double> point,
                         auto&& visit) {
   const Layout layout(grid_case);

@@ -7,6 +7,7 @@
 
 namespace gridbrace {
 
+/// GB_AT_LOWER, GB_BASIC or GB_AT_UPPER for each column and each row of a model. Empty for none.
 struct Basis {
   std::vector<uint8_t> columns;
   std::vector<uint8_t> rows;

@@ -1,9 +1,12 @@
-/// A resolved case: defaults filled in, buses as indices, every series one value per step.
-/// Each `fields` list names the struct's entries in a gb_table.
+/// A resolved case: defaults are filled in, buses are indices into Network::buses, and every series
+/// has one value per step. Each `fields` list names the struct's entries in a gb_table.
+/// The units are in units.hpp, the network in network.hpp, and fuels and the user's constraints in
+/// case_rules.hpp.
 #pragma once
 
 #include <gridbrace/case_rules.hpp>
 #include <gridbrace/network.hpp>
+#include <gridbrace/units.hpp>
 
 #include <algorithm>
 #include <any>
@@ -12,13 +15,6 @@
 #include <vector>
 
 namespace gridbrace {
-
-using Series = std::vector<double>;
-
-/// Stands for an absent max_starts.
-inline constexpr int unlimited_starts = -1;
-/// Stands for an optional quantity that the case leaves out. Those that use it are never negative.
-inline constexpr double not_given = -1;
 
 /// One place where the microgrid meets the main grid.
 struct Connection {
@@ -52,7 +48,8 @@ struct Grid {
   Series sell_price;
   /// Without a connection the limits and prices are 0, and every part of the network is an island.
   bool connected = true;
-  /// Paid once on the highest import of the horizon, as far as that exceeds initial_peak_mw.
+  /// A demand charge. It is paid once, on the amount by which the highest import of the horizon
+  /// exceeds initial_peak_mw.
   double peak_price_per_mw = 0;
   double initial_peak_mw = 0;
   Series peak_applies = {};  ///< 1 in the steps whose import counts, else 0; empty for all
@@ -89,7 +86,7 @@ struct LoadGroup {
 };
 
 /// A load with series of its own. At a voltage of v per unit it draws, by the ZIP model,
-///   P = p_mw (p_impedance_share v^2 + p_current_share v + the rest of 1)
+///   P = p_mw (z v^2 + i v + 1 - z - i), with z = p_impedance_share and i = p_current_share,
 /// and Q likewise.
 struct IndividualLoad {
   std::string name;  ///< empty for a bus's nominal load, which follows the profile of its group
@@ -119,219 +116,7 @@ struct IndividualLoad {
   }
 };
 
-/// In all units, droop_pu (rising) and droop_share are the points of the Q(U) curve: a share of
-/// full reactive power over voltage, linear between the points and flat outside.
-struct Generator {
-  std::string name;
-  int bus = 0;
-  double min_mw = 0;
-  double max_mw = 0;
-  double cost_per_mwh = 0;
-  double rating_mva = 0;
-  double max_mvar = 0;
-  double droop_mw_per_hz = 0;
-  std::vector<double> droop_pu;
-  std::vector<double> droop_share;
-  bool initially_on = false;
-  Series min_output_mw;  ///< eq. 12: above 0 it forces the unit on; 0 by default
-  Series max_output_mw;  ///< max_mw by default; 0 in steps where it is not available
-  int min_starts = 0;
-  int max_starts = unlimited_starts;
-  double start_cost = 0;
-  double no_load_cost_per_hour = 0;
-  double min_up_minutes = 0;
-  double min_down_minutes = 0;
-  double ramp_mw_per_hour = not_given;  ///< between two running steps
-  double initial_mw = not_given;        ///< in the step before the horizon, if it was on
-  /// How long it has been on or off before the horizon; if not given, long enough to switch.
-  double initial_state_minutes = not_given;
-  /// From 0 to the first running step, and from the last one to 0. Both always allow min_mw.
-  double start_ramp_mw_per_hour = not_given;
-  double stop_ramp_mw_per_hour = not_given;
-  /// The bends of convex curves: above each of these outputs, cost_per_mwh and fuel_per_mwh rise
-  /// by the amounts at the same place in the next two lists.
-  std::vector<double> bend_mw = {};
-  std::vector<double> bend_cost_per_mwh = {};
-  std::vector<double> bend_fuel_per_mwh = {};
-  int fuel = -1;  ///< its index among the case's fuels, or -1
-  double fuel_per_mwh = 0;
-  double no_load_fuel_per_hour = 0;
-  double start_fuel = 0;
-
-  static void fields(auto&& field) {
-    field("name", &Generator::name);
-    field("bus", &Generator::bus);
-    field("min_mw", &Generator::min_mw);
-    field("max_mw", &Generator::max_mw);
-    field("cost_per_mwh", &Generator::cost_per_mwh);
-    field("rating_mva", &Generator::rating_mva);
-    field("max_mvar", &Generator::max_mvar);
-    field("droop_mw_per_hz", &Generator::droop_mw_per_hz);
-    field("droop_pu", &Generator::droop_pu);
-    field("droop_share", &Generator::droop_share);
-    field("initially_on", &Generator::initially_on);
-    field("min_output_mw", &Generator::min_output_mw);
-    field("max_output_mw", &Generator::max_output_mw);
-    field("min_starts", &Generator::min_starts);
-    field("max_starts", &Generator::max_starts);
-    field("start_cost", &Generator::start_cost);
-    field("no_load_cost_per_hour", &Generator::no_load_cost_per_hour);
-    field("min_up_minutes", &Generator::min_up_minutes);
-    field("min_down_minutes", &Generator::min_down_minutes);
-    field("ramp_mw_per_hour", &Generator::ramp_mw_per_hour);
-    field("initial_mw", &Generator::initial_mw);
-    field("initial_state_minutes", &Generator::initial_state_minutes);
-    field("start_ramp_mw_per_hour", &Generator::start_ramp_mw_per_hour);
-    field("stop_ramp_mw_per_hour", &Generator::stop_ramp_mw_per_hour);
-    field("bend_mw", &Generator::bend_mw);
-    field("bend_cost_per_mwh", &Generator::bend_cost_per_mwh);
-    field("bend_fuel_per_mwh", &Generator::bend_fuel_per_mwh);
-    field("fuel", &Generator::fuel);
-    field("fuel_per_mwh", &Generator::fuel_per_mwh);
-    field("no_load_fuel_per_hour", &Generator::no_load_fuel_per_hour);
-    field("start_fuel", &Generator::start_fuel);
-  }
-};
-
-struct Storage {
-  std::string name;
-  int bus = 0;
-  double max_charge_mw = 0;
-  double max_discharge_mw = 0;
-  double rating_mva = 0;
-  double capacity_mwh = 0;  ///< usable energy
-  double efficiency = 1;    ///< applies on charging
-  double initial_mwh = 0;
-  double final_mwh = 0;
-  std::vector<double> droop_pu;
-  std::vector<double> droop_share;
-  bool initially_charging = false;
-  int min_starts = 0;  ///< of charging
-  int max_starts = unlimited_starts;
-  double wear_cost_per_mwh = 0;        ///< of energy discharged
-  double self_discharge_per_hour = 0;  ///< the share of the level that one hour loses
-  bool grid_forming = false;
-  double droop_mw_per_hz = 0;         ///< 0 unless it is grid-forming
-  double backup_minutes = 0;          ///< for which its level must sustain its power in an island
-  double absorb_minutes = not_given;  ///< for which it must have room for what an island gives it
-  Series available = {};              ///< 0 in steps of maintenance, else 1; empty for always
-  std::vector<double> frequency_droop_hz = {};  ///< as for renewables, unless it is grid-forming
-  std::vector<double> frequency_droop_share = {};
-  Series q_mvar = {};      ///< as for renewables
-  double mvar_per_mw = 0;  ///< of discharge, so charging reverses the sign
-  /// It may end at any level, whatever final_mwh says. No case file can ask for this; the host
-  /// does when it schedules one step alone.
-  bool has_free_end = false;
-  double max_final_mwh = not_given;  ///< if given, it may end anywhere from final_mwh up to this
-  /// The schedule chooses the level before the first step, and ends at it. initial_mwh and
-  /// final_mwh then do not apply: see initial_level_mwh in balance.hpp.
-  bool cyclic = false;
-
-  static void fields(auto&& field) {
-    field("name", &Storage::name);
-    field("bus", &Storage::bus);
-    field("max_charge_mw", &Storage::max_charge_mw);
-    field("max_discharge_mw", &Storage::max_discharge_mw);
-    field("rating_mva", &Storage::rating_mva);
-    field("capacity_mwh", &Storage::capacity_mwh);
-    field("efficiency", &Storage::efficiency);
-    field("initial_mwh", &Storage::initial_mwh);
-    field("final_mwh", &Storage::final_mwh);
-    field("droop_pu", &Storage::droop_pu);
-    field("droop_share", &Storage::droop_share);
-    field("initially_charging", &Storage::initially_charging);
-    field("min_starts", &Storage::min_starts);
-    field("max_starts", &Storage::max_starts);
-    field("wear_cost_per_mwh", &Storage::wear_cost_per_mwh);
-    field("self_discharge_per_hour", &Storage::self_discharge_per_hour);
-    field("grid_forming", &Storage::grid_forming);
-    field("droop_mw_per_hz", &Storage::droop_mw_per_hz);
-    field("backup_minutes", &Storage::backup_minutes);
-    field("absorb_minutes", &Storage::absorb_minutes);
-    field("available", &Storage::available);
-    field("frequency_droop_hz", &Storage::frequency_droop_hz);
-    field("frequency_droop_share", &Storage::frequency_droop_share);
-    field("q_mvar", &Storage::q_mvar);
-    field("mvar_per_mw", &Storage::mvar_per_mw);
-    field("has_free_end", &Storage::has_free_end);
-    field("max_final_mwh", &Storage::max_final_mwh);
-    field("cyclic", &Storage::cyclic);
-  }
-};
-
-struct Renewable {
-  std::string name;
-  int bus = 0;
-  double rating_mva = 0;
-  Series output_mw;  ///< the forecast: peak power times profile
-  std::vector<double> droop_pu;
-  std::vector<double> droop_share;
-  bool curtailable = false;  ///< then a point has a column for what is curtailed of the forecast
-  double curtailment_cost_per_mwh = 0;
-  Series available = {};  ///< 0 in steps of maintenance, where output_mw is 0 too; empty for always
-  /// The share of its output that it keeps over an island's frequency deviation: linear between
-  /// the points and flat outside. Empty for none.
-  std::vector<double> frequency_droop_hz = {};
-  std::vector<double> frequency_droop_share = {};
-  /// Fixed reactive power, fed in if positive: q_mvar + mvar_per_mw P, with P the actual output.
-  /// A unit with either has no Q(U) curve. Its rating does not clip it, but is a constraint.
-  Series q_mvar = {};      ///< empty for none
-  double mvar_per_mw = 0;  ///< tan(phi) of a fixed power factor
-
-  static void fields(auto&& field) {
-    field("name", &Renewable::name);
-    field("bus", &Renewable::bus);
-    field("rating_mva", &Renewable::rating_mva);
-    field("output_mw", &Renewable::output_mw);
-    field("droop_pu", &Renewable::droop_pu);
-    field("droop_share", &Renewable::droop_share);
-    field("curtailable", &Renewable::curtailable);
-    field("curtailment_cost_per_mwh", &Renewable::curtailment_cost_per_mwh);
-    field("available", &Renewable::available);
-    field("frequency_droop_hz", &Renewable::frequency_droop_hz);
-    field("frequency_droop_share", &Renewable::frequency_droop_share);
-    field("q_mvar", &Renewable::q_mvar);
-    field("mvar_per_mw", &Renewable::mvar_per_mw);
-  }
-};
-
-/// Power at a bus in proportion to one column of a point. Units of every kind but the three above
-/// appear in this form, such as flexible loads. It follows neither voltage nor frequency, no
-/// deviation scales it, and it cannot hold an island. See additions.h.
-struct Injection {
-  std::string name;
-  std::string kind;  ///< in words: "flexible load"
-  int bus = 0;
-  double mw_per_unit = 1;  ///< fed in per unit of the column, so negative for a load; never 0
-  double mvar_per_unit = 0;
-  Series upper;                   ///< the column lies between 0 and this
-  bool counts_in_reserve = true;  ///< its power adds to the reserve, or takes from it
-  std::string quantity = "mw";    ///< the column is called NAME.QUANTITY
-
-  static void fields(auto&& field) {
-    field("name", &Injection::name);
-    field("kind", &Injection::kind);
-    field("bus", &Injection::bus);
-    field("mw_per_unit", &Injection::mw_per_unit);
-    field("mvar_per_unit", &Injection::mvar_per_unit);
-    field("upper", &Injection::upper);
-    field("counts_in_reserve", &Injection::counts_in_reserve);
-    field("quantity", &Injection::quantity);
-  }
-};
-
-/// A unit that is not available gives neither active nor reactive power.
-[[nodiscard]] inline bool is_available(const Generator& unit, size_t step) {
-  return unit.max_output_mw.empty() || unit.max_output_mw[step] > 0;
-}
-[[nodiscard]] inline bool is_available(const Storage& unit, size_t step) {
-  return unit.available.empty() || unit.available[step] != 0;
-}
-[[nodiscard]] inline bool is_available(const Renewable& unit, size_t step) {
-  return unit.available.empty() || unit.available[step] != 0;
-}
-
-/// A forecast error, as factors on all loads (P and Q) and all renewables.
+/// A forecast scenario, as factors on all loads (P and Q) and all renewables.
 struct Deviation {
   std::string name;
   double load = 1;
@@ -344,20 +129,22 @@ struct Deviation {
   }
 };
 
+/// A contingency that a schedule must survive, under every deviation.
 struct Outage {
   std::string name;
   bool grid = false;                      ///< the main grid is lost, at every connection
   std::vector<int> branches;              ///< indices of the branches that open
-  std::vector<int> closed_branches = {};  ///< of the tie lines that close
-  std::vector<int> generators = {};       ///< of the units that are lost
+  std::vector<int> closed_branches = {};  ///< indices of the tie lines that close
+  std::vector<int> generators = {};       ///< indices of the units that are lost
   std::vector<int> storages = {};
   bool shedding = false;                           ///< sheddable loads may be shed
-  int first_step = 0;                              ///< it may strike from this step
-  int end_step = std::numeric_limits<int>::max();  ///< up to the one before this
+  int first_step = 0;                              ///< the first in which it may strike
+  int end_step = std::numeric_limits<int>::max();  ///< one past the last such step
   std::vector<int> connections = {};   ///< indices of single grid connections that are lost
-  std::vector<int> waived_steps = {};  ///< rising; in these it need not be survived
+  std::vector<int> waived_steps = {};  ///< ascending; steps in which it need not be survived
   std::vector<int> injections = {};    ///< indices of those that stop; all others need supply
 
+  /// Whether a schedule must survive it in this step.
   [[nodiscard]] bool threatens(int step) const {
     return step >= first_step && step < end_step &&
            !std::binary_search(waived_steps.begin(), waived_steps.end(), step);
@@ -379,7 +166,7 @@ struct Outage {
   }
 };
 
-/// Buses that the intact network joins to each other and to no others. Each part balances alone.
+/// A connected component of the intact network. Each has a power balance of its own.
 struct NetworkPart {
   std::string name;  ///< for messages: "part of bus 7"
   Series load_mw;
@@ -407,10 +194,10 @@ struct Case {
   double max_voltage_pu = 1.05;
   Series load_mw;         ///< forecast of all loads together, with shunts at 1 pu
   Series renewables_mw;   ///< forecast of all renewables together
-  Series min_reserve_mw;  ///< eq. 18; empty for no bound
+  Series min_reserve_mw;  ///< bounds on the spinning reserve; empty for none
   Series max_reserve_mw;
   Series sheddable_mw;             ///< the part of load_mw that may be shed; empty for none
-  double max_df_hz = not_given;    ///< the size of an island's frequency deviation
+  double max_df_hz = not_given;    ///< limits an island's frequency deviation, up and down
   bool island_min_output = false;  ///< generators keep their min_mw in an island
   Network network;
   Grid grid;
@@ -418,7 +205,7 @@ struct Case {
   std::vector<Generator> generators;
   std::vector<Storage> storages;
   std::vector<Renewable> renewables;
-  std::vector<Deviation> deviations;  ///< every deviation meets every outage
+  std::vector<Deviation> deviations;  ///< each pair of a deviation and an outage is a scenario
   std::vector<Outage> outages;
   /// Read them through connections_of, since a case built in code may state only `grid`.
   std::vector<Connection> connections = {};
@@ -428,8 +215,8 @@ struct Case {
   /// Both are empty if all load and units are in one part; parts_of serves either kind of case.
   std::vector<NetworkPart> parts = {};
   std::vector<int> part_of_bus = {};  ///< -1 for a dead bus that no part needs to supply
-  /// If there are any, they are all the load there is. `loads` and the buses' nominal loads then
-  /// hold only a summary of them. load_views in loads.hpp serves either kind of case.
+  /// If this is not empty, it holds all the load of the case, and `loads` and the buses' nominal
+  /// loads are only a summary of it. load_views in loads.hpp reads either kind of case.
   std::vector<IndividualLoad> individual_loads = {};
   /// The start of each step: "2024-01-31 14:00+01:00", or the time since the first, "14:00", if the
   /// horizon has no date. A case that was built in code may have none.
@@ -438,9 +225,10 @@ struct Case {
   std::vector<UserConstraint> constraints = {};
   std::vector<ConstraintTerm> constraint_terms = {};
   std::vector<Injection> injections = {};
-  /// What only the host needs of a kind of unit, one value per type. Plugins get none of it.
+  /// The host's private data on kinds of unit, at most one value per type. Empty in a plugin.
   std::vector<std::any> host_data = {};
 
+  /// `part` is an index into parts_of(*this).
   [[nodiscard]] bool is_in_part(int bus, size_t part) const {
     return part_of_bus.empty() || part_of_bus[static_cast<size_t>(bus)] == static_cast<int>(part);
   }

@@ -12,13 +12,13 @@ struct Fuel {
   std::string name;
   std::string unit;  ///< a label for every amount of it: "l"
   double price = 0;
-  bool has_stock = false;  ///< else there is always enough, and the fields below do not apply
+  bool has_stock = false;  ///< if false, it is unlimited and the fields below do not apply
   double initial_stock = 0;
   std::vector<double> deliveries = {};  ///< by step; each arrives as its step begins
   std::vector<double> min_stock = {};   ///< after each step
-  double island_hours = 0;              ///< for which the stock must carry the islands of an outage
-  /// What those islands burn in that time if the outage strikes as a step begins, or as it ends.
-  /// Empty without island_hours.
+  double island_hours = 0;              ///< how long the stock must supply the islands of an outage
+  /// By step: the fuel that those islands burn in that time if the outage strikes at the start of
+  /// the step, and if it strikes at its end. Both are empty if island_hours is 0.
   std::vector<double> island_need_before = {};
   std::vector<double> island_need_after = {};
 
@@ -39,9 +39,9 @@ struct Fuel {
 /// A linear constraint of the user's own. Its value in a step is `constant` plus its terms. The
 /// bounds hold for that value in each step in which it applies, or for the sum over those steps.
 struct UserConstraint {
-  std::string name;  ///< the two sides of "1 <= x <= 2" are two constraints of one name
-  std::string text;  ///< as the user wrote it
-  bool summed = false;
+  std::string name;     ///< the two sides of "1 <= x <= 2" are two constraints of one name
+  std::string text;     ///< as the user wrote it
+  bool summed = false;  ///< the bounds hold for the sum over the steps
   bool has_min = false;
   bool has_max = false;
   double min = 0;
@@ -62,6 +62,7 @@ struct UserConstraint {
   }
 };
 
+/// One term of a UserConstraint: a coefficient times a quantity of the schedule.
 struct ConstraintTerm {
   int constraint = 0;                ///< its index among the case's constraints
   std::string quantity;              ///< "DG1.mw"

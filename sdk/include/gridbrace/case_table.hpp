@@ -26,7 +26,7 @@ Whole read_whole(const gb_table* table, const std::string& name) {
 
 }  // namespace detail
 
-// Templates, so that only the files that call these pay for compiling them.
+// These are templates so that only the files that call them have to compile them.
 
 template <std::same_as<Network> Whole>
 [[nodiscard]] Table to_table(const Whole& network) {

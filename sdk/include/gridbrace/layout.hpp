@@ -17,6 +17,7 @@ struct Layout {
   size_t storages = 0;
   size_t steps = 0;
   size_t width = 0;
+  size_t curtailments = 0;  ///< one for each curtailable renewable
   size_t injections = 0;
 
   Layout() = default;
@@ -24,11 +25,11 @@ struct Layout {
       : generators(grid_case.generators.size()),
         storages(grid_case.storages.size()),
         steps(static_cast<size_t>(grid_case.steps)),
-        width(grid_mw() + 1 + grid_case.injections.size()),
         injections(grid_case.injections.size()) {
     for (const Renewable& unit : grid_case.renewables) {
-      width += unit.curtailable ? 1 : 0;
+      curtailments += unit.curtailable ? 1 : 0;
     }
+    width = injection(injections);
   }
 
   [[nodiscard]] static size_t generator_on(size_t generator) { return generator; }
@@ -36,7 +37,9 @@ struct Layout {
   [[nodiscard]] size_t storage_mw(size_t storage) const { return 2 * generators + storage; }
   [[nodiscard]] size_t storage_mwh(size_t storage) const { return storage_mw(storage) + storages; }
   [[nodiscard]] size_t grid_mw() const { return 2 * (generators + storages); }
-  [[nodiscard]] size_t injection(size_t index) const { return width - injections + index; }
+  [[nodiscard]] size_t injection(size_t index) const {
+    return grid_mw() + 1 + curtailments + index;
+  }
 
   /// Calls visit(unit, column) for each renewable that may be curtailed.
   void each_curtailment(const Case& grid_case, auto&& visit) const {

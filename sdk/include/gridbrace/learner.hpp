@@ -4,10 +4,13 @@
 /// and one source file exports it:
 ///   const gb_plugin* gridbrace_plugin() { return sdk::learner_plugin<MyLearner>(); }
 /// A learner that solves the master problem itself (see gb_driver_extension) also has
-///   static constexpr const char* includes_sampler = nullptr;
 ///   sdk::Proposal propose(const gb_round& round, const sdk::Evaluator& evaluator);
+/// and, if it does the work of a sampler itself,
+///   static constexpr const char* includes_sampler = "NAME";
+/// To get the master problem, see master.hpp.
 #pragma once
 
+#include <concepts>
 #include <gridbrace/sampler.hpp>
 
 namespace gridbrace::sdk {
@@ -33,8 +36,12 @@ struct LearnerHolder {
   Lesson lesson;
   gb_model model{};
   Proposal proposal;
+  size_t schedule_size;
 
-  explicit LearnerHolder(const Setup& setup) : learner(setup), lesson(setup, GB_LESSON_UNCHANGED) {}
+  explicit LearnerHolder(const Setup& setup)
+      : learner(setup),
+        lesson(setup, GB_LESSON_UNCHANGED),
+        schedule_size(setup.raw().step_count * setup.raw().point_width) {}
 
   static gb_status observe(void* self, const gb_sample* const* samples, size_t count,
                            gb_error* error) {
@@ -68,9 +75,21 @@ struct LearnerHolder {
     return guarded(error, [&] {
       auto& holder = *static_cast<LearnerHolder*>(self);
       holder.proposal = holder.learner.propose(*round, Evaluator(evaluator));
-      out->schedule = holder.proposal.schedule.empty() ? nullptr : holder.proposal.schedule.data();
+      const std::vector<double>& schedule = holder.proposal.schedule;
+      if (!schedule.empty() && schedule.size() != holder.schedule_size) {
+        throw std::logic_error("the proposed schedule does not have one point per step");
+      }
+      out->schedule = schedule.empty() ? nullptr : schedule.data();
       out->bound = holder.proposal.bound;
     });
+  }
+
+  static constexpr const char* included_sampler() {
+    if constexpr (requires { Learner::includes_sampler; }) {
+      return Learner::includes_sampler;
+    } else {
+      return nullptr;
+    }
   }
 
   [[gnu::visibility("hidden")]] static const void* find_extension([[maybe_unused]] const char* id) {
@@ -80,8 +99,11 @@ struct LearnerHolder {
         return &table;
       }
     }
-    if constexpr (requires { Learner::includes_sampler; }) {
-      static const gb_driver_extension table{sizeof table, Learner::includes_sampler, &propose};
+    // The whole signature must match, since a class for release 1.0 may have another `propose`.
+    if constexpr (requires(Learner one, gb_round round, Evaluator evaluator) {
+                    { one.propose(round, evaluator) } -> std::same_as<Proposal>;
+                  }) {
+      static const gb_driver_extension table{sizeof table, included_sampler(), &propose};
       if (std::string_view(id) == GB_EXTENSION_DRIVER) {
         return &table;
       }

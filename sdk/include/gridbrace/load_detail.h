@@ -1,9 +1,10 @@
-/* An optional extension, by which an oracle says that it knows the entries "individual_loads",
- * "voltage_dependent_loads", "q_mvar" and "mvar_per_mw": it reads them, or has no need to.
+/* An optional extension by which an oracle declares that it knows the entries "individual_loads"
+ * and "voltage_dependent_loads", and the units' "q_mvar" and "mvar_per_mw". Offer it if your oracle
+ * reads them, or if they cannot affect its answers.
  *
- * Any other oracle is taken to read the buses' nominal loads and the load groups. The host warns
- * of what those leave out of a case, and does not ask it for a plain flow that they cannot state.
- */
+ * The host assumes that any other oracle reads only the buses' nominal loads and the load groups.
+ * It warns if those leave out something that the case states, and it does not ask such an oracle
+ * for the plain flow of a network with voltage-dependent loads. */
 #ifndef GRIDBRACE_LOAD_DETAIL_H
 #define GRIDBRACE_LOAD_DETAIL_H
 

@@ -2,24 +2,23 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
-#include <functional>
 #include <gridbrace/case.hpp>
 #include <string_view>
 
 namespace gridbrace {
 
-/// One load. It borrows from its case.
+/// One load, which points into its case. Either `individual` is set, or `nominal` and `profile`
+/// describe it.
 struct LoadView {
   int bus = 0;
   std::string_view group = {};  ///< empty for none
   bool sheddable = false;
   int priority = 0;
-  const IndividualLoad* individual = nullptr;  ///< or else the next two describe it
+  const IndividualLoad* individual = nullptr;
   const Bus* nominal = nullptr;
   const Series* profile = nullptr;  ///< null for a bus in no group
 
-  /// At 1 pu.
+  /// The power that it draws at a voltage of 1 pu.
   [[nodiscard]] double mw(size_t step) const {
     return individual != nullptr ? individual->p_mw[step] : nominal->load_mw * factor(step);
   }
@@ -38,7 +37,8 @@ struct LoadView {
   }
 };
 
-/// The individual loads, or in a case without any the nominal load of each bus that has one.
+/// All loads of a case: its individual loads or, if it has none, the nominal load of each bus that
+/// has one. The views are valid as long as the case is.
 [[nodiscard]] inline std::vector<LoadView> load_views(const Case& grid_case) {
   std::vector<LoadView> views;
   for (const IndividualLoad& load : grid_case.individual_loads) {
@@ -67,69 +67,11 @@ struct LoadView {
          load.q_current_share != 0;
 }
 
-/// Whether a storage or a renewable holds a reactive power or a power factor other than 0 Mvar.
+/// Whether a storage or a renewable has a non-zero q_mvar or mvar_per_mw.
 template <class Unit>
 [[nodiscard]] bool has_fixed_mvar(const Unit& unit) {
   return unit.mvar_per_mw != 0 ||
          std::ranges::any_of(unit.q_mvar, [](double mvar) { return mvar != 0; });
-}
-
-/// By bus: its individual loads as one at constant power, which is sheddable only if all of them
-/// are, and then with the last of them. A bus without load has empty series.
-[[nodiscard]] inline std::vector<IndividualLoad> loads_summed_by_bus(const Case& grid_case) {
-  std::vector<IndividualLoad> sums(grid_case.network.buses.size());
-  for (const IndividualLoad& load : grid_case.individual_loads) {
-    IndividualLoad& sum = sums[load.bus];
-    if (sum.p_mw.empty()) {
-      sum = {"", load.bus, load.p_mw, load.q_mvar, "", load.sheddable, load.priority};
-      continue;
-    }
-    std::ranges::transform(sum.p_mw, load.p_mw, sum.p_mw.begin(), std::plus());
-    std::ranges::transform(sum.q_mvar, load.q_mvar, sum.q_mvar.begin(), std::plus());
-    sum.sheddable = sum.sheddable && load.sheddable;
-    sum.priority = std::max(sum.priority, load.priority);
-  }
-  return sums;
-}
-
-/// Rewrites `loads` and the buses' nominal loads as a summary of the individual loads, if there are
-/// any, for plugins that read only those. Each bus with load gets a group of its own, whose profile
-/// gives its P exactly. It keeps its nominal P, or gets its peak if it has none. The nominal Q is
-/// the least-squares fit of its Q to that profile. Where P is always 0, the profile follows Q.
-inline void summarise_loads(Case& grid_case) {
-  if (grid_case.individual_loads.empty()) {
-    return;
-  }
-  const auto peak = [](const Series& values) {
-    return *std::ranges::max_element(values, {}, [](double value) { return std::abs(value); });
-  };
-  grid_case.loads.clear();
-  const std::vector<IndividualLoad> sums = loads_summed_by_bus(grid_case);
-  for (size_t index = 0; index < sums.size(); ++index) {
-    const IndividualLoad& sum = sums[index];
-    Bus& bus = grid_case.network.buses[index];
-    if (sum.p_mw.empty()) {
-      bus.load_mw = bus.load_mvar = 0;
-      continue;
-    }
-    const double peak_mw = peak(sum.p_mw);
-    bus.load_mw = bus.load_mw != 0 && peak_mw != 0 ? bus.load_mw : peak_mw;
-    Series profile = bus.load_mw != 0 ? sum.p_mw : sum.q_mvar;
-    const double scale = bus.load_mw != 0 ? bus.load_mw : peak(profile);
-    double overlap = 0;
-    double square = 0;
-    for (size_t step = 0; step < profile.size() && scale != 0; ++step) {
-      profile[step] /= scale;
-      overlap += profile[step] * sum.q_mvar[step];
-      square += profile[step] * profile[step];
-    }
-    bus.load_mvar = square > 0 ? overlap / square : 0;
-    grid_case.loads.push_back({"bus " + std::to_string(bus.id),
-                               {sum.bus},
-                               std::move(profile),
-                               sum.sheddable,
-                               sum.priority});
-  }
 }
 
 }  // namespace gridbrace

@@ -29,19 +29,21 @@ typedef struct gb_master {
   void* context;
   /* The scheduling MILP, without lessons. */
   const gb_model* model;
-  /* Row i of this model, times the columns of the one above, is entry i of a schedule. */
+  /* A linear map from the columns of `model` to a schedule: entry i is the value of row i. */
   const gb_model* schedule_map;
-  /* The factor on limits of work that the pipeline asks for; 1 by default. */
+  /* The pipeline's search.effort, 1 by default. Multiply your own limits of work by it. */
   double effort;
   /* The options of the sampler that gb_driver_extension.includes_sampler names, if the pipeline has
      that sampler; else NULL. */
   const gb_table* sampler_options;
-  /* Writes the schedule that a value per column stands for, rid of rounding errors. */
+  /* Turns a value per column of `model` into a schedule of step_count * point_width values, and
+     removes the solver's rounding errors. */
   void (*decode)(void* context, const double* values, double* schedule);
-  /* Solves on the pipeline's backend, side by side if that allows it. A solve that fails, also
+  /* Solves on the pipeline's backend, in parallel if it allows that. A solve that fails, also
      when rescaled, has the outcome GB_MILP_UNDECIDED and does not disturb the others. */
   gb_status (*solve_all)(void* context, const gb_task* tasks, size_t count, gb_error* error);
-  /* Calls body with 0 to count - 1, on the host's threads. It must not call the host. */
+  /* Calls body once for each index from 0 to count - 1, in parallel on the host's threads, and
+     returns when all calls have. The body must not call the host. */
   void (*for_each)(void* context, size_t count, void (*body)(void* data, size_t index), void* data);
 } gb_master;
 
@@ -55,9 +57,11 @@ typedef struct gb_master_extension {
 
 typedef struct gb_proposal {
   uint32_t struct_size;
-  /* The round's answer, or NULL for none. The plugin owns it until its next call. */
+  /* The round's answer as step_count * point_width values, or NULL for none. The plugin owns the
+     array, and keeps it valid until its next call. */
   const double* schedule;
-  /* Under the assumption of the next lesson no feasible schedule costs less; else -INFINITY. */
+  /* A lower bound on the cost of every feasible schedule, or -INFINITY for none. It need hold only
+     under the assumption that the next lesson states. */
   double bound;
 } gb_proposal;
 
@@ -70,8 +74,8 @@ typedef struct gb_driver_extension {
   /* The name of a sampler whose work the learner does itself, or NULL. The host does not start
      that sampler beside it. */
   const char* includes_sampler;
-  /* `round` has the answer of the round before. What the learner has the evaluator judge is not
-     passed to its observe. */
+  /* `round` has the answer of the round before. Samples that the learner gets from this evaluator
+     are not passed to its observe. */
   gb_status (*propose)(void* self, const gb_round* round, const gb_evaluator* evaluator,
                        gb_proposal* proposal, gb_error* error);
 } gb_driver_extension;

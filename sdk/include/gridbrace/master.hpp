@@ -11,9 +11,9 @@
 
 namespace gridbrace::sdk {
 
-/// See gb_task.
+/// One solve for Master::solve_all; see gb_task. It borrows its model and the start in its limits.
 struct Task {
-  const Model* model;
+  const Model* model = nullptr;
   Limits limits = {};
   uint32_t flags = 0;
   Basis basis = {};
@@ -22,7 +22,7 @@ struct Task {
 
 /// See gb_proposal.
 struct Proposal {
-  std::vector<double> schedule;
+  std::vector<double> schedule;  ///< empty for none
   double bound = -infinity;
 };
 
@@ -55,6 +55,7 @@ class Master {
     std::deque<Arguments> arguments;
     std::vector<gb_task> raw_tasks;
     for (Task& task : tasks) {
+      check_sizes(task);
       const gb_model raw_model = task.model->raw();
       Arguments& own = arguments.emplace_back(
           Arguments{raw_model, task.limits.raw(), task.solution.prepare_for(raw_model)});
@@ -64,11 +65,12 @@ class Master {
       return raw_->solve_all(raw_->context, raw_tasks.data(), raw_tasks.size(), error);
     });
     for (size_t i = 0; i < tasks.size(); ++i) {
-      tasks[i].solution.take_figures(arguments[i].solution);
+      tasks[i].solution.copy_scalars_from(arguments[i].solution);
     }
   }
 
-  /// Calls body(index) on the host's threads, and passes on what the lowest index throws.
+  /// Calls body(index) for each index below `count`, in parallel on the host's threads. If several
+  /// calls throw, it rethrows the exception of the lowest index.
   template <class Body>
   void for_each(size_t count, const Body& body) const {
     struct Work {
@@ -92,6 +94,21 @@ class Master {
   }
 
  private:
+  /// The host reads and writes these arrays without knowing their sizes.
+  static void check_sizes(const Task& task) {
+    if (task.model == nullptr) {
+      throw std::logic_error("a task has no model");
+    }
+    const size_t columns = task.model->costs.size();
+    if (!task.limits.start.empty() && task.limits.start.size() != columns) {
+      throw std::logic_error("a task's start does not have one value per column");
+    }
+    if (!task.basis.empty() && (task.basis.columns.size() != columns ||
+                                task.basis.rows.size() != task.model->row_lower.size())) {
+      throw std::logic_error("a task's basis does not have one status per column and per row");
+    }
+  }
+
   const gb_master* raw_;
 };
 

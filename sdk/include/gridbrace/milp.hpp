@@ -9,6 +9,7 @@
 
 #include <gridbrace/warm_start.h>
 
+#include <concepts>
 #include <gridbrace/internal/model_names.hpp>
 #include <gridbrace/setup.hpp>
 
@@ -17,7 +18,10 @@ namespace detail {
 
 template <class Backend>
 [[gnu::visibility("hidden")]] const void* find_milp_extension([[maybe_unused]] const char* id) {
-  if constexpr (requires { &Backend::solve_from; }) {
+  // The whole signature must match, since a class for release 1.0 may have another `solve_from`.
+  if constexpr (requires(Backend backend, gb_model model, Limits limits, gb_basis basis) {
+                  { backend.solve_from(model, limits, basis) } -> std::same_as<Solution>;
+                }) {
     static const gb_warm_start_extension table{
         sizeof table, [](void* self, const gb_model* model, const gb_limits* limits,
                          const gb_basis* basis, gb_solution* out, gb_error* error) {

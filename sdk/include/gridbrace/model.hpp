@@ -13,6 +13,7 @@ namespace gridbrace {
 
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
+/// One entry of a row.
 struct Term {
   int32_t column;
   double coefficient;
@@ -131,7 +132,7 @@ struct Limits {
   double max_seconds = infinity;
   std::span<const double> start = {};
 
-  /// Borrows the start, which is one for `model`.
+  /// Borrows given.start, which has a value per column of `model`.
   [[nodiscard]] static Limits from(const gb_limits& given, const gb_model& model) {
     const auto count = static_cast<size_t>(given.start != nullptr ? model.column_count : 0);
     return {given.relative_gap, given.max_nodes, given.max_seconds, {given.start, count}};
@@ -156,14 +157,15 @@ struct Solution {
     return outcome == GB_MILP_OPTIMAL || outcome == GB_MILP_FEASIBLE;
   }
 
-  /// Starts afresh, and gives the struct through which a solve of `model` fills its arrays.
+  /// Resets this solution, and returns a gb_solution that points to its arrays, sized for `model`.
+  /// After the solve, pass that to copy_scalars_from.
   [[nodiscard]] gb_solution prepare_for(const gb_model& model) {
     *this = {};
     values.resize(static_cast<size_t>(model.column_count));
     row_duals.resize(static_cast<size_t>(model.row_count));
     return {sizeof(gb_solution), outcome, objective, bound, 0, values.data(), row_duals.data()};
   }
-  void take_figures(const gb_solution& raw) {
+  void copy_scalars_from(const gb_solution& raw) {
     outcome = raw.outcome;
     objective = raw.objective;
     bound = raw.bound;
@@ -175,7 +177,7 @@ struct Solution {
     Solution result;
     gb_solution raw = result.prepare_for(model);
     call(&raw);
-    result.take_figures(raw);
+    result.copy_scalars_from(raw);
     return result;
   }
 

@@ -1,4 +1,4 @@
-/// Buses and branches in words for people, under the names that the network file gives them.
+/// Names of buses and branches for messages, which use the names in the network file.
 #pragma once
 
 #include <gridbrace/network.hpp>
@@ -18,7 +18,8 @@ namespace gridbrace {
   }
 }
 
-/// The file's name for a bus index, or "". Of buses that switches join, the one with its id counts.
+/// The file's name for a bus index, or "". Where switches join several of the file's buses into
+/// one, it is the name of the one whose id the joined bus has.
 [[nodiscard]] inline std::string bus_name(const Network& network, size_t bus) {
   for (const BusLabel& label : network.labels) {
     if (label.bus == static_cast<int>(bus) && label.id == network.buses[bus].id) {

@@ -1,4 +1,5 @@
-/// A balanced AC network. Each `fields` list names the struct's entries in a gb_table.
+/// A balanced AC network. Impedances and admittances are per unit on Network::base_mva. Each
+/// `fields` list names the struct's entries in a gb_table.
 #pragma once
 
 #include <string>
@@ -27,7 +28,7 @@ struct Bus {
 };
 
 /// A load of the network file that depends on its bus's voltage v, by the ZIP model:
-///   P = p_mw (p_impedance_share v^2 + p_current_share v + the rest of 1)
+///   P = p_mw (z v^2 + i v + 1 - z - i), with z = p_impedance_share and i = p_current_share,
 /// and Q likewise. Bus::load_mw and Bus::load_mvar include it at 1 pu.
 struct VoltageDependentLoad {
   std::string name;
@@ -74,11 +75,11 @@ struct Branch {
   double shift_deg = 0;
   double rating_mva = 0;  ///< at 1 pu; 0 means no limit. Of the weaker end, if they differ.
   bool in_service = true;
-  /// Each end's own rating, where a transformer's differ: 0 means no limit, and a negative value
-  /// that rating_mva applies.
+  /// The rating of each end, for a transformer whose two ratings differ. 0 means no limit, and a
+  /// negative value means that rating_mva applies.
   double from_rating_mva = -1;
   double to_rating_mva = -1;
-  bool is_contact = false;  ///< a switch without impedance, which gets a negligible one
+  bool is_contact = false;  ///< an ideal switch, modelled with a negligible impedance
   BranchKind kind = BranchKind::line;
   std::string label = {};  ///< its name in the file, which may be empty or shared with others
 
@@ -115,8 +116,8 @@ struct Branch {
 
 enum class SourceControl { fixed_power = 0, voltage = 1, reference = 2 };
 
-/// An infeed that the network file itself holds, and that is in service. Only a plain flow uses
-/// these; a case declares its own units.
+/// An infeed that the network file itself holds, and that is in service. Only a plain power flow of
+/// the file uses these; a case declares its own units.
 struct Source {
   std::string name;
   int bus = 0;  ///< bus index

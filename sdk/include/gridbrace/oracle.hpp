@@ -206,7 +206,7 @@ struct OracleHolder {
         return &table;
       }
     }
-    // By its whole signature, since an older class may have a `separate` of its own.
+    // The whole signature must match, since a class for release 1.0 may have another `separate`.
     if constexpr (requires(Oracle & own, const Region& region, const Trial& trial) {
                     { own.separate(region, trial) } -> std::same_as<Separation>;
                   }) {

@@ -13,8 +13,8 @@
  *  - Whoever allocates a struct that starts with struct_size sets that to its sizeof. Such a struct
  *    grows only at its end. Any other struct never changes, and nor does an extension's table.
  *  - Enums and flags only gain values, and a gb_table entries. Ignore those that you do not know.
- *  - A new field or value raises GB_ABI_VERSION. A host loads plugins of its own and all earlier
- *    versions, and refuses later ones. So the host's structs have every field a plugin knows. */
+ *  - A new field or value raises GB_ABI_VERSION, unless it comes with an extension. A host loads
+ *    plugins of its own and earlier versions only, so its structs have all that a plugin knows. */
 #ifndef GRIDBRACE_PLUGIN_H
 #define GRIDBRACE_PLUGIN_H
 
@@ -33,13 +33,13 @@ extern "C" {
 
 /* ---- Status and errors ---- */
 
-/* Whatever a call returns, the instance may be called again: the final audit follows GB_STOP. */
+/* An instance must stay usable after any status. The final audit calls it even after GB_STOP. */
 typedef int32_t gb_status;
 enum {
   GB_OK = 0,        /* the call worked, whatever its verdict */
   GB_BAD_INPUT = 1, /* the user can mend it: an option or the case */
   GB_FAILED = 2,    /* anything else; an unknown status counts as this */
-  GB_STOP = 3       /* only once the host has returned it or is cancelled: pass it on at once */
+  GB_STOP = 3       /* the run ends: return it once the host has, or once gb_host.cancelled */
 };
 
 /* Filled with the cause and a remedy when a call returns GB_BAD_INPUT or GB_FAILED. */
@@ -116,9 +116,9 @@ enum {
   GB_GRID_MW = 4,        /* import positive; follows from the power balance */
   GB_CHARGE_MW = 5,      /* not negative */
   GB_DISCHARGE_MW = 6,   /* not negative */
-  GB_CAPACITY_MW = 7,    /* maximum power of the running generators (eq. 16) */
-  GB_RESERVE_MW = 8,     /* up-spinning reserve (eq. 17) */
-  GB_MIN_RESERVE_MW = 9, /* least reserve of the horizon (eq. 19 to 21) */
+  GB_CAPACITY_MW = 7,    /* the sum of max_mw over the running generators */
+  GB_RESERVE_MW = 8,     /* upward spinning reserve: see balance.hpp */
+  GB_MIN_RESERVE_MW = 9, /* the lowest reserve of the horizon */
   GB_CURTAILED_MW = 10   /* of a renewable's forecast */
 };
 
@@ -153,7 +153,7 @@ typedef struct gb_constraint {
   const char* kind;     /* "undervoltage" */
   const char* element;  /* "bus 18" */
   const char* scenario; /* "shortage/main_grid", or "" */
-  int32_t step;         /* its partition: the step it mostly depends on, or GB_NO_STEP. Ignored
+  int32_t step;         /* the step that it mostly depends on, or GB_NO_STEP. It is ignored
                            when steps are independent, where each step has every constraint. */
   uint32_t flags;
 } gb_constraint;
@@ -340,8 +340,8 @@ typedef struct gb_sample {
   /* For each step of the sample (one, or all), its step_constraint_count values. NaN marks an
      oracle that was not asked, because a cheaper one had rejected the point. */
   const double* const* step_values;
-  /* Violation levels (eq. 29), the sum of g over the violated constraints: one for a single
-     step; for a schedule one per step and a last for what belongs to no step. */
+  /* The sum of g over the violated constraints. A single step has one such sum. A schedule has one
+     per step, and a last one for the constraints that belong to no step. */
   const double* oracle_violations;
   /* For schedules only, else NULL: */
   const double* linear_violations; /* laid out as oracle_violations */
@@ -360,8 +360,8 @@ typedef struct gb_round {
   int32_t iteration;       /* from 0 */
   const gb_sample* answer; /* this round's MILP schedule; NULL if the MILP gave none */
   const gb_sample* best;   /* the cheapest feasible schedule, else the least violating one */
-  /* Per feature, what one more unit costs the other steps in the MILP's relaxation (stored
-     energy, say), or NULL when the host solved no relaxation. */
+  /* Intertemporal duals of the MILP's relaxation: per feature, what one more unit (of stored
+     energy, say) costs the other steps. NULL if the host solved no relaxation. */
   const double* coupling_prices;
 } gb_round;
 
@@ -393,12 +393,12 @@ typedef struct gb_sampler_vtable {
                       gb_error* error);
 } gb_sampler_vtable;
 
-/* ---- Learners ---- */
+/* ---- Learners, whose lessons are cuts: rows and columns to add to the MILP ---- */
 
 enum {
   GB_LESSON_ADDS = 0,     /* joins the earlier lessons, so a MILP without solution ends the run */
   GB_LESSON_REPLACES = 1, /* revokes the earlier lessons */
-  GB_LESSON_UNCHANGED = 2 /* nothing new: the run ends once the MILP has had its last word */
+  GB_LESSON_UNCHANGED = 2 /* nothing new: the run ends once the MILP can give no better answer */
 };
 
 /* Its pointers are the plugin's, valid until its next call. */

@@ -10,9 +10,9 @@
 extern "C" {
 #endif
 
-/* The points of one step that lie within some bounds, which are within the features' own, and meet
-   some rows. An "on" column is 0 or 1 in each of them, and may be either unless its bounds are
-   equal. A generator that is off has 0 MW. */
+/* A set of points of one step: those within `lower` and `upper` that meet the rows. These bounds
+   lie within the features' own. In each point of the set, an "on" column is 0 or 1, and a generator
+   that is off has 0 MW. */
 typedef struct gb_region {
   uint32_t struct_size;
   int32_t step;
@@ -23,36 +23,37 @@ typedef struct gb_region {
   const double* row_upper;
 } gb_region;
 
-/* What the host would like to have cut off. */
+/* The point that the host asks the oracle to separate from the points that it accepts. */
 typedef struct gb_trial {
   uint32_t struct_size;
   const double* point; /* within the region's bounds and rows, but "on" columns may be fractions */
-  double tolerance_mw; /* a cut that passes nearer to the point than this is of no use yet */
+  double tolerance_mw; /* the host has no use yet for a cut that is nearer to the point */
   double effort;       /* a factor on the plugin's own limits of work; 1 or more */
 } gb_trial;
 
 /* Takes the answers. Its functions copy their arguments, and must be called on the thread that
-   called the plugin. `scenario` names what an answer rests on, as in gb_constraint. */
+   called the plugin. `scenario` names the scenario that an answer comes from, as in gb_constraint.
+   Each array has point_width values. */
 typedef struct gb_cut_sink {
   uint32_t struct_size;
   void* context;
   /* Every point of the region that the oracle accepts, within GB_TOLERANCE, has
      coefficients . point <= upper. Zeros and a negative `upper` say that there is none. */
   void (*add_cut)(void* context, const double* coefficients, double upper, const char* scenario);
-  /* The trial point fails but was not cut off, because of points near `obstacle` that the plugin
-     could not exclude. The host may then split the region between the two. Only advice. */
+  /* Says that the oracle rejects the trial point but cannot cut it off, because it cannot exclude
+     points near `obstacle`. The host may then split the region between the two, and ask again. */
   void (*advise_split)(void* context, const double* obstacle, const char* scenario);
 } gb_cut_sink;
 
 #define GB_EXTENSION_RELAXATION "gb.relaxation/1"
 typedef struct gb_relaxation_extension {
   uint32_t struct_size;
-  /* Gives any number of cuts; none is always right. With GB_ORACLE_THREAD_SAFE, calls may overlap.
-   */
+  /* Passes any number of cuts to the sink. It is always valid to give no cut. Calls may overlap if
+     the oracle has GB_ORACLE_THREAD_SAFE. */
   gb_status (*separate)(void* self, const gb_region* region, const gb_trial* trial,
                         const gb_cut_sink* sink, gb_error* error);
-  /* What the cuts leave out or follow only loosely in this case, a sentence to a line, or "". The
-     plugin owns the text until the next call of this. May be NULL. */
+  /* Says which parts of this case the cuts ignore or model only loosely, a sentence to a line, or
+     "". The plugin keeps the text valid until the next call of caveats. May be NULL. */
   gb_status (*caveats)(void* self, const char** lines, gb_error* error);
 } gb_relaxation_extension;
 

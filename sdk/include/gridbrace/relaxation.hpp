@@ -65,6 +65,7 @@ struct Separation {
   std::vector<Cut> cuts = {};
   std::vector<SplitAdvice> advice = {};
 
+  /// Passes the cuts and the advice to the host. `width` is that of a point.
   void write(const gb_cut_sink& sink, size_t width) const {
     const auto checked = [&](const std::vector<double>& values) {
       if (values.size() != width) {

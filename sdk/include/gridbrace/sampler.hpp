@@ -2,6 +2,7 @@
 ///   void sample(const gb_round& round, const sdk::Evaluator& evaluator);
 /// and one source file exports it:
 ///   const gb_plugin* gridbrace_plugin() { return sdk::sampler_plugin<MySampler>(); }
+/// To get the master problem, see master.hpp.
 #pragma once
 
 #include <gridbrace/master.hpp>

@@ -4,8 +4,8 @@
 ///   static sdk::About about();
 ///   explicit MyPlugin(const sdk::Setup& setup);
 /// and the methods of its kind: see milp.hpp, oracle.hpp, learner.hpp and sampler.hpp.
-/// This offers the extension of additions.h:
-///   static constexpr const char* knows_additions = "injections";
+/// An oracle, a learner or a sampler lists the additions that it knows (see additions.h) with
+///   static constexpr const char* knows_additions = "injections cyclic_levels";
 #pragma once
 
 #include <gridbrace/plugin.h>
@@ -81,6 +81,10 @@ class Setup {
     layout.width = setup_->point_width;
     const gb_entry* injections = gb_find(setup_->grid_case, "injections.name");
     layout.injections = injections != nullptr ? injections->count : 0;
+    if (const TableView table(setup_->grid_case); table.has("renewables.curtailable")) {
+      const auto flags = table.numbers("renewables.curtailable");
+      layout.curtailments = static_cast<size_t>(std::count(flags.begin(), flags.end(), 1.0));
+    }
     return layout;
   }
 

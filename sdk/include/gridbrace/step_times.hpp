@@ -1,4 +1,4 @@
-/// Steps in words for people, by the case's clock.
+/// Names of steps for messages, which use the case's local time.
 #pragma once
 
 #include <gridbrace/case.hpp>
@@ -22,8 +22,8 @@ namespace gridbrace {
       .substr(has_one_date ? space + 1 : 0);
 }
 
-/// "14:00 (step 14)", or "step 14" if the case has no times. The number tells apart the hour that
-/// autumn repeats.
+/// "14:00 (step 14)", or "step 14" if the case has no times. The number is needed since an hour
+/// occurs twice when daylight saving time ends.
 [[nodiscard]] inline std::string step_in_words(const Case& grid_case, size_t step) {
   const std::string time = clock_time(grid_case, step);
   const std::string number = "step " + std::to_string(step);

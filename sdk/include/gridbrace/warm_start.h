@@ -20,8 +20,9 @@ typedef struct gb_basis {
 #define GB_EXTENSION_WARM_START "gb.warm_start/1"
 typedef struct gb_warm_start_extension {
   uint32_t struct_size;
-  /* As the backend's solve. `basis` comes as advice for the linear relaxation, and need be neither
-     square nor regular. The backend may overwrite it with the relaxation's optimal basis. */
+  /* As the backend's solve. `basis` is a suggested start for the linear relaxation. It may be
+     singular, or have too many or too few basic variables. The backend may overwrite it with the
+     relaxation's optimal basis. */
   gb_status (*solve)(void* self, const gb_model* model, const gb_limits* limits,
                      const gb_basis* basis, gb_solution* solution, gb_error* error);
 } gb_warm_start_extension;
@@ -29,7 +30,8 @@ typedef struct gb_warm_start_extension {
 #define GB_EXTENSION_CONCURRENT_SOLVES "gb.concurrent_solves/1"
 typedef struct gb_concurrent_solves_extension {
   uint32_t struct_size;
-  /* Non-zero if solves on this instance may overlap, and then give the same results. */
+  /* Non-zero if several threads may solve on this instance at once, with the same results as if
+     they took turns. */
   int32_t (*is_thread_safe)(void* self);
 } gb_concurrent_solves_extension;
 

@@ -1,5 +1,7 @@
 #include "cases.hpp"
 
+#include <gridbrace/internal/load_summary.hpp>
+
 namespace gridbrace::acpf::rig {
 namespace {
 
@@ -257,7 +259,7 @@ Case detailed_feeder(int buses, uint64_t seed, bool rough) {
     }
   }
   data.individual_loads = std::move(loads);
-  summarise_loads(data);
+  internal::summarise_loads(data);
   data.renewables[0].q_mvar = {0.05, -0.1, 0.1, 0};
   data.renewables[1].mvar_per_mw = seed % 3 == 0 ? 0 : random.between(-0.2, 0.2);
   data.storages[0].q_mvar = {0.2, 0, 0.1, -0.1};

@@ -1,12 +1,13 @@
 /// Small, dense linear programs whose columns all have finite bounds, with bounds that are checked.
 /// The host and the built-in plugins share this header. It is no part of the SDK's promises.
 ///
-/// They solve millions of these, and a backend spends far longer on setting one up than on solving
+/// Proofs solve millions of these LPs, and a backend takes far longer to set one up than to solve
 /// it. This is the dual simplex method on a dense tableau, with Devex pricing and the
 /// bound-flipping ratio test. Finite bounds make any basis dual feasible, so there is no first
 /// phase, and a solve goes on from the last basis after any change.
 ///
-/// No verdict trusts the tableau. For any multipliers y of the rows l <= A x <= u,
+/// No verdict depends on the accuracy of the tableau. For any multipliers y of the rows l <= A x <=
+/// u,
 ///   c x >= sum of min(y l, y u) + min over the box of (c - y A) x,
 /// and that is evaluated on the rows as they were given, less its rounding error (safe bounds,
 /// after Neumaier and Shcherbina). With c = 0, a positive result proves that there is no solution.
@@ -40,29 +41,30 @@ class CheckedLp {
   }
   void set_costs(std::span<const double> costs) {
     costs_.assign(costs.begin(), costs.end());
-    are_prices_current_ = false;
+    are_nonbasic_costs_current_ = false;
   }
   void set_bounds(size_t column, double lower, double upper) {
     lower_[column] = lower;
     upper_[column] = upper;
   }
 
-  /// Either side may be infinite. The tag is the caller's.
+  /// Either side may be infinite. The tag is any number by which the caller knows the row.
   void add_row(double lower, std::span<const double> coefficients, double upper, int tag = -1) {
     double largest = 0;
-    double reach = 1;
+    double max_activity = 1;
     for (size_t j = 0; j < width_; ++j) {
       largest = std::max(largest, lower_[j] < upper_[j] ? std::abs(coefficients[j]) : 0);
     }
-    // A power of two changes no digit.
-    const double scale = largest > 0 ? std::ldexp(1.0, -std::max(std::ilogb(largest), -20)) : 1;
+    // Scaling by a power of two causes no rounding error.
+    const double scale =
+        largest > 0 ? std::ldexp(1.0, -std::max(std::ilogb(largest), min_exponent)) : 1;
     for (size_t j = 0; j < width_; ++j) {
       coefficients_.push_back(scale * coefficients[j]);
-      reach += std::abs(coefficients_.back()) * std::max(-lower_[j], upper_[j]);
+      max_activity += std::abs(coefficients_.back()) * std::max(-lower_[j], upper_[j]);
     }
     rows_.push_back({scale * lower, scale * upper, scale, tag});
-    lower_.push_back(std::max(scale * lower, std::min(-reach, scale * upper)));
-    upper_.push_back(std::min(scale * upper, std::max(reach, scale * lower)));
+    lower_.push_back(std::max(scale * lower, std::min(-max_activity, scale * upper)));
+    upper_.push_back(std::min(scale * upper, std::max(max_activity, scale * lower)));
 
     const double* given = row_coefficients(rows_.size() - 1);
     tableau_.resize(tableau_.size() + width_);
@@ -117,19 +119,19 @@ class CheckedLp {
     return outcome;
   }
 
-  // These tell of the last solve.
+  // The results of the last solve.
 
-  /// No solution costs less, whatever the outcome. Infinite if there is none.
+  /// A lower bound on the cost, valid for every outcome. It is infinite if there is no solution.
   [[nodiscard]] double bound() const { return bound_; }
   [[nodiscard]] std::span<const double> values() const { return {values_.data(), width_}; }
   /// The y of the bound, or of the proof that there is no solution. Positive at a lower side.
   [[nodiscard]] double multiplier(size_t row) const { return multipliers_[row] * rows_[row].scale; }
-  /// Their c - y A.
+  /// c - y A for those multipliers.
   [[nodiscard]] std::span<const double> reduced_costs() const { return residuals_; }
-  /// Their sum of min(y l, y u), less the rounding error of the whole bound.
+  /// The sum of min(y l, y u) over the rows, less the rounding error of the whole bound.
   [[nodiscard]] double row_terms() const { return row_terms_; }
 
-  /// The entries of the tableau that it has updated or read.
+  /// How many entries of the tableau the solve updated or read.
   [[nodiscard]] size_t work() const { return work_; }
 
   [[nodiscard]] size_t row_count() const { return rows_.size(); }
@@ -137,12 +139,16 @@ class CheckedLp {
 
  private:
   static constexpr double feasibility_tolerance = 1e-9;
-  static constexpr double least_pivot = 1e-9;
+  static constexpr double min_pivot = 1e-9;
   /// A pivot this much smaller than one before it in the ratio test is passed over.
   static constexpr double weak_pivot = 1e-3;
   /// Costs are perturbed by about this share of the largest, so that ties cannot cycle.
   static constexpr double perturbation = 1e-10;
-  /// Covers sums of a thousand terms.
+  /// A prime, which spreads the perturbations of neighbouring columns.
+  static constexpr size_t perturbation_period = 61;
+  /// Rows are scaled up by at most 2 to the minus this.
+  static constexpr int min_exponent = -20;
+  /// The relative rounding error that a bound allows for. It covers sums of a thousand terms.
   static constexpr double rounding = 1e-12;
   /// A tableau whose solution costs this much more than its checked bound has gone stale.
   static constexpr double stale_share = 1e-6;
@@ -178,7 +184,7 @@ class CheckedLp {
     std::iota(basic_.begin(), basic_.end(), width_);
     is_at_upper_.assign(width_, 0);
     tableau_ = coefficients_;
-    are_prices_current_ = false;
+    are_nonbasic_costs_current_ = false;
     pivots_since_start_ = 0;
   }
 
@@ -193,26 +199,28 @@ class CheckedLp {
     }
   }
 
-  /// Puts each nonbasic variable at the bound that its price asks for.
+  /// Puts each nonbasic variable at the bound that makes its reduced cost dual feasible.
   void place_nonbasic() {
-    if (!std::exchange(are_prices_current_, true)) {
-      prices_.resize(width_);
-      in_nonbasic_terms(costs_.data(), prices_.data());
+    if (!std::exchange(are_nonbasic_costs_current_, true)) {
+      nonbasic_costs_.resize(width_);
+      in_nonbasic_terms(costs_.data(), nonbasic_costs_.data());
       cost_size_ = 0;
       for (const double cost : costs_) {
         cost_size_ = std::max(cost_size_, std::abs(cost));
       }
       cost_size_ = cost_size_ > 0 ? cost_size_ : 1;
       for (size_t place = 0; place < width_; ++place) {
-        const double nudge = perturbation * cost_size_ * (1 + static_cast<double>(place % 61) / 61);
-        prices_[place] += is_at_upper_[place] != 0 ? -nudge : nudge;
+        const double nudge =
+            perturbation * cost_size_ *
+            (1 + static_cast<double>(place % perturbation_period) / perturbation_period);
+        nonbasic_costs_[place] += is_at_upper_[place] != 0 ? -nudge : nudge;
       }
     }
     nonbasic_values_.resize(width_);
     const double noise = 0.01 * perturbation * cost_size_;
     for (size_t place = 0; place < width_; ++place) {
-      if (std::abs(prices_[place]) > noise) {
-        is_at_upper_[place] = prices_[place] < 0 ? 1 : 0;
+      if (std::abs(nonbasic_costs_[place]) > noise) {
+        is_at_upper_[place] = nonbasic_costs_[place] < 0 ? 1 : 0;
       }
       nonbasic_values_[place] = (is_at_upper_[place] != 0 ? upper_ : lower_)[nonbasic_[place]];
     }
@@ -245,7 +253,7 @@ class CheckedLp {
     for (size_t place = 0; place < width_; ++place) {
       values_[nonbasic_[place]] = nonbasic_values_[place];
     }
-    take_multipliers(prices_.data(), 1);
+    take_multipliers(nonbasic_costs_.data(), 1);
     residuals_ = costs_;
     check();
     const double excess = dot(costs_.data(), values_.data(), width_) - bound_;
@@ -282,10 +290,10 @@ class CheckedLp {
     breakpoints_.clear();
     for (size_t place = 0; place < width_; ++place) {
       const bool may_rise = is_at_upper_[place] == 0;
-      const double help = rises == may_rise ? entries[place] : -entries[place];
-      if (help > least_pivot && upper_[nonbasic_[place]] > lower_[nonbasic_[place]]) {
-        const double price = may_rise ? prices_[place] : -prices_[place];
-        breakpoints_.push_back({std::max(price, 0.0) / help, help, place});
+      const double entry = rises == may_rise ? entries[place] : -entries[place];
+      if (entry > min_pivot && upper_[nonbasic_[place]] > lower_[nonbasic_[place]]) {
+        const double reduced_cost = may_rise ? nonbasic_costs_[place] : -nonbasic_costs_[place];
+        breakpoints_.push_back({std::max(reduced_cost, 0.0) / entry, entry, place});
       }
     }
     // Among ties, the largest pivot is the safest.
@@ -336,7 +344,7 @@ class CheckedLp {
         norms_[other] = std::max(norms_[other], factor * factor * norms_[row]);
       }
     }
-    add_scaled(prices_.data(), std::exchange(prices_[place], 0), solved, width_);
+    add_scaled(nonbasic_costs_.data(), std::exchange(nonbasic_costs_[place], 0), solved, width_);
     values_[nonbasic_[place]] = nonbasic_values_[place] + change;
     is_at_upper_[place] = rises ? 0 : 1;
     nonbasic_values_[place] = end;
@@ -369,7 +377,7 @@ class CheckedLp {
     return true;
   }
 
-  /// The bound of the multipliers. `residuals_` comes with the costs.
+  /// Evaluates the safe bound for the multipliers. On entry `residuals_` must hold the costs.
   void check() {
     double extent = 0;
     double size = 0;
@@ -410,16 +418,17 @@ class CheckedLp {
   std::vector<size_t> basic_;
   std::vector<size_t> nonbasic_;
   std::vector<double> tableau_;
-  std::vector<double>
-      norms_;  ///< of its rows, squared: exact at the start of a solve, then guessed
+  /// The squared norms of its rows: exact at the start of a solve, and Devex estimates from then
+  /// on.
+  std::vector<double> norms_;
   size_t pivots_since_start_ = 0;
   size_t work_ = 0;
 
   // By place among the nonbasic variables.
   std::vector<uint8_t> is_at_upper_;
   std::vector<double> nonbasic_values_;
-  std::vector<double> prices_;
-  bool are_prices_current_ = false;
+  std::vector<double> nonbasic_costs_;  ///< perturbed reduced costs
+  bool are_nonbasic_costs_current_ = false;
   std::vector<Breakpoint> breakpoints_;
 
   std::vector<double> multipliers_;

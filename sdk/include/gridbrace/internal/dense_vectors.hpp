@@ -6,7 +6,7 @@
 
 namespace gridbrace::internal {
 
-/// Unrolled, so that it is vectorised without any licence to reorder sums.
+/// The loop is unrolled by hand, since the compiler may not reorder a sum to vectorise it.
 inline double dot(const double* a, const double* b, size_t count) {
   double sums[4] = {};
   size_t j = 0;

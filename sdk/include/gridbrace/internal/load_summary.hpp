@@ -1,12 +1,73 @@
-/// What the summary of a case's individual loads leaves out. See load_detail.h.
+/// The summary of a case's individual loads that older plugins read, and what it leaves out. See
+/// load_detail.h. This header is no part of the SDK's promises.
 #pragma once
 
+#include <cmath>
+#include <functional>
 #include <gridbrace/loads.hpp>
 #include <gridbrace/naming.hpp>
 #include <mutex>
 #include <set>
 
-namespace gridbrace::detail {
+namespace gridbrace::internal {
+
+/// For each bus, the sum of its individual loads, at constant power. The sum is sheddable only if
+/// all of them are, and has their highest priority. A bus without load has empty series.
+[[nodiscard]] inline std::vector<IndividualLoad> loads_summed_by_bus(const Case& grid_case) {
+  std::vector<IndividualLoad> sums(grid_case.network.buses.size());
+  for (const IndividualLoad& load : grid_case.individual_loads) {
+    IndividualLoad& sum = sums[load.bus];
+    if (sum.p_mw.empty()) {
+      sum = {"", load.bus, load.p_mw, load.q_mvar, "", load.sheddable, load.priority};
+      continue;
+    }
+    std::ranges::transform(sum.p_mw, load.p_mw, sum.p_mw.begin(), std::plus());
+    std::ranges::transform(sum.q_mvar, load.q_mvar, sum.q_mvar.begin(), std::plus());
+    sum.sheddable = sum.sheddable && load.sheddable;
+    sum.priority = std::max(sum.priority, load.priority);
+  }
+  return sums;
+}
+
+/// Rewrites `loads` and the buses' nominal loads as a summary of the individual loads, if there are
+/// any, for plugins that read only those. Each bus with load gets a group of its own, whose profile
+/// gives its P exactly. It keeps its nominal P, or gets its peak if it has none. The nominal Q is
+/// the least-squares fit of its Q to that profile. Where P is always 0, the profile follows Q.
+inline void summarise_loads(Case& grid_case) {
+  if (grid_case.individual_loads.empty()) {
+    return;
+  }
+  const auto peak = [](const Series& values) {
+    return *std::ranges::max_element(values, {}, [](double value) { return std::abs(value); });
+  };
+  grid_case.loads.clear();
+  const std::vector<IndividualLoad> sums = loads_summed_by_bus(grid_case);
+  for (size_t index = 0; index < sums.size(); ++index) {
+    const IndividualLoad& sum = sums[index];
+    Bus& bus = grid_case.network.buses[index];
+    if (sum.p_mw.empty()) {
+      bus.load_mw = bus.load_mvar = 0;
+      continue;
+    }
+    const double peak_mw = peak(sum.p_mw);
+    bus.load_mw = bus.load_mw != 0 && peak_mw != 0 ? bus.load_mw : peak_mw;
+    Series profile = bus.load_mw != 0 ? sum.p_mw : sum.q_mvar;
+    const double scale = bus.load_mw != 0 ? bus.load_mw : peak(profile);
+    double overlap = 0;
+    double square = 0;
+    for (size_t step = 0; step < profile.size() && scale != 0; ++step) {
+      profile[step] /= scale;
+      overlap += profile[step] * sum.q_mvar[step];
+      square += profile[step] * profile[step];
+    }
+    bus.load_mvar = square > 0 ? overlap / square : 0;
+    grid_case.loads.push_back({"bus " + std::to_string(bus.id),
+                               {sum.bus},
+                               std::move(profile),
+                               sum.sheddable,
+                               sum.priority});
+  }
+}
 
 /// One kind of thing that is left out, and the elements that have it.
 struct Omission {
@@ -65,8 +126,9 @@ struct Omission {
   return found;
 }
 
-/// The warning for an oracle that reads only the summary. It is "" if that is exact, or if this
-/// process has had it before, since each window and each random draw of a case has its own oracle.
+/// The warning for an oracle that reads only the summary, or "" if the summary is exact. Each
+/// warning is given once per process, since every window and every random draw of a case creates
+/// an oracle of its own.
 [[nodiscard]] inline std::string new_summary_warning(const Case& grid_case,
                                                      const std::string& oracle) {
   static std::mutex mutex;
@@ -85,4 +147,4 @@ struct Omission {
                             "knows_load_detail: see \"Individual loads\" in docs/plugins.md.";
 }
 
-}  // namespace gridbrace::detail
+}  // namespace gridbrace::internal
