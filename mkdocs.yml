@@ -50,7 +50,9 @@ plugins:
             inherited_members: true
             members_order: source
             separate_signature: true
+            show_attribute_values: false
             show_bases: false
+            show_labels: false
             show_root_heading: true
             show_signature_annotations: true
             show_source: false
