@@ -5,6 +5,15 @@
 
 namespace gridbrace {
 
+/// The cost of its last MWh at full load, which is the highest of its cost curve.
+[[nodiscard]] inline double max_cost_per_mwh(const Generator& unit) {
+  double cost = unit.cost_per_mwh;
+  for (size_t k = 0; k < unit.bend_mw.size() && unit.bend_mw[k] < unit.max_mw; ++k) {
+    cost += unit.bend_cost_per_mwh[k];
+  }
+  return cost;
+}
+
 /// Output, starts, minimum times and ramps.
 void add_generator_rows(SchedulingModel& model, Formulation formulation, size_t generator);
 void audit_generator(LinearAudit& audit, size_t g);

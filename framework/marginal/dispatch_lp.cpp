@@ -15,7 +15,7 @@ constexpr int max_tangent_rounds = 12;
 constexpr double nearly_binding = -1e-3;
 /// At a later dispatch, a smaller violation changes no dual that matters.
 constexpr double notable_violation = 1e-4;
-/// Of one step in one round, the worst first.
+/// In each round, only so many of a step's worst constraints get a tangent.
 constexpr size_t max_tangents_per_step = 40;
 /// A dispatch that saves less than this share of the cost confirms the schedule.
 constexpr double negligible_saving = 1e-4;
@@ -30,7 +30,7 @@ class DispatchSearch {
         layout_(host.layout()),
         oracles_(oracles),
         solver_(solver),
-        lp_{SchedulingModel(host.features(), Formulation::plain), {schedule}},
+        lp_{SchedulingModel(host.features(), Formulation::plain, solver.naming()), {schedule}},
         milp_(lp_.model.milp) {}
 
   DispatchLp run() && {
@@ -80,7 +80,8 @@ class DispatchSearch {
       for (size_t entry = 0; entry < schedule.size(); ++entry) {
         near.add_row(schedule[entry] - closeness, columns_of(entry), schedule[entry] + closeness);
       }
-      const Solution found = solver_.solve_part(near, values, {.relative_gap = 1});
+      const Solution found =
+          solver_.solve_part({near, lp_.model.names}, values, {.relative_gap = 1});
       if (!found.found()) {
         return false;
       }
@@ -106,7 +107,7 @@ class DispatchSearch {
     }
     basis_.columns.resize(milp_.costs.size(), GB_AT_LOWER);
     basis_.rows.resize(milp_.row_lower.size(), GB_BASIC);
-    lp_.solution = solver_.solve(milp_.raw(), {}, basis_.raw());
+    lp_.solution = solver_.solve(milp_.raw(), {}, basis_.raw(), &lp_.model.names);
     log(LogLevel::debug, fmt::format("dispatch LP with {} tangents: {:.4f}", lp_.tangents.size(),
                                      lp_.solution.objective));
     return lp_.solution.outcome == GB_MILP_OPTIMAL;
@@ -184,10 +185,10 @@ class DispatchSearch {
 
   void add_tangent(int32_t step, int32_t constraint, double value,
                    std::span<const double> gradient) {
-    constexpr double least_slope_share = 1e-9;
+    constexpr double min_gradient_share = 1e-9;
     double scale = 0;
-    for (const double slope : gradient) {
-      scale = std::isnan(slope) ? infinity : std::max(scale, std::abs(slope));
+    for (const double derivative : gradient) {
+      scale = std::isnan(derivative) ? infinity : std::max(scale, std::abs(derivative));
     }
     if (!std::isnormal(scale)) {
       return;
@@ -196,8 +197,8 @@ class DispatchSearch {
     Terms terms;
     double limit = -value / scale;
     double at_schedule = 0;
-    for (size_t entry = first; const double slope : gradient) {
-      if (const double share = slope / scale; std::abs(share) > least_slope_share) {
+    for (size_t entry = first; const double derivative : gradient) {
+      if (const double share = derivative / scale; std::abs(share) > min_gradient_share) {
         limit += share * lp_.dispatches.back()[entry];
         at_schedule += share * lp_.dispatches.front()[entry];
         for (const auto [column, coefficient] : columns_of(entry)) {
@@ -207,8 +208,8 @@ class DispatchSearch {
       ++entry;
     }
     // The tangent of a constraint that is not convex may exclude the schedule, which holds.
-    const int32_t row =
-        milp_.add_at_most(std::move(terms), std::max(limit, at_schedule) + limit_slack);
+    const int32_t row = lp_.model.add_at_most({"oracles", "tangent"}, step, std::move(terms),
+                                              std::max(limit, at_schedule) + limit_slack);
     lp_.tangents.push_back({step, constraint, lp_.dispatches.size() - 1, value, row, scale});
   }
 

@@ -36,7 +36,7 @@ struct DispatchLp {
 [[nodiscard]] DispatchLp solve_dispatch_lp(const Host& host, OracleSet& oracles, Solver& solver,
                                            const Schedule& schedule);
 
-/// About how often that evaluates each step, apart from finite differences.
+/// About how often solve_dispatch_lp evaluates each step, apart from finite differences.
 inline constexpr int usual_tangent_rounds = 4;
 
 }  // namespace gridbrace

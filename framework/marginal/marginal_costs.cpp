@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <gridbrace/internal/model_rows.hpp>
 
 #include "audit/wording.hpp"
 #include "marginal/dispatch_lp.hpp"
@@ -17,17 +18,18 @@
 namespace gridbrace {
 namespace {
 
-/// Of the loads: small for an oracle with exact gradients, and else above a simulator's noise.
+/// The share by which the loads grow in the finite difference. It is small for oracles with exact
+/// gradients, and otherwise above a simulator's noise.
 constexpr double exact_growth = 1e-5;
 constexpr double noisy_growth = 1e-3;
 /// A smaller dual, as a share of the largest cost of a column, is a rounding error.
-constexpr double least_dual_share = 1e-8;
-/// A dispatch that saves more than this share of the schedule's cost is another one.
+constexpr double min_dual_share = 1e-8;
+/// A dispatch that saves more than this share of the schedule's cost is reported as cheaper.
 constexpr double notable_saving = 1e-3;
 
-/// A run spends on them at most this share of its own time, or this many seconds if that is more.
+/// Marginal costs may take this share of a run's own time, or this many seconds if that is more.
 constexpr double run_time_share = 0.25;
-constexpr double least_run_seconds = 3;
+constexpr double min_run_seconds = 3;
 
 /// The unit of g for the kinds of docs/power-flow.md.
 std::string unit_of_kind(std::string_view kind) {
@@ -37,9 +39,9 @@ std::string unit_of_kind(std::string_view kind) {
                                                                : "rating";
 }
 
-class Pricing {
+class MarginalCostFinder {
  public:
-  Pricing(const Pipeline& pipeline, const Case& grid_case, double max_seconds)
+  MarginalCostFinder(const Pipeline& pipeline, const Case& grid_case, double max_seconds)
       : pipeline_(pipeline),
         case_(grid_case),
         max_seconds_(max_seconds),
@@ -65,8 +67,8 @@ class Pricing {
     std::vector<Tangent> binding = lp.tangents;
     std::erase_if(binding, [&](const Tangent& tangent) { return !binds(lp, tangent.row); });
     const Case grown = with_more_load(case_, growth_, 0, case_.steps);
-    MarginalCosts costs{.per_mwh = rises_in_milp(lp, grown),
-                        .oracles_per_mwh = rises_in_oracles(lp, binding, grown),
+    MarginalCosts costs{.per_mwh = cost_changes_in_milp(lp, grown),
+                        .oracles_per_mwh = cost_changes_in_oracles(lp, binding, grown),
                         .dispatch_cost = lp.solution.objective};
     for (size_t step = 0; step < costs.per_mwh.size(); ++step) {
       const double more_mwh = (grown.load_mw[step] - case_.load_mw[step]) * case_.step_hours;
@@ -86,7 +88,7 @@ class Pricing {
   [[nodiscard]] double seconds_left() const { return max_seconds_ - watch_.seconds(); }
 
   [[nodiscard]] bool binds(const DispatchLp& lp, int32_t row) const {
-    return std::abs(lp.solution.row_duals[row]) > least_dual_;
+    return std::abs(lp.solution.row_duals[row]) > min_dual_;
   }
 
   /// A backend may leave them all 0, which would read as free energy.
@@ -95,7 +97,7 @@ class Pricing {
     bool needs_duals = false;
     for (int32_t j = 0; j < milp.column_count(); ++j) {
       const double value = lp.solution.values[j];
-      least_dual_ = std::max(least_dual_, least_dual_share * std::abs(milp.costs[j]));
+      min_dual_ = std::max(min_dual_, min_dual_share * std::abs(milp.costs[j]));
       needs_duals = needs_duals ||
                     (milp.costs[j] != 0 && std::min(value - milp.column_lower[j],
                                                     milp.column_upper[j] - value) > GB_TOLERANCE);
@@ -105,7 +107,7 @@ class Pricing {
   }
 
   /// By step, what the greater load costs through the linear rows and bounds.
-  [[nodiscard]] Series rises_in_milp(const DispatchLp& lp, const Case& grown) const {
+  [[nodiscard]] Series cost_changes_in_milp(const DispatchLp& lp, const Case& grown) const {
     const Features features(grown);
     const Model before = SchedulingModel(host_.features(), Formulation::plain).milp;
     const Model after = SchedulingModel(features, Formulation::plain).milp;
@@ -116,19 +118,19 @@ class Pricing {
     const Model& solved = lp.model.milp;
     const std::vector<double>& values = lp.solution.values;
     const std::vector<double>& duals = lp.solution.row_duals;
-    Series rises(case_.steps);
+    Series changes(case_.steps);
     const auto book = [&](int32_t step, double factor, double from, double to) {
       if (step != GB_NO_STEP && from != to && factor != 0) {
-        rises[step] += factor * (to - from);
+        changes[step] += factor * (to - from);
       }
     };
     std::vector<double> reduced_costs = solved.costs;
     for (int32_t i = 0; i < solved.row_count(); ++i) {
       int32_t step = GB_NO_STEP;
-      for (int32_t k = solved.row_starts[i]; k < solved.row_starts[i + 1]; ++k) {
-        reduced_costs[solved.row_columns[k]] -= duals[i] * solved.row_coefficients[k];
-        step = std::max(step, solved.column_steps[solved.row_columns[k]]);
-      }
+      internal::each_term(solved, i, [&](int32_t column, double coefficient) {
+        reduced_costs[column] -= duals[i] * coefficient;
+        step = std::max(step, solved.column_steps[column]);
+      });
       if (i >= before.row_count() || !binds(lp, i)) {
         continue;
       }
@@ -143,13 +145,13 @@ class Pricing {
       const auto side = reduced_costs[j] > 0 ? &Model::column_lower : &Model::column_upper;
       book(before.column_steps[j], reduced_costs[j], (before.*side)[j], (after.*side)[j]);
     }
-    return rises;
+    return changes;
   }
 
   /// What it costs that the tangents' constraints have other values in a variant of the case. A
   /// tangent of the whole horizon is booked in `step`.
-  void add_rises(const DispatchLp& lp, std::span<const Tangent> tangents, const Case& variant,
-                 int step, Series& rises) const {
+  void add_cost_changes(const DispatchLp& lp, std::span<const Tangent> tangents,
+                        const Case& variant, int step, Series& changes) const {
     Host host(variant, pipeline_.seed);
     OracleSet oracles(host, pipeline_.oracles, pipeline_.cache_directory);
     host.allow_cancelling(seconds_left());
@@ -166,31 +168,33 @@ class Pricing {
     for (size_t n = 0; const Tangent& tangent : tangents) {
       const bool is_whole = tangent.step == GB_NO_STEP;
       const Answer& answer = *(is_whole ? verdicts.horizons : verdicts.steps)[n++];
-      rises[is_whole ? step : tangent.step] -= lp.solution.row_duals[tangent.row] / tangent.scale *
-                                               (answer.values[tangent.constraint] - tangent.value);
+      changes[is_whole ? step : tangent.step] -=
+          lp.solution.row_duals[tangent.row] / tangent.scale *
+          (answer.values[tangent.constraint] - tangent.value);
     }
   }
 
   /// Independent steps all grow at once. An oracle that couples them needs a case for each.
-  [[nodiscard]] Series rises_in_oracles(const DispatchLp& lp, std::vector<Tangent> binding,
-                                        const Case& grown) const {
+  [[nodiscard]] Series cost_changes_in_oracles(const DispatchLp& lp, std::vector<Tangent> binding,
+                                               const Case& grown) const {
     const auto border =
         std::stable_partition(binding.begin(), binding.end(),
                               [](const Tangent& tangent) { return tangent.step != GB_NO_STEP; });
     const std::span<const Tangent> of_steps(binding.begin(), border);
     const std::span<const Tangent> coupling(border, binding.end());
-    Series rises(case_.steps);
+    Series changes(case_.steps);
     if (!of_steps.empty()) {
-      add_rises(lp, of_steps, grown, GB_NO_STEP, rises);
+      add_cost_changes(lp, of_steps, grown, GB_NO_STEP, changes);
     }
     for (int step = 0; step < case_.steps && !coupling.empty(); ++step) {
-      add_rises(lp, coupling, with_more_load(case_, growth_, step, step + 1), step, rises);
+      add_cost_changes(lp, coupling, with_more_load(case_, growth_, step, step + 1), step, changes);
     }
-    return rises;
+    return changes;
   }
 
-  /// One on the commitments alone has slack, as they are fixed. The balance of a part without a
-  /// grid has the price of energy as its dual, and is no limit that a key could loosen.
+  /// A requirement on the commitments alone never binds here, since they are fixed. The balance of
+  /// a part without a grid is left out: its dual is the price of energy, and no key could loosen
+  /// it.
   void add_requirements(const DispatchLp& lp, std::vector<BindingLimit>& limits) const {
     for (const Requirement& requirement : lp.model.requirements) {
       const double dual = lp.solution.row_duals[requirement.row];
@@ -233,7 +237,7 @@ class Pricing {
   Instance backend_;
   Solver solver_;
   double growth_;
-  double least_dual_ = 0;
+  double min_dual_ = 0;
 };
 
 }  // namespace
@@ -241,7 +245,7 @@ class Pricing {
 MarginalCosts find_marginal_costs(const Pipeline& pipeline, const Case& grid_case,
                                   const Schedule& schedule, double max_seconds) {
   const QuietScope quiet;  // the oracles have given their warnings in the audit
-  return Pricing(pipeline, grid_case, max_seconds).of(schedule);
+  return MarginalCostFinder(pipeline, grid_case, max_seconds).of(schedule);
 }
 
 Pipeline with_generated_scenarios(Pipeline pipeline, const RunResult& result) {
@@ -256,7 +260,7 @@ std::optional<MarginalCosts> marginal_costs_of_run(const Pipeline& pipeline, con
   if (result.status != Status::feasible || !result.failure.empty() || interrupted()) {
     return std::nullopt;
   }
-  const double max_seconds = std::max(least_run_seconds, run_time_share * result.seconds.total);
+  const double max_seconds = std::max(min_run_seconds, run_time_share * result.seconds.total);
   const double seconds_per_step =
       result.seconds.oracle / std::max(1.0, static_cast<double>(result.samples.step_evaluations));
   std::string reason = "they would take long beside this run";

@@ -22,8 +22,8 @@ struct MarginalCosts {
   Series per_mwh;
   Series oracles_per_mwh;            ///< the part of that which the oracles' constraints cause
   std::vector<BindingLimit> limits;  ///< by step, those of the whole horizon first
-  /// Of the dispatch at which they hold. It is lower than the schedule's if that is not the
-  /// cheapest of its commitment.
+  /// The cost of the dispatch at which these figures hold. It is lower than the schedule's if that
+  /// is not the cheapest of its commitment.
   double dispatch_cost = 0;
   bool is_of_cheaper_dispatch = false;  ///< by enough to tell the user
 };
@@ -34,7 +34,7 @@ struct MarginalCosts {
                                                 const Schedule& schedule,
                                                 double max_seconds = infinity);
 
-/// With the scenarios that the run generated for a survival target, if any.
+/// The pipeline with the scenarios that the run generated for a survival target, if any.
 [[nodiscard]] Pipeline with_generated_scenarios(Pipeline pipeline, const RunResult& result);
 
 /// Those of a run's feasible schedule, unless they take long beside the run or anything fails,

@@ -58,8 +58,8 @@ bool differs_in(const Node& old_entry, const Node& entry, const std::string& key
 }
 
 /// A value that is replaced as a whole keeps nothing, not even what the new plugin could use.
-void tell_replaced_options(std::span<const Node> old_entries, const Node& replacement,
-                           LogLevel level) {
+void log_replaced_options(std::span<const Node> old_entries, const Node& replacement,
+                          LogLevel level) {
   const auto entries =
       replacement.is_list() ? std::span(replacement.children) : std::span(&replacement, 1);
   for (const Node& old_entry : old_entries) {
@@ -77,7 +77,7 @@ void tell_replaced_options(std::span<const Node> old_entries, const Node& replac
   }
 }
 
-/// Says why, if the plugin cannot take an option that was meant for another.
+/// Whether a plugin cannot take an option that was meant for another. If so, it logs why.
 bool is_unfit_for(const PluginLibrary& plugin, const std::string& kind, const Node& option) {
   const std::string who =
       fmt::format("the {} {}", kind == "milp" ? "backend" : kind, plugin.name());
@@ -110,7 +110,7 @@ void PluginChanges::merge_file(Node& root, Node file) {
     }
     const auto inherited = entries_of_kind(root, kind);
     if (!given->is_map() || (!inherited.empty() && root.at(kind).is_list())) {
-      tell_replaced_options(inherited, *given, LogLevel::info);
+      log_replaced_options(inherited, *given, LogLevel::info);
     } else if (!inherited.empty()) {
       spell_out(inherited.front());
     }
@@ -165,8 +165,8 @@ void PluginChanges::apply(Node& root, const Override& change) {
     histories[item].given_in[path[key_at]] = layer;
     return;
   }
-  tell_replaced_options(picks_item ? old_entries.subspan(item, 1) : old_entries, change.value,
-                        LogLevel::warning);
+  log_replaced_options(picks_item ? old_entries.subspan(item, 1) : old_entries, change.value,
+                       LogLevel::warning);
   for (size_t i = item; i < (picks_item ? item + 1 : entries.size()); ++i) {
     for (const Node& option : entries[i].children) {
       histories[i].given_in[option.key] = layer;

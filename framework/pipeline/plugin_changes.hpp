@@ -10,7 +10,7 @@ namespace gridbrace {
 /// Follows the plugin entries of a pipeline through its layers: the files of an `extends` chain,
 /// then the overrides. Options are dropped only at the end, and only if they are older than the
 /// last change of their plugin. So a later layer may still remove them or return to the first
-/// plugin, and a slip that comes with the change or after it stays an error.
+/// plugin, and a mistake that comes with the change or after it stays an error.
 class PluginChanges {
  public:
   /// Merges the next file of the chain, from its base on.

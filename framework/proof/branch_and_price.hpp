@@ -7,32 +7,32 @@
 #include "proof/branching.hpp"
 #include "proof/explanation.hpp"
 #include "proof/lagrangian.hpp"
-#include "proof/ledger.hpp"
+#include "proof/proof_state.hpp"
 
 namespace gridbrace::proof {
 
 class BranchAndPrice {
  public:
   /// What it works with. All must outlive it.
-  struct Setting {
+  struct Context {
     const Host& host;
     const SchedulingModel& scheduling;
-    const Decomposition& parts;
+    const Decomposition& decomposition;
     std::deque<StepTree>& trees;
     Relaxations& relaxations;
     OracleSet& oracles;
     Solver& solver;
-    Ledger& ledger;
+    ProofState& state;
   };
 
-  explicit BranchAndPrice(const Setting& setting);
+  explicit BranchAndPrice(const Context& context);
 
   /// Gives a first bound, from the MILP's linear relaxation. `feasible` is a schedule, or empty.
   void start(std::span<const double> feasible);
-  /// After that, works until the ledger's goal is met or nothing helps.
+  /// After that, works until the proof's goal is met or nothing helps.
   void run();
 
-  /// Or only spends a fixed amount of work on whether the steps can hold together.
+  /// In place of `run`, spends a fixed amount of work on whether the steps can hold together.
   void refute();
 
   [[nodiscard]] SearchEnd end() const;
@@ -49,8 +49,8 @@ class BranchAndPrice {
     double gain_of_cuts = 0;
   };
 
-  [[nodiscard]] double step_count() const { return static_cast<double>(in_.trees.size()); }
-  void follow_gap(double bound);
+  [[nodiscard]] double step_count() const { return static_cast<double>(context_.trees.size()); }
+  void adapt_accuracy(double bound);
   /// Halves the accuracy. Returns false if it is at its finest.
   bool refine();
   void solve_root(int64_t max_calls = std::numeric_limits<int64_t>::max());
@@ -61,20 +61,20 @@ class BranchAndPrice {
 
   /// Returns the branches that take its place.
   [[nodiscard]] std::vector<Branch> explore(Branch branch, bool is_diving);
-  [[nodiscard]] std::vector<Branch> explore_whole(Branch branch, std::span<const double> values);
+  [[nodiscard]] std::vector<Branch> explore_integral(Branch branch, std::span<const double> values);
   [[nodiscard]] std::optional<Children> separate_leaves(const Branch& branch, size_t step);
-  [[nodiscard]] double least_open_bound() const;
+  [[nodiscard]] double min_open_bound() const;
 
-  Setting in_;
+  Context context_;
   Lagrangian lagrangian_;
   Brancher brancher_;
   std::optional<Branch> root_;
   std::multimap<double, Branch> open_;
-  double closed_bound_ = infinity;  ///< the least of the branches that need or allow no more work
-  double accuracy_ = infinity;      ///< the money that pricing and cutting aim to get right
-  double fineness_ = 1;             ///< that money over the gap
-  /// A round's calls of the oracles for each step, and two more than its masters. It starts small,
-  /// so that all steps gain early.
+  double closed_bound_ = infinity;  ///< the least of the branches that get no more work
+  double accuracy_ = infinity;      ///< the amount of cost to which pricing and cutting work
+  double accuracy_share_ = 1;       ///< the accuracy over the gap
+  /// A round may call the oracles this often for each step, and solve two masters fewer. It starts
+  /// small, so that all steps gain early.
   int round_size_ = 2;
   int pause_nodes_ = 0;
   int nodes_to_next_cuts_ = 0;

@@ -1,6 +1,7 @@
 #include "proof/branching.hpp"
 
-#include "proof/thresholds.hpp"
+#include "proof/rounding.hpp"
+#include "proof/tuning.hpp"
 
 namespace gridbrace::proof {
 namespace {
@@ -11,7 +12,7 @@ std::array<double, 2> distances_of(double value) {
 
 /// The product rule, in which a side that gains nothing still lets the other count.
 double score_of(std::array<double, 2> gains) {
-  const double floor = least_gain_share * std::max(gains[0], gains[1]);
+  const double floor = min_gain_share * std::max(gains[0], gains[1]);
   return std::max(gains[0], floor) * std::max(gains[1], floor);
 }
 
@@ -20,7 +21,7 @@ double score_of(std::array<double, 2> gains) {
 Brancher::Brancher(const Model& milp)
     : milp_(milp), rows_by_column_(milp.costs.size()), pseudocosts_(milp.costs.size()) {
   for (int32_t row = 0; row < milp.row_count(); ++row) {
-    for_terms(milp, row, [&](int32_t column, double /*coefficient*/) {
+    internal::each_term(milp, row, [&](int32_t column, double /*coefficient*/) {
       if (milp.column_is_integer[column] != 0) {
         rows_by_column_[column].push_back(row);
       }
@@ -28,16 +29,12 @@ Brancher::Brancher(const Model& milp)
   }
 }
 
-bool Brancher::may_move(int32_t column, double change, std::span<const double> values) const {
-  return milp_.costs[column] * change <= 0 &&
-         std::ranges::all_of(rows_by_column_[column], [&](int32_t row) {
-           double activity = 0;
-           for_terms(milp_, row, [&](int32_t other, double coefficient) {
-             activity += coefficient * (values[other] + (other == column ? change : 0));
-           });
-           return activity >= milp_.row_lower[row] - GB_TOLERANCE &&
-                  activity <= milp_.row_upper[row] + GB_TOLERANCE;
-         });
+bool Brancher::do_rows_hold(int32_t column, std::span<const double> values) const {
+  return std::ranges::all_of(rows_by_column_[column], [&](int32_t row) {
+    const double activity = internal::row_activity(milp_, row, values);
+    return activity >= milp_.row_lower[row] - GB_TOLERANCE &&
+           activity <= milp_.row_upper[row] + GB_TOLERANCE;
+  });
 }
 
 std::vector<int32_t> Brancher::round(std::span<double> values) const {
@@ -49,11 +46,8 @@ std::vector<int32_t> Brancher::round(std::span<double> values) const {
     }
     if (std::abs(value - std::round(value)) <= fraction_tolerance) {
       value = std::round(value);
-    } else if (may_move(column, std::floor(value) - value, values)) {
-      value = std::floor(value);
-    } else if (may_move(column, std::ceil(value) - value, values)) {
-      value = std::ceil(value);
-    } else {
+    } else if (!round_for_free(value, milp_.costs[column],
+                               [&] { return do_rows_hold(column, values); })) {
       fractional.push_back(column);
     }
   }
@@ -70,7 +64,7 @@ double Brancher::expected_score(int32_t column, double value) const {
 }
 
 Children Brancher::branch(const Branch& parent, std::span<const double> values,
-                          std::vector<int32_t> fractional, int trials, double enough,
+                          std::vector<int32_t> fractional, int trials, double cutoff,
                           const std::function<void(Branch&)>& bound_child) {
   std::ranges::stable_sort(fractional, std::greater(),
                            [&](int32_t column) { return expected_score(column, values[column]); });
@@ -92,9 +86,8 @@ Children Brancher::branch(const Branch& parent, std::span<const double> values,
     std::array<double, 2> gains{};
     for (size_t side = 0; side < 2; ++side) {
       bound_child(children[side]);
-      gains[side] = std::min(children[side].bound, enough) - parent.bound;
-      const double rate =
-          gains[side] / std::max(distances_of(values[column])[side], least_distance);
+      gains[side] = std::min(children[side].bound, cutoff) - parent.bound;
+      const double rate = gains[side] / std::max(distances_of(values[column])[side], min_distance);
       pseudocosts_[column].sums[side] += rate;
       of_all_.sums[side] += rate;
     }
@@ -104,7 +97,7 @@ Children Brancher::branch(const Branch& parent, std::span<const double> values,
       best_score = score_of(gains);
       best = std::move(children);
     }
-    if (std::min(best[0].bound, best[1].bound) >= enough) {
+    if (std::min(best[0].bound, best[1].bound) >= cutoff) {
       break;
     }
   }

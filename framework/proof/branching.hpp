@@ -10,7 +10,8 @@ namespace gridbrace::proof {
 
 using Children = std::array<Branch, 2>;
 
-/// Reliability branching: by pseudocosts, which a trial of both children starts.
+/// Reliability branching: columns are ranked by their pseudocosts, which strong branching
+/// initialises.
 class Brancher {
  public:
   /// The model must outlive it.
@@ -20,9 +21,9 @@ class Brancher {
   [[nodiscard]] std::vector<int32_t> round(std::span<double> values) const;
 
   /// The two halves of a branch, each after `bound_child`. At most `trials` columns are tried
-  /// besides the one that looks best. A bound counts only up to `enough`.
+  /// besides the one that looks best. A bound counts only up to `cutoff`.
   [[nodiscard]] Children branch(const Branch& parent, std::span<const double> values,
-                                std::vector<int32_t> fractional, int trials, double enough,
+                                std::vector<int32_t> fractional, int trials, double cutoff,
                                 const std::function<void(Branch&)>& bound_child);
 
  private:
@@ -32,7 +33,7 @@ class Brancher {
     int count = 0;
   };
 
-  [[nodiscard]] bool may_move(int32_t column, double change, std::span<const double> values) const;
+  [[nodiscard]] bool do_rows_hold(int32_t column, std::span<const double> values) const;
   [[nodiscard]] double expected_score(int32_t column, double value) const;
 
   const Model& milp_;

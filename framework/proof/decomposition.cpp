@@ -2,7 +2,8 @@
 
 #include <gridbrace/internal/dense_vectors.hpp>
 
-#include "proof/thresholds.hpp"
+#include "proof/rounding.hpp"
+#include "proof/tuning.hpp"
 
 namespace gridbrace::proof {
 namespace {
@@ -15,7 +16,7 @@ bool is_constant(const Model& milp, int32_t column) {
 /// The columns of a row, constants aside, if they are all of one step; else none.
 std::vector<int32_t> columns_within_step(const Model& milp, int32_t row) {
   std::vector<int32_t> columns;
-  for_terms(milp, row, [&](int32_t column, double /*coefficient*/) {
+  internal::each_term(milp, row, [&](int32_t column, double /*coefficient*/) {
     if (!is_constant(milp, column)) {
       columns.push_back(column);
     }
@@ -30,33 +31,25 @@ std::vector<int32_t> columns_within_step(const Model& milp, int32_t row) {
 }  // namespace
 
 std::pair<double, double> Box::range_of(std::span<const double> coefficients) const {
-  double least = 0;
-  double most = 0;
+  double min = 0;
+  double max = 0;
   for (size_t j = 0; j < coefficients.size(); ++j) {
-    least += coefficients[j] * (coefficients[j] > 0 ? lower : upper)[j];
-    most += coefficients[j] * (coefficients[j] > 0 ? upper : lower)[j];
+    min += coefficients[j] * (coefficients[j] > 0 ? lower : upper)[j];
+    max += coefficients[j] * (coefficients[j] > 0 ? upper : lower)[j];
   }
-  return {least, most};
+  return {min, max};
 }
 
 bool Block::round(size_t place, double price, std::span<double> values) const {
-  const double value = values[place];
-  if (std::abs(value - std::round(value)) <= whole_tolerance) {
-    return true;
-  }
-  for (const double whole : {std::floor(value), std::ceil(value)}) {
-    values[place] = whole;
-    if (price * (whole - value) <= 0 && std::ranges::all_of(rows, [&](const DenseRow& row) {
-          const double activity =
-              row.coefficients[place] != 0 ? internal::dot(row.coefficients, values) : std::nan("");
-          return !(activity < row.lower - crossing_tolerance ||
-                   activity > row.upper + crossing_tolerance);
-        })) {
+  const auto holds = [&](const DenseRow& row) {
+    if (row.coefficients[place] == 0) {
       return true;
     }
-  }
-  values[place] = value;
-  return false;
+    const double activity = internal::dot(row.coefficients, values);
+    return activity >= row.lower - crossing_tolerance && activity <= row.upper + crossing_tolerance;
+  };
+  return std::abs(values[place] - std::round(values[place])) <= integrality_tolerance ||
+         round_for_free(values[place], price, [&] { return std::ranges::all_of(rows, holds); });
 }
 
 std::vector<double> Block::point_of(std::span<const double> values) const {
@@ -100,15 +93,17 @@ std::pair<std::vector<double>, double> Block::entry_row_of(std::vector<double> c
 
 Decomposition::Decomposition(const SchedulingModel& model, const std::vector<bool>& reads)
     : milp(model.milp),
+      names(model.names),
       blocks(model.features->layout().steps),
       block_of_(milp.costs.size(), GB_NO_STEP),
       place_of_(milp.costs.size()) {
   choose_columns(model, reads);
   fill_blocks(model);
-  sort_rows();
+  assign_rows();
 }
 
-std::vector<double> Decomposition::part_of(const Block& block, std::span<const double> by_column) {
+std::vector<double> Decomposition::restrict_to(const Block& block,
+                                               std::span<const double> by_column) {
   std::vector<double> own;
   for (const int32_t column : block.columns) {
     own.push_back(by_column[column]);
@@ -116,9 +111,9 @@ std::vector<double> Decomposition::part_of(const Block& block, std::span<const d
   return own;
 }
 
-/// Those of the entries that are read, and whatever shares a row of the step with a continuous
-/// column of the point. A storage's level that nothing reads thus stays with the master, which
-/// spares it offers that differ only in that.
+/// A block gets the columns of the entries that cuts may name, the point's integer columns, and any
+/// column that shares a row of the step with a continuous column of the point. A storage's level
+/// that no oracle reads thus stays in the master, and proposals need not differ in that alone.
 void Decomposition::choose_columns(const SchedulingModel& model, const std::vector<bool>& reads) {
   const Features& features = *model.features;
   const auto take = [&](int32_t column) {
@@ -176,30 +171,30 @@ void Decomposition::fill_blocks(const SchedulingModel& model) {
       block.entry_box.lower.push_back(features.all()[index].lower);
       block.entry_box.upper.push_back(features.all()[index].upper);
       if (features.all()[index].role == GB_GENERATOR_ON) {
-        block.switches.push_back(entry);
+        block.on_entries.push_back(entry);
       }
     }
-    const std::vector<double> costs = part_of(block, milp.costs);
-    const auto [least, most] = block.box.range_of(costs);
-    step_money = std::max(step_money, most - least);
-    double dearest = 0;
+    const std::vector<double> costs = restrict_to(block, milp.costs);
+    const auto [min, max] = block.box.range_of(costs);
+    step_cost_range = std::max(step_cost_range, max - min);
+    double max_price = 0;
     for (size_t place = 0; place < costs.size(); ++place) {
       const bool counts = block.is_integer[place] == 0 && !block.box.is_fixed(place);
-      const auto names = [&](const std::vector<double>& entry) {
+      const auto has_column = [&](const std::vector<double>& entry) {
         return !entry.empty() && entry[place] != 0;
       };
-      if (block.is_integer[place] != 0 && std::ranges::none_of(block.entries, names)) {
+      if (block.is_integer[place] != 0 && std::ranges::none_of(block.entries, has_column)) {
         block.choices.push_back(place);
       }
-      dearest = std::max(dearest, counts ? std::abs(costs[place]) : 0);
+      max_price = std::max(max_price, counts ? std::abs(costs[place]) : 0);
     }
-    money_per_mw += dearest;
+    cost_per_mw += max_price;
   }
-  money_per_mw = money_per_mw > 0 ? money_per_mw : 1;
-  step_money = step_money > 0 ? step_money : 1;
+  cost_per_mw = cost_per_mw > 0 ? cost_per_mw : 1;
+  step_cost_range = step_cost_range > 0 ? step_cost_range : 1;
 }
 
-void Decomposition::sort_rows() {
+void Decomposition::assign_rows() {
   for (int32_t row = 0; row < milp.row_count(); ++row) {
     const std::vector<int32_t> columns = columns_within_step(milp, row);
     if (columns.empty() ||
@@ -210,7 +205,7 @@ void Decomposition::sort_rows() {
     Block& block = blocks[block_of_[columns.front()]];
     DenseRow& own = block.rows.emplace_back(DenseRow{
         milp.row_lower[row], std::vector<double>(block.columns.size()), milp.row_upper[row]});
-    for_terms(milp, row, [&](int32_t column, double coefficient) {
+    internal::each_term(milp, row, [&](int32_t column, double coefficient) {
       if (is_in_block(column)) {
         own.coefficients[place_of_[column]] = coefficient;
       } else {

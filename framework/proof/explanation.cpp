@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "audit/step_spans.hpp"
-#include "proof/thresholds.hpp"
+#include "proof/tuning.hpp"
 
 namespace gridbrace::proof {
 namespace {
@@ -11,7 +11,7 @@ namespace {
 /// "a, b and 3 more".
 std::string list_names(const std::set<std::string>& names) {
   std::vector<std::string> shown(names.begin(), names.end());
-  shown.resize(std::min(names.size(), listed_names));
+  shown.resize(std::min(names.size(), max_listed_names));
   const size_t others = names.size() - shown.size();
   return fmt::format("{}{}", fmt::join(shown, ", "),
                      others > 0 ? fmt::format(" and {} more", others) : "");
@@ -54,21 +54,22 @@ std::string explain_infeasibility(const Case& grid_case, std::deque<StepTree>& t
 std::vector<std::string> explain_gap(const Case& grid_case, std::deque<StepTree>& trees,
                                      SearchEnd end) {
   std::vector<std::string> sentences;
-  std::vector<int> loose_steps;
-  std::set<std::string> loose;
+  std::vector<int> unresolved_steps;
+  std::set<std::string> unresolved;
   std::vector<std::pair<double, int>> excesses;
   double total = 0;
   for (StepTree& tree : trees) {
-    if (!tree.loose_scenarios().empty()) {
-      loose_steps.push_back(tree.block().step);
-      loose.insert(tree.loose_scenarios().begin(), tree.loose_scenarios().end());
+    if (!tree.unresolved_scenarios().empty()) {
+      unresolved_steps.push_back(tree.block().step);
+      unresolved.insert(tree.unresolved_scenarios().begin(), tree.unresolved_scenarios().end());
     }
     total += excesses.emplace_back(std::max(0.0, tree.feasible_excess()), tree.block().step).first;
   }
-  if (!loose_steps.empty()) {
-    loose.erase("");
+  if (!unresolved_steps.empty()) {
+    unresolved.erase("");
     sentences.push_back(fmt::format("Points that fail {} could not be excluded {}.",
-                                    name_scenarios(loose), describe_times(grid_case, loose_steps)));
+                                    name_scenarios(unresolved),
+                                    describe_times(grid_case, unresolved_steps)));
   }
   if (end.is_stuck) {
     sentences.emplace_back(

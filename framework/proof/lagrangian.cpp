@@ -1,16 +1,20 @@
 #include "proof/lagrangian.hpp"
 
-#include "proof/thresholds.hpp"
+#include "proof/tuning.hpp"
 #include "support/threads.hpp"
 
 namespace gridbrace::proof {
 
-Lagrangian::Lagrangian(const Decomposition& parts, std::deque<StepTree>& trees, Solver& solver)
-    : parts_(parts), trees_(trees), solver_(solver), master_(parts, solver) {}
+Lagrangian::Lagrangian(const Decomposition& decomposition, std::deque<StepTree>& trees,
+                       Solver& solver)
+    : decomposition_(decomposition),
+      trees_(trees),
+      solver_(solver),
+      master_(decomposition, solver) {}
 
 Branch Lagrangian::root() {
-  Branch branch{.prices = std::vector<double>(parts_.coupling_rows.size()),
-                .offers = std::vector<std::vector<Offer>>(trees_.size())};
+  Branch branch{.prices = std::vector<double>(decomposition_.coupling_rows.size()),
+                .proposals = std::vector<std::vector<Proposal>>(trees_.size())};
   update_bound(branch);
   return branch;
 }
@@ -25,11 +29,11 @@ void Lagrangian::try_prices(Branch& branch, std::vector<double> prices, const Bo
 }
 
 void Lagrangian::try_dispatch(Branch& branch) {
-  Model dispatch = parts_.milp;
+  Model dispatch = decomposition_.milp;
   std::ranges::fill(dispatch.column_is_integer, 0);
   for (size_t step = 0; step < trees_.size(); ++step) {
-    const auto heaviest = std::ranges::max_element(branch.offers[step], {}, &Offer::weight);
-    if (heaviest == branch.offers[step].end()) {
+    const auto heaviest = std::ranges::max_element(branch.proposals[step], {}, &Proposal::weight);
+    if (heaviest == branch.proposals[step].end()) {
       continue;
     }
     if (const auto leaf = trees_[step].covering_leaf(heaviest->entries->values)) {
@@ -37,31 +41,34 @@ void Lagrangian::try_dispatch(Branch& branch) {
     }
   }
   dispatch_basis_.columns.resize(dispatch.costs.size(), GB_AT_LOWER);
-  dispatch_basis_.rows.resize(parts_.milp.row_lower.size(), GB_BASIC);
+  dispatch_basis_.rows.resize(decomposition_.milp.row_lower.size(), GB_BASIC);
   dispatch_basis_.rows.resize(dispatch.row_lower.size(), GB_BASIC);
-  const Solution solution = solver_.solve(dispatch.raw(), {}, dispatch_basis_.raw());
+  const Solution solution =
+      solver_.solve(dispatch.raw(), {}, dispatch_basis_.raw(), &decomposition_.names);
   if (!solution.found()) {
     return;
   }
   for (size_t step = 0; step < trees_.size(); ++step) {
-    std::vector<double> values = Decomposition::part_of(parts_.blocks[step], solution.values);
+    std::vector<double> values =
+        Decomposition::restrict_to(decomposition_.blocks[step], solution.values);
     if (const auto leaf = trees_[step].find_leaf(0, values)) {
-      branch.offers[step].push_back(master_.make_offer(step, std::move(values), leaf));
+      branch.proposals[step].push_back(master_.make_proposal(step, std::move(values), leaf));
     }
   }
   std::vector<double> prices;
-  for (const int32_t row : parts_.coupling_rows) {
+  for (const int32_t row : decomposition_.coupling_rows) {
     prices.push_back(solution.row_duals[row]);
   }
-  const Box limits = branch.box(parts_.milp);
+  const Box limits = branch.box(decomposition_.milp);
   try_prices(branch, std::move(prices), limits, restrictions_of(branch, limits));
 }
 
-void Lagrangian::offer_feasible(std::span<const double> schedule, Branch& branch) {
+void Lagrangian::propose_feasible(std::span<const double> schedule, Branch& branch) {
   const size_t width = schedule.size() / trees_.size();
   for (size_t step = 0; step < trees_.size(); ++step) {
     if (auto values = trees_[step].set_feasible(schedule.subspan(step * width, width))) {
-      branch.offers[step].push_back(master_.make_offer(step, std::move(*values), std::nullopt));
+      branch.proposals[step].push_back(
+          master_.make_proposal(step, std::move(*values), std::nullopt));
     }
   }
 }
@@ -69,9 +76,9 @@ void Lagrangian::offer_feasible(std::span<const double> schedule, Branch& branch
 std::vector<Restriction> Lagrangian::restrictions_of(const Branch& branch,
                                                      const Box& limits) const {
   std::vector<Restriction> restrictions;
-  for (const Block& block : parts_.blocks) {
-    restrictions.push_back({{Decomposition::part_of(block, limits.lower),
-                             Decomposition::part_of(block, limits.upper)}});
+  for (const Block& block : decomposition_.blocks) {
+    restrictions.push_back({{Decomposition::restrict_to(block, limits.lower),
+                             Decomposition::restrict_to(block, limits.upper)}});
   }
   for (const auto& [step, node] : branch.exclusions) {
     restrictions[step].excluded.push_back(node);
@@ -81,7 +88,7 @@ std::vector<Restriction> Lagrangian::restrictions_of(const Branch& branch,
 
 double Lagrangian::bound_at(std::span<const double> prices, const Box& limits,
                             std::span<const Restriction> restrictions) {
-  const Model& milp = parts_.milp;
+  const Model& milp = decomposition_.milp;
   std::vector<double> reduced = milp.costs;
   double bound = milp.cost_offset;
   double size = std::abs(bound);
@@ -90,24 +97,24 @@ double Lagrangian::bound_at(std::span<const double> prices, const Box& limits,
     size += std::abs(term);
   };
   for (size_t index = 0; index < prices.size(); ++index) {
-    const int32_t row = parts_.coupling_rows[index];
+    const int32_t row = decomposition_.coupling_rows[index];
     const double side = (prices[index] > 0 ? milp.row_lower : milp.row_upper)[row];
     if (std::isfinite(side) && std::isfinite(prices[index])) {
       add(prices[index] * side);
-      for_terms(milp, row, [&](int32_t column, double coefficient) {
+      internal::each_term(milp, row, [&](int32_t column, double coefficient) {
         reduced[column] -= prices[index] * coefficient;
         size += std::abs(prices[index] * coefficient);
       });
     }
   }
-  for (const int32_t column : parts_.other_columns) {
+  for (const int32_t column : decomposition_.other_columns) {
     if (const double price = reduced[column]; price != 0) {
       add(price * (price > 0 ? limits.lower : limits.upper)[column]);
     }
   }
   std::vector<double> step_bounds(trees_.size());
   parallel_for(trees_.size(), [&](size_t step) {
-    trees_[step].set_prices(Decomposition::part_of(parts_.blocks[step], reduced),
+    trees_[step].set_prices(Decomposition::restrict_to(decomposition_.blocks[step], reduced),
                             restrictions[step]);
     step_bounds[step] = trees_[step].bound();
   });
@@ -119,56 +126,56 @@ double Lagrangian::bound_at(std::span<const double> prices, const Box& limits,
 }
 
 void Lagrangian::update_bound(Branch& branch) {
-  const Box limits = branch.box(parts_.milp);
+  const Box limits = branch.box(decomposition_.milp);
   branch.bound_at_prices = bound_at(branch.prices, limits, restrictions_of(branch, limits));
   branch.bound = std::max(branch.bound, branch.bound_at_prices);
 }
 
-void Lagrangian::drop_stale_offers(Branch& branch,
-                                   std::span<const Restriction> restrictions) const {
+void Lagrangian::drop_stale_proposals(Branch& branch,
+                                      std::span<const Restriction> restrictions) const {
   for (size_t step = 0; step < trees_.size(); ++step) {
     const StepTree& tree = trees_[step];
-    std::vector<Offer> kept;
-    for (Offer& offer : branch.offers[step]) {
-      const std::vector<double>& values = offer.entries->values;
-      const bool is_valid = offer.leaf
-                                ? (offer.leaf = tree.find_leaf(*offer.leaf, values)).has_value()
-                                : restrictions[step].excluded.empty();
-      if (is_valid && tree.admits(restrictions[step], {values, offer.leaf.value_or(0)})) {
-        kept.push_back(std::move(offer));
+    std::vector<Proposal> kept;
+    for (Proposal& proposal : branch.proposals[step]) {
+      const std::vector<double>& values = proposal.entries->values;
+      const bool is_valid =
+          proposal.leaf ? (proposal.leaf = tree.find_leaf(*proposal.leaf, values)).has_value()
+                        : restrictions[step].excluded.empty();
+      if (is_valid && tree.admits(restrictions[step], {values, proposal.leaf.value_or(0)})) {
+        kept.push_back(std::move(proposal));
       }
     }
-    branch.offers[step] = std::move(kept);
+    branch.proposals[step] = std::move(kept);
   }
 }
 
-bool Lagrangian::collect_offers(Branch& branch, std::span<const double> master_prices,
-                                double least_gain) {
+bool Lagrangian::collect_proposals(Branch& branch, std::span<const double> master_prices,
+                                   double min_gain) {
   std::atomic<bool> has_added = false;
   parallel_for(trees_.size(), [&](size_t step) {
-    std::vector<Offer>& offers = branch.offers[step];
-    std::erase_if(offers, [](const Offer& offer) {
-      return offer.leaf && offer.idle_masters >= offer_patience;
+    std::vector<Proposal>& proposals = branch.proposals[step];
+    std::erase_if(proposals, [](const Proposal& proposal) {
+      return proposal.leaf && proposal.idle_masters >= max_idle_masters;
     });
-    for (Vertex& vertex : trees_[step].cheapest_vertices(offers_per_step)) {
-      const bool is_known = std::ranges::any_of(offers, [&](const Offer& offer) {
-        return offer.leaf && std::ranges::equal(
-                                 offer.entries->values, vertex.values,
-                                 [](double a, double b) { return std::abs(a - b) <= least_entry; });
+    for (Vertex& vertex : trees_[step].cheapest_vertices(proposals_per_step)) {
+      const bool is_known = std::ranges::any_of(proposals, [&](const Proposal& proposal) {
+        return proposal.leaf &&
+               std::ranges::equal(proposal.entries->values, vertex.values,
+                                  [](double a, double b) { return std::abs(a - b) <= min_entry; });
       });
       if (is_known) {
         continue;
       }
-      Offer offer = master_.make_offer(step, std::move(vertex.values), vertex.leaf);
+      Proposal proposal = master_.make_proposal(step, std::move(vertex.values), vertex.leaf);
       double gain = infinity;
       if (!master_prices.empty()) {
-        gain = master_prices[branch.prices.size() + step] - offer.entries->cost;
-        for (const auto& [row, entry] : offer.entries->by_row) {
+        gain = master_prices[branch.prices.size() + step] - proposal.entries->cost;
+        for (const auto& [row, entry] : proposal.entries->by_row) {
           gain += master_prices[row] * entry;
         }
       }
-      if (gain > least_gain) {
-        offers.push_back(std::move(offer));
+      if (gain > min_gain) {
+        proposals.push_back(std::move(proposal));
         has_added = true;
       }
     }
@@ -176,20 +183,21 @@ bool Lagrangian::collect_offers(Branch& branch, std::span<const double> master_p
   return has_added;
 }
 
-bool Lagrangian::improve_prices(Branch& branch, double accuracy, double enough, int masters) {
-  const Box limits = branch.box(parts_.milp);
+bool Lagrangian::improve_prices(Branch& branch, double accuracy, double cutoff, int masters) {
+  const Box limits = branch.box(decomposition_.milp);
   const std::vector<Restriction> restrictions = restrictions_of(branch, limits);
   update_bound(branch);
-  drop_stale_offers(branch, restrictions);
-  collect_offers(branch, {}, 0);
-  const double least_gain = gain_share * accuracy / static_cast<double>(trees_.size());
-  bool has_news = true;
-  for (int count = 0; count < masters && has_news && branch.bound < enough; ++count) {
+  drop_stale_proposals(branch, restrictions);
+  collect_proposals(branch, {}, 0);
+  const double min_gain = gain_share * accuracy / static_cast<double>(trees_.size());
+  bool has_new_proposals = true;
+  for (int count = 0; count < masters && has_new_proposals && branch.bound < cutoff; ++count) {
     const std::vector<double> master_prices = master_.solve(branch, limits);
-    has_news = false;
-    // Where the smoothed prices find nothing new, the master's own do, or prove it optimal.
+    has_new_proposals = false;
+    // After a mispricing the smoothing is reduced. The master's own prices either find a new
+    // proposal or prove it optimal.
     for (const double weight : {smoothing, smoothing / 2, 0.0}) {
-      if (master_prices.empty() || has_news || branch.bound >= enough ||
+      if (master_prices.empty() || has_new_proposals || branch.bound >= cutoff ||
           branch.master_value - branch.bound <= accuracy) {
         break;
       }
@@ -198,10 +206,10 @@ bool Lagrangian::improve_prices(Branch& branch, double accuracy, double enough, 
         prices[index] = weight * prices[index] + (1 - weight) * master_prices[index];
       }
       try_prices(branch, std::move(prices), limits, restrictions);
-      has_news = collect_offers(branch, master_prices, least_gain);
+      has_new_proposals = collect_proposals(branch, master_prices, min_gain);
     }
   }
-  return !has_news || branch.bound >= enough;
+  return !has_new_proposals || branch.bound >= cutoff;
 }
 
 }  // namespace gridbrace::proof

@@ -12,16 +12,16 @@ namespace gridbrace::proof {
 class Lagrangian {
  public:
   /// All must outlive it.
-  Lagrangian(const Decomposition& parts, std::deque<StepTree>& trees, Solver& solver);
+  Lagrangian(const Decomposition& decomposition, std::deque<StepTree>& trees, Solver& solver);
 
   /// The whole problem, at prices of 0.
   [[nodiscard]] Branch root();
   /// Lets a branch's master use the steps of a feasible schedule.
-  void offer_feasible(std::span<const double> schedule, Branch& branch);
+  void propose_feasible(std::span<const double> schedule, Branch& branch);
 
   /// Improves the prices until the master's value is within `accuracy` of the bound, the bound is
-  /// `enough`, or so many masters are solved. Returns whether it ended by itself.
-  bool improve_prices(Branch& branch, double accuracy, double enough, int masters);
+  /// `cutoff`, or so many masters are solved. Returns false in the last case.
+  bool improve_prices(Branch& branch, double accuracy, double cutoff, int masters);
   /// Solves the LP with each step held to the leaf that the master uses most, if any, and tries its
   /// prices and its solution. With many storages, mixing vertices would take thousands of masters.
   void try_dispatch(Branch& branch);
@@ -36,15 +36,15 @@ class Lagrangian {
   /// Makes these the branch's prices if they give more.
   void try_prices(Branch& branch, std::vector<double> prices, const Box& limits,
                   std::span<const Restriction> restrictions);
-  /// Sets the trees' prices.
+  /// The bound at these prices, at which it leaves the trees.
   [[nodiscard]] double bound_at(std::span<const double> prices, const Box& limits,
                                 std::span<const Restriction> restrictions);
   /// Adds the trees' cheapest vertices that lower the master's value, or without its prices all of
   /// them. Returns whether any do.
-  bool collect_offers(Branch& branch, std::span<const double> master_prices, double least_gain);
-  void drop_stale_offers(Branch& branch, std::span<const Restriction> restrictions) const;
+  bool collect_proposals(Branch& branch, std::span<const double> master_prices, double min_gain);
+  void drop_stale_proposals(Branch& branch, std::span<const Restriction> restrictions) const;
 
-  const Decomposition& parts_;
+  const Decomposition& decomposition_;
   std::deque<StepTree>& trees_;
   Solver& solver_;
   MasterProblem master_;

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "proof/thresholds.hpp"
+#include "proof/tuning.hpp"
 
 namespace gridbrace::proof {
 
@@ -15,47 +15,49 @@ Box Branch::box(const Model& milp) const {
   return narrowed;
 }
 
-std::vector<double> Branch::solution(const Decomposition& parts) const {
+std::vector<double> Branch::solution(const Decomposition& decomposition) const {
   if (master_value == infinity) {
     return {};
   }
-  std::vector<double> values(parts.milp.costs.size());
-  for (size_t index = 0; const int32_t column : parts.other_columns) {
+  std::vector<double> values(decomposition.milp.costs.size());
+  for (size_t index = 0; const int32_t column : decomposition.other_columns) {
     values[column] = other_values[index++];
   }
-  for (const Block& block : parts.blocks) {
-    for (const Offer& offer : offers[block.step]) {
-      for (size_t place = 0; offer.weight > 0 && place < block.columns.size(); ++place) {
-        values[block.columns[place]] += offer.weight * offer.entries->values[place];
+  for (const Block& block : decomposition.blocks) {
+    for (const Proposal& proposal : proposals[block.step]) {
+      for (size_t place = 0; proposal.weight > 0 && place < block.columns.size(); ++place) {
+        values[block.columns[place]] += proposal.weight * proposal.entries->values[place];
       }
     }
   }
   return values;
 }
 
-MasterProblem::MasterProblem(const Decomposition& parts, Solver& solver)
-    : parts_(parts), solver_(solver), entries_by_column_(parts.milp.costs.size()) {
-  const Model& milp = parts.milp;
-  for (int32_t index = 0; const int32_t row : parts.coupling_rows) {
+MasterProblem::MasterProblem(const Decomposition& decomposition, Solver& solver)
+    : decomposition_(decomposition),
+      solver_(solver),
+      entries_by_column_(decomposition.milp.costs.size()) {
+  const Model& milp = decomposition.milp;
+  for (int32_t index = 0; const int32_t row : decomposition.coupling_rows) {
     double size = 0;
-    for_terms(milp, row, [&](int32_t column, double coefficient) {
+    internal::each_term(milp, row, [&](int32_t column, double coefficient) {
       entries_by_column_[column].push_back({index, coefficient});
       const double reach = milp.column_is_integer[column] != 0
                                ? 1
                                : std::max(-milp.column_lower[column], milp.column_upper[column]);
       size = std::max(size, std::isfinite(reach) ? std::abs(coefficient) * reach : 0);
     });
-    penalties_.push_back(first_penalty * parts.step_money / (size > 0 ? size : 1));
+    penalties_.push_back(first_penalty * decomposition.step_cost_range / (size > 0 ? size : 1));
     ++index;
   }
 }
 
-Offer MasterProblem::make_offer(size_t step, std::vector<double> values,
-                                std::optional<size_t> leaf) const {
+Proposal MasterProblem::make_proposal(size_t step, std::vector<double> values,
+                                      std::optional<size_t> leaf) const {
   double cost = 0;
   std::map<int32_t, double> by_row;
-  for (size_t place = 0; const int32_t column : parts_.blocks[step].columns) {
-    cost += parts_.milp.costs[column] * values[place];
+  for (size_t place = 0; const int32_t column : decomposition_.blocks[step].columns) {
+    cost += decomposition_.milp.costs[column] * values[place];
     for (const auto& [row, coefficient] : entries_by_column_[column]) {
       by_row[row] += coefficient * values[place];
     }
@@ -63,11 +65,12 @@ Offer MasterProblem::make_offer(size_t step, std::vector<double> values,
   }
   Terms entries;
   for (const auto& [row, entry] : by_row) {
-    if (std::abs(entry) > least_entry) {
+    if (std::abs(entry) > min_entry) {
       entries.push_back({row, entry});
     }
   }
-  return {std::make_shared<Offer::Entries>(Offer::Entries{std::move(values), cost, entries}), leaf};
+  return {std::make_shared<Proposal::Entries>(Proposal::Entries{std::move(values), cost, entries}),
+          leaf};
 }
 
 bool MasterProblem::raise_penalty() {
@@ -82,11 +85,11 @@ bool MasterProblem::raise_penalty() {
 }
 
 Model MasterProblem::build(const Branch& branch, const Box& box, Basis& basis) const {
-  const Model& milp = parts_.milp;
-  const size_t coupling = parts_.coupling_rows.size();
+  const Model& milp = decomposition_.milp;
+  const size_t coupling = decomposition_.coupling_rows.size();
   Model master;
   master.cost_offset = milp.cost_offset;
-  std::vector<Terms> rows(coupling + branch.offers.size());
+  std::vector<Terms> rows(coupling + branch.proposals.size());
   const auto add_column = [&](const Column& column, std::span<const Term> entries) {
     const int32_t index = master.add_column(column);
     for (const auto& [row, entry] : entries) {
@@ -94,11 +97,11 @@ Model MasterProblem::build(const Branch& branch, const Box& box, Basis& basis) c
     }
     return index;
   };
-  for (const int32_t column : parts_.other_columns) {
+  for (const int32_t column : decomposition_.other_columns) {
     add_column({box.lower[column], box.upper[column], milp.costs[column]},
                entries_by_column_[column]);
   }
-  for (size_t index = 0; const int32_t row : parts_.coupling_rows) {
+  for (size_t index = 0; const int32_t row : decomposition_.coupling_rows) {
     for (const double sign : {1.0, -1.0}) {
       if (std::isfinite((sign > 0 ? milp.row_lower : milp.row_upper)[row])) {
         rows[index].push_back({master.add_column({.cost = penalties_[index]}), sign});
@@ -109,11 +112,11 @@ Model MasterProblem::build(const Branch& branch, const Box& box, Basis& basis) c
   basis = branch.basis;
   basis.columns.resize(master.costs.size(), GB_AT_LOWER);
   basis.rows.resize(rows.size(), GB_BASIC);
-  for (size_t step = 0; step < branch.offers.size(); ++step) {
-    for (const Offer& offer : branch.offers[step]) {
-      const int32_t column = add_column({.cost = offer.entries->cost}, offer.entries->by_row);
+  for (size_t step = 0; step < branch.proposals.size(); ++step) {
+    for (const Proposal& proposal : branch.proposals[step]) {
+      const int32_t column = add_column({.cost = proposal.entries->cost}, proposal.entries->by_row);
       rows[coupling + step].push_back({column, 1});
-      basis.columns.push_back(offer.status);
+      basis.columns.push_back(proposal.status);
     }
   }
   for (size_t index = 0; index < rows.size(); ++index) {
@@ -122,8 +125,8 @@ Model MasterProblem::build(const Branch& branch, const Box& box, Basis& basis) c
       master.row_coefficients.push_back(entry);
     }
     const bool couples = index < coupling;
-    master.close_row(couples ? milp.row_lower[parts_.coupling_rows[index]] : 1,
-                     couples ? milp.row_upper[parts_.coupling_rows[index]] : 1);
+    master.close_row(couples ? milp.row_lower[decomposition_.coupling_rows[index]] : 1,
+                     couples ? milp.row_upper[decomposition_.coupling_rows[index]] : 1);
   }
   return master;
 }
@@ -137,22 +140,22 @@ std::vector<double> MasterProblem::solve(Branch& branch, const Box& box) {
     branch.master_value = infinity;
     return {};
   }
-  size_t first_offer = master.costs.size();
-  for (size_t step = branch.offers.size(); step-- > 0;) {
-    first_offer -= branch.offers[step].size();
-    for (size_t column = first_offer; Offer & offer : branch.offers[step]) {
-      offer.status = basis.columns[column];
-      offer.weight = solution.values[column++];
-      const bool is_used = offer.status == GB_BASIC || offer.weight > 0;
-      offer.idle_masters = is_used ? 0 : offer.idle_masters + 1;
+  size_t first_proposal = master.costs.size();
+  for (size_t step = branch.proposals.size(); step-- > 0;) {
+    first_proposal -= branch.proposals[step].size();
+    for (size_t column = first_proposal; Proposal & proposal : branch.proposals[step]) {
+      proposal.status = basis.columns[column];
+      proposal.weight = solution.values[column++];
+      const bool is_used = proposal.status == GB_BASIC || proposal.weight > 0;
+      proposal.idle_masters = is_used ? 0 : proposal.idle_masters + 1;
     }
   }
-  const size_t others = parts_.other_columns.size();
+  const size_t others = decomposition_.other_columns.size();
   const double penalty = internal::dot(master.costs.data() + others,
-                                       solution.values.data() + others, first_offer - others);
-  branch.misses_rows = penalty > missed_share * parts_.step_money;
+                                       solution.values.data() + others, first_proposal - others);
+  branch.misses_rows = penalty > missed_share * decomposition_.step_cost_range;
   branch.other_values.assign(solution.values.data(), solution.values.data() + others);
-  basis.columns.resize(first_offer);
+  basis.columns.resize(first_proposal);
   branch.basis = std::move(basis);
   branch.master_value = solution.objective;
   return std::move(solution.row_duals);

@@ -9,8 +9,8 @@
 
 namespace gridbrace::proof {
 
-/// A vertex of a step as a column of the master.
-struct Offer {
+/// A vertex of a step as a column of the master: a proposal, in Dantzig and Wolfe's term.
+struct Proposal {
   struct Entries {
     std::vector<double> values;
     double cost;
@@ -24,7 +24,7 @@ struct Offer {
   double weight = 0;
 };
 
-/// A part of all schedules, with the state of its column generation.
+/// A node of the search over the horizon: its branching decisions and its column generation.
 struct Branch {
   struct Limit {
     int32_t column;
@@ -44,9 +44,9 @@ struct Branch {
   double bound_at_prices = -infinity;
 
   // Of the last master:
-  std::vector<std::vector<Offer>> offers = {};  ///< by step
-  Basis basis = {};                             ///< of the rows and the columns that are no offers
-  /// No prices give more, unless one of the vertices that it uses is cut off.
+  std::vector<std::vector<Proposal>> proposals = {};  ///< by step
+  Basis basis = {};  ///< of the rows and the columns that are no proposals
+  /// No prices give a higher bound, unless one of the vertices that the master uses is cut off.
   double master_value = infinity;
   bool misses_rows = false;
   std::vector<double> other_values = {};  ///< of the columns in no block
@@ -54,16 +54,16 @@ struct Branch {
   /// The MILP's bounds, narrowed by the limits.
   [[nodiscard]] Box box(const Model& milp) const;
   /// The master's solution by column of the MILP; empty if it has none.
-  [[nodiscard]] std::vector<double> solution(const Decomposition& parts) const;
+  [[nodiscard]] std::vector<double> solution(const Decomposition& decomposition) const;
 };
 
 class MasterProblem {
  public:
   /// Both must outlive it.
-  MasterProblem(const Decomposition& parts, Solver& solver);
+  MasterProblem(const Decomposition& decomposition, Solver& solver);
 
-  [[nodiscard]] Offer make_offer(size_t step, std::vector<double> values,
-                                 std::optional<size_t> leaf) const;
+  [[nodiscard]] Proposal make_proposal(size_t step, std::vector<double> values,
+                                       std::optional<size_t> leaf) const;
   /// Returns the prices of the coupling rows and then of the steps, or nothing if the solve fails.
   [[nodiscard]] std::vector<double> solve(Branch& branch, const Box& box);
   /// Returns false if it is at its highest.
@@ -72,7 +72,7 @@ class MasterProblem {
  private:
   [[nodiscard]] Model build(const Branch& branch, const Box& box, Basis& basis) const;
 
-  const Decomposition& parts_;
+  const Decomposition& decomposition_;
   Solver& solver_;
   std::vector<Terms> entries_by_column_;  ///< in the coupling rows
   std::vector<double> penalties_;         ///< by coupling row

@@ -2,43 +2,32 @@
 
 #include "proof/branch_and_price.hpp"
 #include "proof/explanation.hpp"
-#include "proof/thresholds.hpp"
+#include "proof/tuning.hpp"
 
 namespace gridbrace {
 namespace proof {
 namespace {
 
-class Prover {
+class ProofSearch {
  public:
-  Prover(Host& host, OracleSet& oracles, Solver& solver, const ProofGoal& goal)
+  ProofSearch(Host& host, OracleSet& oracles, Solver& solver, const ProofGoal& goal)
       : host_(host),
         goal_(goal),
-        scheduling_(host.features(), Formulation::exact),
+        scheduling_(host.features(), Formulation::exact, solver.naming()),
         relaxations_(host, oracles),
-        parts_(scheduling_, relaxations_.reads()),
-        ledger_(goal, parts_, trees_, relaxations_),
-        search_({host, scheduling_, parts_, trees_, relaxations_, oracles, solver, ledger_}) {
-    for (const Block& block : parts_.blocks) {
-      trees_.emplace_back(block, relaxations_, max_regions / parts_.blocks.size());
+        decomposition_(scheduling_, relaxations_.reads()),
+        state_(goal, decomposition_, trees_, relaxations_),
+        search_(
+            {host, scheduling_, decomposition_, trees_, relaxations_, oracles, solver, state_}) {
+    for (const Block& block : decomposition_.blocks) {
+      trees_.emplace_back(block, relaxations_, max_regions / decomposition_.blocks.size());
     }
   }
 
   Proof run() && {
     ProofEnd end = ProofEnd::stalled;
     try {
-      if (!goal_.only_refute) {
-        search_.start(ledger_.has_schedule() ? goal_.start->schedule : std::span<const double>());
-      }
-      if (!ledger_.has_schedule()) {
-        refute_steps();
-      }
-      if (!goal_.only_refute && !ledger_.is_finished()) {
-        search_.run();
-      } else if (!ledger_.is_finished() && !relaxations_.empty() &&
-                 parts_.milp.column_count() <= joint_refutation_columns) {
-        search_.start({});
-        search_.refute();
-      }
+      goal_.only_refute ? refute_case() : bound_cost();
     } catch (const Stop&) {
       end = ProofEnd::cancelled;
     }
@@ -47,17 +36,40 @@ class Prover {
   }
 
  private:
-  /// Seeks any point that passes, from all units on downward. Returns whether there is none.
-  static bool refute(StepTree& tree) {
+  void bound_cost() {
+    search_.start(state_.has_schedule() ? goal_.start->schedule : std::span<const double>());
+    if (!state_.has_schedule()) {
+      refute_steps();
+    }
+    if (!state_.is_finished()) {
+      search_.run();
+    }
+  }
+
+  /// Tries the failing steps one by one, and then in a small case all steps together.
+  void refute_case() {
+    if (!state_.has_schedule()) {
+      refute_steps();
+    }
+    if (!state_.is_finished() && !relaxations_.empty() &&
+        decomposition_.milp.column_count() <= joint_refutation_columns) {
+      search_.start({});
+      search_.refute();
+    }
+  }
+
+  /// Seeks any point that passes, first among those with the most units on. Returns whether there
+  /// is none.
+  static bool refute_step(StepTree& tree) {
     const Block& block = tree.block();
     std::vector<double> prices(block.columns.size());
     double largest_mw = 0;
     for (size_t entry = 0; entry < block.entries.size(); ++entry) {
-      if (std::ranges::count(block.switches, entry) > 0) {
+      if (std::ranges::count(block.on_entries, entry) > 0) {
         internal::add_scaled(prices.data(), -1, block.entries[entry].data(), prices.size());
       } else if (block.has(entry)) {
-        const auto [least, most] = block.box.range_of(block.entries[entry]);
-        largest_mw = std::max(largest_mw, most - least);
+        const auto [min, max] = block.box.range_of(block.entries[entry]);
+        largest_mw = std::max(largest_mw, max - min);
       }
     }
     tree.set_prices(std::move(prices), {block.box});
@@ -77,10 +89,10 @@ class Prover {
     }
     std::ranges::stable_sort(failing, std::greater(),
                              [&](size_t step) { return goal_.start->worst_by_step[step]; });
-    for (size_t misses = 0; const size_t step : failing) {
-      if (refute(trees_[step])) {
-        ledger_.note_bound(infinity);
-      } else if (++misses == missed_refutations) {
+    for (size_t failures = 0; const size_t step : failing) {
+      if (refute_step(trees_[step])) {
+        state_.note_bound(infinity);
+      } else if (++failures == max_failed_refutations) {
         return;
       }
     }
@@ -90,21 +102,20 @@ class Prover {
     const bool has_empty_step =
         std::ranges::any_of(trees_, [](const StepTree& tree) { return tree.leaf_count() == 0; });
     if (has_empty_step) {
-      ledger_.note_bound(infinity);
+      state_.note_bound(infinity);
     }
     const bool has_prices = search_.return_to_root();
-    Proof proof = std::move(ledger_.proof());
-    if (ledger_.is_contradicted()) {
+    Proof proof = std::move(state_.proof());
+    if (state_.is_contradicted()) {
       proof.end = ProofEnd::stalled;
       proof.caveats.emplace_back(
           "No bound is claimed, since a feasible schedule lies below the one that was found. "
-          "Either "
-          "it holds only by the audit's tolerance, or a relaxation is wrong.");
+          "Either it holds only by the audit's tolerance, or a relaxation is wrong.");
       return proof;
     }
-    proof.end = !ledger_.is_finished()   ? end
-                : ledger_.has_schedule() ? ProofEnd::gap
-                                         : ProofEnd::infeasible;
+    proof.end = !state_.is_finished()   ? end
+                : state_.has_schedule() ? ProofEnd::gap
+                                        : ProofEnd::infeasible;
     if (proof.end == ProofEnd::infeasible) {
       proof.diagnosis = {
           explain_infeasibility(host_.grid_case(), trees_, search_.priced_requirements())};
@@ -122,9 +133,9 @@ class Prover {
   const ProofGoal& goal_;
   SchedulingModel scheduling_;
   Relaxations relaxations_;
-  Decomposition parts_;
+  Decomposition decomposition_;
   std::deque<StepTree> trees_;
-  Ledger ledger_;
+  ProofState state_;
   BranchAndPrice search_;
 };
 
@@ -132,7 +143,7 @@ class Prover {
 }  // namespace proof
 
 Proof prove(Host& host, OracleSet& oracles, Solver& solver, const ProofGoal& goal) {
-  return proof::Prover(host, oracles, solver, goal).run();
+  return proof::ProofSearch(host, oracles, solver, goal).run();
 }
 
 }  // namespace gridbrace

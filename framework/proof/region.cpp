@@ -2,20 +2,20 @@
 
 #include <array>
 
-#include "proof/thresholds.hpp"
+#include "proof/tuning.hpp"
 
 namespace gridbrace::proof {
 namespace {
 
-/// Narrows a box by what the other columns leave of sign * coefficients . x <= sign * side.
+/// Bound propagation: narrows a box by the row sign * coefficients . x <= sign * side.
 void narrow_by(std::span<const double> coefficients, double sign, double side, Box& box) {
-  const auto [least, most] = box.range_of(coefficients);
-  const double room = std::max(0.0, sign > 0 ? side - least : most - side);
+  const auto [min, max] = box.range_of(coefficients);
+  const double room = std::max(0.0, sign > 0 ? side - min : max - side);
   for (size_t j = 0; std::isfinite(side) && j < coefficients.size(); ++j) {
     const double coefficient = sign * coefficients[j];
-    if (coefficient > whole_tolerance) {
+    if (coefficient > integrality_tolerance) {
       box.upper[j] = std::min(box.upper[j], box.lower[j] + room / coefficient);
-    } else if (coefficient < -whole_tolerance) {
+    } else if (coefficient < -integrality_tolerance) {
       box.lower[j] = std::max(box.lower[j], box.upper[j] + room / coefficient);
     }
   }
@@ -53,13 +53,13 @@ struct ChoiceSearch {
     if (values[place] - below > 0.5) {
       std::swap(halves[0], halves[1]);
     }
-    double least = infinity;
+    double min = infinity;
     for (const auto& half : halves) {
-      least = std::min(least, best_cost <= bound ? bound : try_half(place, half, bound));
+      min = std::min(min, best_cost <= bound ? bound : try_half(place, half, bound));
     }
     std::tie(box.lower[place], box.upper[place]) = whole;
     lp.set_bounds(place, whole.first, whole.second);
-    return least;
+    return min;
   }
 
   double try_half(size_t place, std::pair<double, double> half, double bound) {
@@ -86,20 +86,21 @@ Region Region::narrowed(size_t entry, double lower, double upper) const {
   Region part = *this;
   const bool is_single =
       std::ranges::count_if(block_->entries[entry], [](double x) { return x != 0; }) == 1;
-  const auto add_wall = [&](double sign, double side) {
+  const auto add_side = [&](double sign, double side) {
     sdk::Cut cut{std::vector<double>(entries_.lower.size()), sign * side};
     cut.coefficients[entry] = sign;
     DenseRow row = block_->row_of(cut.coefficients, cut.upper);
     narrow_by(row.coefficients, 1, row.upper, part.columns_);
     if (!is_single) {
-      part.walls_.push_back(std::make_shared<RegionRow>(RegionRow{std::move(cut), std::move(row)}));
+      part.split_rows_.push_back(
+          std::make_shared<RegionRow>(RegionRow{std::move(cut), std::move(row)}));
     }
   };
   if (lower > entries_.lower[entry]) {
-    add_wall(-1, part.entries_.lower[entry] = lower);
+    add_side(-1, part.entries_.lower[entry] = lower);
   }
   if (upper < entries_.upper[entry]) {
-    add_wall(1, part.entries_.upper[entry] = upper);
+    add_side(1, part.entries_.upper[entry] = upper);
   }
   part.propagate();
   return part;
@@ -114,8 +115,8 @@ void Region::propagate() {
     }
     for (size_t j = 0; j < columns_.lower.size(); ++j) {
       if (block_->is_integer[j] != 0) {
-        columns_.lower[j] = std::ceil(columns_.lower[j] - whole_tolerance);
-        columns_.upper[j] = std::floor(columns_.upper[j] + whole_tolerance);
+        columns_.lower[j] = std::ceil(columns_.lower[j] - integrality_tolerance);
+        columns_.upper[j] = std::floor(columns_.upper[j] + integrality_tolerance);
       }
       is_empty_ = is_empty_ || columns_.lower[j] > columns_.upper[j] + crossing_tolerance;
       columns_.upper[j] = std::max(columns_.lower[j], columns_.upper[j]);
@@ -123,12 +124,12 @@ void Region::propagate() {
   }
   for (size_t entry = 0; entry < entries_.lower.size(); ++entry) {
     if (block_->has(entry)) {
-      const auto [least, most] = columns_.range_of(block_->entries[entry]);
+      const auto [min, max] = columns_.range_of(block_->entries[entry]);
       const double constant = block_->entry_constants[entry];
       double& lower = entries_.lower[entry];
       double& upper = entries_.upper[entry];
-      lower = std::clamp(constant + least, lower, upper);
-      upper = std::clamp(constant + most, lower, upper);
+      lower = std::clamp(constant + min, lower, upper);
+      upper = std::clamp(constant + max, lower, upper);
     }
   }
 }
@@ -152,15 +153,15 @@ bool Region::covers(std::span<const double> point, double tolerance) const {
 }
 
 bool Region::holds(std::span<const double> values) const {
-  return !is_empty_ && covers(block_->point_of(values), whole_tolerance) &&
+  return !is_empty_ && covers(block_->point_of(values), integrality_tolerance) &&
          std::ranges::all_of(cuts_, [&](const KeptCut& kept) {
            const DenseRow& row = kept.shared->row;
            return internal::dot(row.coefficients, values) <= row.upper + cut_tolerance_mw;
          });
 }
 
-std::vector<size_t> Region::open_switches() const {
-  std::vector<size_t> open = block_->switches;
+std::vector<size_t> Region::open_commitments() const {
+  std::vector<size_t> open = block_->on_entries;
   std::erase_if(open, [&](size_t entry) { return entries_.is_fixed(entry); });
   return open;
 }
@@ -168,16 +169,16 @@ std::vector<size_t> Region::open_switches() const {
 /// Calls visit(row, the index of its cut or -1).
 void Region::each_row(auto&& visit) const {
   const auto visit_unless_implied = [&](const DenseRow& row, int cut) {
-    const auto [least, most] = columns_.range_of(row.coefficients);
-    if (least < row.lower || most > row.upper) {
+    const auto [min, max] = columns_.range_of(row.coefficients);
+    if (min < row.lower || max > row.upper) {
       visit(row, cut);
     }
   };
   for (const DenseRow& row : block_->rows) {
     visit_unless_implied(row, -1);
   }
-  for (const auto& wall : walls_) {
-    visit_unless_implied(wall->row, -1);
+  for (const auto& split_row : split_rows_) {
+    visit_unless_implied(split_row->row, -1);
   }
   for (int index = 0; const KeptCut& kept : cuts_) {
     visit_unless_implied(kept.shared->row, index++);
@@ -193,12 +194,12 @@ void Region::impose_on(Model& milp) const {
     Terms terms;
     for (size_t place = 0; const int32_t column : block_->columns) {
       const double coefficient = row.coefficients[place++];
-      terms.push_back({column, std::abs(coefficient) > least_coefficient ? coefficient : 0});
+      terms.push_back({column, std::abs(coefficient) > min_coefficient ? coefficient : 0});
     }
     milp.add_at_most(std::move(terms), row.upper);
   };
-  for (const auto& wall : walls_) {
-    add(wall->row);
+  for (const auto& split_row : split_rows_) {
+    add(split_row->row);
   }
   for (const KeptCut& kept : cuts_) {
     add(kept.shared->row);

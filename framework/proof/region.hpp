@@ -41,9 +41,10 @@ class Region {
   [[nodiscard]] bool covers(std::span<const double> point, double tolerance) const;
   /// Whether values of the block's columns meet its bounds and cuts.
   [[nodiscard]] bool holds(std::span<const double> values) const;
-  /// The switches that it leaves open.
-  [[nodiscard]] std::vector<size_t> open_switches() const;
-  /// Holds its step of the MILP to it. That is too rough for a proof.
+  /// The "on" entries that it does not fix.
+  [[nodiscard]] std::vector<size_t> open_commitments() const;
+  /// Restricts its step of the MILP to it. Tiny coefficients are dropped, so no proof may rest on
+  /// the result.
   void impose_on(Model& milp) const;
   [[nodiscard]] RegionArrays arrays() const;
   /// The scenarios of the cuts on which its last bound, or its being empty, rests.
@@ -72,7 +73,8 @@ class Region {
   const Block* block_;
   Box columns_;
   Box entries_;
-  std::vector<std::shared_ptr<const RegionRow>> walls_;  ///< of entries that are no single column
+  std::vector<std::shared_ptr<const RegionRow>>
+      split_rows_;  ///< of entries that are no single column
   std::vector<KeptCut> cuts_;
   bool is_empty_ = false;
   /// The last multipliers' sum of rows: priced_rows_ . x >= priced_side_ throughout the region.

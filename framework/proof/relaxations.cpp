@@ -5,7 +5,7 @@
 #include <gridbrace/internal/dense_vectors.hpp>
 #include <sstream>
 
-#include "proof/thresholds.hpp"
+#include "proof/tuning.hpp"
 #include "support/threads.hpp"
 
 namespace gridbrace::proof {
@@ -86,7 +86,7 @@ Relaxations::Relaxations(const Host& host, const OracleSet& oracles) : host_(hos
     if (extension != nullptr && oracle->takes_steps()) {
       members_.push_back({oracle.get(), extension});
     } else {
-      left_out_.push_back(fmt::format(
+      omission_caveats_.push_back(fmt::format(
           "The oracle {} is left out of the bound, since {}.", library.descriptor->name,
           extension == nullptr ? "it offers no relaxation" : "its steps are not independent"));
     }
@@ -103,7 +103,7 @@ std::vector<bool> Relaxations::reads() const {
 }
 
 std::vector<std::string> Relaxations::caveats() const {
-  std::vector<std::string> sentences = left_out_;
+  std::vector<std::string> sentences = omission_caveats_;
   for (const auto& [oracle, extension] : members_) {
     const char* lines = nullptr;
     if (extension->caveats != nullptr) {

@@ -1,4 +1,4 @@
-/// The relaxations of all oracles that offer one, as one.
+/// The relaxations of all oracles that offer one, behind a single interface.
 #pragma once
 
 #include <gridbrace/relaxation.hpp>
@@ -34,7 +34,7 @@ class Relaxations {
 
   const Host& host_;
   std::vector<Member> members_;
-  std::vector<std::string> left_out_;
+  std::vector<std::string> omission_caveats_;
   std::atomic<int64_t> calls_ = 0;
 };
 

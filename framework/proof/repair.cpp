@@ -3,12 +3,12 @@
 #include <cmath>
 #include <map>
 
-#include "proof/thresholds.hpp"
+#include "proof/tuning.hpp"
 
 namespace gridbrace::proof {
 namespace {
 
-/// The worst violated constraint of each kind and scenario speaks for all.
+/// The worst violated constraint of each kind in each scenario. The others would add little.
 std::vector<int32_t> worst_violated(std::span<const gb_constraint> constraints,
                                     std::span<const double> values) {
   std::map<std::pair<std::string_view, std::string_view>, int32_t> worst;
@@ -78,14 +78,14 @@ std::optional<Audit> repair(const SchedulingModel& scheduling, const std::deque<
   Model dispatch = scheduling.milp;
   for (const StepTree& tree : trees) {
     // The leaf's cuts spare most tangents.
-    if (const auto leaf = tree.find_leaf(0, Decomposition::part_of(tree.block(), values))) {
+    if (const auto leaf = tree.find_leaf(0, Decomposition::restrict_to(tree.block(), values))) {
       tree.region(*leaf).impose_on(dispatch);
     }
   }
   const std::vector<double> fixed = integers_of(dispatch, values);
   double margin = first_repair_margin;
-  for (int round = 0; round < repair_rounds; ++round, margin *= 1.5) {
-    const Solution solution = solver.solve_part(dispatch, fixed, {});
+  for (int round = 0; round < repair_rounds; ++round, margin *= repair_margin_growth) {
+    const Solution solution = solver.solve_part({dispatch, scheduling.names}, fixed, {});
     if (!solution.found() || solution.objective >= cost_to_beat) {
       break;
     }

@@ -1,6 +1,6 @@
 #include "proof/step_tree.hpp"
 
-#include "proof/thresholds.hpp"
+#include "proof/tuning.hpp"
 
 namespace gridbrace::proof {
 
@@ -21,7 +21,7 @@ std::optional<std::vector<double>> StepTree::set_feasible(std::span<const double
   for (size_t entry = 0; entry < point.size(); ++entry) {
     if (block_.has(entry)) {
       const double value = point[entry] - block_.entry_constants[entry];
-      const double slack = std::ranges::count(block_.switches, entry) > 0 ? 0 : 2 * GB_TOLERANCE;
+      const double slack = std::ranges::count(block_.on_entries, entry) > 0 ? 0 : 2 * GB_TOLERANCE;
       lp_.add_row(value - slack, block_.entries[entry], value + slack);
     }
   }
@@ -51,12 +51,12 @@ std::optional<size_t> StepTree::find_leaf(size_t node, std::span<const double> v
 std::optional<size_t> StepTree::covering_leaf(std::span<const double> values) const {
   const std::vector<double> point = block_.point_of(values);
   const auto node = std::ranges::find_if(nodes_, [&](const Node& own) {
-    return own.region && own.region->covers(point, whole_tolerance);
+    return own.region && own.region->covers(point, integrality_tolerance);
   });
   return node != nodes_.end() ? std::optional<size_t>(node - nodes_.begin()) : std::nullopt;
 }
 
-std::pair<size_t, size_t> StepTree::fork_of(size_t first, size_t second) const {
+std::pair<size_t, size_t> StepTree::common_fork(size_t first, size_t second) const {
   while (nodes_[first].parent != nodes_[second].parent) {
     size_t& later = first > second ? first : second;
     later = nodes_[later].parent;
@@ -75,8 +75,8 @@ bool StepTree::is_excluded(const Restriction& restriction, size_t node) const {
 
 bool StepTree::admits(const Restriction& restriction, const Vertex& vertex) const {
   for (size_t place = 0; place < vertex.values.size(); ++place) {
-    if (vertex.values[place] < restriction.limits.lower[place] - whole_tolerance ||
-        vertex.values[place] > restriction.limits.upper[place] + whole_tolerance) {
+    if (vertex.values[place] < restriction.limits.lower[place] - integrality_tolerance ||
+        vertex.values[place] > restriction.limits.upper[place] + integrality_tolerance) {
       return false;
     }
   }
@@ -127,9 +127,9 @@ void StepTree::visit_cheapest(auto&& visit) {
     } else if (visited.contains(leaf)) {
       ++next;
       continue;
-    } else if (const std::optional<bool> is_done = visit(leaf); !is_done) {
+    } else if (const Visit outcome = visit(leaf); outcome == Visit::stop) {
       return;
-    } else if (*is_done) {
+    } else if (outcome == Visit::skip_leaf) {
       visited.insert(leaf);
     }
     next = queue_.lower_bound({bound, 0});
@@ -137,12 +137,12 @@ void StepTree::visit_cheapest(auto&& visit) {
 }
 
 double StepTree::bound() {
-  double least = infinity;
+  double min = infinity;
   visit_cheapest([&](size_t leaf) {
-    least = nodes_[leaf].bound;
-    return std::optional<bool>();
+    min = nodes_[leaf].bound;
+    return Visit::stop;
   });
-  return least;
+  return min;
 }
 
 std::vector<Vertex> StepTree::cheapest_vertices(size_t count) {
@@ -151,7 +151,7 @@ std::vector<Vertex> StepTree::cheapest_vertices(size_t count) {
     if (!region(leaf).solution.empty()) {
       vertices.push_back({region(leaf).solution, leaf});
     }
-    return vertices.size() < count ? std::optional(true) : std::nullopt;
+    return vertices.size() < count ? Visit::skip_leaf : Visit::stop;
   });
   return vertices;
 }
@@ -176,12 +176,12 @@ bool StepTree::raise_bound(double slack, int calls) {
   }
   const int64_t last_call = calls_ + calls;
   bool is_reached = true;
-  visit_cheapest([&](size_t leaf) -> std::optional<bool> {
+  visit_cheapest([&](size_t leaf) {
     if (nodes_[leaf].bound >= passing - slack) {
-      return std::nullopt;
+      return Visit::stop;
     }
     is_reached = calls_ < last_call;
-    return is_reached && !work_on(leaf, passing) ? std::optional(false) : std::nullopt;
+    return is_reached && !work_on(leaf, passing) ? Visit::changed : Visit::stop;
   });
   return is_reached;
 }
@@ -195,7 +195,7 @@ bool StepTree::work_on(size_t leaf, double ceiling) {
   if (node.region) {
     node.should_split = std::isfinite(ceiling)
                             ? node.bound - before < cutting_gain * (ceiling - before)
-                            : node.rounds_of_cuts > node.region->open_switches().size();
+                            : node.rounds_of_cuts > node.region->open_commitments().size();
   }
   return false;
 }
@@ -249,20 +249,20 @@ bool StepTree::examine(const Vertex& vertex) {
   return true;
 }
 
-/// On the switch with the most power in doubt. A whole commitment that no cut excludes stays the
-/// cheapest of its part, so that is split again at once.
+/// Splits on the commitment whose fraction, times the unit's size, is largest. If that is already
+/// whole, the point stays the cheapest of its child, which is therefore marked for another split.
 bool StepTree::split_commitment(size_t leaf, std::span<const double> point) {
-  const std::vector<size_t> open = region(leaf).open_switches();
+  const std::vector<size_t> open = region(leaf).open_commitments();
   if (open.empty() || leaf_count_ >= max_leaves_) {
     return false;
   }
-  const auto doubt_of = [&](size_t entry) {
-    const double size_mw = block_.entry_box.upper[entry + block_.switches.size()];
-    return (std::min(point[entry], 1 - point[entry]) + whole_tolerance) * size_mw;
+  const auto fractional_mw = [&](size_t entry) {
+    const double size_mw = block_.entry_box.upper[entry + block_.on_entries.size()];
+    return (std::min(point[entry], 1 - point[entry]) + integrality_tolerance) * size_mw;
   };
-  const size_t entry = *std::ranges::max_element(open, {}, doubt_of);
+  const size_t entry = *std::ranges::max_element(open, {}, fractional_mw);
   split(leaf, entry, 0, 1);
-  if (std::min(point[entry], 1 - point[entry]) <= whole_tolerance) {
+  if (std::min(point[entry], 1 - point[entry]) <= integrality_tolerance) {
     nodes_[nodes_[leaf].children[point[entry] > 0.5 ? 1 : 0]].should_split = true;
   }
   return true;
@@ -277,12 +277,13 @@ bool StepTree::follow_advice(size_t leaf, std::span<const double> point,
   for (size_t entry = 0; entry < point.size(); ++entry) {
     const double own =
         std::clamp(advice.obstacle[entry], box.lower[entry], box.upper[entry]) - point[entry];
-    if (block_.has(entry) && entry >= block_.switches.size() && std::abs(own) > std::abs(offset)) {
+    if (block_.has(entry) && entry >= block_.on_entries.size() &&
+        std::abs(own) > std::abs(offset)) {
       farthest = entry;
       offset = own;
     }
   }
-  if (std::abs(offset) > least_split_tolerances * tolerance_mw_ && leaf_count_ < max_leaves_) {
+  if (std::abs(offset) > min_split_tolerances * tolerance_mw_ && leaf_count_ < max_leaves_) {
     split(leaf, farthest, point[farthest] + offset / 2, point[farthest] + offset / 2);
     return true;
   }
@@ -290,7 +291,7 @@ bool StepTree::follow_advice(size_t leaf, std::span<const double> point,
     node.effort *= 2;
     return true;
   }
-  loose_scenarios_.insert(advice.scenario);
+  unresolved_scenarios_.insert(advice.scenario);
   return false;
 }
 

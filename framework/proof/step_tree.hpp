@@ -36,7 +36,7 @@ class StepTree {
 
   /// Notes a point that the audit has passed. Returns its columns, if the block's rows admit it.
   std::optional<std::vector<double>> set_feasible(std::span<const double> point);
-  /// How much dearer that point is at the prices than the bound.
+  /// By how much that point's cost at the prices exceeds the bound.
   [[nodiscard]] double feasible_excess();
   /// The leaf below a node that still holds these values.
   [[nodiscard]] std::optional<size_t> find_leaf(size_t node, std::span<const double> values) const;
@@ -44,7 +44,7 @@ class StepTree {
   /// The leaf whose box covers these values, whatever its cuts say.
   [[nodiscard]] std::optional<size_t> covering_leaf(std::span<const double> values) const;
   /// The children of the node at which the paths to two leaves part.
-  [[nodiscard]] std::pair<size_t, size_t> fork_of(size_t first, size_t second) const;
+  [[nodiscard]] std::pair<size_t, size_t> common_fork(size_t first, size_t second) const;
   [[nodiscard]] bool admits(const Restriction& restriction, const Vertex& vertex) const;
 
   /// All that follows sees only what the restriction admits.
@@ -62,12 +62,15 @@ class StepTree {
   /// Returns whether a vertex passes. If not, it is cut off or its leaf is split.
   bool examine(const Vertex& vertex);
 
-  /// Those that have emptied a leaf, or hold up the cheapest one.
+  /// The scenarios whose cuts have emptied a leaf, or bind in the cheapest one.
   [[nodiscard]] std::set<std::string> binding_scenarios();
-  /// Those in which a failing point had to pass, because no cut or split would exclude it.
-  [[nodiscard]] const std::set<std::string>& loose_scenarios() const { return loose_scenarios_; }
+  /// The scenarios in which a failing point was accepted, because no cut or split would exclude it.
+  [[nodiscard]] const std::set<std::string>& unresolved_scenarios() const {
+    return unresolved_scenarios_;
+  }
 
  private:
+  /// A vertex that no cut excluded at this tolerance.
   struct Passed {
     std::vector<double> values;
     double tolerance_mw;
@@ -85,8 +88,13 @@ class StepTree {
   };
   using Entry = std::pair<double, size_t>;
 
-  /// Calls visit(leaf) on the cheapest leaf, solved, until that returns nothing. It returns true to
-  /// go on without that leaf, and false if it has changed it.
+  enum class Visit {
+    stop,
+    skip_leaf,  ///< go on with the other leaves
+    changed     ///< the leaf was cut or split, so look for the cheapest again
+  };
+
+  /// Calls visit(leaf) on the cheapest leaf, after solving it, until that returns Visit::stop.
   void visit_cheapest(auto&& visit);
   [[nodiscard]] bool is_excluded(const Restriction& restriction, size_t node) const;
   void solve(size_t leaf);
@@ -113,7 +121,7 @@ class StepTree {
   std::vector<double> feasible_point_;
   std::vector<double> feasible_values_;
   std::set<std::string> emptying_scenarios_;
-  std::set<std::string> loose_scenarios_;
+  std::set<std::string> unresolved_scenarios_;
 };
 
 }  // namespace gridbrace::proof

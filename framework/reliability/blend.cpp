@@ -7,7 +7,7 @@ namespace gridbrace::reliability {
 namespace {
 
 /// A smaller share of the budget is left out of its row, which it would only scale badly.
-constexpr double least_budget_share = 1e-5;
+constexpr double min_budget_share = 1e-5;
 /// For what is left out, and for the error of a measured risk.
 constexpr double budget_tolerance = 0.01;
 
@@ -37,7 +37,7 @@ Sides add_mixture(Candidates& candidates, size_t step, double budget, Model& row
          1});
     for (size_t side = 0; side < risks.size(); ++side) {
       if (const double share = candidate.profile.by_side[side][step] / budget;
-          share > least_budget_share) {
+          share > min_budget_share) {
         risks[side].push_back({weights.back().column, share});
       }
     }

@@ -43,7 +43,7 @@ std::vector<PluginChoice> with_scenarios(const std::vector<PluginChoice>& oracle
   return all;
 }
 
-Candidates::Candidates(const Pipeline& pipeline, const Jury& jury, FailureModes& modes,
+Candidates::Candidates(const Pipeline& pipeline, const DrawSetup& setup, FailureModes& modes,
                        const RiskChain& chain, const std::function<double()>& seconds,
                        RunResult& result)
     : pipeline_(pipeline),
@@ -51,10 +51,10 @@ Candidates::Candidates(const Pipeline& pipeline, const Jury& jury, FailureModes&
       chain_(chain),
       seconds_(seconds),
       result_(result),
-      host_(jury.forecast, jury.seed),
-      oracles_(host_, jury.oracles),
-      reach_(jury.forecast.steps,
-             std::vector<double>(risk_tuning::max_modes_per_step, risk_tuning::max_index)) {}
+      host_(setup.forecast, setup.seed),
+      oracles_(host_, setup.oracles),
+      max_indices_(setup.forecast.steps,
+                   std::vector<double>(risk_tuning::max_modes_per_step, risk_tuning::max_index)) {}
 
 Candidate& Candidates::add(Schedule schedule, double near_index) {
   const auto known = std::ranges::find(
@@ -63,7 +63,7 @@ Candidate& Candidates::add(Schedule schedule, double near_index) {
   if (known != all_.end()) {
     return *known;
   }
-  const QuietScope quiet;  // the oracles have said what they have to say
+  const QuietScope quiet;  // the oracles have given their warnings in the first run
   Candidate candidate{audit_schedule(host_.grid_case(), oracles_, std::move(schedule)), {}};
   modes_.discover(candidate.audit.schedule, near_index);
   candidate.profile = modes_.profile(candidate.audit.schedule);
@@ -101,8 +101,8 @@ RunResult Candidates::run_with(const Case& grid_case, const std::vector<Realisat
 /// The closest schedule shows what is within reach, unless an earlier one was safer in that step.
 /// But where two modes oppose each other, it has given up on one to keep the other. Then both are
 /// asked for the mean.
-void Candidates::lower_reach_at(size_t step, const std::vector<double>& wanted,
-                                const Candidate& closest) {
+void Candidates::lower_max_indices_at(size_t step, const std::vector<double>& wanted,
+                                      const Candidate& closest) {
   const Candidate* safest = &closest;
   for (const Candidate& other : all_) {
     if ((base_ == nullptr || &other == base_) && other.audit.worst_by_step[step] <= GB_TOLERANCE &&
@@ -130,18 +130,18 @@ void Candidates::lower_reach_at(size_t step, const std::vector<double>& wanted,
     lowered[mode] = std::min(lowered[mode], index);
   }
   for (size_t mode = 0; mode < count; ++mode) {
-    reach_[step][mode] =
-        std::clamp(lowered[mode] - 2 * tuning::index_tolerance, 0.0, reach_[step][mode]);
+    max_indices_[step][mode] =
+        std::clamp(lowered[mode] - 2 * tuning::index_tolerance, 0.0, max_indices_[step][mode]);
   }
 }
 
-bool Candidates::lower_reach(const ModeIndices& wanted, const Candidate& closest) {
+bool Candidates::lower_max_indices(const ModeIndices& wanted, const Candidate& closest) {
   bool has_fallen = false;
   for (size_t step = 0; step < wanted.size(); ++step) {
     const std::vector<double>& reached = closest.profile.indices[step];
     for (size_t mode = 0; mode < std::min(wanted[step].size(), reached.size()); ++mode) {
       if (falls_short(reached[mode], wanted[step][mode])) {
-        lower_reach_at(step, wanted[step], closest);
+        lower_max_indices_at(step, wanted[step], closest);
         has_fallen = true;
         break;
       }
@@ -151,28 +151,28 @@ bool Candidates::lower_reach(const ModeIndices& wanted, const Candidate& closest
 }
 
 Candidate* Candidates::run_at(ModeIndices indices, double near_index, double effort) {
-  return run_within_reach(host_.grid_case(), std::move(indices), near_index, effort);
+  return run_with_lowering(host_.grid_case(), std::move(indices), near_index, effort);
 }
 
 Candidate* Candidates::redispatch(const Candidate& base, ModeIndices indices, double near_index) {
-  ModeIndices reach = reach_;
+  ModeIndices max_indices = max_indices_;
   std::vector<ModeIndices> tried = std::exchange(tried_, {});
   base_ = &base;
-  Candidate* found = run_within_reach(within_commitment(host_.grid_case(), base.audit.schedule),
-                                      std::move(indices), near_index, tuning::rough_effort);
+  Candidate* found = run_with_lowering(within_commitment(host_.grid_case(), base.audit.schedule),
+                                       std::move(indices), near_index, tuning::rough_effort);
   base_ = nullptr;
-  reach_ = std::move(reach);
+  max_indices_ = std::move(max_indices);
   tried_ = std::move(tried);
   return found;
 }
 
-Candidate* Candidates::run_within_reach(const Case& grid_case, ModeIndices indices,
-                                        double near_index, double effort) {
+Candidate* Candidates::run_with_lowering(const Case& grid_case, ModeIndices indices,
+                                         double near_index, double effort) {
   Candidate* found = nullptr;
   for (int attempt = 0; attempt < tuning::attempts_per_run; ++attempt) {
     for (size_t step = 0; step < indices.size(); ++step) {
       for (size_t mode = 0; double& index : indices[step]) {
-        index = std::clamp(index, 0.0, reach_[step][mode++]);
+        index = std::clamp(index, 0.0, max_indices_[step][mode++]);
       }
     }
     if (std::ranges::count(tried_, indices) > 0) {
@@ -187,7 +187,7 @@ Candidate* Candidates::run_within_reach(const Case& grid_case, ModeIndices indic
                                      name_of(run.stop_reason), run.audit->violations.size()));
     found = &add(run.audit->schedule, near_index);
     found->windows = std::move(run.windows);
-    if (run.status == Status::feasible || !lower_reach(indices, *found)) {
+    if (run.status == Status::feasible || !lower_max_indices(indices, *found)) {
       break;
     }
   }

@@ -24,7 +24,7 @@ struct Candidate {
 class Candidates {
  public:
   /// The arguments must outlive this. The work of all runs is added to `result`.
-  Candidates(const Pipeline& pipeline, const Jury& jury, FailureModes& modes,
+  Candidates(const Pipeline& pipeline, const DrawSetup& setup, FailureModes& modes,
              const RiskChain& chain, const std::function<double()>& seconds, RunResult& result);
 
   [[nodiscard]] std::deque<Candidate>& all() { return all_; }
@@ -47,13 +47,14 @@ class Candidates {
   Candidate* redispatch(const Candidate& base, ModeIndices indices, double near_index);
 
  private:
-  Candidate* run_within_reach(const Case& grid_case, ModeIndices indices, double near_index,
-                              double effort);
+  Candidate* run_with_lowering(const Case& grid_case, ModeIndices indices, double near_index,
+                               double effort);
   [[nodiscard]] RunResult run_with(const Case& grid_case, const std::vector<Realisation>& scenarios,
                                    double effort);
   /// Returns whether any index has fallen.
-  bool lower_reach(const ModeIndices& wanted, const Candidate& closest);
-  void lower_reach_at(size_t step, const std::vector<double>& wanted, const Candidate& closest);
+  bool lower_max_indices(const ModeIndices& wanted, const Candidate& closest);
+  void lower_max_indices_at(size_t step, const std::vector<double>& wanted,
+                            const Candidate& closest);
 
   const Pipeline& pipeline_;
   FailureModes& modes_;
@@ -63,7 +64,7 @@ class Candidates {
   Host host_;
   OracleSet oracles_;
   std::deque<Candidate> all_;
-  ModeIndices reach_;  ///< the highest indices that are still asked for
+  ModeIndices max_indices_;  ///< the highest indices that are still asked for
   std::vector<ModeIndices> tried_;
   const Candidate* base_ = nullptr;  ///< during a redispatch
 };

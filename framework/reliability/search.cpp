@@ -11,18 +11,18 @@
 
 namespace gridbrace::reliability {
 
-RiskSearch::RiskSearch(const Pipeline& pipeline, const Jury& jury, const ErrorDistribution& errors,
-                       const SurvivalTarget& target, const std::function<double()>& seconds,
-                       RunResult& result)
+RiskSearch::RiskSearch(const Pipeline& pipeline, const DrawSetup& setup,
+                       const ErrorDistribution& errors, const SurvivalTarget& target,
+                       const std::function<double()>& seconds, RunResult& result)
     : pipeline_(pipeline),
-      jury_(jury),
+      setup_(setup),
       errors_(errors),
       max_judged_(target.draws),
       seconds_(seconds),
       result_(result),
-      modes_(jury, errors),
-      chain_(modes_.correlation_in_time(), (1 - target.share) / std::sqrt(jury.forecast.steps)),
-      candidates_(pipeline, jury, modes_, chain_, seconds, result),
+      modes_(setup, errors),
+      chain_(modes_.correlation_in_time(), (1 - target.share) / std::sqrt(setup.forecast.steps)),
+      candidates_(pipeline, setup, modes_, chain_, seconds, result),
       backend_(candidates_.host(), pipeline.milp),
       solver_(backend_),
       couples_steps_(!candidates_.oracles().horizon_constraints().empty()) {
@@ -46,27 +46,28 @@ double RiskSearch::estimate_error(double risk) const {
 }
 
 double RiskSearch::first_index() const {
-  const double chances = 1 + tuning::binding_share * (jury_.forecast.steps - 1) * chain_.term(1, 1);
-  return std::max(0.0, index_of_tail(aim_ / chances));
+  const double chances =
+      1 + tuning::binding_share * (setup_.forecast.steps - 1) * chain_.term(1, 1);
+  return std::max(0.0, index_of_tail(risk_goal_ / chances));
 }
 
 double RiskSearch::near_index() const { return index_ + tuning::near_mode; }
 
-bool RiskSearch::is_within_aim(const Candidate& candidate) const {
-  return candidate.audit.feasible() && candidate.risk && *candidate.risk <= aim_ &&
+bool RiskSearch::meets_goal(const Candidate& candidate) const {
+  return candidate.audit.feasible() && candidate.risk && *candidate.risk <= risk_goal_ &&
          (couples_steps_ || candidate.summed_risk < rejected_sum_);
 }
 
 const Candidate* RiskSearch::best() const {
   const auto rank = [&](const Candidate& one) {
-    const bool is_within = is_within_aim(one);
+    const bool meets = meets_goal(one);
     // A search that is cut short may not have estimated its best candidate yet.
     const bool is_likely =
-        !couples_steps_ && !one.risk && one.summed_risk <= tuning::used_aim * budget_;
-    return std::tuple(!one.audit.feasible(), !is_within, !is_within && !is_likely,
-                      is_within || is_likely ? one.audit.cost
-                      : couples_steps_       ? one.risk.value_or(1)
-                                             : one.summed_risk);
+        !couples_steps_ && !one.risk && one.summed_risk <= tuning::used_goal_share * budget_;
+    return std::tuple(!one.audit.feasible(), !meets, !meets && !is_likely,
+                      meets || is_likely ? one.audit.cost
+                      : couples_steps_   ? one.risk.value_or(1)
+                                         : one.summed_risk);
   };
   const auto found = std::ranges::min_element(candidates_.all(), {}, rank);
   return found != candidates_.all().end() ? &*found : nullptr;
@@ -74,8 +75,8 @@ const Candidate* RiskSearch::best() const {
 
 /// No schedule is sought below the cost of the one without generated scenarios.
 bool RiskSearch::is_done() const {
-  return is_within_aim(candidates_.all().front()) ||
-         (pipeline_.stop.first_feasible && is_within_aim(*best()));
+  return meets_goal(candidates_.all().front()) ||
+         (pipeline_.stop.first_feasible && meets_goal(*best()));
 }
 
 void RiskSearch::note(const Candidate& candidate, std::string_view origin) {
@@ -87,8 +88,8 @@ void RiskSearch::note(const Candidate& candidate, std::string_view origin) {
   result_.iterations.push_back(
       {.milp_outcome = MilpOutcome::feasible,
        .milp_cost = candidate.audit.cost,
-       .best_cost = is_within_aim(leader) ? std::optional(leader.audit.cost) : std::nullopt,
-       .samples = result_.samples.total(jury_.forecast.steps),
+       .best_cost = meets_goal(leader) ? std::optional(leader.audit.cost) : std::nullopt,
+       .samples = result_.samples.total(setup_.forecast.steps),
        .step_evaluations = result_.samples.step_evaluations,
        .seconds = seconds_()});
 }
@@ -98,29 +99,29 @@ double RiskSearch::measure(const Candidate& candidate, double share_of_draws) co
   const QuietScope quiet;
   const Schedule& schedule = candidate.audit.schedule;
   if (!is_screened()) {
-    return count_risk(jury_, errors_, schedule, draws_for(aim_));
+    return count_risk(setup_, errors_, schedule, draws_for(risk_goal_));
   }
-  const double expected = std::clamp(candidate.summed_risk * aim_ / budget_, aim_, 1.0);
+  const double expected = std::clamp(candidate.summed_risk * risk_goal_ / budget_, risk_goal_, 1.0);
   const double risk = screen_risk(
-      jury_, errors_, schedule, modes_, candidate.profile.indices,
+      setup_, errors_, schedule, modes_, candidate.profile.indices,
       static_cast<size_t>(share_of_draws * static_cast<double>(draws_for(expected))), max_judged_);
   log(LogLevel::debug,
       fmt::format("survival: a risk of {:.4g} at a sum of {:.4g}; the aim is {:.4g}", risk,
-                  candidate.summed_risk, aim_));
+                  candidate.summed_risk, risk_goal_));
   return risk;
 }
 
 void RiskSearch::correct_budget(const Candidate& candidate, double risk) {
   const double wanted =
-      candidate.summed_risk * aim_ / std::max(risk, aim_ / tuning::max_budget_factor);
+      candidate.summed_risk * risk_goal_ / std::max(risk, risk_goal_ / tuning::max_budget_factor);
   budget_ = std::min(
       std::clamp(wanted, budget_ / tuning::max_budget_factor, budget_ * tuning::max_budget_factor),
-      tuning::aim_after_failed_check * rejected_sum_);
+      tuning::goal_after_failed_check * rejected_sum_);
 }
 
 void RiskSearch::set_risk(Candidate& candidate, double risk) {
   candidate.risk = risk;
-  if (&candidate == best() && is_within_aim(candidate) && on_cheaper) {
+  if (&candidate == best() && meets_goal(candidate) && on_cheaper) {
     on_cheaper(candidate);
   }
 }
@@ -131,7 +132,7 @@ void RiskSearch::estimate(Candidate& candidate) {
 }
 
 Candidate* RiskSearch::run_at(ModeIndices indices, bool is_rough) {
-  jury_.stop_if_over();
+  setup_.stop_if_over();
   Candidate* found =
       candidates_.run_at(std::move(indices), near_index(), is_rough ? tuning::rough_effort : 1);
   if (found != nullptr) {
@@ -151,8 +152,8 @@ Candidate* RiskSearch::run_uniform(bool is_rough) {
     estimate(*found);
   }
   const double ratio =
-      std::sqrt(tuning::used_aim) *
-      (couples_steps_ ? aim_ / std::max(*found->risk, 1e-9) : budget_ / found->summed_risk);
+      std::sqrt(tuning::used_goal_share) *
+      (couples_steps_ ? risk_goal_ / std::max(*found->risk, 1e-9) : budget_ / found->summed_risk);
   index_ = std::clamp(index_of_tail(std::min(0.5, normal_tail(index_) * ratio)),
                       index_ - tuning::max_index_change, index_ + tuning::max_index_change);
   return found;
@@ -166,10 +167,11 @@ void RiskSearch::seek_uniform() {
   for (int run = 0; run < tuning::max_uniform_runs && !is_done(); ++run) {
     const double index = index_;
     const Candidate* found = run_uniform(false);
-    if (found == nullptr || (is_within_aim(*found) && *found->risk >= tuning::used_aim * aim_)) {
+    if (found == nullptr ||
+        (meets_goal(*found) && *found->risk >= tuning::used_goal_share * risk_goal_)) {
       return;
     }
-    (is_within_aim(*found) ? high_enough : too_low) = index;
+    (meets_goal(*found) ? high_enough : too_low) = index;
     if (index_ <= too_low || index_ >= high_enough) {
       index_ = std::midpoint(std::max(too_low, index - tuning::max_index_change),
                              std::min(high_enough, index + tuning::max_index_change));
@@ -178,7 +180,7 @@ void RiskSearch::seek_uniform() {
 }
 
 Candidate* RiskSearch::add_blend(double budget) {
-  jury_.stop_if_over();
+  setup_.stop_if_over();
   show_status("survival target: sharing the risk");
   const Stopwatch watch;
   Schedule schedule = blend(candidates_, solver_, pipeline_.search.effort, budget);
@@ -194,8 +196,8 @@ Candidate* RiskSearch::add_blend(double budget) {
 }
 
 ModeIndices RiskSearch::indices_near(const Candidate& candidate, double offset) const {
-  const double max_index =
-      index_of_tail(tuning::negligible_share * budget_ / static_cast<double>(jury_.forecast.steps));
+  const double max_index = index_of_tail(tuning::negligible_share * budget_ /
+                                         static_cast<double>(setup_.forecast.steps));
   ModeIndices indices = candidate.profile.indices;
   for (std::vector<double>& of_step : indices) {
     for (double& index : of_step) {
@@ -228,7 +230,7 @@ void RiskSearch::seek_first_points() {
   }
 }
 
-/// A blend is bound to the points that it was given, and a run at its indices is not.
+/// A blend can only mix the points that it was given. A run at its indices may find cheaper ones.
 void RiskSearch::rerun_blend() {
   if (const Candidate* blended = is_done() ? nullptr : add_blend(budget_)) {
     run_at(indices_near(*blended, 0), false);
@@ -242,7 +244,7 @@ void RiskSearch::redispatch_blend() {
     return;
   }
   for (const double offset : tuning::redispatch_offsets) {
-    jury_.stop_if_over();
+    setup_.stop_if_over();
     if (const Candidate* found =
             candidates_.redispatch(*blended, indices_near(*blended, offset), near_index())) {
       note(*found, "fixed");
@@ -257,7 +259,7 @@ Candidate* RiskSearch::cheapest_within_budget() {
     if (blended == nullptr || (blended->audit.feasible() && blended->summed_risk <= budget_)) {
       break;
     }
-    budget *= std::clamp(std::pow(budget_ / blended->summed_risk, 2), tuning::used_aim, 1.0);
+    budget *= std::clamp(std::pow(budget_ / blended->summed_risk, 2), tuning::used_goal_share, 1.0);
   }
   Candidate* cheapest = nullptr;
   for (Candidate& other : candidates_.all()) {
@@ -269,10 +271,10 @@ Candidate* RiskSearch::cheapest_within_budget() {
   return cheapest;
 }
 
-/// Blends and estimates in turn, until the budget stays.
-void RiskSearch::settle() {
+/// Blends and estimates in turn, until the budget no longer moves.
+void RiskSearch::calibrate_budget() {
   const Candidate* estimated = nullptr;
-  for (int round = 0; round < tuning::settling_blends && !is_done(); ++round) {
+  for (int round = 0; round < tuning::calibration_blends && !is_done(); ++round) {
     Candidate* cheapest = cheapest_within_budget();
     if (cheapest == nullptr || cheapest == estimated) {
       return;
@@ -288,20 +290,20 @@ void RiskSearch::settle() {
   }
 }
 
-void RiskSearch::start(const Audit& plain, double aim) {
-  aim_ = budget_ = aim;
+void RiskSearch::start(const Audit& plain, double risk_goal) {
+  risk_goal_ = budget_ = risk_goal;
   index_ = first_index();
   Candidate& first = candidates_.add(plain.schedule, near_index());
   first.windows = result_.windows;
   note(first, "run");
 }
 
-void RiskSearch::seek(double aim) {
-  budget_ *= aim / aim_;
-  aim_ = aim;
+void RiskSearch::seek(double risk_goal) {
+  budget_ *= risk_goal / risk_goal_;
+  risk_goal_ = risk_goal;
   // The horizon is no safer than its worst step, whose risk is known well enough to save the draws.
   if (Candidate& plain = candidates_.all().front();
-      std::ranges::max(plain.profile.step_risks()) <= 2 * aim_) {
+      std::ranges::max(plain.profile.step_risks()) <= 2 * risk_goal_) {
     estimate(plain);
   }
   const bool may_blend = !couples_steps_ && !pipeline_.rolling;
@@ -310,12 +312,12 @@ void RiskSearch::seek(double aim) {
     redispatch_blend();
     rerun_blend();
     redispatch_blend();
-    settle();
+    calibrate_budget();
   }
-  if (!may_blend || !is_within_aim(*best())) {
+  if (!may_blend || !meets_goal(*best())) {
     seek_uniform();
     if (may_blend) {
-      settle();
+      calibrate_budget();
     }
   }
 }

@@ -1,4 +1,8 @@
-/// The search for the cheapest schedule within a risk, on draws that no check uses.
+/// The search for the cheapest schedule within a risk goal, on draws that no check uses.
+///
+/// It runs the pipeline with the design points of the failure modes as further scenarios, and
+/// blends the schedules step by step within a budget for the sum of their risks. Monte Carlo
+/// estimates of the horizon's risk calibrate that budget. docs/reliability.md has the method.
 #pragma once
 
 #include "reliability/candidates.hpp"
@@ -9,24 +13,24 @@ namespace gridbrace::reliability {
 class RiskSearch {
  public:
   /// The arguments must outlive this. `seconds` tells the time of the whole run.
-  RiskSearch(const Pipeline& pipeline, const Jury& jury, const ErrorDistribution& errors,
+  RiskSearch(const Pipeline& pipeline, const DrawSetup& setup, const ErrorDistribution& errors,
              const SurvivalTarget& target, const std::function<double()>& seconds,
              RunResult& result);
 
-  /// Called with each cheaper candidate that is estimated to be within the aim.
+  /// Called with each cheaper candidate that is estimated to be within the goal.
   std::function<void(const Candidate&)> on_cheaper = {};
 
   /// Takes the feasible schedule of the run without generated scenarios.
-  void start(const Audit& plain, double aim);
-  /// Seeks the cheapest schedule whose risk is at most `aim`. Throws Stop if the time is up.
-  void seek(double aim);
+  void start(const Audit& plain, double risk_goal);
+  /// Seeks the cheapest schedule whose risk is at most `risk_goal`. Throws Stop if the time is up.
+  void seek(double risk_goal);
   /// Notes that the best candidate is riskier than it seemed.
   void reject_best();
 
-  /// The cheapest feasible candidate that is within the aim, or likely so, or else the safest. Null
-  /// before `start` ends.
+  /// The cheapest feasible candidate that is within the goal, or likely so, or else the safest.
+  /// Null before `start` ends.
   [[nodiscard]] const Candidate* best() const;
-  [[nodiscard]] bool is_within_aim(const Candidate& candidate) const;
+  [[nodiscard]] bool meets_goal(const Candidate& candidate) const;
   /// See SurvivalRecord::oracles.
   [[nodiscard]] std::vector<PluginChoice> oracles_around(const Candidate& candidate) const;
   /// The relative standard deviation of an estimate near a risk.
@@ -54,10 +58,10 @@ class RiskSearch {
   void rerun_blend();
   void redispatch_blend();
   Candidate* cheapest_within_budget();
-  void settle();
+  void calibrate_budget();
 
   const Pipeline& pipeline_;
-  const Jury& jury_;
+  const DrawSetup& setup_;
   const ErrorDistribution& errors_;
   size_t max_judged_;  ///< the draws of one estimate that may reach the oracles
   const std::function<double()>& seconds_;
@@ -67,9 +71,9 @@ class RiskSearch {
   Candidates candidates_;
   Instance backend_;
   Solver solver_;
-  bool couples_steps_;  ///< an oracle does, so the steps' risks do not tell all
-  double aim_ = 0;
-  double budget_ = 0;               ///< for the summed risk, which should just use the aim
+  bool couples_steps_;  ///< an oracle couples steps, so the steps' risks miss some failures
+  double risk_goal_ = 0;
+  double budget_ = 0;               ///< for the summed risk, which should just use the goal
   double index_ = 0;                ///< at which a uniform run should just use the budget
   double rejected_sum_ = infinity;  ///< no candidate with such a sum of risks is trusted
 };

@@ -38,7 +38,7 @@ class SurvivalRun {
         options_(options),
         result_(result),
         seconds_([this, before = result.seconds.total] { return before + watch_.seconds(); }),
-        jury_{grid_case, pipeline.oracles, pipeline.seed, [this] { return is_over(); }},
+        setup_{grid_case, pipeline.oracles, pipeline.seed, [this] { return is_over(); }},
         held_out_(shuffled_members(target, pipeline.seed)),
         errors_(target.ensemble ? ErrorDistribution(grid_case, take_half())
                                 : ErrorDistribution(grid_case, target.errors, pipeline.seed)) {}
@@ -46,7 +46,7 @@ class SurvivalRun {
   void run() {
     const Audit plain = *result_.audit;
     try {
-      RiskSearch search(pipeline_, jury_, errors_, target_, seconds_, result_);
+      RiskSearch search(pipeline_, setup_, errors_, target_, seconds_, result_);
       if (options_.on_incumbent) {
         search.on_cheaper = [&](const Candidate& one) {
           options_.on_incumbent(one.audit.schedule);
@@ -82,22 +82,22 @@ class SurvivalRun {
     result_.failure = result_.failure.empty() ? failure.what() : result_.failure;
   }
 
-  /// The risk that leaves room for the chance of the search's own draws.
-  [[nodiscard]] double first_aim(const RiskSearch& search) const {
+  /// Leaves room for the sampling error of the search's own draws.
+  [[nodiscard]] double first_risk_goal(const RiskSearch& search) const {
     const double allowed = 1 - target_.share;
     const double error = search.estimate_error(allowed);
-    return allowed * std::max(tuning::min_aim, 1 - tuning::aim_spreads * error);
+    return allowed * std::max(tuning::min_goal_share, 1 - tuning::goal_sigmas * error);
   }
 
   void seek_and_check(RiskSearch& search, const Audit& plain) {
-    double aim = first_aim(search);
+    double risk_goal = first_risk_goal(search);
     const Candidate* checked = nullptr;
     while (true) {
       try {
         if (checked == nullptr) {
-          search.start(plain, aim);
+          search.start(plain, risk_goal);
         }
-        search.seek(aim);
+        search.seek(risk_goal);
       } catch (const Stop&) {
         ending_ = interrupted() ? StopReason::interrupted : StopReason::max_seconds;
       } catch (const std::runtime_error& failure) {
@@ -105,19 +105,19 @@ class SurvivalRun {
       }
       const Candidate* best = search.best();
       if (best == checked && checked != nullptr) {
-        return;  // more checks of one schedule would only wait for luck
+        return;  // checking one schedule again could only pass it by chance
       }
       if ((checked = best) != nullptr) {
         adopt(*best);
         record().oracles = search.oracles_around(*best);
       }
-      check(best != nullptr && search.is_within_aim(*best));
-      if (record().check->is_met || ending_ != StopReason::none || !search.is_within_aim(*best) ||
+      check(best != nullptr && search.meets_goal(*best));
+      if (record().check->is_met || ending_ != StopReason::none || !search.meets_goal(*best) ||
           record().checks == tuning::max_checks) {
         return;
       }
       const double overshoot = (1 - record().check->study.share()) / (1 - target_.share);
-      aim *= tuning::aim_after_failed_check / std::max(1.0, overshoot);
+      risk_goal *= tuning::goal_after_failed_check / std::max(1.0, overshoot);
       search.reject_best();
     }
   }
@@ -143,7 +143,7 @@ class SurvivalRun {
     };
     const Schedule& schedule = result_.audit->schedule;
     const auto study = [&](std::span<const Realisation> members) {
-      return study_members(jury_.forecast, schedule, jury_.oracles, jury_.seed, members,
+      return study_members(setup_.forecast, schedule, setup_.oracles, setup_.seed, members,
                            go_on_or_stop);
     };
     TargetCheck check{.target = target_.share};
@@ -152,7 +152,7 @@ class SurvivalRun {
       check.study = study(held_out_);
     } else {
       const uint64_t seed = pipeline_.seed + check_seed_stride * record().checks;
-      check.study = study_survival(jury_.forecast, schedule, jury_.oracles, jury_.seed,
+      check.study = study_survival(setup_.forecast, schedule, setup_.oracles, setup_.seed,
                                    {target_.draws, seed, target_.errors}, go_on_or_stop);
     }
     check.is_met = (is_expected_to_pass ? check.study.interval().upper : check.study.share()) >=
@@ -197,7 +197,7 @@ class SurvivalRun {
     if (const auto worst = std::ranges::max_element(risks); worst != risks.end() && *worst > 0) {
       result_.diagnosis.push_back(fmt::format(
           "Its riskiest step, at {}, fails in about {:.2g}% of draws.",
-          step_in_words(jury_.forecast, static_cast<int>(worst - risks.begin())), 100 * *worst));
+          step_in_words(setup_.forecast, static_cast<int>(worst - risks.begin())), 100 * *worst));
     }
   }
 
@@ -213,18 +213,18 @@ class SurvivalRun {
   void conclude() {
     const bool is_met = result_.audit->feasible() && record().check && record().check->is_met;
     result_.seconds.total = seconds_();
-    const bool is_plain = record().cost_without_target == result_.audit->cost;
-    if (!is_plain) {
+    const bool is_without_scenarios = record().cost_without_target == result_.audit->cost;
+    if (!is_without_scenarios) {
       result_.learned_bound.reset();
       result_.assumption.clear();
       result_.rules.clear();
     }
-    if (result_.proof && !(is_plain && is_met)) {
+    if (result_.proof && !(is_without_scenarios && is_met)) {
       qualify_proof(*result_.proof);
     }
     if (ending_ != StopReason::none) {
       result_.stop_reason = ending_;
-    } else if (!(is_plain && is_met)) {
+    } else if (!(is_without_scenarios && is_met)) {
       const StopReason limit = limit_that_ended(result_);
       result_.stop_reason = limit != StopReason::none ? limit
                             : is_met                  ? StopReason::converged
@@ -233,7 +233,7 @@ class SurvivalRun {
     result_.improvements.clear();
     result_.samples.to_first_feasible.reset();
     if (is_met) {
-      const int64_t samples = result_.samples.total(jury_.forecast.steps);
+      const int64_t samples = result_.samples.total(setup_.forecast.steps);
       result_.samples.to_first_feasible = samples;
       result_.improvements = {{samples, result_.samples.step_evaluations, result_.seconds.total,
                                result_.audit->cost, 0}};
@@ -254,7 +254,7 @@ class SurvivalRun {
   const RunOptions& options_;
   RunResult& result_;
   std::function<double()> seconds_;
-  Jury jury_;
+  DrawSetup setup_;
   std::vector<Realisation> held_out_;
   ErrorDistribution errors_;
   StopReason ending_ = StopReason::none;  ///< what has cut the search short

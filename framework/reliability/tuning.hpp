@@ -5,21 +5,21 @@
 
 namespace gridbrace::reliability::tuning {
 
-// The aim
+// The risk goal: the risk that the search works to, a little below what the target allows
 
-/// The search aims below the allowed risk by this many standard deviations of its own estimate.
-inline constexpr double aim_spreads = 1.5;
-/// The least share of the allowed risk that it aims at.
-inline constexpr double min_aim = 0.5;
-/// After a failed check, the aim falls to this share of what would just have passed.
-inline constexpr double aim_after_failed_check = 0.8;
+/// The goal lies below the allowed risk by this many standard deviations of the search's estimate.
+inline constexpr double goal_sigmas = 1.5;
+/// The goal is at least this share of the allowed risk.
+inline constexpr double min_goal_share = 0.5;
+/// After a failed check, the goal falls to this share of what would just have passed.
+inline constexpr double goal_after_failed_check = 0.8;
 inline constexpr int max_checks = 3;
-/// A schedule that uses this share of the aim is not worth another run.
-inline constexpr double used_aim = 0.9;
+/// A schedule that uses this share of the goal is not worth another run.
+inline constexpr double used_goal_share = 0.9;
 
 // Estimates of the risk
 
-/// An estimate makes so many draws that about this many fail, if that takes at most `cheap_draws`.
+/// An estimate makes `cheap_draws` draws, or fewer if about this many of those fail already.
 inline constexpr double ample_failures = 2000;
 inline constexpr double cheap_draws = 40'000;
 /// It makes more if fewer than this would fail, up to `max_draws`.
@@ -51,14 +51,14 @@ inline constexpr double negligible_share = 0.03;
 
 // Sharing the risk
 
-/// Above and below the index that just meets the aim, for the first points to blend.
+/// Above and below the index that just meets the goal, for the first points to blend.
 inline constexpr std::array first_offsets{0.8, -0.5};
 /// Those first runs search with this share of the pipeline's effort.
 inline constexpr double rough_effort = 0.25;
 /// From a blend's indices, for the runs with only the units that it has running.
 inline constexpr std::array redispatch_offsets{0.35, -0.15};
-/// The most blends that are made to bring the estimate to the aim.
-inline constexpr int settling_blends = 4;
+/// The most blends that are made to bring the estimate to the goal.
+inline constexpr int calibration_blends = 4;
 /// A blend that fails the audit, or is riskier than its parts, is made again.
 inline constexpr int attempts_per_blend = 3;
 /// The price of twice the budget, in costs of a whole schedule.

@@ -17,9 +17,9 @@ class Criterion {
   [[nodiscard]] Criterion of_steps_alone() const { return {trials_, steps_, false}; }
   [[nodiscard]] bool is_empty() const { return steps_.empty() && !needs_horizon_; }
 
-  /// False once the allowance is spent. A search then stays with what has passed.
+  /// False once the work budget is spent. A search then stays with what has passed.
   [[nodiscard]] bool passes(const Plan& plan) const {
-    if (!trials_.has_allowance()) {
+    if (!trials_.has_work_budget()) {
       return false;
     }
     for (auto step = steps_.begin(); step != steps_.end(); ++step) {

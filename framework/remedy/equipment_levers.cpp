@@ -6,6 +6,7 @@
 #include <gridbrace/naming.hpp>
 
 #include "audit/unit_list.hpp"
+#include "equipment/generators.hpp"
 #include "remedy/levers.hpp"
 #include "remedy/tuning.hpp"
 
@@ -62,7 +63,7 @@ double ample_flow_mva(const Case& original) {
 double price_of_added_energy(const Case& original) {
   double price = std::ranges::max(original.grid.buy_price);
   for (const Generator& unit : original.generators) {
-    price = std::max(price, unit.cost_per_mwh);
+    price = std::max(price, max_cost_per_mwh(unit));
   }
   return price > 0 ? std::ceil(price) : tuning::fallback_price;
 }

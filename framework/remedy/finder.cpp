@@ -10,8 +10,9 @@
 namespace gridbrace::remedy {
 namespace {
 
-/// A step that the closest schedule passes holds alone. Of the others, those with the most and the
-/// least net load follow the worst, since a schedule that was never mended says little.
+/// The steps that may fail alone: those that the closest schedule fails, the worst first. The steps
+/// with the highest and the lowest net load come next, since the order of a failed search's
+/// violations says little.
 std::vector<int> suspect_steps(const Case& original, const Audit* closest) {
   std::vector<int> steps;
   if (closest == nullptr) {
@@ -55,30 +56,31 @@ Finder::Finder(Trials& trials, const Lever& generation, const Audit* closest)
   }
 }
 
-std::optional<Plan> Finder::start(const Means& means, const Criterion& criterion) const {
-  for (const Plan& plan : means.starts) {
+std::optional<Plan> Finder::start(const LeverSet& lever_set, const Criterion& criterion) const {
+  for (const Plan& plan : lever_set.starts) {
     if (!plan.empty() && criterion.passes(plan)) {
       return plan;
     }
   }
-  return means.may_add_generators ? siting_.add_generators(means.starts.back(), criterion)
-                                  : std::nullopt;
+  return lever_set.may_add_generators ? siting_.add_generators(lever_set.starts.back(), criterion)
+                                      : std::nullopt;
 }
 
 Plan Finder::narrow(const Plan& generous, const Criterion& criterion, bool relocates) const {
   Plan plan = without_needless_changes(generous, criterion);
-  // The first to shrink alone would lean on the generous sizes of the others, and lock them in.
+  // Several generators shrink together first. Otherwise the first one would rely on the generous
+  // sizes of the others, which then could not shrink.
   const bool has_several = generators_of(plan).size() > 1;
   if (has_several) {
     shrink_generators(plan, tuning::first_descent, criterion);
   }
-  // From the last, so that the changes which a remedy likes least become the smallest.
+  // From the last, so that the least preferred changes become the smallest.
   for (size_t index = plan.size(); index-- > 0;) {
     if (plan[index].size == 0) {
       continue;
     }
     const bool is_near = has_several && plan[index].bus >= 0;
-    shrink(plan, index, is_near ? tuning::rival_descent : tuning::first_descent, criterion);
+    shrink(plan, index, is_near ? tuning::near_descent : tuning::first_descent, criterion);
     if (relocates && plan[index].bus >= 0) {
       siting_.relocate(plan, index, criterion);
     }
@@ -113,7 +115,7 @@ bool Finder::add_critical_step(const Plan& plan) {
   return !failing.empty();
 }
 
-std::optional<Plan> Finder::fit_to_steps(const Means& means) {
+std::optional<Plan> Finder::fit_to_steps(const LeverSet& lever_set) {
   if (critical_.empty() && !add_critical_step({})) {
     return Plan();
   }
@@ -121,7 +123,7 @@ std::optional<Plan> Finder::fit_to_steps(const Means& means) {
   std::optional<Plan> fitted;
   // Comparing buses takes the most runs, so it waits until the critical steps seem complete.
   for (bool relocates = false;;) {
-    const std::optional<Plan> generous = start(means, criterion);
+    const std::optional<Plan> generous = start(lever_set, criterion);
     if (!generous) {
       return fitted;
     }
@@ -136,7 +138,7 @@ std::optional<Plan> Finder::fit_to_steps(const Means& means) {
   }
 }
 
-std::optional<Plan> Finder::fit_to_horizon(const Means& means, const Plan& of_steps) {
+std::optional<Plan> Finder::fit_to_horizon(const LeverSet& lever_set, const Plan& of_steps) {
   const Criterion criterion(trials_, critical_, true);
   if (!of_steps.empty()) {
     if (trials_.on_horizon(of_steps).holds) {
@@ -148,14 +150,14 @@ std::optional<Plan> Finder::fit_to_horizon(const Means& means, const Plan& of_st
       }
     }
   }
-  const std::optional<Plan> generous = start(means, criterion);
+  const std::optional<Plan> generous = start(lever_set, criterion);
   return generous ? std::optional(narrow(*generous, criterion, true)) : std::nullopt;
 }
 
-std::optional<Plan> Finder::find(const Means& means) {
-  trials_.renew_allowance();
-  const std::optional<Plan> of_steps = fit_to_steps(means);
-  const std::optional<Plan> plan = of_steps ? fit_to_horizon(means, *of_steps) : std::nullopt;
+std::optional<Plan> Finder::find(const LeverSet& lever_set) {
+  trials_.renew_work_budget();
+  const std::optional<Plan> of_steps = fit_to_steps(lever_set);
+  const std::optional<Plan> plan = of_steps ? fit_to_horizon(lever_set, *of_steps) : std::nullopt;
   return plan && trials_.on_horizon(*plan).holds ? plan : std::nullopt;
 }
 
@@ -163,7 +165,7 @@ std::optional<Plan> Finder::much_smaller_with(const Lever& generation, Plan plan
   if (!has_generator(plan) || critical_.empty()) {
     return std::nullopt;
   }
-  trials_.renew_allowance();
+  trials_.renew_work_budget();
   for (const size_t index : generators_of(plan)) {
     plan[index].lever = &generation;
   }
@@ -172,10 +174,10 @@ std::optional<Plan> Finder::much_smaller_with(const Lever& generation, Plan plan
   if (!criterion.passes(smaller)) {
     return std::nullopt;
   }
-  Plan least = smaller;
-  shrink_generators(least, tuning::rival_descent, criterion);
+  Plan smallest = smaller;
+  shrink_generators(smallest, tuning::near_descent, criterion);
   for (const double factor : tuning::horizon_growth) {
-    const Plan larger = with_generators_scaled(least, factor);
+    const Plan larger = with_generators_scaled(smallest, factor);
     if (added_mw(larger) >= added_mw(smaller)) {
       break;
     }

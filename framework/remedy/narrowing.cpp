@@ -18,14 +18,14 @@ Items joined(Items first, std::span<const int> second) {
 /// Those of `candidates` that `kept` needs in order to pass, given that it passes with all of them
 /// and not alone. Halving finds k of n in about 2 k log2(n / k) trials, and prefers the first. This
 /// is Junker's QuickXplain.
-Items needed_among(const Items& kept, std::span<const int> candidates,
+Items quick_xplain(const Items& kept, std::span<const int> candidates,
                    const std::function<bool(const Items&)>& passes) {
   if (candidates.size() <= 1) {
     return {candidates.begin(), candidates.end()};
   }
   const auto needed_beside = [&](const Items& more, std::span<const int> half) {
     const Items base = joined(kept, more);
-    return !more.empty() && passes(base) ? Items() : needed_among(base, half, passes);
+    return !more.empty() && passes(base) ? Items() : quick_xplain(base, half, passes);
   };
   const auto first_half = candidates.first(candidates.size() / 2);
   const Items of_second =
@@ -71,21 +71,21 @@ Plan without_needless_changes(const Plan& plan, const Criterion& criterion) {
   };
   Items all(plan.size());
   std::iota(all.begin(), all.end(), 0);
-  return part_of(needed_among(
+  return part_of(quick_xplain(
       {}, all, [&](const Items& indices) { return criterion.passes(part_of(indices)); }));
 }
 
 void shrink(Plan& plan, size_t index, double descent, const Criterion& criterion) {
-  double least = tuning::min_size_share * plan[index].lever->ample_size;
+  double min_size = tuning::min_size_share * plan[index].lever->ample_size;
   if (const Criterion of_steps = criterion.of_steps_alone();
       criterion.needs_horizon() && !of_steps.is_empty()) {
     // What the steps need alone is cheap to find, and a lower bound.
     Plan relaxed = plan;
     shrink(relaxed, index, descent, of_steps);
-    least = relaxed[index].size;
+    min_size = relaxed[index].size;
   }
-  for (; plan[index].size > tuning::step_bracket * least; descent *= descent) {
-    const Plan smaller = with_size(plan, index, std::max(least, plan[index].size / descent));
+  for (; plan[index].size > tuning::step_bracket * min_size; descent *= descent) {
+    const Plan smaller = with_size(plan, index, std::max(min_size, plan[index].size / descent));
     if (smaller[index].size >= plan[index].size) {
       return;
     }
@@ -134,7 +134,7 @@ void narrow_waiver(Plan& plan, size_t index, std::span<const int> suspects,
   Items doubtful;
   for (const int step : suspects) {
     if (std::ranges::binary_search(waived, step)) {
-      const bool holds = trials.has_allowance() && trials.on_step(others, step).holds;
+      const bool holds = trials.has_work_budget() && trials.on_step(others, step).holds;
       (holds ? doubtful : needed).push_back(step);
     }
   }
@@ -143,7 +143,7 @@ void narrow_waiver(Plan& plan, size_t index, std::span<const int> suspects,
     std::ranges::copy_if(waived, std::back_inserter(doubtful),
                          [&](int step) { return std::ranges::count(suspects, step) == 0; });
     const auto passes = [&](const Items& steps) { return criterion.passes(waiving(steps)); };
-    needed = joined(needed, needed_among(needed, doubtful, passes));
+    needed = joined(needed, quick_xplain(needed, doubtful, passes));
   }
   if (!needed.empty()) {
     plan = waiving(needed);

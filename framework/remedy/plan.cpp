@@ -39,7 +39,7 @@ std::string sentence_of(const std::vector<Phrase>& phrases) {
         items.push_back(other.item);
       }
     }
-    add_once(phrase.lead + listed(items) + phrase.tail, clauses);
+    add_once(phrase.lead + list_in_words(items) + phrase.tail, clauses);
   }
   std::string text;
   for (const std::string& clause : clauses) {
@@ -123,7 +123,7 @@ Description describe(const Case& original, const Plan& plan) {
   return description;
 }
 
-std::string listed(const std::vector<std::string>& items) {
+std::string list_in_words(const std::vector<std::string>& items) {
   constexpr size_t max_listed = 8;
   const bool is_long = items.size() > max_listed;
   const size_t shown = is_long ? max_listed - 1 : items.size();

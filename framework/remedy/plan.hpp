@@ -64,6 +64,6 @@ struct Description {
 [[nodiscard]] Description describe(const Case& original, const Plan& plan);
 
 /// "a, b and c". A long list ends in a count of the rest.
-[[nodiscard]] std::string listed(const std::vector<std::string>& items);
+[[nodiscard]] std::string list_in_words(const std::vector<std::string>& items);
 
 }  // namespace gridbrace::remedy

@@ -49,8 +49,8 @@ struct Catalogue {
         requirements(requirement_levers(original)) {}
 
   /// Those that keep every outage, in the order in which remedies are listed.
-  [[nodiscard]] std::vector<Means> single_means() const {
-    Means ratings{"ratings of units", {}};
+  [[nodiscard]] std::vector<LeverSet> single_sets() const {
+    LeverSet ratings{"ratings of units", {}};
     for (const double share : tuning::rating_shares) {
       ratings.starts.push_back(scaled(ample_plan({&unit_ratings}), share));
     }
@@ -68,7 +68,7 @@ struct Catalogue {
   }
 
   /// Larger units give more reactive power, which can do harm, so they are a second resort.
-  [[nodiscard]] std::vector<Means> combined_means() const {
+  [[nodiscard]] std::vector<LeverSet> combined_sets() const {
     const Plan limits =
         ample_plan({&curtailment, &connections, &branches, &requirements, &frequency, &voltage});
     const Plan with_units = ample_plan({&curtailment, &connections, &branches, &requirements,
@@ -82,13 +82,13 @@ struct Catalogue {
                       &voltage})}}};
   }
 
-  [[nodiscard]] Means all_but_waivers() const {
-    return {"generation with all limits", {combined_means().front().starts.back()}, true};
+  [[nodiscard]] LeverSet all_but_waivers() const {
+    return {"generation with all limits", {combined_sets().front().starts.back()}, true};
   }
-  [[nodiscard]] Means waivers_alone() const {
+  [[nodiscard]] LeverSet waivers_alone() const {
     return {"giving up outages", {ample_plan({&waivers})}};
   }
-  [[nodiscard]] Means waivers_and_limits() const {
+  [[nodiscard]] LeverSet waivers_and_limits() const {
     return {"giving up outages with other limits",
             {ample_plan({&waivers, &curtailment, &connections, &branches, &requirements,
                          &unit_ratings, &frequency, &voltage})},
@@ -110,7 +110,8 @@ std::string shedding_remark(std::span<const GroupShedding> shedding) {
       amounts.push_back(fmt::format("{:.3g} MW of {}", sum.peak_mw, sum.group));
     }
   }
-  return amounts.empty() ? "" : fmt::format(" An outage then sheds up to {}.", listed(amounts));
+  return amounts.empty() ? ""
+                         : fmt::format(" An outage then sheds up to {}.", list_in_words(amounts));
 }
 
 class Search {
@@ -128,7 +129,7 @@ class Search {
       price_all();
       explain_sizes();
     } catch (const Stop&) {
-      return standing(Outcome::cut_short,
+      return snapshot(Outcome::cut_short,
                       fmt::format("{} ended the search for remedies early, so some may be missing.",
                                   interrupted() ? "An interrupt" : "The limit stop.max_seconds"));
     }
@@ -137,11 +138,11 @@ class Search {
       note = fmt::format(
           "The limit of work ended the search by {}, so a smaller remedy may exist. "
           "search.effort raises that limit.",
-          listed(exhausted_));
+          list_in_words(exhausted_));
     } else if (found_.empty()) {
       note = "None of the changes that the search knows gave a feasible schedule.";
     }
-    return standing(exhausted_.empty() ? Outcome::complete : Outcome::cut_short, note);
+    return snapshot(exhausted_.empty() ? Outcome::complete : Outcome::cut_short, note);
   }
 
  private:
@@ -152,12 +153,12 @@ class Search {
   };
 
   void find_all() {
-    const auto find_each = [this](const std::vector<Means>& all) {
-      std::ranges::for_each(all, [this](const Means& means) { find(means); });
+    const auto find_each = [this](const std::vector<LeverSet>& all) {
+      std::ranges::for_each(all, [this](const LeverSet& lever_set) { find(lever_set); });
     };
-    find_each(catalogue_.single_means());
+    find_each(catalogue_.single_sets());
     if (found_.empty()) {
-      find_each(catalogue_.combined_means());
+      find_each(catalogue_.combined_sets());
     }
     if (found_.empty()) {
       find(catalogue_.all_but_waivers());
@@ -168,18 +169,18 @@ class Search {
     }
   }
 
-  void find(const Means& means) {
-    if (means.starts.back().empty() && !means.may_add_generators) {
+  void find(const LeverSet& lever_set) {
+    if (lever_set.starts.back().empty() && !lever_set.may_add_generators) {
       return;
     }
-    show_status(fmt::format("seeking remedies: {}; found {}", means.name, found_.size()));
-    const std::optional<Plan> plan = finder_.find(means);
+    show_status(fmt::format("seeking remedies: {}; found {}", lever_set.name, found_.size()));
+    const std::optional<Plan> plan = finder_.find(lever_set);
     log(LogLevel::debug,
         fmt::format(
             "remedies: done with {}, after {} runs of a step, {} of the horizon and {:.2f} s",
-            means.name, trials_.step_runs(), trials_.horizon_runs(), watch_.seconds()));
-    if (!trials_.has_allowance()) {
-      exhausted_.emplace_back(means.name);
+            lever_set.name, trials_.step_runs(), trials_.horizon_runs(), watch_.seconds()));
+    if (!trials_.has_work_budget()) {
+      exhausted_.emplace_back(lever_set.name);
     }
     if (!plan) {
       return;
@@ -191,7 +192,7 @@ class Search {
     if (std::ranges::none_of(found_, is_alike)) {
       log(LogLevel::info, "remedy: " + next.description.text);
       found_.push_back(std::move(next));
-      on_remedy_(standing(Outcome::unfinished, unfinished_note));
+      on_remedy_(snapshot(Outcome::unfinished, unfinished_note));
     }
   }
 
@@ -235,11 +236,11 @@ class Search {
       }
       found.description.text +=
           fmt::format(" That much is needed only to hold the voltage: with {}, {} will do.",
-                      steep_droop_text(trials_.original()), listed(sizes));
+                      steep_droop_text(trials_.original()), list_in_words(sizes));
     }
   }
 
-  [[nodiscard]] RemedySearch standing(Outcome outcome, std::string note) const {
+  [[nodiscard]] RemedySearch snapshot(Outcome outcome, std::string note) const {
     if (!trials_.first_error().empty()) {
       note += fmt::format("{}Some changes could not be tried: {}", note.empty() ? "" : " ",
                           trials_.first_error());
@@ -262,7 +263,7 @@ class Search {
   const std::function<void(const RemedySearch&)>& on_remedy_;
   Stopwatch watch_;
   std::vector<Found> found_;
-  std::vector<std::string> exhausted_;  ///< the means whose allowance of work ran out
+  std::vector<std::string> exhausted_;  ///< the lever sets whose work budget ran out
 };
 
 }  // namespace

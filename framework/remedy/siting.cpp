@@ -72,11 +72,11 @@ std::vector<int> Siting::spread_from(int start, size_t count) const {
 
 size_t Siting::spread_count(const Criterion& criterion) {
   return criterion.needs_horizon() || criterion.trials().has_wide_steps() ? 0
-                                                                          : tuning::spread_rivals;
+                                                                          : tuning::spread_sites;
 }
 
-std::vector<int> Siting::by_promise(const Plan& plan, size_t index,
-                                    const Criterion& criterion) const {
+std::vector<int> Siting::ranked_sites(const Plan& plan, size_t index,
+                                      const Criterion& criterion) const {
   Trials& trials = criterion.trials();
   std::multimap<double, int> by_violation;
   for (const int bus : spread_from(plan[index].bus, tuning::ranked_buses)) {
@@ -131,7 +131,7 @@ std::optional<Plan> Siting::add_generators(Plan plan, const Criterion& criterion
         }
       }
     }
-    if (candidates.empty() || !trials.has_allowance()) {
+    if (candidates.empty() || !trials.has_work_budget()) {
       break;
     }
     const auto violation_of = [&](const Plan& candidate) {
@@ -168,26 +168,27 @@ void Siting::relocate(Plan& plan, size_t index, const Criterion& criterion,
   for (const Change& change : plan) {
     tried.insert(change.bus);
   }
-  const auto challenge = [&](int bus) {
+  const auto try_bus = [&](int bus) {
     if (network_.buses[bus].auxiliary || !tried.insert(bus).second) {
       return;
     }
-    Plan rival = plan;
-    rival[index] = rounded_up({&generation_, tuning::rival_share * plan[index].size, bus});
-    if (criterion.passes(rival)) {
-      shrink(rival, index, tuning::rival_descent, criterion);
-      plan = std::move(rival);
+    Plan alternative = plan;
+    alternative[index] =
+        rounded_up({&generation_, tuning::alternative_share * plan[index].size, bus});
+    if (criterion.passes(alternative)) {
+      shrink(alternative, index, tuning::near_descent, criterion);
+      plan = std::move(alternative);
     }
   };
   for (int ranked_from = -1; ranked_from != plan[index].bus;) {
     ranked_from = plan[index].bus;
-    std::vector<int> rivals = by_promise(plan, index, criterion);
-    std::erase_if(rivals, [&](int bus) { return tried.contains(bus); });
-    rivals.resize(std::min(rivals.size(), tuning::promising_rivals));
-    std::ranges::for_each(rivals, challenge);
+    std::vector<int> alternatives = ranked_sites(plan, index, criterion);
+    std::erase_if(alternatives, [&](int bus) { return tried.contains(bus); });
+    alternatives.resize(std::min(alternatives.size(), tuning::promising_sites));
+    std::ranges::for_each(alternatives, try_bus);
   }
   if (is_thorough) {
-    std::ranges::for_each(spread_from(plan[index].bus, spread_count(criterion)), challenge);
+    std::ranges::for_each(spread_from(plan[index].bus, spread_count(criterion)), try_bus);
   }
 }
 

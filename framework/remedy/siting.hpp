@@ -31,8 +31,8 @@ class Siting {
   [[nodiscard]] static size_t spread_count(const Criterion& criterion);
   /// Other buses for one generator of a plan that passes. They are ranked by what the plan's own
   /// dispatch violates with a smaller generator there, which takes a power flow but no run.
-  [[nodiscard]] std::vector<int> by_promise(const Plan& plan, size_t index,
-                                            const Criterion& criterion) const;
+  [[nodiscard]] std::vector<int> ranked_sites(const Plan& plan, size_t index,
+                                              const Criterion& criterion) const;
   [[nodiscard]] std::vector<int> sites_for(const Verdict& verdict) const;
   /// With a generator of this size at the bus, in place of any that the plan has there.
   [[nodiscard]] Plan with_generator(Plan plan, int bus, double size_mw) const;

@@ -31,7 +31,7 @@ Splitting::Splitting(const Siting& siting, const Criterion& criterion)
       part_of_bus_(connected_parts(network_)) {}
 
 std::optional<Plan> Splitting::moved_to_others(const Plan& plan, size_t donor) const {
-  const double cut_mw = tuning::least_moving_gain * added_mw(plan);
+  const double cut_mw = tuning::min_moving_gain * added_mw(plan);
   for (const size_t other : generators_of(plan)) {
     if (other == donor || plan[donor].size <= cut_mw ||
         part_of_bus_[plan[other].bus] != part_of_bus_[plan[donor].bus]) {
@@ -49,7 +49,7 @@ std::optional<Plan> Splitting::moved_to_others(const Plan& plan, size_t donor) c
 
 void Splitting::note_weak_buses(const Plan& failed, size_t donor, std::vector<int>& sites) const {
   Trials& trials = criterion_.trials();
-  if (!trials.has_allowance()) {
+  if (!trials.has_work_budget()) {
     return;
   }
   for (const int bus : trials.on_step(failed, criterion_.steps().front()).weak_buses) {
@@ -61,7 +61,7 @@ void Splitting::note_weak_buses(const Plan& failed, size_t donor, std::vector<in
 }
 
 std::optional<Plan> Splitting::moved_to_new_buses(const Plan& plan, size_t donor) const {
-  const double cut_mw = tuning::least_splitting_gain * added_mw(plan);
+  const double cut_mw = tuning::min_splitting_gain * added_mw(plan);
   const size_t count = generators_of(plan).size();
   if (plan[donor].size <= 2 * cut_mw || count >= tuning::max_generators) {
     return std::nullopt;
@@ -99,7 +99,7 @@ std::optional<Plan> Splitting::moved_to_new_buses(const Plan& plan, size_t donor
   return std::nullopt;
 }
 
-std::optional<Plan> Splitting::challenger(const Plan& plan) const {
+std::optional<Plan> Splitting::improving_move(const Plan& plan) const {
   for (const auto move : {&Splitting::moved_to_others, &Splitting::moved_to_new_buses}) {
     for (const size_t donor : generators_of(plan)) {
       if (std::optional<Plan> moved = (this->*move)(plan, donor)) {
@@ -128,15 +128,15 @@ Plan Splitting::merged(Plan plan) const {
 }
 
 void Splitting::tighten(Plan& plan) const {
-  shrink_generators(plan, tuning::rival_descent, criterion_);
+  shrink_generators(plan, tuning::near_descent, criterion_);
   plan = without_needless_changes(plan, criterion_);
   for (const size_t index : generators_of(plan)) {
-    shrink(plan, index, tuning::rival_descent, criterion_);
+    shrink(plan, index, tuning::near_descent, criterion_);
   }
 }
 
 Plan Splitting::improved(Plan plan) const {
-  while (std::optional<Plan> smaller = challenger(plan)) {
+  while (std::optional<Plan> smaller = improving_move(plan)) {
     const double before_mw = added_mw(plan);
     tighten(*smaller);
     for (const size_t index : generators_of(*smaller)) {

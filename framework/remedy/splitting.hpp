@@ -19,7 +19,7 @@ class Splitting {
 
  private:
   /// A plan that passes with a smaller sum, if any move gives one.
-  [[nodiscard]] std::optional<Plan> challenger(const Plan& plan) const;
+  [[nodiscard]] std::optional<Plan> improving_move(const Plan& plan) const;
   [[nodiscard]] std::optional<Plan> moved_to_others(const Plan& plan, size_t donor) const;
   [[nodiscard]] std::optional<Plan> moved_to_new_buses(const Plan& plan, size_t donor) const;
   /// Adds to `sites` where a plan that has just failed is weak, as far as the donor reaches there.

@@ -7,6 +7,7 @@
 #include "audit/wording.hpp"
 #include "case/case_reader.hpp"
 #include "equipment/constraints.hpp"
+#include "equipment/generators.hpp"
 #include "loop/window_case.hpp"
 #include "loop/window_oracles.hpp"
 #include "remedy/tuning.hpp"
@@ -23,7 +24,7 @@ Case without_coupling(Case changed) {
   double highest_price = std::max(
       {0.0, std::ranges::max(changed.grid.buy_price), std::ranges::max(changed.grid.sell_price)});
   for (Generator& unit : changed.generators) {
-    highest_price = std::max(highest_price, unit.cost_per_mwh);
+    highest_price = std::max(highest_price, max_cost_per_mwh(unit));
     const bool never_runs = unit.max_starts == 0 && !unit.initially_on;
     unit.min_starts = 0;
     unit.max_starts = never_runs ? 0 : unlimited_starts;
@@ -84,7 +85,7 @@ std::vector<int> weak_buses_of(const Case& changed, const Wording& wording,
 }  // namespace
 
 /// The oracles of a changed case, which see its steps under their true numbers.
-struct Trials::Rig {
+struct Trials::StepOracles {
   Plan plan;
   Case relaxed;
   Host host;
@@ -92,7 +93,7 @@ struct Trials::Rig {
   Wording wording;
   Schedule past;  ///< only its length is read, since no oracle here couples steps
 
-  Rig(const Case& original, Plan tried, const Pipeline& pipeline)
+  StepOracles(const Case& original, Plan tried, const Pipeline& pipeline)
       : plan(std::move(tried)),
         relaxed(without_coupling(changed_case(original, plan))),
         host(relaxed, pipeline.seed),
@@ -148,7 +149,7 @@ void Trials::note_holding(const RunResult& result, int step) {
   }
 }
 
-void Trials::renew_allowance() {
+void Trials::renew_work_budget() {
   const double effort = pipeline_.search.effort;
   step_runs_left_ = effort * (tuning::step_runs + tuning::step_runs_per_step * original_.steps);
   horizon_runs_left_ = effort * tuning::horizon_runs;
@@ -169,12 +170,12 @@ void Trials::stop_if_over() const {
   }
 }
 
-Trials::Rig& Trials::rig_for(const Plan& plan) {
-  if (!rig_ || rig_->plan != plan) {
-    rig_.reset();
-    rig_ = std::make_unique<Rig>(original_, plan, step_pipeline_);
+Trials::StepOracles& Trials::step_oracles_for(const Plan& plan) {
+  if (!step_oracles_ || step_oracles_->plan != plan) {
+    step_oracles_.reset();
+    step_oracles_ = std::make_unique<StepOracles>(original_, plan, step_pipeline_);
   }
-  return *rig_;
+  return *step_oracles_;
 }
 
 Verdict Trials::guarded(const std::function<Verdict()>& trial) {
@@ -184,7 +185,7 @@ Verdict Trials::guarded(const std::function<Verdict()>& trial) {
   try {
     verdict = trial();
   } catch (const std::runtime_error& failure) {
-    rig_.reset();
+    step_oracles_.reset();
     first_error_ = first_error_.empty() ? failure.what() : first_error_;
   }
   if (!verdict.holds) {
@@ -196,12 +197,13 @@ Verdict Trials::guarded(const std::function<Verdict()>& trial) {
 Verdict Trials::run_step(const Plan& plan, int step) {
   ++step_runs_;
   --step_runs_left_;
-  Rig& rig = rig_for(plan);
-  const WindowContext around{rig.host, rig.oracles,
-                             std::span(rig.past).first(step * rig.host.layout().width)};
+  StepOracles& step_oracles = step_oracles_for(plan);
+  const WindowContext around{
+      step_oracles.host, step_oracles.oracles,
+      std::span(step_oracles.past).first(step * step_oracles.host.layout().width)};
   const WindowResult found =
-      run_window(with_round_limit(step_pipeline_, step), slice_of(rig.relaxed, {step, step + 1}),
-                 around, trial_options());
+      run_window(with_round_limit(step_pipeline_, step),
+                 slice_of(step_oracles.relaxed, {step, step + 1}), around, trial_options());
   if (found.run.improvements.empty()) {
     return {};
   }
@@ -211,15 +213,16 @@ Verdict Trials::run_step(const Plan& plan, int step) {
     note_holding(found.run, step);
   } else {
     const Question question{step, found.best.data()};
-    const Verdicts answers = rig.oracles.judge({&question, 1}, Asking::all);
+    const Verdicts answers = step_oracles.oracles.judge({&question, 1}, Asking::all);
     std::vector<Violation> violations;
-    for (size_t k = 0; const gb_constraint& constraint : rig.oracles.step_constraints()) {
+    for (size_t k = 0; const gb_constraint& constraint : step_oracles.oracles.step_constraints()) {
       if (const double value = answers.steps.front()->values[k++]; value > GB_TOLERANCE) {
         violations.push_back(
             {constraint.kind, constraint.element, step, constraint.scenario, value});
       }
     }
-    verdict.weak_buses = weak_buses_of(rig.relaxed, rig.wording, std::move(violations));
+    verdict.weak_buses =
+        weak_buses_of(step_oracles.relaxed, step_oracles.wording, std::move(violations));
   }
   return verdict;
 }
@@ -265,8 +268,9 @@ Verdict Trials::run_horizon(const Plan& plan, bool is_full) {
   for (const Violation& violation : result.audit->violations) {
     verdict.violation += violation.value;
   }
-  const Rig& rig = rig_for(plan);
-  verdict.weak_buses = weak_buses_of(rig.relaxed, rig.wording, result.audit->violations);
+  const StepOracles& step_oracles = step_oracles_for(plan);
+  verdict.weak_buses =
+      weak_buses_of(step_oracles.relaxed, step_oracles.wording, result.audit->violations);
   return verdict;
 }
 
@@ -287,8 +291,10 @@ bool Trials::is_known_to_hold(const Plan& plan, int step) const {
 double Trials::violation_at(const Plan& plan, int step, std::span<const double> point) {
   const auto judge = [&]() -> Verdict {
     const Question question{step, point.data()};
-    return {.violation =
-                rig_for(plan).oracles.judge({&question, 1}, Asking::all).steps.front()->violation};
+    return {.violation = step_oracles_for(plan)
+                             .oracles.judge({&question, 1}, Asking::all)
+                             .steps.front()
+                             ->violation};
   };
   return guarded(judge).violation;
 }

@@ -33,7 +33,7 @@ class Trials {
 
   [[nodiscard]] const Case& original() const { return original_; }
   [[nodiscard]] bool has_slow_oracle() const { return has_slow_oracle_; }
-  /// With so many units that a failing trial takes far longer than one that holds.
+  /// Whether the case has so many units that a failing trial takes far longer than one that holds.
   [[nodiscard]] bool has_wide_steps() const;
   /// Without a learner, a step alone is planned so differently that it says nothing of the horizon.
   [[nodiscard]] bool can_try_steps() const;
@@ -50,9 +50,11 @@ class Trials {
   [[nodiscard]] Verdict in_full(const Plan& plan);
 
   void stop_if_over() const;
-  /// Starts the work that one remedy may take.
-  void renew_allowance();
-  [[nodiscard]] bool has_allowance() const { return step_runs_left_ > 0 && horizon_runs_left_ > 0; }
+  /// Resets the number of runs that are left, to what one remedy may take.
+  void renew_work_budget();
+  [[nodiscard]] bool has_work_budget() const {
+    return step_runs_left_ > 0 && horizon_runs_left_ > 0;
+  }
 
   [[nodiscard]] int64_t step_runs() const { return step_runs_; }
   [[nodiscard]] int64_t horizon_runs() const { return horizon_runs_; }
@@ -60,7 +62,7 @@ class Trials {
   [[nodiscard]] const std::string& first_error() const { return first_error_; }
 
  private:
-  struct Rig;
+  struct StepOracles;
 
   [[nodiscard]] double seconds() const { return seconds_before_ + watch_.seconds(); }
   [[nodiscard]] RunOptions trial_options() const;
@@ -68,7 +70,7 @@ class Trials {
   /// the horizon, for GB_NO_STEP, no more than any that held at all.
   [[nodiscard]] Pipeline with_round_limit(Pipeline pipeline, int step) const;
   void note_holding(const RunResult& result, int step);
-  Rig& rig_for(const Plan& plan);
+  StepOracles& step_oracles_for(const Plan& plan);
   [[nodiscard]] Verdict run_step(const Plan& plan, int step);
   [[nodiscard]] Verdict run_horizon(const Plan& plan, bool is_full);
   [[nodiscard]] Verdict guarded(const std::function<Verdict()>& trial);
@@ -80,7 +82,7 @@ class Trials {
   bool has_slow_oracle_ = false;
   double seconds_before_;
   Stopwatch watch_;
-  std::unique_ptr<Rig> rig_;  ///< of the plan that was tried last
+  std::unique_ptr<StepOracles> step_oracles_;  ///< of the plan that was tried last
   std::map<Plan, std::map<int, Verdict>> step_verdicts_;
   std::map<Plan, Verdict> horizon_verdicts_;
   std::map<int, int64_t> rounds_needed_;  ///< by step

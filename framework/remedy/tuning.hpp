@@ -43,24 +43,24 @@ inline constexpr double max_violation_left = 0.9;
 inline constexpr size_t max_weak_buses = 5;
 /// How many other buses compete for a generator: the most promising, and some spread over the
 /// network. The latter are left out where trials are slow: on the horizon, and with wide steps.
-inline constexpr size_t promising_rivals = 5;
-inline constexpr size_t spread_rivals = 40;
+inline constexpr size_t promising_sites = 5;
+inline constexpr size_t spread_sites = 40;
 inline constexpr size_t wide_step_columns = 64;
-/// Promise is judged at so many buses, for a generator with this share of the size.
+/// So many buses are ranked, for a generator with this share of the size.
 inline constexpr size_t ranked_buses = 300;
 inline constexpr double ranking_share = 0.9;
-/// A rival must do with this share of the size.
-inline constexpr double rival_share = 0.98;
-/// The first step down after a rival has won, as a ratio.
-inline constexpr double rival_descent = 1.06;
+/// A generator moves to another bus only if this share of its size passes there.
+inline constexpr double alternative_share = 0.98;
+/// The first step down from a size that is already near the least, as a ratio.
+inline constexpr double near_descent = 1.06;
 /// The price of added generation in a case that has no price to go by, per MWh.
 inline constexpr double fallback_price = 300;
 
 // ---- Splitting the sum of added generators ----
 
 /// The share of the sum that a move to another generator must save, and a move to a new one.
-inline constexpr double least_moving_gain = 0.04;
-inline constexpr double least_splitting_gain = 0.06;
+inline constexpr double min_moving_gain = 0.04;
+inline constexpr double min_splitting_gain = 0.06;
 /// The shares of a generator that a move tries.
 inline constexpr std::array moved_shares{1.0 / 2, 1.0 / 5, 1.0 / 16};
 /// How many new buses are tried for a part of one generator.
@@ -68,7 +68,7 @@ inline constexpr size_t splitting_sites = 4;
 inline constexpr size_t wide_splitting_sites = 1;
 /// A steep voltage droop gives its full reactive power this far from the grid's voltage.
 inline constexpr double steep_droop_pu = 0.02;
-/// A remedy mentions it if this share of its generation then does.
+/// A remedy mentions it if this share of its generation is then enough.
 inline constexpr double steep_droop_share = 0.85;
 
 // ---- Work. search.effort scales the first three. ----

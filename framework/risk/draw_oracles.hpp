@@ -7,8 +7,8 @@
 
 namespace gridbrace {
 
-/// What judges draws. The oracles get `seed` every time.
-struct Jury {
+/// What it takes to judge draws. The oracles get the same `seed` for each.
+struct DrawSetup {
   const Case& forecast;
   const std::vector<PluginChoice>& oracles;
   uint64_t seed;
@@ -21,15 +21,15 @@ struct Jury {
   }
 };
 
-/// Each draw is a case of its own to the oracles, so any oracle sees it truly.
+/// The oracles get each draw as a case of its own, so they need not know of forecast errors.
 class DrawOracles {
  public:
-  /// The schedule is one for the forecast. Throws Stop if the jury's time is over.
-  DrawOracles(const Jury& jury, const Realisation& draw, Schedule schedule)
-      : realised_(jury.forecast, draw, jury.seed),
-        oracles_(realised_.host(), jury.oracles),
+  /// The schedule is one for the forecast. Throws Stop if the setup's time is over.
+  DrawOracles(const DrawSetup& setup, const Realisation& draw, Schedule schedule)
+      : realised_(setup.forecast, draw, setup.seed),
+        oracles_(realised_.host(), setup.oracles),
         schedule_(std::move(schedule)) {
-    jury.stop_if_over();
+    setup.stop_if_over();
     realised_.carry(0, schedule_);
   }
 

@@ -8,13 +8,13 @@ namespace gridbrace {
 ErrorDistribution::ErrorDistribution(const Case& forecast, const ErrorModel& model, uint64_t seed)
     : sources_(error_sources(forecast)),
       centre_(as_forecast(sources_)),
-      spreads_(centre_.values),
+      sigmas_(centre_.values),
       random_(std::in_place, forecast, model),
       unit_correlation_(model.unit_correlation),
       first_seed_((std::mt19937_64(seed)() >> 2U) | (uint64_t{1} << 63U)) {
   for (size_t source = 0; source < sources_.size(); ++source) {
-    for (double& spread : spreads_[source]) {
-      spread *= sources_[source].is_load ? model.load_error : model.renewables_error;
+    for (double& sigma : sigmas_[source]) {
+      sigma *= sources_[source].is_load ? model.load_error : model.renewables_error;
     }
   }
 }
@@ -22,7 +22,7 @@ ErrorDistribution::ErrorDistribution(const Case& forecast, const ErrorModel& mod
 ErrorDistribution::ErrorDistribution(const Case& forecast, std::vector<Realisation> members)
     : sources_(error_sources(forecast)),
       centre_(members.front()),
-      spreads_(centre_.values),
+      sigmas_(centre_.values),
       members_(std::move(members)) {
   const auto count = static_cast<double>(members_.size());
   for (size_t source = 0; source < sources_.size(); ++source) {
@@ -38,22 +38,23 @@ ErrorDistribution::ErrorDistribution(const Case& forecast, std::vector<Realisati
       }
       mean += sum / count;
       const double variance = std::max(0.0, squares - sum * sum / count) / (count - 1);
-      spreads_[source][step] = std::copysign(std::sqrt(variance), mean);
+      sigmas_[source][step] = std::copysign(std::sqrt(variance), mean);
     }
   }
 }
 
-std::vector<double> ErrorDistribution::covary(size_t step, std::span<const double> weights) const {
+std::vector<double> ErrorDistribution::covariance_times(size_t step,
+                                                        std::span<const double> weights) const {
   std::vector<double> product(sources_.size());
   if (random_) {
     std::array<double, 2> sum_of_kind{};
     for (size_t source = 0; source < product.size(); ++source) {
-      sum_of_kind[sources_[source].is_load ? 1 : 0] += weights[source] * spread(source, step);
+      sum_of_kind[sources_[source].is_load ? 1 : 0] += weights[source] * sigma(source, step);
     }
     for (size_t source = 0; source < product.size(); ++source) {
-      const double own = weights[source] * spread(source, step);
+      const double own = weights[source] * sigma(source, step);
       const double shared = sum_of_kind[sources_[source].is_load ? 1 : 0];
-      product[source] = spread(source, step) * std::lerp(own, shared, unit_correlation_);
+      product[source] = sigma(source, step) * std::lerp(own, shared, unit_correlation_);
     }
   }
   for (const Realisation& member : members_) {

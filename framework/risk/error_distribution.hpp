@@ -18,9 +18,10 @@ class ErrorDistribution {
   /// The forecast, or the mean of the members.
   [[nodiscard]] const Realisation& centre() const { return centre_; }
   /// A standard deviation, with the sign of the centre.
-  [[nodiscard]] double spread(size_t source, size_t step) const { return spreads_[source][step]; }
+  [[nodiscard]] double sigma(size_t source, size_t step) const { return sigmas_[source][step]; }
   /// The covariance matrix of a step's errors, times a vector.
-  [[nodiscard]] std::vector<double> covary(size_t step, std::span<const double> weights) const;
+  [[nodiscard]] std::vector<double> covariance_times(size_t step,
+                                                     std::span<const double> weights) const;
 
   /// 0 for the random model, whose draws never end.
   [[nodiscard]] size_t member_count() const { return members_.size(); }
@@ -29,7 +30,7 @@ class ErrorDistribution {
  private:
   std::vector<ErrorSource> sources_;
   Realisation centre_;
-  std::vector<Series> spreads_;
+  std::vector<Series> sigmas_;
   std::vector<Realisation> members_;
   std::optional<ForecastErrors> random_;
   double unit_correlation_ = 0;

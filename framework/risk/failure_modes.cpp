@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <gridbrace/internal/dense_vectors.hpp>
 #include <numeric>
 
 #include "risk/normal.hpp"
@@ -10,9 +11,8 @@
 namespace gridbrace {
 namespace {
 
-double dot(const std::vector<double>& first, const std::vector<double>& second) {
-  return std::inner_product(first.begin(), first.end(), second.begin(), 0.0);
-}
+/// Keeps the conditional variance of two modes above 0.
+constexpr double max_mode_correlation = 0.999;
 
 /// Whether an indicator, such as "no solution", has flipped. The other values then jump too.
 bool has_jumped(std::span<const gb_constraint> constraints, const Answer& from, const Answer& to) {
@@ -54,8 +54,11 @@ Series RiskProfile::step_risks() const {
   return risks;
 }
 
-FailureModes::FailureModes(const Jury& jury, const ErrorDistribution& errors)
-    : jury_(jury), errors_(errors), all_steps_(jury.forecast.steps), by_step_(all_steps_.size()) {
+FailureModes::FailureModes(const DrawSetup& setup, const ErrorDistribution& errors)
+    : setup_(setup),
+      errors_(errors),
+      all_steps_(setup.forecast.steps),
+      by_step_(all_steps_.size()) {
   std::iota(all_steps_.begin(), all_steps_.end(), 0);
   for (const int32_t step : all_steps_) {
     for (const double sign : {1, -1}) {
@@ -69,16 +72,16 @@ FailureModes::FailureModes(const Jury& jury, const ErrorDistribution& errors)
 }
 
 double FailureModes::normalise(size_t step, Mode& mode) const {
-  mode.shift = errors_.covary(step, mode.weights);
-  const double spread = std::sqrt(std::max(0.0, dot(mode.weights, mode.shift)));
+  mode.shift = errors_.covariance_times(step, mode.weights);
+  const double sigma = std::sqrt(std::max(0.0, internal::dot(mode.weights, mode.shift)));
   for (std::vector<double>* values : {&mode.weights, &mode.shift}) {
-    std::ranges::for_each(*values, [=](double& value) { value = spread > 0 ? value / spread : 0; });
+    std::ranges::for_each(*values, [=](double& value) { value = sigma > 0 ? value / sigma : 0; });
   }
-  return spread;
+  return sigma;
 }
 
 double FailureModes::correlation(size_t step, size_t first, size_t second) const {
-  return dot(by_step_[step][first].weights, by_step_[step][second].shift);
+  return internal::dot(by_step_[step][first].weights, by_step_[step][second].shift);
 }
 
 ModeIndices FailureModes::uniform(double index) const {
@@ -150,10 +153,10 @@ double FailureModes::correlation_in_time() const {
 
 void FailureModes::discover(const Schedule& schedule, double limit) {
   const std::vector<SharedAnswer> at_centre =
-      DrawOracles(jury_, errors_.centre(), schedule).judge_steps(all_steps_);
-  const size_t slopes_per_step = at_centre.front()->values.size() * errors_.sources().size();
-  const size_t chunk = risk_tuning::max_slopes / (slopes_per_step + 1) + 1;
-  for (size_t first = 0; slopes_per_step > 0 && first < all_steps_.size(); first += chunk) {
+      DrawOracles(setup_, errors_.centre(), schedule).judge_steps(all_steps_);
+  const size_t derivatives_per_step = at_centre.front()->values.size() * errors_.sources().size();
+  const size_t chunk = risk_tuning::max_derivatives / (derivatives_per_step + 1) + 1;
+  for (size_t first = 0; derivatives_per_step > 0 && first < all_steps_.size(); first += chunk) {
     const size_t count = std::min(chunk, all_steps_.size() - first);
     discover_in(std::span(all_steps_).subspan(first, count),
                 std::span(at_centre).subspan(first, count), schedule, limit);
@@ -166,62 +169,63 @@ void FailureModes::discover_in(std::span<const int32_t> steps,
                                double limit) {
   const size_t sources = errors_.sources().size();
   const size_t constraints = at_centre.front()->values.size();
-  std::vector<std::vector<float>> slopes(steps.size(), std::vector<float>(constraints * sources));
+  std::vector<std::vector<float>> gradients(steps.size(),
+                                            std::vector<float>(constraints * sources));
   for (size_t source = 0; source < sources; ++source) {
     const Series& centre = errors_.centre().values[source];
-    Realisation probe = errors_.centre();
+    Realisation perturbed = errors_.centre();
     for (const int32_t step : steps) {
-      const double change = risk_tuning::probe_spreads * errors_.spread(source, step);
-      probe.values[source][step] =
+      const double change = risk_tuning::difference_sigmas * errors_.sigma(source, step);
+      perturbed.values[source][step] =
           std::abs(change) < std::abs(centre[step]) ? centre[step] - change : 0;
     }
-    if (probe.values[source] == centre) {
+    if (perturbed.values[source] == centre) {
       continue;
     }
-    DrawOracles draw(jury_, probe, schedule);
+    DrawOracles draw(setup_, perturbed, schedule);
     const std::vector<SharedAnswer> answers = draw.judge_steps(steps);
     for (size_t i = 0; i < steps.size(); ++i) {
-      const double change = probe.values[source][steps[i]] - centre[steps[i]];
+      const double change = perturbed.values[source][steps[i]] - centre[steps[i]];
       if (change == 0 || answers[i]->values.size() != constraints ||
           has_jumped(draw.oracles().step_constraints(), *at_centre[i], *answers[i])) {
         continue;
       }
       for (size_t k = 0; k < constraints; ++k) {
-        slopes[i][k * sources + source] =
+        gradients[i][k * sources + source] =
             static_cast<float>((answers[i]->values[k] - at_centre[i]->values[k]) / change);
       }
     }
   }
   for (size_t i = 0; i < steps.size(); ++i) {
-    add_near_modes(steps[i], at_centre[i]->values, slopes[i], limit);
+    add_near_modes(steps[i], at_centre[i]->values, gradients[i], limit);
   }
 }
 
 void FailureModes::add_near_modes(size_t step, std::span<const double> values,
-                                  std::span<const float> slopes, double limit) {
+                                  std::span<const float> gradients, double limit) {
   const size_t sources = errors_.sources().size();
   std::vector<std::pair<double, Mode>> near;
   for (size_t k = 0; k < values.size(); ++k) {
-    const std::span<const float> own = slopes.subspan(k * sources, sources);
-    double max_spread = 0;  // if all errors went the same way
+    const std::span<const float> own = gradients.subspan(k * sources, sources);
+    double max_sigma = 0;  // if all errors went the same way
     for (size_t source = 0; source < sources; ++source) {
-      max_spread += std::abs(own[source] * errors_.spread(source, step));
+      max_sigma += std::abs(own[source] * errors_.sigma(source, step));
     }
-    if (max_spread <= GB_TOLERANCE || -values[k] >= limit * max_spread) {
+    if (max_sigma <= GB_TOLERANCE || -values[k] >= limit * max_sigma) {
       continue;
     }
     Mode mode{{own.begin(), own.end()}, {}};
-    if (const double spread = normalise(step, mode); spread > 0 && -values[k] < limit * spread) {
-      near.emplace_back(-values[k] / spread, std::move(mode));
+    if (const double sigma = normalise(step, mode); sigma > 0 && -values[k] < limit * sigma) {
+      near.emplace_back(-values[k] / sigma, std::move(mode));
     }
   }
   std::ranges::stable_sort(near, {}, [](const auto& entry) { return entry.first; });
   std::vector<Mode>& known = by_step_[step];
   for (auto& entry : near) {
-    const auto is_like = [&](const Mode& other) {
-      return dot(other.weights, entry.second.shift) >= risk_tuning::same_mode_correlation;
+    const auto is_similar = [&](const Mode& other) {
+      return internal::dot(other.weights, entry.second.shift) >= risk_tuning::same_mode_correlation;
     };
-    if (known.size() < risk_tuning::max_modes_per_step && std::ranges::none_of(known, is_like)) {
+    if (known.size() < risk_tuning::max_modes_per_step && std::ranges::none_of(known, is_similar)) {
       known.push_back(std::move(entry.second));
     }
   }
@@ -246,7 +250,8 @@ void FailureModes::search_along(size_t mode, std::span<const SharedAnswer> at_ce
     for (const int32_t step : open) {
       move_along(step, mode, index_at(step), trial);
     }
-    const std::vector<SharedAnswer> answers = DrawOracles(jury_, trial, schedule).judge_steps(open);
+    const std::vector<SharedAnswer> answers =
+        DrawOracles(setup_, trial, schedule).judge_steps(open);
     for (size_t i = 0; const int32_t step : open) {
       Bracket& bracket = brackets[step];
       const bool holds = answers[i]->violation == 0;
@@ -258,8 +263,8 @@ void FailureModes::search_along(size_t mode, std::span<const SharedAnswer> at_ce
   }
 }
 
-/// The sum over the modes, the nearest first, of the probability that one fails while those before
-/// it hold. They are judged at the mean of its failing errors.
+/// Sums over the modes, the nearest first, the probability that one fails while those before it
+/// hold. The latter is approximated at the mean of the errors with which the one fails.
 void FailureModes::add_step_risk(size_t step, RiskProfile& profile) const {
   const std::vector<double>& indices = profile.indices[step];
   std::vector<size_t> order(indices.size());
@@ -269,7 +274,8 @@ void FailureModes::add_step_risk(size_t step, RiskProfile& profile) const {
     const double index = indices[order[place]];
     double alone = normal_tail(index);
     for (const size_t earlier : std::span(order).first(place)) {
-      const double rho = std::clamp(correlation(step, order[place], earlier), -0.999, 0.999);
+      const double rho = std::clamp(correlation(step, order[place], earlier), -max_mode_correlation,
+                                    max_mode_correlation);
       alone *=
           normal_tail((rho * mean_of_tail(index) - indices[earlier]) / std::sqrt(1 - rho * rho));
     }
@@ -279,7 +285,7 @@ void FailureModes::add_step_risk(size_t step, RiskProfile& profile) const {
 
 RiskProfile FailureModes::profile(const Schedule& schedule) const {
   const std::vector<SharedAnswer> at_centre =
-      DrawOracles(jury_, errors_.centre(), schedule).judge_steps(all_steps_);
+      DrawOracles(setup_, errors_.centre(), schedule).judge_steps(all_steps_);
   RiskProfile profile{uniform(0), {Series(all_steps_.size()), Series(all_steps_.size())}};
   for (size_t mode = 0; mode < risk_tuning::max_modes_per_step; ++mode) {
     search_along(mode, at_centre, schedule, profile.indices);

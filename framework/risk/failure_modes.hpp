@@ -30,7 +30,7 @@ struct RiskProfile {
 class FailureModes {
  public:
   /// Starts with two modes in each step: shortage and surplus. The arguments must outlive this.
-  FailureModes(const Jury& jury, const ErrorDistribution& errors);
+  FailureModes(const DrawSetup& setup, const ErrorDistribution& errors);
 
   [[nodiscard]] size_t count(size_t step) const { return by_step_[step].size(); }
   [[nodiscard]] double correlation(size_t step, size_t first, size_t second) const;
@@ -62,13 +62,13 @@ class FailureModes {
   void move_along(size_t step, size_t mode, double index, Realisation& scenario) const;
   void discover_in(std::span<const int32_t> steps, std::span<const SharedAnswer> at_centre,
                    const Schedule& schedule, double limit);
-  void add_near_modes(size_t step, std::span<const double> values, std::span<const float> slopes,
+  void add_near_modes(size_t step, std::span<const double> values, std::span<const float> gradients,
                       double limit);
   void search_along(size_t mode, std::span<const SharedAnswer> at_centre, const Schedule& schedule,
                     ModeIndices& indices) const;
   void add_step_risk(size_t step, RiskProfile& profile) const;
 
-  const Jury& jury_;
+  const DrawSetup& setup_;
   const ErrorDistribution& errors_;
   std::vector<int32_t> all_steps_;
   std::vector<std::vector<Mode>> by_step_;

@@ -19,14 +19,15 @@ ForecastErrors::ForecastErrors(const Case& forecast, const ErrorModel& model)
       forecast_(as_forecast(error_sources(forecast))),
       renewables_(forecast.renewables.size()),
       steps_(forecast.steps),
-      memory_(std::pow(model.time_correlation, forecast.step_hours)) {}
+      step_correlation_(std::pow(model.time_correlation, forecast.step_hours)) {}
 
 Series ForecastErrors::path(std::mt19937_64& engine) const {
-  const double novelty = std::sqrt(1 - memory_ * memory_);
+  const double innovation_weight = std::sqrt(1 - step_correlation_ * step_correlation_);
   Series values(steps_);
   for (size_t step = 0; step < steps_; ++step) {
     const double fresh = standard_normal(engine);
-    values[step] = step == 0 ? fresh : memory_ * values[step - 1] + novelty * fresh;
+    values[step] =
+        step == 0 ? fresh : step_correlation_ * values[step - 1] + innovation_weight * fresh;
   }
   return values;
 }

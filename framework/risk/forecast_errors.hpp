@@ -15,7 +15,7 @@ class ForecastErrors {
   [[nodiscard]] Realisation draw(std::mt19937_64& engine) const;
 
  private:
-  /// Standard normal values, one per step, correlated over time.
+  /// A first-order autoregressive process with standard normal values, one per step.
   [[nodiscard]] Series path(std::mt19937_64& engine) const;
   /// Multiplies the series of all loads, or of all renewables, by their factors.
   void disturb(std::span<Series> forecasts, double error, std::mt19937_64& engine) const;
@@ -24,7 +24,7 @@ class ForecastErrors {
   Realisation forecast_;
   size_t renewables_;
   size_t steps_;
-  double memory_;  ///< the correlation from one step to the next
+  double step_correlation_;  ///< from one step to the next
 };
 
 }  // namespace gridbrace

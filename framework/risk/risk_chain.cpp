@@ -10,11 +10,11 @@ namespace {
 double chance_that_step_before_holds(double correlation, double risk, double risk_before) {
   constexpr int slices = 64;
   const double index_before = index_of_tail(std::min(risk_before, 1.0));
-  const double spread = std::sqrt(std::max(1e-6, 1 - correlation * correlation));
+  const double sigma = std::sqrt(std::max(1e-6, 1 - correlation * correlation));
   double sum = 0;
   for (int slice = 0; slice < slices; ++slice) {
     const double error = index_of_tail(risk * (slice + 0.5) / slices);
-    sum += normal_tail((correlation * error - index_before) / spread);
+    sum += normal_tail((correlation * error - index_before) / sigma);
   }
   return std::max(sum / slices, risk_tuning::min_fresh_share);
 }

@@ -14,7 +14,7 @@ namespace gridbrace {
 /// makes the sum convex. Shortage and surplus each have a chain of their own.
 class RiskChain {
  public:
-  /// A term of the sum is the largest own r(t) + before r(t-1).
+  /// A term of the sum is the largest of own * r(t) + before * r(t-1) over the secants.
   struct Secant {
     double own;
     double before;

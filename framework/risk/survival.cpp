@@ -38,12 +38,12 @@ void count(Survival& survival, const Kinds& violated) {
   }
 }
 
-SurvivalStudy study_draws(const Jury& jury, const Schedule& schedule, const MonteCarlo& settings,
-                          const std::function<Realisation()>& next_draw,
+SurvivalStudy study_draws(const DrawSetup& setup, const Schedule& schedule,
+                          const MonteCarlo& settings, const std::function<Realisation()>& next_draw,
                           const std::function<bool(int64_t)>& may_go_on) {
   SurvivalStudy study{.settings = settings};
   std::map<std::string, size_t> outage_of_scenario;
-  for (const Outage& outage : jury.forecast.outages) {
+  for (const Outage& outage : setup.forecast.outages) {
     outage_of_scenario.emplace(outage.name, study.by_outage.size());
     outage_of_scenario[fmt::format("{}/{}", drawn_deviation, outage.name)] = study.by_outage.size();
     study.by_outage.push_back({.outage = outage.name});
@@ -58,7 +58,7 @@ SurvivalStudy study_draws(const Jury& jury, const Schedule& schedule, const Mont
     }
     std::vector<Kinds> by_outage(study.by_outage.size());
     Kinds anywhere;
-    for (const auto& [scenario, kinds] : failures_in({jury, next_draw(), schedule})) {
+    for (const auto& [scenario, kinds] : failures_in({setup, next_draw(), schedule})) {
       // What is tied to no outage must hold under each.
       const auto named = outage_of_scenario.find(scenario);
       const std::span<Kinds> all(by_outage);

@@ -10,16 +10,16 @@ namespace gridbrace::risk_tuning {
 
 /// Two modes with at least this correlation are one. A margin against one is 2% less for the other.
 inline constexpr double same_mode_correlation = 0.98;
-/// Each is one more scenario for the oracles.
+/// Each mode is one more scenario for the oracles.
 inline constexpr size_t max_modes_per_step = 10;
 /// The step of a finite difference, in standard deviations of its source.
-inline constexpr double probe_spreads = 0.5;
-/// The most slopes that are in memory at once.
-inline constexpr size_t max_slopes = 16'000'000;
+inline constexpr double difference_sigmas = 0.5;
+/// The most derivatives that are in memory at once.
+inline constexpr size_t max_derivatives = 16'000'000;
 
-/// Beyond it lies a probability of 1e-9.
+/// Beyond this index lies a probability of 1e-9.
 inline constexpr double max_index = 6;
-/// After these, interpolation finds the index.
+/// After so many bisections, interpolation finds the index.
 inline constexpr int index_bisections = 4;
 
 // The chain of steps

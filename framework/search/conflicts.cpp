@@ -15,7 +15,7 @@ namespace {
 using Names = std::set<std::string>;
 
 /// The model without costs, and with only the requirements of these names.
-Model only(const SchedulingModel& whole, const Names& names) {
+Model with_requirements(const SchedulingModel& whole, const Names& names) {
   Model model = whole.milp;
   std::fill(model.costs.begin(), model.costs.end(), 0);
   for (const Requirement& requirement : whole.requirements) {
@@ -31,7 +31,7 @@ Model only(const SchedulingModel& whole, const Names& names) {
 /// two columns for that, at 2 r and 2 r + 1 after the model's own.
 SchedulingModel elastic(const SchedulingModel& whole) {
   SchedulingModel model = whole;
-  model.milp = only(whole, {});
+  model.milp = with_requirements(whole, {});
   for (const auto& [name, step, row, unit, scale] : whole.requirements) {
     Terms terms = internal::terms_of(whole.milp, row);
     for (const auto& [rule, sign] : {std::pair("shortfall", 1.0), {"excess", -1.0}}) {
@@ -99,8 +99,8 @@ Conflict find_conflict(Solver& solver, const Features& features) {
   Names needed = all;
   for (const std::string& name : all) {
     needed.erase(name);
-    if (solver.solve_part({only(whole, needed), whole.names}, {}, elastic_limits).outcome !=
-        GB_MILP_INFEASIBLE) {
+    if (solver.solve_part({with_requirements(whole, needed), whole.names}, {}, elastic_limits)
+            .outcome != GB_MILP_INFEASIBLE) {
       needed.insert(name);
     }
   }

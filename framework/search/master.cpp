@@ -19,13 +19,13 @@ Master::Master(Host& host, Solver& solver, const SearchRules& rules)
     : host_(host),
       solver_(solver),
       rules_(rules),
-      untaught_(host.features(), Formulation::tight, solver.naming()),
-      model_(untaught_),
+      base_model_(host.features(), Formulation::tight, solver.naming()),
+      model_(base_model_),
       random_(host.setup().seed) {}
 
 void Master::teach(const gb_lesson& lesson) {
   if (lesson.effect == GB_LESSON_REPLACES) {
-    model_ = untaught_;
+    model_ = base_model_;
   }
   if (lesson.effect != GB_LESSON_UNCHANGED && lesson.model != nullptr) {
     model_.add_lesson(*lesson.model);
@@ -140,7 +140,8 @@ void Master::search_opening(SearchState& search, const Solution& overlapping) {
   }
 }
 
-/// A backend's integers are whole only within its tolerance, which a big-M magnifies.
+/// Solves again with the integers rounded and fixed. A backend's integers are whole only within its
+/// tolerance, which a big-M magnifies.
 Solution Master::polish(SearchState& search) const {
   Solution solution = search.result();
   if (!solution.found()) {
@@ -163,7 +164,7 @@ bool Master::forbid_overlaps(const Solution& solution, bool everywhere) {
   }
   for (const int32_t column : columns) {
     model_.milp.column_is_integer[column] = 1;
-    untaught_.milp.column_is_integer[column] = 1;
+    base_model_.milp.column_is_integer[column] = 1;
   }
   return !columns.empty();
 }

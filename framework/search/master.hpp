@@ -12,7 +12,7 @@ namespace gridbrace {
 /// What a round needs of the strategy `neighbourhoods`. The strategy `backend` always solves in
 /// full.
 enum class Effort {
-  /// A driver takes over after this round, which only owes a bound and the economic schedule.
+  /// A driver takes over after this round, which need only give a bound and the economic schedule.
   opening,
   /// The oracles rejected the last answer: keep its commitments, if that costs next to nothing.
   keep_commitment,
@@ -35,7 +35,7 @@ class Master {
   void teach(const gb_lesson& lesson);
   /// `incumbent` is the cheapest feasible schedule so far, or empty.
   [[nodiscard]] MasterAnswer solve(const Schedule& incumbent, Effort effort);
-  /// Whether a thorough search is still due: none has led to the last answer.
+  /// Whether the last answer might still gain from a thorough search.
   [[nodiscard]] bool is_thorough_search_due() const { return thorough_search_is_due_; }
   /// Of the last relaxation; empty if there was none.
   [[nodiscard]] const std::vector<double>& coupling_prices() const { return coupling_prices_; }
@@ -57,7 +57,7 @@ class Master {
   Host& host_;
   Solver& solver_;
   SearchRules rules_;
-  SchedulingModel untaught_;
+  SchedulingModel base_model_;
   SchedulingModel model_;
   std::vector<double> coupling_prices_;
   std::mt19937_64 random_;

@@ -6,56 +6,65 @@ namespace gridbrace {
 namespace {
 
 /// Bounds this close are one value.
-constexpr double same = 1e-11;
+constexpr double equal_bounds_tolerance = 1e-11;
 /// Bounds must cross by this much to prove anything: about a solver's own tolerance.
-constexpr double crossed = 1e-7;
-constexpr int most_presolve_passes = 30;
+constexpr double crossing_tolerance = 1e-7;
+/// A bound of an integer column that is this close to a whole number is that number.
+constexpr double integer_bound_tolerance = 1e-6;
+constexpr int max_presolve_passes = 30;
 
-/// Tightens column bounds row by row, and notes the rows that have nothing more to say.
+/// Bound propagation: tightens the columns' bounds row by row, and marks the rows that these bounds
+/// then imply.
 struct Propagation {
   const Model& model;
   std::vector<double> lower = model.column_lower;
   std::vector<double> upper = model.column_upper;
   std::vector<uint8_t> integer = model.column_is_integer;
-  std::vector<uint8_t> row_is_spent = std::vector<uint8_t>(model.row_lower.size());
+  std::vector<uint8_t> row_is_redundant = std::vector<uint8_t>(model.row_lower.size());
   bool changed = true;
   bool infeasible = false;
 
-  [[nodiscard]] bool is_fixed(int32_t j) const { return upper[j] - lower[j] <= same; }
+  [[nodiscard]] bool is_fixed(int32_t j) const {
+    return upper[j] - lower[j] <= equal_bounds_tolerance;
+  }
 
-  void narrow(int32_t j, double least, double most) {
+  void narrow(int32_t j, double min, double max) {
     if (integer[j] != 0) {
-      least = std::ceil(least - 1e-6);
-      most = std::floor(most + 1e-6);
+      min = std::ceil(min - integer_bound_tolerance);
+      max = std::floor(max + integer_bound_tolerance);
     }
-    infeasible = infeasible || least > upper[j] + crossed || most < lower[j] - crossed;
-    changed = changed || least > lower[j] + same || most < upper[j] - same;
-    lower[j] = std::min(std::max(lower[j], least), upper[j]);
-    upper[j] = std::max(std::min(upper[j], most), lower[j]);
+    infeasible =
+        infeasible || min > upper[j] + crossing_tolerance || max < lower[j] - crossing_tolerance;
+    changed = changed || min > lower[j] + equal_bounds_tolerance ||
+              max < upper[j] - equal_bounds_tolerance;
+    lower[j] = std::min(std::max(lower[j], min), upper[j]);
+    upper[j] = std::max(std::min(upper[j], max), lower[j]);
   }
 
   void visit(int32_t i) {
-    double least = 0;
-    double most = 0;
-    double settled = 0;
+    double min = 0;
+    double max = 0;
+    double fixed_activity = 0;
     int open = 0;
     for (int32_t k = model.row_starts[i]; k < model.row_starts[i + 1]; ++k) {
       const int32_t j = model.row_columns[k];
       const double a = model.row_coefficients[k];
-      least += a * (a > 0 ? lower[j] : upper[j]);
-      most += a * (a > 0 ? upper[j] : lower[j]);
-      settled += is_fixed(j) ? a * lower[j] : 0;
+      min += a * (a > 0 ? lower[j] : upper[j]);
+      max += a * (a > 0 ? upper[j] : lower[j]);
+      fixed_activity += is_fixed(j) ? a * lower[j] : 0;
       open += is_fixed(j) ? 0 : 1;
     }
-    const double room_above = model.row_upper[i] - least;
-    const double room_below = most - model.row_lower[i];
-    infeasible = infeasible || room_above < -crossed || room_below < -crossed;
-    if (open == 0 || (least >= model.row_lower[i] - same && most <= model.row_upper[i] + same)) {
-      row_is_spent[i] = 1;
+    const double room_above = model.row_upper[i] - min;
+    const double room_below = max - model.row_lower[i];
+    infeasible = infeasible || room_above < -crossing_tolerance || room_below < -crossing_tolerance;
+    if (open == 0 || (min >= model.row_lower[i] - equal_bounds_tolerance &&
+                      max <= model.row_upper[i] + equal_bounds_tolerance)) {
+      row_is_redundant[i] = 1;
       return;
     }
-    const bool forcing = room_above <= same || room_below <= same;
-    row_is_spent[i] = open == 1 || forcing ? 1 : 0;
+    const bool forcing =
+        room_above <= equal_bounds_tolerance || room_below <= equal_bounds_tolerance;
+    row_is_redundant[i] = open == 1 || forcing ? 1 : 0;
     for (int32_t k = model.row_starts[i]; k < model.row_starts[i + 1]; ++k) {
       const int32_t j = model.row_columns[k];
       const double a = model.row_coefficients[k];
@@ -63,26 +72,28 @@ struct Propagation {
         continue;
       }
       if (forcing) {
-        const double end = (a > 0) == (room_above <= same) ? lower[j] : upper[j];
+        const double end = (a > 0) == (room_above <= equal_bounds_tolerance) ? lower[j] : upper[j];
         narrow(j, end, end);
       } else if (open == 1) {
-        const double from = (model.row_lower[i] - settled) / a;
-        const double to = (model.row_upper[i] - settled) / a;
+        const double from = (model.row_lower[i] - fixed_activity) / a;
+        const double to = (model.row_upper[i] - fixed_activity) / a;
         narrow(j, std::min(from, to), std::max(from, to));
       } else if (integer[j] != 0 && std::isfinite(upper[j] - lower[j])) {
         // Implied bounds of continuous columns would only add degenerate vertices.
-        const double may_rise = ((a > 0 ? room_above : room_below) + crossed) / std::abs(a);
-        const double may_fall = ((a > 0 ? room_below : room_above) + crossed) / std::abs(a);
+        const double may_rise =
+            ((a > 0 ? room_above : room_below) + crossing_tolerance) / std::abs(a);
+        const double may_fall =
+            ((a > 0 ? room_below : room_above) + crossing_tolerance) / std::abs(a);
         narrow(j, upper[j] - may_fall, lower[j] + may_rise);
       }
     }
   }
 
   void run() {
-    for (int pass = 0; changed && !infeasible && pass < most_presolve_passes; ++pass) {
+    for (int pass = 0; changed && !infeasible && pass < max_presolve_passes; ++pass) {
       changed = false;
       for (int32_t i = 0; i < model.row_count(); ++i) {
-        if (row_is_spent[i] == 0) {
+        if (row_is_redundant[i] == 0) {
           visit(i);
         }
       }
@@ -90,8 +101,9 @@ struct Propagation {
   }
 };
 
-/// A column that an equation makes a sum and difference of integer columns is whole without being
-/// branched on. Of each such equation the first column is released, unless another relies on it.
+/// Implied integers: a column that an equation makes a sum and difference of integer columns is
+/// whole without branching. The first column of each such equation becomes continuous, unless an
+/// earlier equation relies on its being integer.
 void release_implied_integers(Model& model) {
   const std::vector<uint8_t> whole = model.column_is_integer;
   std::vector<uint8_t> relied_on(whole.size());
@@ -147,20 +159,21 @@ Presolved::Presolved(const Model& original, std::span<const double> fixed,
     }
   }
   for (int32_t i = 0; i < original.row_count(); ++i) {
-    if (bounds.row_is_spent[i] != 0) {
+    if (bounds.row_is_redundant[i] != 0) {
       continue;
     }
-    double settled = 0;
+    double fixed_activity = 0;
     for (int32_t k = original.row_starts[i]; k < original.row_starts[i + 1]; ++k) {
       const int32_t j = original.row_columns[k];
       if (new_index[j] < 0) {
-        settled += original.row_coefficients[k] * bounds.lower[j];
+        fixed_activity += original.row_coefficients[k] * bounds.lower[j];
       } else {
         model_.row_columns.push_back(new_index[j]);
         model_.row_coefficients.push_back(original.row_coefficients[k]);
       }
     }
-    model_.close_row(original.row_lower[i] - settled, original.row_upper[i] - settled);
+    model_.close_row(original.row_lower[i] - fixed_activity,
+                     original.row_upper[i] - fixed_activity);
     kept_rows_.push_back(i);
   }
   release_implied_integers(model_);

@@ -34,11 +34,12 @@ bool SearchState::is_finished() const {
 }
 
 Solution SearchState::result() const {
-  Solution result = verdict_.value_or(best_);
-  if (verdict_ && result.found()) {
+  Solution result = final_solution_.value_or(best_);
+  if (final_solution_ && result.found()) {
     return result;
   }
-  result.bound = std::min(std::max(bound_, verdict_ ? verdict_->bound : bound_), result.objective);
+  result.bound = std::min(std::max(bound_, final_solution_ ? final_solution_->bound : bound_),
+                          result.objective);
   if (result.found()) {
     const double gap = result.objective - result.bound;
     result.outcome = gap <= tuning::optimality_gap * std::abs(result.objective) ? GB_MILP_OPTIMAL
@@ -64,7 +65,7 @@ void SearchState::take_relaxation(Solution relaxation) {
 
 void SearchState::restart() {
   best_ = {};
-  verdict_.reset();
+  final_solution_.reset();
 }
 
 Solution SearchState::solve(const Model& milp, const Restriction& part, const Limits& limits) {

@@ -23,7 +23,7 @@ class Strategy {
 class SearchState {
  public:
   struct Progress {
-    bool has_gained = false;   ///< notably
+    bool has_gained = false;   ///< more than tuning::min_pass_gain
     bool is_exhausted = true;  ///< the sub-MIP holds nothing better
   };
 
@@ -34,7 +34,7 @@ class SearchState {
 
   [[nodiscard]] const SchedulingModel& model() const { return model_; }
   [[nodiscard]] int32_t steps() const { return host_.grid_case().steps; }
-  /// A limit may have kept it from the optimum.
+  /// It may be short of the optimum if a limit was met.
   [[nodiscard]] const Solution& relaxation() const { return relaxation_; }
   [[nodiscard]] const Solution& best() const { return best_; }
   /// Whether the backend has failed on some solve of this search.
@@ -42,15 +42,15 @@ class SearchState {
   /// Whether no heuristic is worth running.
   [[nodiscard]] bool is_finished() const;
   /// Whether `settle` has given the result.
-  [[nodiscard]] bool is_settled() const { return verdict_.has_value(); }
+  [[nodiscard]] bool is_settled() const { return final_solution_.has_value(); }
   /// The best solution, with a proved bound and the outcome that follows from both.
   [[nodiscard]] Solution result() const;
 
   /// Takes a solution if it is better than the best so far. Returns whether it is notably so.
   bool offer(Solution solution);
   void take_relaxation(Solution relaxation);
-  /// Takes the backend's word on the whole model as the result.
-  void settle(Solution verdict) { verdict_ = std::move(verdict); }
+  /// Makes the backend's answer for the whole model the result.
+  void settle(Solution solution) { final_solution_ = std::move(solution); }
   /// Forgets all solutions but the relaxation's, since more columns have become integer.
   void restart();
   /// From now on each solve starts from the basis of the one before, and the first from this one.
@@ -81,7 +81,7 @@ class SearchState {
   Basis basis_;
   Solution relaxation_;
   Solution best_;
-  std::optional<Solution> verdict_;
+  std::optional<Solution> final_solution_;
   double bound_ = -infinity;
 };
 

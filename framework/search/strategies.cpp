@@ -23,18 +23,18 @@ Basis basis_of_equations(const Model& milp) {
 }
 
 /// Per column, whether it is a charging mode that stands in no rows but eq. 4 and 5.
-std::vector<bool> lone_modes(const SchedulingModel& model) {
+std::vector<bool> uncoupled_modes(const SchedulingModel& model) {
   std::vector<int> row_counts(model.milp.costs.size());
   for (const int32_t column : model.milp.row_columns) {
     ++row_counts[column];
   }
-  std::vector<bool> is_lone(row_counts.size());
+  std::vector<bool> is_uncoupled(row_counts.size());
   for (const auto& modes : model.charging_columns) {
     for (const int32_t mode : modes) {
-      is_lone[mode] = row_counts[mode] <= 2;
+      is_uncoupled[mode] = row_counts[mode] <= 2;
     }
   }
-  return is_lone;
+  return is_uncoupled;
 }
 
 SearchState::Progress optimise_window(SearchState& search, TimeWindow window, double nodes) {
@@ -50,9 +50,9 @@ void WholeModel::run(SearchState& search) const {
   if (search.best().found()) {
     limits.start = search.best().values;
   }
-  Solution verdict = search.solve({}, limits);
-  if (verdict.outcome != GB_MILP_UNDECIDED || !search.had_failure()) {
-    search.settle(std::move(verdict));
+  Solution solution = search.solve({}, limits);
+  if (solution.outcome != GB_MILP_UNDECIDED || !search.had_failure()) {
+    search.settle(std::move(solution));
   }
 }
 
@@ -70,8 +70,8 @@ void LinearRelaxation::run(SearchState& search) const {
 
 void CrashBasis::run(SearchState& search) const {
   const SchedulingModel& model = search.model();
-  const std::vector<bool> is_lone = lone_modes(model);
-  if (std::ranges::find(is_lone, true) == is_lone.end()) {
+  const std::vector<bool> is_uncoupled = uncoupled_modes(model);
+  if (std::ranges::find(is_uncoupled, true) == is_uncoupled.end()) {
     search.start_from(basis_of_equations(model.milp));
     return;
   }
@@ -79,7 +79,7 @@ void CrashBasis::run(SearchState& search) const {
   for (int32_t i = 0; i < loose.row_count(); ++i) {
     const auto entries = loose.row_columns.begin();
     if (std::any_of(entries + loose.row_starts[i], entries + loose.row_starts[i + 1],
-                    [&](int32_t column) { return is_lone[column]; })) {
+                    [&](int32_t column) { return is_uncoupled[column]; })) {
       loose.row_lower[i] = -infinity;
       loose.row_upper[i] = infinity;
     }
@@ -90,7 +90,7 @@ void CrashBasis::run(SearchState& search) const {
     for (size_t step = 0; step < model.charging_columns[b].size(); ++step) {
       const int32_t mode = model.charging_columns[b][step];
       const double charge_mw = solution.values[model.column_of(step, model.features->charge_mw(b))];
-      if (is_lone[mode]) {
+      if (is_uncoupled[mode]) {
         search.basis().columns[mode] = charge_mw > 0 ? GB_AT_UPPER : GB_AT_LOWER;
       }
     }

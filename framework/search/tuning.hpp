@@ -58,13 +58,14 @@ inline constexpr int64_t max_failure_warnings = 3;
 
 /// The status line changes no more often than this, unless the activity does.
 inline constexpr double status_seconds = 0.1;
-/// Within a round, handing out incumbents may take this share of the run's time, plus a burst.
+/// Within a round, publishing incumbents may take this share of the run's time, plus a burst.
 inline constexpr double publishing_share = 0.05;
 inline constexpr double publishing_burst_seconds = 0.2;
-/// After Ctrl-C there is no audit if the oracles have dwelt this long on the first schedule.
+/// After Ctrl-C there is no audit if the oracles have spent this long on the first schedule.
 inline constexpr double slow_oracle_seconds = 0.2;
 
-/// In a trial, a round gains if it leaves at most this share of the violation.
+/// Under RunOptions::trial_patience, a round gains if it leaves at most this share of the
+/// violation.
 inline constexpr double trial_violation_left = 0.75;
 
 }  // namespace gridbrace::tuning

@@ -1,20 +1,21 @@
-#include "proof/ledger.hpp"
+#include "proof/proof_state.hpp"
 
-#include "proof/thresholds.hpp"
+#include "proof/tuning.hpp"
 
 namespace gridbrace::proof {
 
-Ledger::Ledger(const ProofGoal& goal, const Decomposition& parts, const std::deque<StepTree>& trees,
-               const Relaxations& relaxations)
+ProofState::ProofState(const ProofGoal& goal, const Decomposition& decomposition,
+                       const std::deque<StepTree>& trees, const Relaxations& relaxations)
     : goal_(goal),
       trees_(trees),
       relaxations_(relaxations),
-      audit_slack_(GB_TOLERANCE * parts.money_per_mw),
-      beyond_any_cost_(parts.milp.cost_offset + parts.step_money + audit_slack_) {
-  const Model& milp = parts.milp;
+      audit_slack_(GB_TOLERANCE * decomposition.cost_per_mw),
+      above_any_cost_(decomposition.milp.cost_offset + decomposition.step_cost_range +
+                      audit_slack_) {
+  const Model& milp = decomposition.milp;
   for (int32_t column = 0; column < milp.column_count(); ++column) {
     if (const double cost = milp.costs[column]; cost != 0) {
-      beyond_any_cost_ += cost * (cost > 0 ? milp.column_upper : milp.column_lower)[column];
+      above_any_cost_ += cost * (cost > 0 ? milp.column_upper : milp.column_lower)[column];
     }
   }
   if (goal.start != nullptr && goal.start->feasible()) {
@@ -25,38 +26,38 @@ Ledger::Ledger(const ProofGoal& goal, const Decomposition& parts, const std::deq
   }
 }
 
-double Ledger::allowed() const {
+double ProofState::allowed_gap() const {
   return goal_.gap * std::abs(has_schedule() ? cost_ : std::isfinite(bound_) ? bound_ : 0);
 }
 
-double Ledger::enough() const {
-  return has_schedule() ? cost_ - allowed() + audit_slack_ : beyond_any_cost_;
+double ProofState::cutoff() const {
+  return has_schedule() ? cost_ - allowed_gap() + audit_slack_ : above_any_cost_;
 }
 
-bool Ledger::is_contradicted() const {
+bool ProofState::is_contradicted() const {
   return has_schedule() && bound_ > cost_ + contradiction_slacks * audit_slack_;
 }
 
-void Ledger::note_bound(double bound) {
+void ProofState::note_bound(double bound) {
   if (bound > bound_) {
     bound_ = bound;
     report();
   }
 }
 
-void Ledger::note_schedule(Audit cheaper) {
+void ProofState::note_schedule(Audit cheaper) {
   cost_ = cheaper.cost;
   proof_.cheaper = std::move(cheaper);
   report();
 }
 
-void Ledger::report() {
+void ProofState::report() {
   if (goal_.on_progress) {
     goal_.on_progress(proof());
   }
 }
 
-Proof& Ledger::proof() {
+Proof& ProofState::proof() {
   const bool has_bound = bound_ > -infinity && (has_schedule() || !is_finished());
   proof_.lower_bound =
       has_bound ? std::optional(std::min(bound_ - audit_slack_, cost_)) : std::nullopt;

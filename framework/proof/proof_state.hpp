@@ -6,20 +6,20 @@
 
 namespace gridbrace::proof {
 
-class Ledger {
+class ProofState {
  public:
   /// All must outlive it.
-  Ledger(const ProofGoal& goal, const Decomposition& parts, const std::deque<StepTree>& trees,
-         const Relaxations& relaxations);
+  ProofState(const ProofGoal& goal, const Decomposition& decomposition,
+             const std::deque<StepTree>& trees, const Relaxations& relaxations);
 
   /// Of the cheapest feasible schedule; infinite without one.
   [[nodiscard]] double cost() const { return cost_; }
   [[nodiscard]] bool has_schedule() const { return cost_ < infinity; }
-  /// The gap in money that the goal allows.
-  [[nodiscard]] double allowed() const;
+  /// The absolute gap that the goal allows.
+  [[nodiscard]] double allowed_gap() const;
   /// A branch with this bound needs no more work.
-  [[nodiscard]] double enough() const;
-  [[nodiscard]] bool is_finished() const { return bound_ >= enough(); }
+  [[nodiscard]] double cutoff() const;
+  [[nodiscard]] bool is_finished() const { return bound_ >= cutoff(); }
   /// Whether the bound lies above a feasible schedule's cost, which only a fault can bring about.
   [[nodiscard]] bool is_contradicted() const;
   /// The most by which the audit's tolerance on the linear rows is taken to lower a cost.
@@ -37,7 +37,7 @@ class Ledger {
   const std::deque<StepTree>& trees_;
   const Relaxations& relaxations_;
   double audit_slack_;
-  double beyond_any_cost_;
+  double above_any_cost_;
   double cost_ = infinity;
   double bound_ = -infinity;  ///< before the audit's slack
   Proof proof_;
