@@ -31,7 +31,7 @@ struct Audit {
   [[nodiscard]] bool feasible() const { return violations.empty(); }
 };
 
-/// Checks every linear constraint and asks every oracle about every step, past all caches.
+/// Checks every linear constraint and asks every oracle about every step, bypassing all caches.
 [[nodiscard]] Audit audit_schedule(const Case& grid_case, OracleSet& oracles, Schedule schedule);
 
 }  // namespace gridbrace

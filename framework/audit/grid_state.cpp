@@ -114,12 +114,12 @@ bool visit_grid_states(const Case& grid_case, const OracleSet& oracles,
 }
 
 void add_shedding(const Case& grid_case, const ScenarioState& state, std::vector<ShedLoad>& loads) {
-  constexpr double least_mw = 1e-9;
+  constexpr double min_shed_mw = 1e-9;
   if (state.shed_mw.empty()) {
     return;
   }
   const auto add = [&](const std::string& group, int bus, double mw) {
-    if (std::abs(mw) > least_mw) {
+    if (std::abs(mw) > min_shed_mw) {
       loads.push_back(
           {state.step, state.deviation, state.outage, group, grid_case.network.buses[bus].id, mw});
     }

@@ -107,16 +107,15 @@ void WarningFinder::describe(Kind kind, size_t element, Warning& warning) const 
     warning.kind = "frequency";
     warning.element = "island";
     warning.message = fmt::format(
-        "An island's frequency deviates by more than {} Hz {}: by up to {:+.3g} Hz. Protection may "
-        "trip there. Set limits.max_df_hz to bound it.",
-        usual_max_df_hz, when, warning.value);
+        "An island's frequency deviates by more than {} Hz {}: it reaches {:.3g} Hz {} nominal. "
+        "Protection may trip there. Set limits.max_df_hz to bound it.",
+        usual_max_df_hz, when, std::abs(warning.value), warning.value < 0 ? "below" : "above");
   } else if (kind == Kind::generator_output) {
     warning.kind = "max_output_mw";
     warning.element = case_.generators[element].name;
     warning.message = fmt::format(
         "In an island, droop takes {} above its max_output_mw {}: to {:.4g} MW. That key limits "
-        "only "
-        "the schedule. Lower max_mw if the unit cannot give so much.",
+        "only the schedule. Lower max_mw if the unit cannot give so much.",
         warning.element, when, warning.value);
   } else if (kind == Kind::full_storage) {
     warning.kind = "full storage";

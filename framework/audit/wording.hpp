@@ -28,7 +28,7 @@ class Wording {
   /// of docs/power-flow.md as that page says. All other constraints get a general wording.
   Wording(const Case& grid_case, const OracleSet& oracles);
 
-  /// Whether the constraint's oracle is one of the former.
+  /// Whether the constraint's oracle tells the grid's state, so that its value has a known unit.
   [[nodiscard]] bool knows_scale(const gb_constraint& constraint) const {
     return !of_other_oracles_.contains({constraint.kind, constraint.element});
   }

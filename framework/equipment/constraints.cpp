@@ -26,10 +26,12 @@ const Section& constraint_section() {
      "[Series](series.md) by name, which the rule may use like numbers", non_negative, "",
      R"("type": ["object", "null"], "additionalProperties": {"$ref": "#/definitions/series"})"},
     {"when", series, "1", "", "A series of 1 for the steps in which it applies, and 0 for others"},
-    {"first_step", count, "the first", "", "It applies from this step, counting from 0", step_counts},
-    {"last_step", count, "the last", "", "And up to this one", step_counts},
-    {"from", text, "none", "", "Or from this time, as for an [outage](#scenarios)"},
-    {"until", text, "none", "", "And up to this time"},
+    {"first_step", count, "the first", "", "It applies from this step, counting from 0",
+     step_counts},
+    {"last_step", count, "the last", "", "It applies up to this step", step_counts},
+    {"from", text, "none", "",
+     "In place of `first_step`: it applies from this time, as for an [outage](#scenarios)"},
+    {"until", text, "none", "", "In place of `last_step`: it applies up to this time"},
   }, false, true};
   // clang-format on
   return section;
@@ -126,24 +128,24 @@ void audit_constraint(LinearAudit& audit, const ResolvedConstraint& constraint) 
 }
 
 /// The least and the most that the steps from `first` on can add to a sum.
-std::pair<double, double> reach_from(const Case& whole, const ResolvedConstraint& constraint,
+std::pair<double, double> range_from(const Case& whole, const ResolvedConstraint& constraint,
                                      int first) {
-  double least = 0;
-  double most = 0;
+  double min = 0;
+  double max = 0;
   for (int step = first; step < whole.steps; ++step) {
     if (constraint.stated->applies[step] == 0) {
       continue;
     }
-    least += constraint.stated->constant[step];
-    most += constraint.stated->constant[step];
+    min += constraint.stated->constant[step];
+    max += constraint.stated->constant[step];
     for (const auto& [quantity, coefficients] : constraint.terms) {
       const auto [low, high] = range_of(whole, quantity, step);
       const double weight = (*coefficients)[step];
-      least += weight * (weight > 0 ? low : high);
-      most += weight * (weight > 0 ? high : low);
+      min += weight * (weight > 0 ? low : high);
+      max += weight * (weight > 0 ? high : low);
     }
   }
-  return {least, most};
+  return {min, max};
 }
 
 /// A window gets its steps' share of what the past has left of a bound, as far as the later steps
@@ -152,16 +154,16 @@ void share_sum(const Handover& handover, const ResolvedConstraint& constraint,
                UserConstraint& part) {
   const Case& whole = handover.whole;
   const double used = constraint.sum_before(whole, handover.range.first, handover.past);
-  const auto [least_later, most_later] = reach_from(whole, constraint, handover.range.end);
+  const auto [min_later, max_later] = range_from(whole, constraint, handover.range.end);
   const double share = share_of_steps_left(constraint.stated->applies, whole.steps, handover.range);
-  const auto own_part = [&, least = least_later, most = most_later](double bound, double later) {
+  const auto own_part = [&, min = min_later, max = max_later](double bound, double later) {
     const double left = bound - used;
     return handover.allowance == Allowance::pro_rata
-               ? std::clamp(share * left, left - most, left - least)
+               ? std::clamp(share * left, left - max, left - min)
                : left - later;
   };
-  part.min = own_part(part.min, most_later);
-  part.max = own_part(part.max, least_later);
+  part.min = own_part(part.min, max_later);
+  part.max = own_part(part.max, min_later);
 }
 
 class ConstraintModule : public Module {
@@ -281,7 +283,7 @@ void keep_constraints_within_steps(Case& grid_case) {
   for (size_t i = 0; const ResolvedConstraint& constraint : resolved_constraints(grid_case)) {
     UserConstraint& stated = grid_case.constraints[i++];
     if (stated.summed || std::ranges::any_of(constraint.terms, [&](const auto& term) {
-          return has_memory(grid_case, term.quantity);
+          return spans_steps(grid_case, term.quantity);
         })) {
       std::ranges::fill(stated.applies, 0);
     }

@@ -31,7 +31,7 @@ struct ResolvedConstraint {
 
 void add_constraint_rows(SchedulingModel& model, Formulation formulation);
 
-/// Removes those that tie a step to others.
+/// Switches off the constraints that tie a step to others.
 void keep_constraints_within_steps(Case& grid_case);
 
 }  // namespace gridbrace

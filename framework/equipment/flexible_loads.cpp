@@ -25,12 +25,14 @@ const Section& flexible_load_section() {
     bus_key,
     {"max_mw", series, "", "MW", "A series. It draws any power from 0 up to this."},
     {"energy_mwh", number, "", "MWh", "What it takes within its window, met exactly"},
-    {"first_step", count, "the first", "", "Of its window, counting from 0", step_counts},
-    {"last_step", count, "the last", "", "Of its window, included", step_counts},
+    {"first_step", count, "the first", "", "The first step of its window, from 0", step_counts},
+    {"last_step", count, "the last", "", "The last step of its window", step_counts},
     {"from", text, "the horizon's start", "",
-     "Or the time at which the window opens, written like `horizon.start`, which it needs"},
+     "In place of `first_step`: the time at which the window opens, written like `horizon.start`, "
+     "which it needs"},
     {"until", text, "the horizon's end", "",
-     "The time at which it closes. A step that it covers in part gets that share of `max_mw`."},
+     "In place of `last_step`: the time at which the window closes. A step that it covers in part "
+     "gets that share of `max_mw`."},
     {"power_factor", number, "1", "",
      "A positive value draws reactive power, and a negative one feeds it in", power_factors},
     {"stops_in_outage", other, "`false`", "",
@@ -114,13 +116,13 @@ void read_flexible_load(const Entry& entry, Case& grid_case) {
        .mvar_per_unit = power_factor != nullptr ? -read_mvar_per_mw(*power_factor) : 0,
        .upper = read_power_limits(entry)});
   constexpr double rounding_mwh = 1e-9;
-  if (const double most_mwh = intake_mwh(grid_case, load, {0, grid_case.steps});
-      energy_mwh > most_mwh + rounding_mwh) {
+  if (const double max_intake_mwh = intake_mwh(grid_case, load, {0, grid_case.steps});
+      energy_mwh > max_intake_mwh + rounding_mwh) {
     throw InputError(
         entry.node.at("energy_mwh").where,
         fmt::format("{} needs {} MWh, but can take at most {:.10g} MWh in the part of its window "
                     "that the horizon covers.",
-                    entry.owner(), energy_mwh, most_mwh),
+                    entry.owner(), energy_mwh, max_intake_mwh),
         "Lower \"energy_mwh\", raise \"max_mw\", or widen the window.");
   }
   mutable_host_data<FlexibleLoads>(grid_case).push_back(load);
@@ -207,7 +209,7 @@ struct EnergyLeft {
 
   [[nodiscard]] double undeferrable_mwh() const { return std::max(0.0, left_mwh - later_mwh); }
   /// A window that took only what it must would leave the last steps at full power.
-  [[nodiscard]] double fair_share_mwh() const {
+  [[nodiscard]] double pro_rata_mwh() const {
     return window_mwh > 0 ? left_mwh * (window_mwh / (window_mwh + later_mwh)) : undeferrable_mwh();
   }
 };
@@ -272,7 +274,7 @@ class FlexibleLoadModule : public Module {
     for (FlexibleLoad& load : mutable_host_data<FlexibleLoads>(window)) {
       const EnergyLeft energy(handover, load);
       load.max_mwh = energy.left_mwh;
-      load.min_mwh = handover.allowance == Allowance::pro_rata ? energy.fair_share_mwh()
+      load.min_mwh = handover.allowance == Allowance::pro_rata ? energy.pro_rata_mwh()
                                                                : energy.undeferrable_mwh();
     }
   }

@@ -93,9 +93,9 @@ double sum_of_first(const Series& values, int count) {
   return std::accumulate(values.begin(), values.begin() + count, 0.0);
 }
 
-/// Bounds on the fuel burned so far, rather than a stock in each step. That only rises, so a bound
-/// matters only if all later ones are higher, and few are. A search of some steps then leaves the
-/// whole stock at its disposal, where fixed stocks on both sides would tie it to the same burn.
+/// The rows bound the fuel burned so far, and not a stock in each step. Since that sum only rises,
+/// a bound matters only if all later ones are higher, and few are. A search of a few steps can then
+/// use the whole stock, where fixed stocks on both sides would force the same burn as before.
 class FuelRows : public RowWriter {
  public:
   using RowWriter::RowWriter;
@@ -227,11 +227,13 @@ class FuelModule : public Module {
     find_island_needs(grid_case);
     for (int f = 0; const Node& node : named_entries(root, section()->name)) {
       const Fuel& fuel = grid_case.fuels[f];
-      const char* doubt = std::ranges::count(grid_case.generators, f++, &Generator::fuel) == 0
-                              ? "is the \"fuel\" of no generator"
-                          : fuel.island_hours > 0 && std::ranges::max(fuel.island_need_before) == 0
-                              ? "has \"island_hours\", but no outage leaves an island that burns it"
-                              : nullptr;
+      const char* doubt =
+          std::ranges::count(grid_case.generators, f++, &Generator::fuel) == 0
+              ? "is the \"fuel\" of no generator"
+          : fuel.island_hours > 0 && std::ranges::max(fuel.island_need_before) == 0
+              ? "has \"island_hours\", but none of it is kept for islands: no outage islands its "
+                "generators, or cheaper ones there cover the load"
+              : nullptr;
       if (doubt != nullptr) {
         log(LogLevel::warning, fmt::format("{}: fuel {} {}.", node.where.text(), fuel.name, doubt));
       }

@@ -33,16 +33,16 @@ void audit_minimum_times(LinearAudit& audit, size_t g) {
 /// The excess is in MW of one step's change.
 void audit_ramps(LinearAudit& audit, size_t g) {
   const Generator& unit = audit.grid_case.generators[g];
-  bool bound = unit.initially_on && unit.initial_mw != not_given;
+  bool was_on = unit.initially_on && unit.initial_mw != not_given;
   double before_mw = unit.initial_mw;
   for (int step = 0; step < audit.grid_case.steps; ++step) {
     const double power_mw = audit.value(step, audit.layout.generator_mw(g));
-    if (bound && runs(audit, step, g)) {
+    if (was_on && runs(audit, step, g)) {
       audit.check(
           "ramp_mw_per_hour", unit.name, step,
           std::abs(power_mw - before_mw) - unit.ramp_mw_per_hour * audit.grid_case.step_hours);
     }
-    bound = runs(audit, step, g);
+    was_on = runs(audit, step, g);
     before_mw = power_mw;
   }
 }

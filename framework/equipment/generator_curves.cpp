@@ -59,11 +59,11 @@ ConvexCurve read_convex_curve(const Node& points, std::string_view amount, Range
   return curve;
 }
 
-/// Both slips give a well-formed curve, and a wrong cost.
-void warn_of_slips(const Node& points, const ConvexCurve& curve, const Generator& unit) {
-  const auto warn = [&](std::string_view slip) {
+/// Both of these mistakes give a well-formed curve, but a wrong cost.
+void warn_of_likely_mistakes(const Node& points, const ConvexCurve& curve, const Generator& unit) {
+  const auto warn = [&](std::string_view mistake) {
     log(LogLevel::warning, fmt::format("{}: the {} of {} {}", points.where.text(),
-                                       in_quotes(points.key), unit.name, slip));
+                                       in_quotes(points.key), unit.name, mistake));
   };
   if (points.children.front().children.front().as_number(non_negative) > unit.max_mw) {
     warn(fmt::format("starts above its {:g} MW. Its points must be in MW, not kW.", unit.max_mw));
@@ -120,7 +120,7 @@ void read_generator_cost(const Entry& entry, Generator& unit) {
   refuse_together(node, {"cost_per_mwh", "cost_curve"});
   if (const Node* points = node.find("cost_curve")) {
     const ConvexCurve curve = read_convex_curve(*points, "cost", any_amount);
-    warn_of_slips(*points, curve, unit);
+    warn_of_likely_mistakes(*points, curve, unit);
     add_curve(curve, 1, 0, unit);
   } else if (node.find("fuel") == nullptr || node.find("cost_per_mwh") != nullptr) {
     unit.cost_per_mwh = node.at("cost_per_mwh").as_number(any_amount);
@@ -144,7 +144,7 @@ void read_generator_fuel(const Entry& entry, std::span<const Fuel> fuels, Genera
   const ConvexCurve curve = points != nullptr ? read_convex_curve(*points, "fuel", non_negative)
                                               : ConvexCurve{0, entry.number("fuel_per_mwh")};
   if (points != nullptr) {
-    warn_of_slips(*points, curve, unit);
+    warn_of_likely_mistakes(*points, curve, unit);
   }
   add_curve(curve, price, 1, unit);
   const double rounding = 1e-9 * fuel_per_hour(unit, unit.max_mw);

@@ -20,12 +20,13 @@ const Section& generator_section() {
     {"cost_per_mwh", number, "0 with `fuel`, else required", "per MWh",
      "Cost of energy, on top of its fuel", any_amount},
     {"cost_curve", other, "none", "",
-     "In its place: two or more points of [MW, cost per hour] on a [convex curve](model.md#curves)",
+     "In place of `cost_per_mwh`: two or more points of [MW, cost per hour] on a "
+     "[convex curve](model.md#curves)",
      non_negative, "", curve_schema},
-    {"fuel", text, "none", "", "The one of the [fuels](#fuels) that it burns"},
-    {"fuel_per_mwh", number, "none", "units per MWh", "What it burns"},
+    {"fuel", text, "none", "", "The name of its [fuel](#fuels)"},
+    {"fuel_per_mwh", number, "none", "units per MWh", "Fuel consumption"},
     {"fuel_curve", other, "none", "",
-     "Or two or more points of [MW, fuel per hour] on a convex curve",
+     "In place of `fuel_per_mwh`: two or more points of [MW, fuel per hour] on a convex curve",
      non_negative, "", curve_schema},
     {"start_fuel", number, "0", "units", "What a start burns"},
     {"rating_mva", positive, "`max_mw`", "MVA", "Limit on apparent power"},
@@ -43,17 +44,17 @@ const Section& generator_section() {
     {"min_starts", count, "0", "", "Fewest starts over the horizon", step_counts},
     {"max_starts", count, "no limit", "", "Most starts over the horizon", step_counts},
     {"start_cost", number, "0", "per start", "Booked in the first running step"},
-    {"no_load_cost_per_hour", number, "0", "per hour", "While it runs, whatever its output"},
+    {"no_load_cost_per_hour", number, "0", "per hour", "Paid while it runs, whatever its output"},
     {"min_up_minutes", number, "0", "min",
      "How long it stays on once started. Rounded up to whole steps; the time may run past the "
      "horizon's end."},
-    {"min_down_minutes", number, "0", "min", "Likewise, how long it stays off once stopped"},
+    {"min_down_minutes", number, "0", "min", "How long it stays off once stopped"},
     {"ramp_mw_per_hour", number, "no limit", "MW/h",
-     "On the change of output between two running steps, up and down"},
+     "Limit on the change of output between two running steps, up and down"},
     {"start_ramp_mw_per_hour", number, "no limit", "MW/h",
-     "On the rise from 0 to its first running step. It may always start to `min_mw`."},
+     "Limit on the rise from 0 to its first running step. It may always start to `min_mw`."},
     {"stop_ramp_mw_per_hour", number, "no limit", "MW/h",
-     "Likewise on the fall from its last running step to 0"},
+     "Limit on the fall from its last running step to 0"},
     {"initially_on", flag, "false", "", "Whether it runs before the first step"},
     {"initial_state_minutes", number, "long enough to switch", "min",
      "How long it has been on, or off, before the first step"},
@@ -174,11 +175,11 @@ class GeneratorModule : public Module {
                      std::vector<StepFeature>& features) const override {
     for (size_t g = 0; g < space.layout().generators; ++g) {
       const Generator& unit = space.grid_case().generators[g];
-      const double most_on = is_available(unit, step) ? 1 : 0;
+      const double max_on = is_available(unit, step) ? 1 : 0;
       features.push_back(
-          {Layout::generator_on(g), unit.name + ".on", GB_GENERATOR_ON, g, 0, most_on});
+          {Layout::generator_on(g), unit.name + ".on", GB_GENERATOR_ON, g, 0, max_on});
       features.push_back({space.layout().generator_mw(g), unit.name + ".mw", GB_GENERATOR_MW, g, 0,
-                          most_on * unit.max_mw});
+                          max_on * unit.max_mw});
     }
   }
 

@@ -1,8 +1,8 @@
 /// The fuel that the islands of an outage burn while they wait for the main grid.
 ///
 /// It follows from the load that they serve, and not from the schedule, which no longer holds once
-/// the outage has struck. Generators run as a genset controller has them, by load-dependent start
-/// and stop: the cheapest at full load start first, until they cover the load, and they share that
+/// the outage has struck. Generators follow load-dependent start and stop, as under a genset
+/// controller: the cheapest at full load start first, until they cover the load, and they share it
 /// in proportion to their sizes.
 #include <gridbrace/loads.hpp>
 #include <numeric>

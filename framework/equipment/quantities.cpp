@@ -88,22 +88,22 @@ std::pair<double, double> range_of_entry(const Case& grid_case, size_t column, s
 
 /// The reserve is linear in a point, so each entry is taken at the end that suits.
 std::pair<double, double> range_of_reserve(const Case& grid_case, size_t step) {
-  double least_mw = -reserve_need_mw(grid_case, step);
-  double most_mw = least_mw;
+  double min_mw = -reserve_need_mw(grid_case, step);
+  double max_mw = min_mw;
   for (const Generator& unit : grid_case.generators) {
-    most_mw += unit.max_mw;
+    max_mw += unit.max_mw;
   }
   for (const Storage& unit : grid_case.storages) {
-    least_mw -= unit.grid_forming ? 0 : unit.max_charge_mw;
-    most_mw += unit.grid_forming ? 0 : unit.max_discharge_mw;
+    min_mw -= unit.grid_forming ? 0 : unit.max_charge_mw;
+    max_mw += unit.grid_forming ? 0 : unit.max_discharge_mw;
   }
   for (const Renewable& unit : grid_case.renewables) {
-    least_mw -= unit.curtailable ? curtailable_mw(unit, step) : 0;
+    min_mw -= unit.curtailable ? curtailable_mw(unit, step) : 0;
   }
   for (const Injection& unit : grid_case.injections) {
-    (unit.mw_per_unit < 0 ? least_mw : most_mw) += unit.mw_per_unit * unit.upper[step];
+    (unit.mw_per_unit < 0 ? min_mw : max_mw) += unit.mw_per_unit * unit.upper[step];
   }
-  return {least_mw, most_mw};
+  return {min_mw, max_mw};
 }
 
 }  // namespace
@@ -204,10 +204,10 @@ std::pair<double, double> range_of(const Case& grid_case, Quantity quantity, siz
     case QuantityKind::renewable:
     case QuantityKind::curtailed: {
       const Renewable& unit = grid_case.renewables[index];
-      const double most_mw = unit.curtailable ? curtailable_mw(unit, step) : 0;
+      const double max_mw = unit.curtailable ? curtailable_mw(unit, step) : 0;
       return quantity.kind == QuantityKind::curtailed
-                 ? std::pair(0.0, most_mw)
-                 : std::pair(unit.output_mw[step] - most_mw, unit.output_mw[step]);
+                 ? std::pair(0.0, max_mw)
+                 : std::pair(unit.output_mw[step] - max_mw, unit.output_mw[step]);
     }
     case QuantityKind::buy:
       return {0, grid_case.grid.max_buy_mw};
@@ -223,7 +223,7 @@ std::pair<double, double> range_of(const Case& grid_case, Quantity quantity, siz
   return range_of_reserve(grid_case, step);
 }
 
-bool has_memory(const Case& grid_case, Quantity quantity) {
+bool spans_steps(const Case& grid_case, Quantity quantity) {
   const Layout layout(grid_case);
   return quantity.kind == QuantityKind::start ||
          (quantity.kind == QuantityKind::fuel &&

@@ -44,6 +44,6 @@ using Vocabulary = std::map<std::string, std::vector<std::string>, std::less<>>;
                                                  size_t step);
 
 /// Whether it depends on other steps too.
-[[nodiscard]] bool has_memory(const Case& grid_case, Quantity quantity);
+[[nodiscard]] bool spans_steps(const Case& grid_case, Quantity quantity);
 
 }  // namespace gridbrace

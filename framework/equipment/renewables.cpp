@@ -1,4 +1,4 @@
-/// The module of renewable plants. One that may be curtailed has a column for what is.
+/// The module of renewable plants. A curtailable one has a column for the curtailed power.
 #include <fmt/core.h>
 
 #include "equipment/modules.hpp"
@@ -18,15 +18,16 @@ const Section& renewable_section() {
     {"peak_mw", number, "", "MW", "Output at a profile of 1"},
     {"profile", series, "", "", "A series of factors on `peak_mw`", any_amount},
     {"rating_mva", positive, "", "MVA",
-     "Of the inverter. An output above ten times this draws a warning, as a likely slip of units."},
+     "The inverter's rating. An output above ten times this gives a warning, since the units are "
+     "probably wrong."},
     {"voltage_droop", curve, "as for storages", "",
      "Points of [voltage in pu, share of `rating_mva`]"},
     {"q_mvar", series, "none", "Mvar",
      "A series of fixed reactive power, fed in if positive, in place of the curve. The rating "
      "then limits the apparent power.", any_amount},
     {"power_factor", number, "none", "",
-     "Or Q follows the actual output: 0.95 feeds reactive power in, and −0.95 absorbs it",
-     power_factors},
+     "In place of `q_mvar`: Q follows the actual output. 0.95 feeds reactive power in, and −0.95 "
+     "absorbs it.", power_factors},
     {"curtailable", flag, "false", "",
      "The schedule may take anything from nothing to the full output"},
     {"curtailment_cost_per_mwh", number, "0", "per MWh",
@@ -54,13 +55,13 @@ Renewable read_renewable(const Entry& entry) {
   unit.available = read_availability(entry);
   zero_where_unavailable(unit.available, unit.output_mw);
   read_inverter_controls(entry, false, unit);
-  constexpr double most_oversizing = 10;
-  if (const double most_mw = std::ranges::max(unit.output_mw);
-      most_mw > most_oversizing * unit.rating_mva) {
+  constexpr double max_oversizing = 10;
+  if (const double max_mw = std::ranges::max(unit.output_mw);
+      max_mw > max_oversizing * unit.rating_mva) {
     log(LogLevel::warning,
         fmt::format("{}: renewable {} gives up to {:g} MW through an inverter of {:g} MVA. Check "
                     "the units: the profile is a share of peak_mw, and \"scale\" converts one.",
-                    entry.node.where.text(), unit.name, most_mw, unit.rating_mva));
+                    entry.node.where.text(), unit.name, max_mw, unit.rating_mva));
   }
   unit.curtailable = entry.flag("curtailable");
   unit.curtailment_cost_per_mwh = entry.number("curtailment_cost_per_mwh");

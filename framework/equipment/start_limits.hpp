@@ -9,11 +9,11 @@
 
 namespace gridbrace {
 
-/// The starts of a unit in some steps. They differ for a storage, as its idle steps may take either
-/// mode, and any count between them can be had.
-struct StartsMade {
-  int fewest = 0;
-  int most = 0;
+/// The number of a unit's starts in some steps. For a storage it is a range, since its idle steps
+/// may take either mode.
+struct StartCount {
+  int min = 0;
+  int max = 0;
 };
 
 void read_start_limits(const Entry& entry, auto& unit) {
@@ -24,10 +24,10 @@ void read_start_limits(const Entry& entry, auto& unit) {
   }
 }
 
-void audit_starts(LinearAudit& audit, const auto& unit, StartsMade made) {
-  audit.check("min_starts", unit.name, GB_NO_STEP, unit.min_starts - made.most);
+void audit_starts(LinearAudit& audit, const auto& unit, StartCount made) {
+  audit.check("min_starts", unit.name, GB_NO_STEP, unit.min_starts - made.max);
   if (unit.max_starts != unlimited_starts) {
-    audit.check("max_starts", unit.name, GB_NO_STEP, made.fewest - unit.max_starts);
+    audit.check("max_starts", unit.name, GB_NO_STEP, made.min - unit.max_starts);
   }
 }
 
@@ -40,16 +40,17 @@ std::string missed_starts(const auto& unit, const LinearViolation& violation) {
 }
 
 /// Leaves a window its share. `needed_later` starts are kept back for the steps after it.
-void share_starts(const Handover& handover, auto& unit, StartsMade made, int needed_later) {
+void share_starts(const Handover& handover, auto& unit, StartCount made, int needed_later) {
   const int64_t end = handover.range.end;
   const int64_t steps = handover.whole.steps;
-  const bool spread = handover.allowance == Allowance::pro_rata;
-  const int64_t due = spread || handover.is_last() ? unit.min_starts * end / steps : 0;
-  unit.min_starts = std::max(0, static_cast<int>(due) - made.most);
+  const bool is_pro_rata = handover.allowance == Allowance::pro_rata;
+  const int64_t due = is_pro_rata || handover.is_last() ? unit.min_starts * end / steps : 0;
+  unit.min_starts = std::max(0, static_cast<int>(due) - made.max);
   if (unit.max_starts != unlimited_starts) {
     const auto share = static_cast<int>((unit.max_starts * end + steps - 1) / steps);
-    const int allowed = spread ? std::min(share, unit.max_starts - needed_later) : unit.max_starts;
-    unit.max_starts = std::max(0, allowed - made.fewest);
+    const int allowed =
+        is_pro_rata ? std::min(share, unit.max_starts - needed_later) : unit.max_starts;
+    unit.max_starts = std::max(0, allowed - made.min);
     unit.min_starts =
         handover.is_last() ? unit.min_starts : std::min(unit.min_starts, unit.max_starts);
   }

@@ -7,8 +7,9 @@
 namespace gridbrace {
 namespace {
 
-/// The largest sum of `weight` per start over the modes that idle steps may take.
-int most_charging_starts(const LinearAudit& audit, size_t b, int weight) {
+/// The maximum of `weight` times the number of starts of charging, by dynamic programming over the
+/// two modes, since an idle step may take either. A weight of -1 thus finds the fewest.
+int max_weighted_starts(const LinearAudit& audit, size_t b, int weight) {
   constexpr int impossible = -(1 << 30);
   const bool initially_charging = audit.grid_case.storages[b].initially_charging;
   int if_charging = initially_charging ? 0 : impossible;
@@ -47,7 +48,7 @@ void audit_storage(LinearAudit& audit, size_t b) {
   }
   if (limits_starts(unit)) {
     audit_starts(audit, unit,
-                 {-most_charging_starts(audit, b, -1), most_charging_starts(audit, b, 1)});
+                 {-max_weighted_starts(audit, b, -1), max_weighted_starts(audit, b, 1)});
   }
 }
 

@@ -17,10 +17,10 @@ const Section& storage_section() {
     bus_key,
     {"max_charge_mw", number, "", "MW", "Limit on charging"},
     {"max_discharge_mw", number, "", "MW", "Limit on discharging"},
-    {"rating_mva", positive, "", "MVA", "Of the inverter"},
+    {"rating_mva", positive, "", "MVA", "The inverter's rating"},
     {"capacity_mwh", number, "", "MWh", "Usable energy"},
     {"efficiency", positive, "", "", "Above 0 and up to 1; applies on charging", {0, 1}},
-    {"initial_mwh", number, "required unless cyclic", "MWh", "Level before the first step"},
+    {"initial_mwh", number, "required unless cyclic", "MWh", "Level (state of charge) before the first step"},
     {"final_mwh", other, "`initial_mwh`", "MWh",
      "[Level after the last step](model.md#final-levels): a number, a range `[least, most]`, or "
      "`cyclic` for whichever level the schedule starts it at",
@@ -29,14 +29,16 @@ const Section& storage_section() {
      "Points of [voltage in pu, share of `rating_mva`]. A grid-forming storage has the "
      "generators' default, without a dead band."},
     {"q_mvar", series, "none", "Mvar",
-     "As for renewables. A grid-forming storage holds it on the main grid, and follows its curve "
-     "in an island.", any_amount},
+     "A series of fixed reactive power, fed in if positive, in place of `voltage_droop`. A "
+     "grid-forming storage holds it on the main grid, and follows its curve in an island.",
+     any_amount},
     {"power_factor", number, "none", "",
-     "Or Q follows P, as for renewables, so charging reverses its sign", power_factors},
+     "In place of `q_mvar`: Q follows P. At 0.95 it feeds reactive power in while discharging, and "
+     "absorbs it while charging.", power_factors},
     {"initially_charging", flag, "false", "", "Whether it charges before the first step"},
     {"min_starts", count, "0", "", "Fewest starts of charging over the horizon", step_counts},
     {"max_starts", count, "no limit", "", "Most starts of charging", step_counts},
-    {"wear_cost_per_mwh", number, "0", "per MWh", "Of energy discharged"},
+    {"wear_cost_per_mwh", number, "0", "per MWh", "Cost of wear, on the energy discharged"},
     {"self_discharge_per_hour", number, "0", "1/h",
      "The share of its level that an hour loses: 0.01 is 1%. The losses must be recharged to "
      "meet `final_mwh`.", non_negative, "", R"("exclusiveMaximum": 1)"},
@@ -51,7 +53,9 @@ const Section& storage_section() {
     {"absorb_minutes", number, "none", "min",
      "If grid-forming: for how long it must have room for the power that an island gives it",
      non_negative, "grid_forming"},
-    {"frequency_droop", curve, "none", "", "Unless grid-forming: as for renewables"},
+    {"frequency_droop", curve, "none", "",
+     "Unless grid-forming: points of [an island's frequency deviation in Hz, share of output], as "
+     "for [renewables](#renewables)"},
     {"available", series, "1", "",
      "A series of 1, or 0 for maintenance. It then gives and takes no power and is no reserve; "
      "self-discharge goes on."},
@@ -72,9 +76,9 @@ void read_losses(const Entry& entry, Storage& unit) {
 
 void make_cyclic(const Entry& entry, Storage& unit) {
   // A schedule tells the initial level through what is left of it after one step.
-  constexpr double least_retention = 1e-3;
+  constexpr double min_retention = 1e-3;
   const auto step_s = static_cast<double>(entry.context.series.horizon().step_s);
-  if (retention(unit, step_s / seconds_per_hour) < least_retention) {
+  if (retention(unit, step_s / seconds_per_hour) < min_retention) {
     throw InputError(
         entry.node.at("final_mwh").where,
         fmt::format("{} loses nearly all its energy in a step, so it cannot be cyclic.",
@@ -88,7 +92,7 @@ void make_cyclic(const Entry& entry, Storage& unit) {
                     unused->where.text(), entry.owner()));
   }
   unit.cyclic = true;
-  unit.initial_mwh = unit.final_mwh = unit.capacity_mwh / 2;  // for those who need some level
+  unit.initial_mwh = unit.final_mwh = unit.capacity_mwh / 2;  // for code that needs some level
 }
 
 void read_levels(const Entry& entry, Storage& unit) {
@@ -158,8 +162,8 @@ Storage read_storage(const Entry& entry) {
 }
 
 struct LevelBand {
-  double least_mwh;
-  double most_mwh;
+  double min_mwh;
+  double max_mwh;
 };
 
 /// The levels from which a storage's own power can reach final_mwh in the steps from `step` on.
@@ -172,33 +176,34 @@ LevelBand reachable_band(const Case& whole, const Storage& unit, int step) {
   LevelBand band{unit.final_mwh, highest_final_mwh(unit)};
   for (int later = whole.steps - 1; later >= step; --later) {
     const bool works = is_available(unit, later);
-    band = {level_before(band.least_mwh, works ? -unit.max_charge_mw : 0),
-            level_before(band.most_mwh, works ? unit.max_discharge_mw : 0)};
+    band = {level_before(band.min_mwh, works ? -unit.max_charge_mw : 0),
+            level_before(band.max_mwh, works ? unit.max_discharge_mw : 0)};
   }
   return band;
 }
 
-/// An idle storage stays in its mode, which takes the fewest starts.
-StartsMade follow_modes(const Handover& handover, size_t b, Storage& unit) {
+/// Counts the starts of charging in the past, and sets the mode in which the window begins. An idle
+/// storage is taken to stay in its mode, which takes the fewest starts.
+StartCount follow_modes(const Handover& handover, size_t b, Storage& unit) {
   constexpr int impossible = -(1 << 30);
-  int fewest = 0;
-  int most_if_charging = unit.initially_charging ? 0 : impossible;
-  int most_if_not = unit.initially_charging ? impossible : 0;
+  int min = 0;
+  int max_if_charging = unit.initially_charging ? 0 : impossible;
+  int max_if_not = unit.initially_charging ? impossible : 0;
   for (int step = 0; step < handover.range.first; ++step) {
     const double power_mw = handover.value(step, handover.layout.storage_mw(b));
     const bool charges = power_mw < -GB_TOLERANCE;
     const bool discharges = power_mw > GB_TOLERANCE;
-    fewest += charges && !unit.initially_charging ? 1 : 0;
+    min += charges && !unit.initially_charging ? 1 : 0;
     unit.initially_charging = charges || (unit.initially_charging && !discharges);
-    const int to_charging = std::max(most_if_charging, most_if_not + 1);
-    most_if_not = charges ? impossible : std::max(most_if_charging, most_if_not);
-    most_if_charging = discharges ? impossible : to_charging;
+    const int to_charging = std::max(max_if_charging, max_if_not + 1);
+    max_if_not = charges ? impossible : std::max(max_if_charging, max_if_not);
+    max_if_charging = discharges ? impossible : to_charging;
   }
-  return {fewest, unit.initially_charging ? most_if_charging : most_if_not};
+  return {min, unit.initially_charging ? max_if_charging : max_if_not};
 }
 
 /// Once the first window has chosen the level of a cyclic storage, that is its final one.
-Storage with_cycle_settled(const Handover& handover, size_t b) {
+Storage with_cycle_fixed(const Handover& handover, size_t b) {
   Storage unit = handover.whole.storages[b];
   if (unit.cyclic && handover.range.first > 0) {
     unit.cyclic = false;
@@ -208,11 +213,12 @@ Storage with_cycle_settled(const Handover& handover, size_t b) {
   return unit;
 }
 
-/// It ends on the straight line from its initial to the nearest final level, or as near to that as
-/// keeps the final level within reach. A cyclic one is so in the first window.
+/// The window's final level lies on the straight line from the initial to the nearest final level,
+/// or as near to that line as keeps the horizon's final level within reach. A cyclic storage stays
+/// cyclic in the first window.
 void inherit_storage(const Handover& handover, size_t b, Storage& unit) {
-  const Storage original = with_cycle_settled(handover, b);
-  const StartsMade made = follow_modes(handover, b, unit);
+  const Storage original = with_cycle_fixed(handover, b);
+  const StartCount made = follow_modes(handover, b, unit);
   unit.cyclic = original.cyclic;
   unit.final_mwh = original.final_mwh;
   if (handover.range.first > 0) {
@@ -226,11 +232,11 @@ void inherit_storage(const Handover& handover, size_t b, Storage& unit) {
   }
   const LevelBand band = reachable_band(handover.whole, original, handover.range.end);
   const double share = static_cast<double>(handover.range.end) / handover.whole.steps;
-  const double aim_mwh =
+  const double target_mwh =
       std::clamp(original.initial_mwh, original.final_mwh, highest_final_mwh(original));
   unit.max_final_mwh = not_given;
-  unit.final_mwh = std::clamp(original.initial_mwh + share * (aim_mwh - original.initial_mwh),
-                              band.least_mwh, band.most_mwh);
+  unit.final_mwh = std::clamp(original.initial_mwh + share * (target_mwh - original.initial_mwh),
+                              band.min_mwh, band.max_mwh);
   const double left_if_idle_mwh =
       unit.final_mwh * std::pow(retention(unit, handover.whole.step_hours),
                                 handover.whole.steps - handover.range.end);
@@ -355,7 +361,7 @@ class StorageModule : public Module {
   [[nodiscard]] std::vector<EndCondition> end_conditions(const Handover& handover) const override {
     std::vector<EndCondition> conditions;
     for (size_t b = 0; b < handover.layout.storages; ++b) {
-      const Storage unit = with_cycle_settled(handover, b);
+      const Storage unit = with_cycle_fixed(handover, b);
       if (unit.cyclic) {
         continue;
       }
@@ -365,7 +371,7 @@ class StorageModule : public Module {
         moved.final_mwh = std::clamp(level_mwh, 0.0, moved.capacity_mwh);
       };
       conditions.push_back(
-          {"storages." + unit.name + ".final_mwh", band.least_mwh, band.most_mwh, move_to});
+          {"storages." + unit.name + ".final_mwh", band.min_mwh, band.max_mwh, move_to});
     }
     return conditions;
   }

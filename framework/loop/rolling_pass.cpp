@@ -16,9 +16,11 @@ std::string describe(StepRange range) {
                            : fmt::format("steps {} to {}", range.first, range.end - 1);
 }
 
-/// Whether it has anything that the windows share out.
+/// Whether it has anything that the windows share out. Injections count for the energy of flexible
+/// loads.
 bool has_totals(const Case& grid_case) {
-  return std::ranges::any_of(grid_case.constraints, &UserConstraint::summed) ||
+  return !grid_case.injections.empty() ||
+         std::ranges::any_of(grid_case.constraints, &UserConstraint::summed) ||
          std::ranges::any_of(grid_case.fuels, &Fuel::has_stock) ||
          std::ranges::any_of(grid_case.generators, limits_starts<Generator>) ||
          std::ranges::any_of(grid_case.storages, limits_starts<Storage>);

@@ -106,7 +106,7 @@ double RiskSearch::measure(const Candidate& candidate, double share_of_draws) co
       setup_, errors_, schedule, modes_, candidate.profile.indices,
       static_cast<size_t>(share_of_draws * static_cast<double>(draws_for(expected))), max_judged_);
   log(LogLevel::debug,
-      fmt::format("survival: a risk of {:.4g} at a sum of {:.4g}; the aim is {:.4g}", risk,
+      fmt::format("survival: a risk of {:.4g} at a sum of {:.4g}; the goal is {:.4g}", risk,
                   candidate.summed_risk, risk_goal_));
   return risk;
 }
@@ -290,10 +290,10 @@ void RiskSearch::calibrate_budget() {
   }
 }
 
-void RiskSearch::start(const Audit& plain, double risk_goal) {
+void RiskSearch::start(const Audit& base, double risk_goal) {
   risk_goal_ = budget_ = risk_goal;
   index_ = first_index();
-  Candidate& first = candidates_.add(plain.schedule, near_index());
+  Candidate& first = candidates_.add(base.schedule, near_index());
   first.windows = result_.windows;
   note(first, "run");
 }
@@ -302,9 +302,9 @@ void RiskSearch::seek(double risk_goal) {
   budget_ *= risk_goal / risk_goal_;
   risk_goal_ = risk_goal;
   // The horizon is no safer than its worst step, whose risk is known well enough to save the draws.
-  if (Candidate& plain = candidates_.all().front();
-      std::ranges::max(plain.profile.step_risks()) <= 2 * risk_goal_) {
-    estimate(plain);
+  if (Candidate& base = candidates_.all().front();
+      std::ranges::max(base.profile.step_risks()) <= 2 * risk_goal_) {
+    estimate(base);
   }
   const bool may_blend = !couples_steps_ && !pipeline_.rolling;
   if (may_blend && !is_done()) {

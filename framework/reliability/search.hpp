@@ -21,7 +21,7 @@ class RiskSearch {
   std::function<void(const Candidate&)> on_cheaper = {};
 
   /// Takes the feasible schedule of the run without generated scenarios.
-  void start(const Audit& plain, double risk_goal);
+  void start(const Audit& base, double risk_goal);
   /// Seeks the cheapest schedule whose risk is at most `risk_goal`. Throws Stop if the time is up.
   void seek(double risk_goal);
   /// Notes that the best candidate is riskier than it seemed.

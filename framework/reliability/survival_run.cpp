@@ -44,7 +44,7 @@ class SurvivalRun {
                                 : ErrorDistribution(grid_case, target.errors, pipeline.seed)) {}
 
   void run() {
-    const Audit plain = *result_.audit;
+    const Audit base = *result_.audit;
     try {
       RiskSearch search(pipeline_, setup_, errors_, target_, seconds_, result_);
       if (options_.on_incumbent) {
@@ -52,7 +52,7 @@ class SurvivalRun {
           options_.on_incumbent(one.audit.schedule);
         };
       }
-      seek_and_check(search, plain);
+      seek_and_check(search, base);
     } catch (const Stop&) {
       ending_ = interrupted() ? StopReason::interrupted : StopReason::max_seconds;
     } catch (const std::runtime_error& failure) {
@@ -89,13 +89,13 @@ class SurvivalRun {
     return allowed * std::max(tuning::min_goal_share, 1 - tuning::goal_sigmas * error);
   }
 
-  void seek_and_check(RiskSearch& search, const Audit& plain) {
+  void seek_and_check(RiskSearch& search, const Audit& base) {
     double risk_goal = first_risk_goal(search);
     const Candidate* checked = nullptr;
     while (true) {
       try {
         if (checked == nullptr) {
-          search.start(plain, risk_goal);
+          search.start(base, risk_goal);
         }
         search.seek(risk_goal);
       } catch (const Stop&) {
@@ -265,12 +265,12 @@ class SurvivalRun {
 
 RunResult run_for_survival(const Pipeline& pipeline, const Case& grid_case,
                            const SurvivalTarget& target, const RunOptions& options) {
-  Pipeline plain = pipeline;
-  plain.stop.max_seconds /= 2;
-  RunOptions plain_options = options;
-  plain_options.on_incumbent = nullptr;  // its schedules need not meet the target
-  RunResult result = run_pipeline(plain, grid_case, plain_options);
-  add_proof(plain, grid_case, plain_options, result);
+  Pipeline base = pipeline;
+  base.stop.max_seconds /= 2;
+  RunOptions base_options = options;
+  base_options.on_incumbent = nullptr;  // its schedules need not meet the target
+  RunResult result = run_pipeline(base, grid_case, base_options);
+  add_proof(base, grid_case, base_options, result);
   result.survival = {.target = target.share, .runs = 1};
   if (result.status == Status::feasible) {
     result.survival->cost_without_target = result.audit->cost;

@@ -7,6 +7,7 @@
 
 #include "audit/unit_list.hpp"
 #include "equipment/generators.hpp"
+#include "equipment/unit_keys.hpp"
 #include "remedy/levers.hpp"
 #include "remedy/tuning.hpp"
 
@@ -145,8 +146,8 @@ Lever generation_lever(const Case& original) {
                                   .rating_mva = change.size,
                                   .max_mvar = change.size,
                                   .droop_mw_per_hz = change.size / 2,
-                                  .droop_pu = {0.92, 1.08},
-                                  .droop_share = {1, -1},
+                                  .droop_pu = generator_droop().at,
+                                  .droop_share = generator_droop().share,
                                   .min_output_mw = Series(original.steps),
                                   .max_output_mw = Series(original.steps, change.size)});
   };
@@ -303,8 +304,8 @@ Family grid_forming_levers(const Case& original) {
       forming.grid_forming = true;
       forming.droop_mw_per_hz = (forming.max_charge_mw + forming.max_discharge_mw) / 2;
       forming.backup_minutes = 15;
-      forming.droop_pu = {0.92, 1.08};
-      forming.droop_share = {1, -1};
+      forming.droop_pu = generator_droop().at;
+      forming.droop_share = generator_droop().share;
       forming.frequency_droop_hz = forming.frequency_droop_share = {};
     };
     const auto describe = [unit](const Change& /*change*/, const Case& /*changed*/) {

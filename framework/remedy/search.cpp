@@ -285,7 +285,7 @@ RemedySearch remedy_search_due(const Pipeline& pipeline, const RunResult& result
     return skipped("the run was cut short, and the case may need none");
   }
   if (!pipeline.remedies && !pipeline.learner && !pipeline.oracles.empty()) {
-    return skipped("a pipeline without a learner cannot mend a schedule");
+    return skipped("a pipeline without a learner cannot repair a schedule");
   }
   return {.outcome = RemedySearch::Outcome::unfinished, .note = remedy::unfinished_note};
 }
