@@ -78,7 +78,8 @@ Audit audit_schedule(const Case& grid_case, OracleSet& oracles, Schedule schedul
     if (value > GB_TOLERANCE) {
       audit.violations.push_back(
           {constraint.kind, constraint.element, step, constraint.scenario, value,
-           wording.text(wording.finding(constraint, value), step, constraint.scenario)});
+           wording.text(wording.finding(constraint, value), step, constraint.scenario),
+           wording.is_loss_of_supply(constraint, value)});
     }
   };
   const Question question{GB_NO_STEP, audit.schedule.data()};

@@ -13,6 +13,7 @@ struct Violation {
   std::string scenario;  ///< empty for a linear constraint
   double value = 0;
   std::string text = {};  ///< in the user's units and names, with the time and the scenario
+  bool is_loss_of_supply = false;  ///< see Wording::is_loss_of_supply
 };
 
 struct Audit {

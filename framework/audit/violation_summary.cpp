@@ -6,8 +6,6 @@
 #include <map>
 #include <set>
 
-#include "audit/wording.hpp"
-
 namespace gridbrace {
 namespace {
 
@@ -66,9 +64,8 @@ std::vector<std::string> explain_violations(const Case& grid_case,
   std::map<std::tuple<std::string, bool, std::string>, size_t> index_by_cause;
   std::vector<Group> groups;
   for (const Violation& violation : violations) {
-    const bool is_dead = violation.text.starts_with(Wording::no_supply);
-    const auto [entry, is_new] =
-        index_by_cause.try_emplace({violation.kind, is_dead, violation.scenario}, groups.size());
+    const auto [entry, is_new] = index_by_cause.try_emplace(
+        {violation.kind, violation.is_loss_of_supply, violation.scenario}, groups.size());
     Group& group = is_new ? groups.emplace_back() : groups[entry->second];
     if (is_new || violation.value > group.worst->value) {
       group.worst = &violation;

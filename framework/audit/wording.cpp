@@ -71,6 +71,24 @@ std::string island_storage(const Storage& unit, std::string_view kind, double va
 
 }  // namespace
 
+std::vector<int> buses_of(const Case& grid_case, Element element) {
+  using enum Element::Kind;
+  const auto [kind, index] = element;
+  if (kind == branch) {
+    return {grid_case.network.branches[index].from, grid_case.network.branches[index].to};
+  }
+  return {kind == bus         ? static_cast<int>(index)
+          : kind == generator ? grid_case.generators[index].bus
+          : kind == storage   ? grid_case.storages[index].bus
+          : kind == renewable ? grid_case.renewables[index].bus
+          : kind == injection ? grid_case.injections[index].bus
+                              : connections_of(grid_case)[index].bus};
+}
+
+bool is_rating_kind(std::string_view kind) {
+  return kind == "line" || kind == "generator" || kind == "inverter" || kind == "grid connection";
+}
+
 Wording::Wording(const Case& grid_case, const OracleSet& oracles)
     : case_(grid_case), connections_(connections_of(grid_case)) {
   using enum Element::Kind;
@@ -136,6 +154,18 @@ std::string Wording::part_in_words(std::string_view part) const {
              : fmt::format("the {}", part);
 }
 
+bool Wording::is_loss_of_supply(const gb_constraint& constraint, double value) const {
+  const std::string_view kind = constraint.kind;
+  if (value <= GB_TOLERANCE || (kind != "undervoltage" && kind != "supply") ||
+      !knows_scale(constraint)) {
+    return false;
+  }
+  const std::optional<Element> element = locate(kind, constraint.element);
+  return element && (element->kind == Element::Kind::bus
+                         ? case_.min_voltage_pu_at(element->index) - value < GB_TOLERANCE
+                         : element->kind == Element::Kind::injection);
+}
+
 std::string Wording::voltage_finding(std::string_view kind, size_t bus, double value) const {
   const bool is_low = kind == "undervoltage";
   if (!is_low && kind != "overvoltage") {
@@ -144,9 +174,6 @@ std::string Wording::voltage_finding(std::string_view kind, size_t bus, double v
   const double limit_pu = is_low ? case_.min_voltage_pu_at(bus) : case_.max_voltage_pu_at(bus);
   const double voltage_pu = is_low ? limit_pu - value : limit_pu + value;
   const std::string& place = in_words({Element::Kind::bus, bus});
-  if (is_low && voltage_pu < GB_TOLERANCE) {
-    return fmt::format("{} at {}", no_supply, place);
-  }
   return fmt::format("{} of {} pu (limit {:.6g} pu) at {}",
                      value > GB_TOLERANCE ? kind : "a voltage", distinct_from(limit_pu, voltage_pu),
                      limit_pu, place);
@@ -158,13 +185,10 @@ std::string Wording::element_finding(std::string_view kind, Element element, dou
     return voltage_finding(kind, element.index, value);
   }
   if (element.kind == injection && kind == "supply") {
-    return value > GB_TOLERANCE ? fmt::format("{} at {}", no_supply, in_words(element))
-                                : in_words(element) + " supplied, or idle";
+    return in_words(element) + " supplied, or idle";
   }
-  const bool is_rating =
-      kind == "line" || kind == "generator" || kind == "inverter" || kind == "grid connection";
   const std::string state =
-      is_rating ? loading_in_words(value)
+      is_rating_kind(kind) ? loading_in_words(value)
       : element.kind == generator
           ? island_generator(case_, case_.generators[element.index], kind, value)
       : element.kind == storage ? island_storage(case_.storages[element.index], kind, value)
@@ -194,8 +218,9 @@ std::string Wording::finding(const gb_constraint& constraint, double value) cons
   std::string found;
   if (knows_scale(constraint)) {
     const std::optional<Element> element = locate(constraint.kind, constraint.element);
-    found = element ? element_finding(constraint.kind, *element, value)
-                    : part_finding(constraint.kind, constraint.element, value);
+    found = element && is_loss_of_supply(constraint, value) ? "no supply at " + in_words(*element)
+            : element ? element_finding(constraint.kind, *element, value)
+                      : part_finding(constraint.kind, constraint.element, value);
   }
   return found.empty() ? general_finding(constraint, value) : found;
 }

@@ -18,12 +18,15 @@ struct Element {
   size_t index;  ///< among those of its kind
 };
 
+/// The buses of an element: one, or the from and to bus of a branch.
+[[nodiscard]] std::vector<int> buses_of(const Case& grid_case, Element element);
+
+/// Whether this kind of constraint in docs/power-flow.md has the value loading - 1.
+[[nodiscard]] bool is_rating_kind(std::string_view kind);
+
 /// Each finding is a noun phrase, without time or scenario.
 class Wording {
  public:
-  /// How the finding of a dead bus starts.
-  static constexpr std::string_view no_supply = "no supply";
-
   /// The case must outlive this. An oracle that tells the grid's state is taken to scale the kinds
   /// of docs/power-flow.md as that page says. All other constraints get a general wording.
   Wording(const Case& grid_case, const OracleSet& oracles);
@@ -32,6 +35,9 @@ class Wording {
   [[nodiscard]] bool knows_scale(const gb_constraint& constraint) const {
     return !of_other_oracles_.contains({constraint.kind, constraint.element});
   }
+  /// Whether a value says that a bus or a flexible load has no supply. An oracle has only the value
+  /// to say so: docs/power-flow.md gives a dead bus a voltage of 0.
+  [[nodiscard]] bool is_loss_of_supply(const gb_constraint& constraint, double value) const;
   /// For the value g of an oracle's constraint, whether it holds or not.
   [[nodiscard]] std::string finding(const gb_constraint& constraint, double value) const;
   [[nodiscard]] std::string finding(const LinearViolation& violation) const;

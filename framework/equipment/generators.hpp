@@ -5,10 +5,10 @@
 
 namespace gridbrace {
 
-/// The cost of its last MWh at full load, which is the highest of its cost curve.
-[[nodiscard]] inline double max_cost_per_mwh(const Generator& unit) {
+/// The slope of its cost curve just below this output. At max_mw it is the highest.
+[[nodiscard]] inline double marginal_cost_per_mwh(const Generator& unit, double power_mw) {
   double cost = unit.cost_per_mwh;
-  for (size_t k = 0; k < unit.bend_mw.size() && unit.bend_mw[k] < unit.max_mw; ++k) {
+  for (size_t k = 0; k < unit.bend_mw.size() && unit.bend_mw[k] < power_mw; ++k) {
     cost += unit.bend_cost_per_mwh[k];
   }
   return cost;

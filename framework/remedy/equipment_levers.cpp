@@ -64,7 +64,7 @@ double ample_flow_mva(const Case& original) {
 double price_of_added_energy(const Case& original) {
   double price = std::ranges::max(original.grid.buy_price);
   for (const Generator& unit : original.generators) {
-    price = std::max(price, max_cost_per_mwh(unit));
+    price = std::max(price, marginal_cost_per_mwh(unit, unit.max_mw));
   }
   return price > 0 ? std::ceil(price) : tuning::fallback_price;
 }

@@ -24,7 +24,7 @@ Case without_coupling(Case changed) {
   double highest_price = std::max(
       {0.0, std::ranges::max(changed.grid.buy_price), std::ranges::max(changed.grid.sell_price)});
   for (Generator& unit : changed.generators) {
-    highest_price = std::max(highest_price, max_cost_per_mwh(unit));
+    highest_price = std::max(highest_price, marginal_cost_per_mwh(unit, unit.max_mw));
     const bool never_runs = unit.max_starts == 0 && !unit.initially_on;
     unit.min_starts = 0;
     unit.max_starts = never_runs ? 0 : unlimited_starts;
@@ -52,20 +52,6 @@ Case without_coupling(Case changed) {
   return changed;
 }
 
-std::vector<int> buses_of(const Case& changed, Element element) {
-  using enum Element::Kind;
-  const auto [kind, index] = element;
-  if (kind == branch) {
-    return {changed.network.branches[index].to, changed.network.branches[index].from};
-  }
-  return {kind == bus         ? static_cast<int>(index)
-          : kind == generator ? changed.generators[index].bus
-          : kind == storage   ? changed.storages[index].bus
-          : kind == renewable ? changed.renewables[index].bus
-          : kind == injection ? changed.injections[index].bus
-                              : connections_of(changed)[index].bus};
-}
-
 /// The place of the worst violation of each kind under each outage.
 std::vector<int> weak_buses_of(const Case& changed, const Wording& wording,
                                std::vector<Violation> violations) {
@@ -76,7 +62,8 @@ std::vector<int> weak_buses_of(const Case& changed, const Wording& wording,
     const std::string outage = violation.scenario.substr(violation.scenario.find('/') + 1);
     const std::optional<Element> element = wording.locate(violation.kind, violation.element);
     if (element && causes.emplace(violation.kind, outage).second) {
-      std::ranges::copy(buses_of(changed, *element), std::back_inserter(weak));
+      // A branch's to bus comes first, since it usually lies further from the supply.
+      std::ranges::reverse_copy(buses_of(changed, *element), std::back_inserter(weak));
     }
   }
   return weak;

@@ -13,7 +13,7 @@
 namespace gridbrace::report {
 namespace {
 
-constexpr double longest_step_s = 1e9;
+constexpr double max_step_s = 1e9;
 
 int64_t second_of_day(int64_t clock_s) {
   return (clock_s % seconds_per_day + seconds_per_day) % seconds_per_day;
@@ -27,7 +27,7 @@ double in_hours(int64_t seconds) { return static_cast<double>(seconds) / seconds
 
 Clock::Clock(const RunData& data)
     : steps_(data.steps),
-      step_s_(std::llround(std::clamp(data.step_hours * seconds_per_hour, 1.0, longest_step_s))) {
+      step_s_(std::llround(std::clamp(data.step_hours * seconds_per_hour, 1.0, max_step_s))) {
   const auto add = [this](int step, const std::string& time) {
     const auto stamp = parse_stamp(time, DateOrder::day_first);
     if (stamp) {

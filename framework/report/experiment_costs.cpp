@@ -12,13 +12,13 @@ namespace {
 constexpr double same_cost_share = 1e-6;
 constexpr int curve_intervals = 160;
 /// A logarithmic grid cannot start at 0.
-constexpr double least_effort = 1e-4;
+constexpr double min_effort = 1e-4;
 
 CostQuartiles quartiles_at(const Cell& cell, Effort effort, double spent) {
   Values costs;
-  for (const Descent& descent : cell.descents) {
+  for (const Trajectory& trajectory : cell.trajectories) {
     costs.push_back(std::numeric_limits<double>::infinity());
-    for (const Progress& step : descent.improvements) {
+    for (const Progress& step : trajectory.improvements) {
       costs.back() = step.*effort <= spent ? step.cost : costs.back();
     }
   }
@@ -32,7 +32,7 @@ CostQuartiles quartiles_at(const Cell& cell, Effort effort, double spent) {
 
 bool is_same_cost(double first, double second) {
   return std::abs(first - second) <=
-         same_cost_share * std::max({std::abs(first), std::abs(second), least_reference_cost});
+         same_cost_share * std::max({std::abs(first), std::abs(second), min_reference_cost});
 }
 
 Gaps gaps_of(const Cell& cell) {
@@ -44,9 +44,9 @@ Gaps gaps_of(const Cell& cell) {
     excesses.push_back(cost - best);
   }
   gaps.mean_excess = mean_of(excesses);
-  if (const double scale = std::abs(best); scale >= least_reference_cost) {
+  if (const double scale = std::abs(best); scale >= min_reference_cost) {
     gaps.mean = gaps.mean_excess / scale;
-    gaps.least = quantile(excesses, 0) / scale;
+    gaps.min = quantile(excesses, 0) / scale;
     gaps.median = quantile(excesses, 0.5) / scale;
     gaps.largest = quantile(excesses, 1) / scale;
   }
@@ -55,17 +55,17 @@ Gaps gaps_of(const Cell& cell) {
 
 std::vector<CostQuartiles> cost_curve(const Cell& cell, Effort effort) {
   Range span;
-  for (const Descent& descent : cell.descents) {
-    for (const Progress& step : descent.improvements) {
+  for (const Trajectory& trajectory : cell.trajectories) {
+    for (const Progress& step : trajectory.improvements) {
       span.add(step.*effort);
     }
   }
   if (span.empty()) {
     return {};
   }
-  const double first = std::max(span.low, least_effort);
-  for (const Descent& descent : cell.descents) {
-    span.add(descent.end.*effort);
+  const double first = std::max(span.low, min_effort);
+  for (const Trajectory& trajectory : cell.trajectories) {
+    span.add(trajectory.end.*effort);
   }
   const double last = std::max(span.high, first);
   const auto figures = [](const CostQuartiles& point) {

@@ -6,7 +6,7 @@
 namespace gridbrace::report::study {
 
 /// No share is taken of a cost that is nearer to 0 than this, in the case's currency.
-inline constexpr double least_reference_cost = 0.01;
+inline constexpr double min_reference_cost = 0.01;
 
 /// Whether two costs differ by no more than the solvers' tolerances.
 [[nodiscard]] bool is_same_cost(double first, double second);
@@ -16,7 +16,7 @@ struct Gaps {
   size_t runs_at_best = 0;
   double mean_excess = unknown;  ///< cost - best
   double mean = unknown;
-  double least = unknown;
+  double min = unknown;
   double median = unknown;
   double largest = unknown;
 };

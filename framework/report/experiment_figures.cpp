@@ -13,8 +13,8 @@
 namespace gridbrace::report::study {
 namespace {
 
-constexpr size_t most_drawn_cells = 24;  // of one case
-constexpr size_t most_dots = 200;
+constexpr size_t max_drawn_cells = 24;  // of one case
+constexpr size_t max_dots = 200;
 
 void draw_costs(Svg& svg, std::span<const Cell> cells, const std::string& currency) {
   constexpr double height = 44;
@@ -43,7 +43,7 @@ void draw_costs(Svg& svg, std::span<const Cell> cells, const std::string& curren
       svg.stroke(Path().move(at(0), y).line(at(1), y), {colour::grey, 1}, cell.label);
       svg.fill(Path().box({at(0.25), y - 9, at(0.75), y + 9}), {colour::sky, Hatch::none, 0.45});
       Path dots;
-      for (size_t i = 0; i < costs.size(); i += costs.size() / most_dots + 1) {
+      for (size_t i = 0; i < costs.size(); i += costs.size() / max_dots + 1) {
         const double aside = static_cast<double>((i * 3 + 2) % 5) * 3 - 6;
         dots.marker(Marker::circle, plot.x(costs[i]), y + aside, 2.2);
       }
@@ -160,7 +160,7 @@ void add_bands(Page& page, const CaseGroup& group, size_t first, const Abscissa&
 }  // namespace
 
 void add_figures(Page& page, const CaseGroup& group, size_t number) {
-  const auto cells = std::span(group.cells).first(std::min(group.cells.size(), most_drawn_cells));
+  const auto cells = std::span(group.cells).first(std::min(group.cells.size(), max_drawn_cells));
   if (std::ranges::any_of(cells,
                           [](const Cell& cell) { return !cell.sorted(&Run::cost).empty(); })) {
     page.figure(fmt::format("costs-{}", number), fmt::format("Costs on {}", group.label),

@@ -20,8 +20,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr size_t most_cases = 24;
-constexpr size_t most_listed = 2000;
+constexpr size_t max_cases = 24;
+constexpr size_t max_listed = 2000;
 
 double success_percent(const Cell& cell) {
   return 100.0 * static_cast<double>(cell.sorted(&Run::cost).size()) /
@@ -33,10 +33,11 @@ TextTable statistics_of(const CaseGroup& group) {
       {"Pipeline", "Runs", "Success", "Mean", "Deviation", "Minimum", "Maximum", "Mean time (s)"}};
   for (const Cell& cell : group.cells) {
     const Values costs = cell.sorted(&Run::cost);
-    table.rows.push_back(
-        {cell.label, std::to_string(cell.runs.size()), significant(success_percent(cell)) + "%",
-         fixed(mean_of(costs), 2), fixed(deviation_of(costs), 2), fixed(quantile(costs, 0), 2),
-         fixed(quantile(costs, 1), 2), significant(mean_of(cell.sorted(&Run::seconds)))});
+    table.rows.push_back({cell.label, std::to_string(cell.runs.size()),
+                          significant(success_percent(cell)) + "%", fixed(mean_of(costs), 2),
+                          fixed(standard_deviation_of(costs), 2), fixed(quantile(costs, 0), 2),
+                          fixed(quantile(costs, 1), 2),
+                          significant(mean_of(cell.sorted(&Run::seconds)))});
   }
   return table;
 }
@@ -44,7 +45,7 @@ TextTable statistics_of(const CaseGroup& group) {
 TextTable runs_of(const fs::path& directory, const CaseGroup& group) {
   TextTable table{{"Run", "Status", "Cost", "Time (s)"}, 2};
   for (const Cell& cell : group.cells) {
-    for (size_t i = 0; i < cell.runs.size() && table.rows.size() < most_listed; ++i) {
+    for (size_t i = 0; i < cell.runs.size() && table.rows.size() < max_listed; ++i) {
       const Run& run = cell.runs[i];
       const std::string report = run.folder + "/report.html";
       std::error_code ignored;
@@ -101,8 +102,7 @@ void add_gaps(Page& page, const CaseGroup& group) {
   page.paragraph(fmt::format(
       "The best known cost is the least of any run with the same case and oracles, after all "
       "settings. A feasible run's excess is what it costs more ({}), and its gap is that as a "
-      "share "
-      "of the best cost. A best cost of about 0 gives no gaps.",
+      "share of the best cost. A best cost of about 0 gives no gaps.",
       group.currency));
   page.table(table);
 }
@@ -140,7 +140,7 @@ void add_paired_tests(Page& page, const std::vector<PairedTest>& tests) {
   }
   page.table(table);
   if (!remarks.empty()) {
-    page.list(remarks, most_listed);
+    page.list(remarks, max_listed);
   }
 }
 
@@ -149,12 +149,11 @@ void add_overall_tests(Page& page, const Comparison& comparison) {
   page.paragraph(
       "Wilcoxon's signed-rank test pairs the runs of two pipelines by case, swept values and seed. "
       "The first pipeline wins a pair if it is cheaper, or alone feasible. A negative difference "
-      "or "
-      "effect size, which runs from −1 to 1, is in its favour. The p-values of each table are "
+      "or effect size, which runs from −1 to 1, is in its favour. The p-values of each table are "
       "corrected by Holm's method, and a finding needs one below 0.05.");
   if (comparison.left_out > 0) {
-    page.paragraph(fmt::format("Only the first {} of {} pipelines are compared.", most_contenders,
-                               most_contenders + comparison.left_out));
+    page.paragraph(fmt::format("Only the first {} of {} pipelines are compared.", max_contenders,
+                               max_contenders + comparison.left_out));
   }
   if (comparison.by_case.size() > 1) {
     page.paragraph("This table pools the pairs of all cases. Each case has its own below.");
@@ -180,17 +179,17 @@ Page open_page(const Study& study) {
   Page page("Experiment", fmt::format("{} in {}, on {}", counted(runs, "run"),
                                       counted(cells, "cell"), counted(cases.size(), "case")));
   const auto count = [&](const char* status) { return std::to_string(by_status[status]); };
-  page.facts({{"Feasible", count("feasible"), "passed a fresh, full audit"},
-              {"Not found", count("not_found"), "no schedule that was tried holds"},
-              {"Infeasible", count("infeasible"), "proved to have no schedule"},
-              {"Failed", count("failed"), "ended by a crash or an error"}});
+  page.facts({{"Feasible", count(name_of(Status::feasible)), "passed a fresh, full audit"},
+              {"Not found", count(name_of(Status::not_found)), "no schedule that was tried holds"},
+              {"Infeasible", count(name_of(Status::infeasible)), "proved to have no schedule"},
+              {"Failed", count(failed_status), "ended by a crash or an error"}});
   if (outline.runs_finished < outline.runs_planned) {
     page.paragraph(fmt::format("Only {} of the {} planned runs are finished.",
                                outline.runs_finished, outline.runs_planned));
   }
   if (const std::vector<std::string> mixed = mixed_versions(cases); !mixed.empty()) {
     page.paragraph("These runs mix versions; runs.csv has those of each run.");
-    page.list(mixed, most_listed);
+    page.list(mixed, max_listed);
   }
   return page;
 }
@@ -203,7 +202,7 @@ Page page_of(const fs::path& directory, const Study& study, const Comparison& co
   for (size_t index = 0; index < study.cases.size(); ++index) {
     const CaseGroup& group = study.cases[index];
     page.section(group.label);
-    if (index >= most_cases) {
+    if (index >= max_cases) {
       page.table(statistics_of(group));
       continue;
     }
@@ -223,7 +222,7 @@ Page page_of(const fs::path& directory, const Study& study, const Comparison& co
       add_paired_tests(page, comparison.by_case[index]);
     }
     const TextTable table = runs_of(directory, group);
-    page.folded(table.rows.size() < most_listed ? "The runs and their reports" : "The first runs",
+    page.folded(table.rows.size() < max_listed ? "The runs and their reports" : "The first runs",
                 [&] { page.table(table); });
   }
   return page;

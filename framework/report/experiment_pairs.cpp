@@ -40,7 +40,7 @@ struct Evidence {
 
   /// Shares of the best known cost make the differences of unlike cases comparable.
   void add(const CostPair& pair, double best_cost) {
-    const double scale = std::fmax(std::abs(best_cost), least_reference_cost);
+    const double scale = std::fmax(std::abs(best_cost), min_reference_cost);
     const bool has_first = pair.first != no_schedule;
     const bool has_second = pair.second != no_schedule;
     const bool is_tie =
@@ -52,7 +52,7 @@ struct Evidence {
     test.neither_feasible += !has_first && !has_second ? 1 : 0;
     if (has_first && has_second) {
       feasible_differences.push_back(differences.back());
-      has_shares = has_shares && std::abs(best_cost) >= least_reference_cost;
+      has_shares = has_shares && std::abs(best_cost) >= min_reference_cost;
     }
   }
 };
@@ -150,8 +150,8 @@ Conclusion finding_of(const PairedTest& test, size_t family_size) {
     return Conclusion::all_tied;
   }
   // If all n differences have one sign, p is 2 / 2^n.
-  const double least_p_value = std::exp2(1 - static_cast<double>(test.ranks.count));
-  return least_p_value * static_cast<double>(family_size) >= significance_level
+  const double min_p_value = std::exp2(1 - static_cast<double>(test.ranks.count));
+  return min_p_value * static_cast<double>(family_size) >= significance_level
              ? Conclusion::too_few_pairs
              : Conclusion::no_difference_shown;
 }
@@ -191,9 +191,9 @@ std::vector<PairedTest> test_family(const std::vector<Contender>& contenders, si
 Comparison compare_pipelines(const Study& study) {
   std::vector<Contender> contenders = contenders_of(study);
   Comparison comparison;
-  if (contenders.size() > most_contenders) {
-    comparison.left_out = contenders.size() - most_contenders;
-    contenders.resize(most_contenders);
+  if (contenders.size() > max_contenders) {
+    comparison.left_out = contenders.size() - max_contenders;
+    contenders.resize(max_contenders);
   }
   for (size_t index = 0; index < study.cases.size(); ++index) {
     comparison.by_case.push_back(test_family(contenders, index, index + 1));

@@ -7,7 +7,7 @@
 namespace gridbrace::report::study {
 
 /// The tests grow with the square of this.
-inline constexpr size_t most_contenders = 24;
+inline constexpr size_t max_contenders = 24;
 
 enum class Conclusion {
   first_is_better,
@@ -40,7 +40,7 @@ struct PairedTest {
 struct Comparison {
   std::vector<std::vector<PairedTest>> by_case;
   std::vector<PairedTest> overall;
-  size_t left_out = 0;  ///< pipelines beyond most_contenders
+  size_t left_out = 0;  ///< pipelines beyond max_contenders
 };
 
 /// Tests every two pipelines that have runs with the same case, swept values and seed. If there is

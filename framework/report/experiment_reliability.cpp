@@ -12,7 +12,7 @@ namespace gridbrace::report::study {
 namespace {
 
 constexpr double max_nines = 5;
-constexpr size_t most_runs_drawn = 32;  // of one cell
+constexpr size_t max_runs_drawn = 32;  // of one cell
 
 /// The cells that differ only in their target, the lowest first.
 struct Frontier {
@@ -81,7 +81,7 @@ void draw_frontier(Svg& svg, const Plot& plot, const Frontier& frontier, const P
   Path line;
   for (const Cell* cell : frontier.cells) {
     for (const Run& run :
-         std::span(cell->runs).first(std::min(cell->runs.size(), most_runs_drawn))) {
+         std::span(cell->runs).first(std::min(cell->runs.size(), max_runs_drawn))) {
       if (std::isfinite(run.cost + run.share + run.share_lower + run.share_upper)) {
         const double y = plot.y(run.cost);
         svg.stroke(

@@ -45,7 +45,7 @@ std::vector<CaseGroup> read_runs(const fs::path& directory, const std::vector<st
     if (run.folder.starts_with('/') || run.folder.starts_with("..")) {
       run.folder.clear();
     }
-    if (run.status == "feasible") {
+    if (status_named(run.status) == Status::feasible) {
       run.cost = parse_number(text("cost")).value_or(unknown);
       if (std::isnan(run.cost)) {
         throw InputError(
@@ -71,7 +71,7 @@ std::vector<CaseGroup> read_runs(const fs::path& directory, const std::vector<st
 }
 
 void read_results(const fs::path& directory, CaseGroup& group, Cell& cell) {
-  for (const Run& run : std::span(cell.runs).first(std::min(cell.runs.size(), most_curves))) {
+  for (const Run& run : std::span(cell.runs).first(std::min(cell.runs.size(), max_curves))) {
     std::optional<StoredResult> result =
         run.folder.empty() ? std::nullopt
                            : read_stored_result(directory / run.folder / "result.json");
@@ -79,15 +79,15 @@ void read_results(const fs::path& directory, CaseGroup& group, Cell& cell) {
       group.currency = result->currency;
       cell.case_identity = result->case_identity;
       cell.oracle_identity = result->oracle_identity;
-    } else if (run.status != "failed") {
+    } else if (run.status != failed_status) {
       ++cell.unread_results;
       continue;
     }
-    Descent& descent = cell.descents.emplace_back();
-    descent.end = {.samples = result ? result->samples : unknown, .seconds = run.seconds};
+    Trajectory& trajectory = cell.trajectories.emplace_back();
+    trajectory.end = {.samples = result ? result->samples : unknown, .seconds = run.seconds};
     // What passed during the search counts only if the run ended well, and its audit agreed.
-    if (result && run.status == "feasible") {
-      descent.improvements = std::move(result->improvements);
+    if (result && status_named(run.status) == Status::feasible) {
+      trajectory.improvements = std::move(result->improvements);
     }
   }
 }

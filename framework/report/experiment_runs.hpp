@@ -7,11 +7,14 @@
 namespace gridbrace::report::study {
 
 /// Curves are made from the first so many seeds of a cell.
-inline constexpr size_t most_curves = 200;
+inline constexpr size_t max_curves = 200;
+
+/// The status in runs.csv of a run that a crash or an error has ended.
+inline constexpr const char* failed_status = "failed";
 
 struct Run {
   std::string seed;
-  std::string status;
+  std::string status;     ///< the name of a Status, or failed_status
   std::string folder;     ///< empty unless it lies within the experiment's
   double cost = unknown;  ///< unknown unless it is feasible
   double seconds = unknown;
@@ -25,7 +28,7 @@ struct Run {
 };
 
 /// How one run's cheapest feasible cost fell.
-struct Descent {
+struct Trajectory {
   std::vector<Progress> improvements;  ///< the feasible ones; none if the run has none
   Progress end;                        ///< its samples and seconds in all
 };
@@ -36,7 +39,7 @@ struct Cell {
   std::string pipeline = {};
   std::vector<std::string> values = {};  ///< by swept path
   std::vector<Run> runs = {};
-  std::vector<Descent> descents = {};
+  std::vector<Trajectory> trajectories = {};
   size_t unread_results = 0;
   // As in StoredResult. Together they tell which problem its runs solve.
   std::string case_identity = {};

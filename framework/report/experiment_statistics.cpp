@@ -9,7 +9,7 @@ namespace {
 
 /// The exact distribution takes time in the cube of the count. Beyond this, the normal one is
 /// close.
-constexpr size_t most_exact_differences = 50;
+constexpr size_t max_exact_differences = 50;
 
 /// The chance of a rank sum of at most `limit`, if each rank is taken with probability 1/2. The
 /// distribution is built by convolving one rank after the other, so it is exact with ties too.
@@ -43,7 +43,7 @@ double mean_of(const Values& values) {
   return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
 }
 
-double deviation_of(const Values& values) {
+double standard_deviation_of(const Values& values) {
   const double mean = mean_of(values);
   double squares = 0;
   for (const double value : values) {
@@ -82,7 +82,7 @@ SignedRanks signed_rank_test(Values differences) {
   }
   const size_t count = differences.size();
   const size_t total = count * (count + 1);
-  const auto tail = count <= most_exact_differences ? exact_tail : normal_tail;
+  const auto tail = count <= max_exact_differences ? exact_tail : normal_tail;
   return {.count = count,
           .positive_rank_sum = static_cast<double>(positive) / 2,
           .p_value = std::min(1.0, 2 * tail(doubled_ranks, std::min(positive, total - positive))),

@@ -8,7 +8,7 @@ namespace gridbrace::report::study {
 // These give `unknown` if there are too few values.
 [[nodiscard]] double mean_of(const Values& values);
 /// Of a sample, so with n - 1.
-[[nodiscard]] double deviation_of(const Values& values);
+[[nodiscard]] double standard_deviation_of(const Values& values);
 /// Interpolates linearly, as NumPy does. The values may end with infinities.
 [[nodiscard]] double quantile(const Values& sorted, double share);
 

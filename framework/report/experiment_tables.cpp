@@ -49,7 +49,7 @@ std::string gaps_csv(const Study& study) {
         return fmt::format("{},{},{},{}{}\n", names, cell.runs.size(),
                            cell.sorted(&Run::cost).size(), gaps.runs_at_best,
                            number_cells({cell.best_known_cost, gaps.mean_excess, gaps.mean,
-                                         gaps.least, gaps.median, gaps.largest}));
+                                         gaps.min, gaps.median, gaps.largest}));
       });
 }
 
@@ -60,7 +60,7 @@ std::string cost_over_time_csv(const Study& study) {
                           for (const CostQuartiles& point : cost_curve(cell, &Progress::seconds)) {
                             rows +=
                                 fmt::format("{},{},{},{}{}\n", names, point.effort,
-                                            cell.descents.size(), point.feasible_runs,
+                                            cell.trajectories.size(), point.feasible_runs,
                                             number_cells({point.lower, point.median, point.upper}));
                           }
                           return rows;

@@ -15,11 +15,11 @@
 namespace gridbrace::report {
 namespace {
 
-constexpr size_t most_unfolded = 3;
+constexpr size_t max_unfolded = 3;
 /// With more units than this, only those that form an island or are lost get their names.
-constexpr size_t most_named_sites = 20;
+constexpr size_t max_named_sites = 20;
 /// Of the buses in all drawings together, but for the first.
-constexpr size_t most_drawn_buses = 10'000;
+constexpr size_t max_drawn_buses = 10'000;
 constexpr Pen line_pen{colour::ink, 1.3};
 constexpr Pen tie_pen{colour::silver, 1, "2 3"};
 constexpr Pen closed_pen{colour::blue, 2, "6 2"};
@@ -254,7 +254,7 @@ class FeederDrawing {
   }
 
   void draw_sites() {
-    const bool are_many = feeder_.sites.size() > most_named_sites;
+    const bool are_many = feeder_.sites.size() > max_named_sites;
     const auto is_prominent = [&](int index) {
       const std::string& kind = feeder_.sites[index].kind;
       return !are_many || kind == "generator" || kind == "grid-forming storage" ||
@@ -264,14 +264,14 @@ class FeederDrawing {
     std::iota(order.begin(), order.end(), 0);
     std::stable_partition(order.begin(), order.end(), is_prominent);
     std::map<int, int> count_at;
-    std::map<std::string, Path> crowds;  // by kind: the units without a name
-    std::set<std::pair<int, std::string>> crowded;
+    std::map<std::string, Path> unnamed_marks;  // by kind: the units without a name
+    std::set<std::pair<int, std::string>> marked;
     Indices prominent;
     std::vector<Point> points;
     for (const int index : order) {
       const Site& site = feeder_.sites[index];
       const bool is_named = is_prominent(index);
-      if (!is_named && !crowded.emplace(site.bus, site.kind).second) {
+      if (!is_named && !marked.emplace(site.bus, site.kind).second) {
         continue;
       }
       // Units that share a bus fan out from it.
@@ -285,10 +285,10 @@ class FeederDrawing {
         prominent.push_back(index);
         points.push_back(point);
       } else {
-        crowds[site.kind].marker(key_of(site).marker, point.x, point.y, radius);
+        unnamed_marks[site.kind].marker(key_of(site).marker, point.x, point.y, radius);
       }
     }
-    for (const auto& [kind, marks] : crowds) {
+    for (const auto& [kind, marks] : unnamed_marks) {
       const Key key = key_of({"", kind});
       svg_.fill(marks, {key.marker_colour}, key.label);
     }
@@ -322,10 +322,10 @@ class FeederDrawing {
   }
 
   /// Joins a point and the box of its label, unless they are next to each other.
-  void lead(Point from, Point box, double half_width, double half_height, double least = 11) {
+  void lead(Point from, Point box, double half_width, double half_height, double min = 11) {
     const Point to{std::clamp(from.x, box.x - half_width, box.x + half_width),
                    std::clamp(from.y, box.y - half_height, box.y + half_height)};
-    if (std::hypot(to.x - from.x, to.y - from.y) > least) {
+    if (std::hypot(to.x - from.x, to.y - from.y) > min) {
       svg_.stroke(Path().move(from.x, from.y).line(to.x, to.y), {colour::grey, 0.8});
     }
   }
@@ -402,7 +402,7 @@ void add_feeder_section(Page& page, const RunData& data) {
     page.paragraph("The network is too large to draw.");
     return;
   }
-  const size_t count = std::min(data.outages.size(), most_drawn_buses / buses + 1);
+  const size_t count = std::min(data.outages.size(), max_drawn_buses / buses + 1);
   page.paragraph(fmt::format(
       "One drawing per outage, the most critical first{}. Numbered is the tightest constraint of "
       "each kind, over all steps and deviations. Lengths are not to scale.",
@@ -422,10 +422,10 @@ void add_feeder_section(Page& page, const RunData& data) {
           [&](Svg& svg) { FeederDrawing(svg, data, layout, outage).draw(); });
     }
   };
-  add_figures(0, std::min(count, most_unfolded));
-  if (count > most_unfolded) {
-    page.folded(counted(count - most_unfolded, "more outage"),
-                [&] { add_figures(most_unfolded, count); });
+  add_figures(0, std::min(count, max_unfolded));
+  if (count > max_unfolded) {
+    page.folded(counted(count - max_unfolded, "more outage"),
+                [&] { add_figures(max_unfolded, count); });
   }
 }
 

@@ -12,13 +12,13 @@
 namespace gridbrace::report {
 namespace {
 
-using Quantity = Values ScenarioTrace::*;
+using TraceSeries = Values ScenarioTrace::*;
 
 constexpr Fill violated_fill{colour::red, Hatch::rising, 0.22};
 
 struct Curve {
   std::string label;
-  Quantity values;
+  TraceSeries values;
   Pen pen;
 };
 
@@ -134,18 +134,18 @@ TextTable scenario_table(const RunData& data) {
       }
     }
   };
-  const auto most = [](Quantity quantity, double factor = 1) {
+  const auto max_of = [](TraceSeries quantity, double factor = 1) {
     return [=](const ScenarioTrace& one) { return factor * Range().add(one.*quantity).high; };
   };
   add_column("Lowest U (pu)", 4, [](const auto& one) { return Range().add(one.low_pu).low; });
-  add_column("Highest U (pu)", 4, most(&ScenarioTrace::high_pu));
-  add_column("Line loading (%)", 1, most(&ScenarioTrace::line_loading, 100));
-  add_column("Generator loading (%)", 1, most(&ScenarioTrace::generator_loading, 100));
+  add_column("Highest U (pu)", 4, max_of(&ScenarioTrace::high_pu));
+  add_column("Line loading (%)", 1, max_of(&ScenarioTrace::line_loading, 100));
+  add_column("Generator loading (%)", 1, max_of(&ScenarioTrace::generator_loading, 100));
   add_column("Largest Δf (Hz)", 3, [](const auto& one) {
     const Range hz = Range().add(one.low_hz).add(one.high_hz);
     return -hz.low > hz.high ? hz.low : hz.high;
   });
-  add_column("Shed (MW)", 3, most(&ScenarioTrace::shed_mw));
+  add_column("Shed (MW)", 3, max_of(&ScenarioTrace::shed_mw));
   table.heads.emplace_back("Verdict");
   for (size_t row = 0; row < table.rows.size(); ++row) {
     table.rows[row].emplace_back(is_violated(data.scenarios[row])   ? "violated"

@@ -28,7 +28,7 @@ bool is_shown(char32_t code) {
 }
 
 std::vector<Character> characters_of(std::string_view text) {
-  constexpr std::array<char32_t, 5> least_code{0, 0, 0x80, 0x800, 0x10000};
+  constexpr std::array<char32_t, 5> min_code{0, 0, 0x80, 0x800, 0x10000};
   std::vector<Character> characters;
   while (!text.empty()) {
     const auto lead = static_cast<unsigned char>(text.front());
@@ -38,8 +38,8 @@ std::vector<Character> characters_of(std::string_view text) {
     for (; read < std::min(length, text.size()) && (text[read] & 0xC0) == 0x80; ++read) {
       code = code << 6U | (text[read] & 0x3F);
     }
-    const bool is_utf8 = read == length && code >= least_code.at(length) &&
-                         (length > 1 || lead < 0x80) && lead < 0xF8;
+    const bool is_utf8 =
+        read == length && code >= min_code.at(length) && (length > 1 || lead < 0x80) && lead < 0xF8;
     characters.push_back(is_utf8 && is_shown(code) ? Character{text.substr(0, read), code}
                                                    : replacement);
     text.remove_prefix(read);
@@ -97,10 +97,10 @@ std::string with_true_minus(const std::string& number) {
 
 }  // namespace
 
-std::string escaped(std::string_view text, size_t most_characters) {
+std::string escaped(std::string_view text, size_t max_characters) {
   std::string result;
   for (const auto& [bytes, code] :
-       shortened(text, static_cast<double>(most_characters), [](char32_t) { return 1.0; })) {
+       shortened(text, static_cast<double>(max_characters), [](char32_t) { return 1.0; })) {
     result += code == '&'    ? "&amp;"
               : code == '<'  ? "&lt;"
               : code == '>'  ? "&gt;"

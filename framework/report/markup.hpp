@@ -11,7 +11,7 @@ namespace gridbrace::report {
 
 /// Safe as content and as a quoted attribute, in HTML and XML. Control characters, direction
 /// overrides and bytes that are not UTF-8 become U+FFFD, and a longer text loses its middle.
-[[nodiscard]] std::string escaped(std::string_view text, size_t most_characters = 160);
+[[nodiscard]] std::string escaped(std::string_view text, size_t max_characters = 160);
 
 /// In Helvetica or Arial; generous for other scripts.
 [[nodiscard]] double text_width(std::string_view text, double size, bool bold = false);

@@ -12,19 +12,19 @@
 namespace gridbrace::report {
 namespace {
 
-constexpr size_t most_sentences = 20;
+constexpr size_t max_sentences = 20;
 /// More would push the remedies or the setpoints off the screen.
-constexpr size_t most_unfolded_sentences = 4;
+constexpr size_t max_unfolded_sentences = 4;
 
 void add_sentences(Page& page, const std::vector<std::string>& sentences) {
-  if (sentences.size() <= most_unfolded_sentences + 1) {
+  if (sentences.size() <= max_unfolded_sentences + 1) {
     page.list(sentences, sentences.size());
     return;
   }
-  const auto fold = sentences.begin() + most_unfolded_sentences;
-  page.list({sentences.begin(), fold}, most_unfolded_sentences);
+  const auto fold = sentences.begin() + max_unfolded_sentences;
+  page.list({sentences.begin(), fold}, max_unfolded_sentences);
   page.folded(fmt::format("{} more", sentences.end() - fold), [&] {
-    page.list({fold, sentences.end()}, most_sentences);
+    page.list({fold, sentences.end()}, max_sentences);
   });
 }
 
@@ -32,7 +32,7 @@ Fact losses_fact(const RunSummary& run, const RunData& data) {
   const Losses& losses = data.losses;
   const double factor = static_cast<double>(data.steps) / losses.steps;
   std::string remark = fmt::format("worth {}, not in the cost", money(run, factor * losses.cost));
-  if (losses.unpriced_mwh > least_power_mw) {
+  if (losses.unpriced_mwh > min_power_mw) {
     remark += fmt::format("; {} from storage are not priced",
                           from_mega(factor * losses.unpriced_mwh, "Wh"));
   }
@@ -88,7 +88,7 @@ void add_remedies(Page& page, const RunSummary& run) {
 }
 
 void add_infeasible_opening(Page& page, const RunSummary& run, const RunData& data) {
-  const bool is_proved = run.status == "infeasible";
+  const bool is_proved = status_named(run.status) == Status::infeasible;
   page.verdict(false, is_proved ? "Infeasible" : "No feasible schedule found",
                is_proved ? "It is proved that no schedule meets all constraints."
                          : "No schedule that was tried holds, but one may exist.");

@@ -13,10 +13,10 @@
 namespace gridbrace::report {
 namespace {
 
-constexpr size_t most_unfolded_outages = 8;
-/// A schedule that surely survives less of the random errors draws advice.
-constexpr double least_good_share = 0.8;
-constexpr size_t most_risk_columns = 700;
+constexpr size_t max_unfolded_outages = 8;
+/// The report gives advice if the schedule surely survives a lower share of the random errors.
+constexpr double min_good_share = 0.8;
+constexpr size_t max_risk_columns = 700;
 
 /// Only a check of a survival target makes enough draws for decimals.
 int decimals_for(int draws) { return draws >= 10'000 ? 2 : draws >= 1000 ? 1 : 0; }
@@ -24,8 +24,8 @@ int decimals_for(int draws) { return draws >= 10'000 ? 2 : draws >= 1000 ? 1 : 0
 /// A share just short of all, or just above none, is not rounded to it.
 std::string share_of(int count, int total) {
   const double percent = 100.0 * count / total;
-  const double least = std::pow(10, -decimals_for(total));
-  return fixed(count > 0 && count < total ? std::clamp(percent, least, 100 - least) : percent,
+  const double min = std::pow(10, -decimals_for(total));
+  return fixed(count > 0 && count < total ? std::clamp(percent, min, 100 - min) : percent,
                decimals_for(total)) +
          "%";
 }
@@ -76,7 +76,7 @@ Entry result_of(const OutageMargin& margin, const RunSummary& run, const RunData
   Entry entry(data.examined_steps == 0                                      ? "no violation"
               : run.feasible() && !margin.is_intact && !margin.name.empty() ? "survived"
                                                                             : "holds");
-  if (margin.shed_mw > least_power_mw) {
+  if (margin.shed_mw > min_power_mw) {
     entry.remark = "by shedding up to " + from_mega(margin.shed_mw, "W");
   }
   if (margin.threatened_steps < data.steps) {
@@ -136,8 +136,7 @@ void add_margins(Page& page, const RunSummary& run, const RunData& data) {
     page.paragraph("Under closest.csv, the least violating schedule. The worst comes first.");
   }
   const std::span<const OutageMargin> all(margins);
-  const size_t unfolded =
-      all.size() > most_unfolded_outages + 2 ? most_unfolded_outages : all.size();
+  const size_t unfolded = all.size() > max_unfolded_outages + 2 ? max_unfolded_outages : all.size();
   page.table(margin_table(all.first(unfolded), run, data));
   if (unfolded < all.size()) {
     page.folded(counted(all.size() - unfolded, "more outage"),
@@ -147,8 +146,7 @@ void add_margins(Page& page, const RunSummary& run, const RunData& data) {
   if (run.feasible()) {
     text =
         "The least margin comes first. It is what would be left if the outage struck at the worst "
-        "time, under "
-        "the worst of the case's deviations. The cheapest schedule often leaves none.";
+        "time, under the worst of the case's deviations. The cheapest schedule often leaves none.";
   }
   if (std::ssize(margins) < count) {
     text += fmt::format(" These are {} of {}.", margins.size(), counted(count, "outage"));
@@ -170,7 +168,7 @@ void add_step_risks(Page& page, const RunSummary& run, const RunData& data) {
     return;
   }
   // A long horizon is drawn by the worst of each few steps.
-  const size_t stride = percents.size() / most_risk_columns + 1;
+  const size_t stride = percents.size() / max_risk_columns + 1;
   for (size_t first = 0; first < percents.size(); first += stride) {
     const auto steps =
         std::span(percents).subspan(first, std::min(stride, percents.size() - first));
@@ -195,7 +193,7 @@ void add_risk(Page& page, const RunSummary& run, const ForecastRisk& risk) {
     return;
   }
   if (risk.draws > 0 && std::isnan(run.survival.target) &&
-      wilson_interval(risk.survived, risk.draws).upper < least_good_share) {
+      wilson_interval(risk.survived, risk.draws).upper < min_good_share) {
     page.paragraph(
         "The schedule often fails when the forecast is wrong. To have it keep room for that, "
         "give the case a share to survive, such as {target: 0.95} under scenarios.survival, or "

@@ -10,7 +10,7 @@ namespace {
 
 constexpr double wide_pixels = 760;
 constexpr double narrow_pixels = 350;
-constexpr size_t longest_sentence = 1200;
+constexpr size_t max_sentence_length = 1200;
 constexpr size_t longest_in_narrow_cell = 24;
 constexpr size_t rows_without_scrolling = 24;
 constexpr size_t columns_without_scrolling = 3;  ///< on a phone
@@ -132,12 +132,12 @@ Page::Page(std::string title, std::string_view subtitle)
 
 void Page::notice(std::string_view word, std::string_view sentence) {
   body_ += fmt::format("<p class=\"notice\"><strong>{}.</strong> {}</p>\n", escaped(word),
-                       escaped(sentence, longest_sentence));
+                       escaped(sentence, max_sentence_length));
 }
 
 void Page::verdict(bool is_good, std::string_view word, std::string_view sentence) {
   body_ += fmt::format("<p class=\"verdict{}\"><strong>{}</strong> {}</p>\n", is_good ? "" : " bad",
-                       escaped(word), escaped(sentence, longest_sentence));
+                       escaped(word), escaped(sentence, max_sentence_length));
 }
 
 void Page::facts(const std::vector<Fact>& facts) {
@@ -174,11 +174,11 @@ void Page::subheading(std::string_view title) {
 }
 
 void Page::paragraph(std::string_view text) {
-  body_ += fmt::format("<p>{}</p>\n", escaped(text, longest_sentence));
+  body_ += fmt::format("<p>{}</p>\n", escaped(text, max_sentence_length));
 }
 
 void Page::note(std::string_view text) {
-  body_ += fmt::format("<p class=\"note\">{}</p>\n", escaped(text, longest_sentence));
+  body_ += fmt::format("<p class=\"note\">{}</p>\n", escaped(text, max_sentence_length));
 }
 
 void Page::command(std::string_view text) {
@@ -188,7 +188,7 @@ void Page::command(std::string_view text) {
 void Page::choices(const std::vector<Choice>& choices) {
   body_ += "<ol>\n";
   for (const Choice& choice : choices) {
-    body_ += fmt::format("<li>{}{}\n", escaped(choice.text, longest_sentence),
+    body_ += fmt::format("<li>{}{}\n", escaped(choice.text, max_sentence_length),
                          small_print(choice.remark));
     command(choice.command);
     body_ += "</li>\n";
@@ -196,13 +196,13 @@ void Page::choices(const std::vector<Choice>& choices) {
   body_ += "</ol>\n";
 }
 
-void Page::list(const std::vector<std::string>& items, size_t most_shown) {
+void Page::list(const std::vector<std::string>& items, size_t max_shown) {
   body_ += "<ul>\n";
-  for (size_t i = 0; i < std::min(items.size(), most_shown); ++i) {
-    body_ += fmt::format("<li>{}</li>\n", escaped(items[i], longest_sentence));
+  for (size_t i = 0; i < std::min(items.size(), max_shown); ++i) {
+    body_ += fmt::format("<li>{}</li>\n", escaped(items[i], max_sentence_length));
   }
-  if (items.size() > most_shown) {
-    body_ += fmt::format("<li>and {} more</li>\n", items.size() - most_shown);
+  if (items.size() > max_shown) {
+    body_ += fmt::format("<li>and {} more</li>\n", items.size() - max_shown);
   }
   body_ += "</ul>\n";
 }
@@ -210,7 +210,7 @@ void Page::list(const std::vector<std::string>& items, size_t most_shown) {
 void Page::listing(const std::vector<std::string>& lines) {
   body_ += "<pre>";
   for (const std::string& line : lines) {
-    body_ += escaped(line, longest_sentence) + "\n";
+    body_ += escaped(line, max_sentence_length) + "\n";
   }
   body_ += "</pre>\n";
 }
@@ -283,7 +283,8 @@ void Page::figure(const std::string& name, std::string_view title, std::string_v
       "<figure id=\"{}\">\n{}{}<figcaption><b>Figure {}. {}.</b> {} <code>{}</code></figcaption>"
       "</figure>\n",
       name, wide.element(title, R"(class="wide")"), narrow.element(title, R"(class="narrow")"),
-      files_.size(), escaped(title, 240), escaped(caption, longest_sentence), files_.back().name);
+      files_.size(), escaped(title, 240), escaped(caption, max_sentence_length),
+      files_.back().name);
 }
 
 void Page::folded(std::string_view summary, const std::function<void()>& fill, bool is_open) {

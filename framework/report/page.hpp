@@ -82,7 +82,7 @@ class Page {
   /// Text for a shell, never shortened, which one click selects.
   void command(std::string_view text);
   void choices(const std::vector<Choice>& choices);
-  void list(const std::vector<std::string>& items, size_t most_shown);
+  void list(const std::vector<std::string>& items, size_t max_shown);
   /// Lines that keep their indentation.
   void listing(const std::vector<std::string>& lines);
   void table(const TextTable& table);

@@ -12,10 +12,10 @@ constexpr double tick_size = 11;
 /// Beyond this, spans and products could overflow.
 constexpr double largest_value = 1e100;
 
-/// The least of 1, 2 and 5 times a power of ten that is at least `least`.
-double round_interval(double least) {
-  const double power = std::pow(10, std::floor(std::log10(least)));
-  const double ratio = least / power * (1 - 1e-9);
+/// The least of 1, 2 and 5 times a power of ten that is at least `min`.
+double round_interval(double min) {
+  const double power = std::pow(10, std::floor(std::log10(min)));
+  const double ratio = min / power * (1 - 1e-9);
   return power * (ratio <= 1 ? 1 : ratio <= 2 ? 2 : ratio <= 5 ? 5 : 10);
 }
 
@@ -90,7 +90,7 @@ double Axis::share(double value) const {
   return logarithmic ? std::log(value / low) / std::log(high / low) : (value - low) / (high - low);
 }
 
-Axis linear_axis(std::string label, Range range, int intervals, double least_interval) {
+Axis linear_axis(std::string label, Range range, int intervals, double min_interval) {
   const double largest = range.empty() ? 0 : std::max(-range.low, range.high);
   if (largest < 1e-9) {
     range = {0, 1};
@@ -98,7 +98,7 @@ Axis linear_axis(std::string label, Range range, int intervals, double least_int
     range = {range.low - lack / 2, range.high + lack / 2};  // so that short numbers differ
   }
   const double interval =
-      round_interval(std::max((range.high - range.low) / (intervals + 1), least_interval));
+      round_interval(std::max((range.high - range.low) / (intervals + 1), min_interval));
   const double first = std::floor(range.low / interval + 1e-6);
   const double last = std::max(std::ceil(range.high / interval - 1e-6), first + 1);
   Axis axis{std::move(label), first * interval, last * interval};
@@ -117,10 +117,10 @@ Axis logarithmic_axis(std::string label, double high) {
 }
 
 Axis time_axis(std::string label, double hours, int intervals) {
-  const double least = hours / intervals;
-  double interval = least > 24 ? 24 * round_interval(least / 24) : round_interval(least);
+  const double min = hours / intervals;
+  double interval = min > 24 ? 24 * round_interval(min / 24) : round_interval(min);
   for (const double usual : {24, 12, 6, 3, 2}) {
-    interval = least > 1 && usual >= least ? usual : interval;
+    interval = min > 1 && usual >= min ? usual : interval;
   }
   Axis axis{std::move(label), 0, hours};
   for (int i = 0; i * interval <= hours * (1 + 1e-9); ++i) {
@@ -230,10 +230,10 @@ void Plot::upright(double value, const Pen& pen) {
 
 Plot plot_rows(Svg& svg, const std::vector<std::string>& names, double height, const Axis& x,
                double right, double left) {
-  const double most_room = svg.width() * (svg.is_narrow() ? 0.36 : 0.28);
-  double room = std::min(left - 10, most_room);
+  const double max_room = svg.width() * (svg.is_narrow() ? 0.36 : 0.28);
+  double room = std::min(left - 10, max_room);
   for (const std::string& name : names) {
-    room = std::clamp(text_width(name, 12), room, most_room);
+    room = std::clamp(text_width(name, 12), room, max_room);
   }
   const double all = height * static_cast<double>(names.size());
   const double top = svg.take(4 + all + axis_height) + 4;

@@ -35,9 +35,9 @@ struct Axis {
   [[nodiscard]] double share(double value) const;
 };
 
-/// Covers the range with about so many round intervals, none shorter than `least_interval`.
+/// Covers the range with about so many round intervals, none shorter than `min_interval`.
 [[nodiscard]] Axis linear_axis(std::string label, Range range, int intervals = 5,
-                               double least_interval = 0);
+                               double min_interval = 0);
 /// From 1 to the next power of ten.
 [[nodiscard]] Axis logarithmic_axis(std::string label, double high);
 /// Ticks fall on hours and days.

@@ -22,10 +22,10 @@ using Indices = std::vector<int>;
   return values;
 }
 
-inline constexpr double least_power_mw = 1e-6;
+inline constexpr double min_power_mw = 1e-6;
 
 [[nodiscard]] inline bool has_any(const Values& powers_mw) {
-  return Range().add(powers_mw).high > least_power_mw;
+  return Range().add(powers_mw).high > min_power_mw;
 }
 
 /// One constraint at one step.
@@ -360,7 +360,7 @@ struct RunData {
   }
 };
 
-inline constexpr const char* cause_dead = "loss of supply";
+inline constexpr const char* loss_of_supply = "loss of supply";
 // Causes that are no constraint.
 inline constexpr const char* cause_economic = "economic";
 inline constexpr const char* cause_unneeded = "not needed";

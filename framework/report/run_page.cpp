@@ -12,8 +12,8 @@
 namespace gridbrace::report {
 namespace {
 
-constexpr size_t most_rules = 600;
-constexpr size_t most_marks = 400;
+constexpr size_t max_rules = 600;
+constexpr size_t max_marks = 400;
 
 double entry_of(const std::map<std::string, double>& map, const char* key) {
   const auto found = map.find(key);
@@ -138,7 +138,7 @@ void draw_convergence(Svg& svg, const RunSummary& run) {
       svg, lower, run, samples.high, [](const auto& step) { return step.violation; },
       "Least violation");
   // A round's answer is judged before its other samples.
-  for (size_t i = 0; i < run.iterations.size(); i += run.iterations.size() / most_marks + 1) {
+  for (size_t i = 0; i < run.iterations.size(); i += run.iterations.size() / max_marks + 1) {
     const RunSummary::Progress& round = run.iterations[i];
     if (std::isfinite(round.milp_cost + round.milp_violation)) {
       const double at =
@@ -160,7 +160,7 @@ void add_convergence(Page& page, const RunSummary& run) {
                      fmt::format("Their cost ({})", run.currency)},
                     2};
     for (const auto& [first_step, steps, kept_steps, stop_reason, cost] : run.windows) {
-      if (table.rows.size() < most_marks) {
+      if (table.rows.size() < max_marks) {
         table.rows.push_back({fixed(static_cast<double>(table.rows.size() + 1), 0), stop_reason,
                               fixed(first_step, 0), fixed(steps, 0), fixed(kept_steps, 0),
                               fixed(cost, 2)});
@@ -192,12 +192,12 @@ std::string replaced(std::string_view text, std::string_view part, std::string_v
 
 /// A line for each condition, and one for what they are conditions of.
 void append_rule(std::vector<std::string>& lines, std::string_view rule) {
-  constexpr size_t most_conditions = 12;
+  constexpr size_t max_conditions = 12;
   std::string text = replaced(replaced(rule, " <= ", " ≤ "), " >= ", " ≥ ");
   size_t at = text.find(" if ");
   for (size_t count = 0; at != std::string::npos; ++count) {
     lines.push_back(text.substr(0, at));
-    if (count == most_conditions) {
+    if (count == max_conditions) {
       text = "   and more, in result.json";
       break;
     }
@@ -214,7 +214,7 @@ void add_rules(Page& page, const RunSummary& run) {
     return;
   }
   std::vector<std::pair<std::string, std::vector<std::string_view>>> groups;
-  for (size_t i = 0; i < std::min(run.rules.size(), most_rules); ++i) {
+  for (size_t i = 0; i < std::min(run.rules.size(), max_rules); ++i) {
     std::string_view rule = run.rules[i];
     std::string subject = "All steps";
     if (const size_t end = rule.find_first_not_of("0123456789", 5);
@@ -230,8 +230,8 @@ void add_rules(Page& page, const RunSummary& run) {
       "What the learner had taught the MILP by the end, in {}. They approximate the oracles; only "
       "the audit decides.{}",
       counted(run.rules.size(), "rule"),
-      run.rules.size() > most_rules
-          ? fmt::format(" The first {} are here, and all in result.json.", most_rules)
+      run.rules.size() > max_rules
+          ? fmt::format(" The first {} are here, and all in result.json.", max_rules)
           : ""));
   const auto add_group = [&](const auto& group) {
     std::vector<std::string> lines;
@@ -241,8 +241,8 @@ void add_rules(Page& page, const RunSummary& run) {
     page.subheading(group.first);
     page.listing(lines);
   };
-  constexpr size_t most_unfolded_rules = 8;
-  const size_t unfolded = groups.front().second.size() <= most_unfolded_rules ? 1 : 0;
+  constexpr size_t max_unfolded_rules = 8;
+  const size_t unfolded = groups.front().second.size() <= max_unfolded_rules ? 1 : 0;
   std::for_each_n(groups.begin(), unfolded, add_group);
   if (groups.size() > unfolded) {
     page.folded(unfolded > 0 ? "The other rules" : "The rules",
@@ -304,7 +304,7 @@ std::string margin_text(const Finding& finding) {
   if (kind == "no solution") {
     return "the flow does not converge";
   }
-  if (kind == cause_dead) {
+  if (kind == loss_of_supply) {
     return "its island is dead";
   }
   if (!is_violated && finding.value > -1e-5) {

@@ -43,7 +43,7 @@ inline constexpr Pen limit_pen{colour::red, 1.2, "5 3"};
 [[nodiscard]] std::string money(const RunSummary& run, double amount);
 /// A sentence if only the busiest of these units are shown, or "".
 [[nodiscard]] std::string shown_of(size_t shown, int count, const char* units);
-/// Parts the windows of a rolling run.
+/// Draws a line where each window of a rolling run starts.
 void mark_windows(Plot& plot, const RunSummary& run, const RunData& data);
 
 }  // namespace gridbrace::report

@@ -14,7 +14,7 @@ namespace {
 
 constexpr double row_height = 22;
 constexpr Pen window_pen{colour::ink, 0.8, "2 3"};
-constexpr size_t most_windows = 60;
+constexpr size_t max_windows = 60;
 /// A layer that never reaches this share of the dispatch's height is too thin to read there.
 constexpr double thin_share = 0.12;
 constexpr double thin_stack_share = 0.22;  ///< the most that such layers may reach together
@@ -32,7 +32,7 @@ double integral(const RunData& data, const Values& values) {
 std::string notes(const RunSummary& run, const RunData& data) {
   std::string text =
       data.stride > 1 ? fmt::format(" Values are means of {} steps.", data.stride) : "";
-  const bool shows_windows = run.windows.size() > 1 && run.windows.size() <= most_windows;
+  const bool shows_windows = run.windows.size() > 1 && run.windows.size() <= max_windows;
   return text + (shows_windows ? " Dotted upright lines part the rolling windows." : "");
 }
 
@@ -44,9 +44,9 @@ struct Layer {
   enum class Source { generator, grid, other } source = Source::other;
 };
 
-/// More than the slivers that a solver leaves to a unit which runs at no load.
+/// Whether it gives more than the rounding errors that a solver leaves a unit at no load.
 bool gives_power(const UnitTrace& unit) {
-  return Range().add(unit.mw).high > std::fmax(least_power_mw, 1e-4 * unit.size);
+  return Range().add(unit.mw).high > std::fmax(min_power_mw, 1e-4 * unit.size);
 }
 
 std::vector<Layer> layers_of(const RunData& data) {
@@ -122,9 +122,9 @@ class Stack {
   Range range_mw_{0, 0};
 };
 
-/// The units' layers that the grid, the load or other units dwarf, if their own scale is much
-/// finer.
-Stack dwarfed_layers(const Stack& all, const Range& range_mw, const Values& generators_mw) {
+/// The units' layers that are too thin to read beside the grid, the load or other units. Empty
+/// unless a plot of their own would enlarge them much.
+Stack thin_layers(const Stack& all, const Range& range_mw, const Values& generators_mw) {
   using enum Layer::Source;
   const double height_mw = range_mw.high - range_mw.low;
   std::vector<Layer> layers = all.layers();
@@ -147,7 +147,7 @@ void draw_dispatch(Svg& svg, const RunSummary& run, const RunData& data) {
   const Dispatch& sums = data.dispatch;
   const Stack all(layers_of(data));
   const Range range_mw = all.range_mw().add(sums.load_mw);
-  const Stack dwarfed = dwarfed_layers(all, range_mw, sums.generators_mw);
+  const Stack dwarfed = thin_layers(all, range_mw, sums.generators_mw);
   const Pen load_pen{colour::ink, 1.8};
   std::vector<Key> keys{{"Load", {}, load_pen}};
   for (const Layer& layer : all.layers()) {
@@ -201,11 +201,11 @@ void draw_commitment(Svg& svg, const RunSummary& run, const RunData& data) {
   Plot rows = plot_generators(svg, data, units);
   for (double top = rows.box().top; const UnitTrace* unit : units) {
     const Box row{rows.box().left, top + 3, rows.box().right, top + row_height - 3};
-    Plot strip = rows.inset(row, {"", 0, std::fmax(unit->size, least_power_mw)});
+    Plot strip = rows.inset(row, {"", 0, std::fmax(unit->size, min_power_mw)});
     const Values zero(unit->on.size());
     Values frame_mw;
     for (const double share : unit->on) {
-      frame_mw.push_back(share > 0 ? unit->size + least_power_mw : 0);
+      frame_mw.push_back(share > 0 ? unit->size + min_power_mw : 0);
     }
     strip.band(zero, frame_mw, data.column_hours(), running, unit->name + " runs");
     strip.band(zero, unit->mw, data.column_hours(), {colour::blue}, unit->name);
@@ -229,16 +229,16 @@ class CauseStyles {
   }
 
   [[nodiscard]] std::string letter(int cause) const {
-    return !is_constraint(cause)       ? ""
-           : rank(cause) < most_styles ? std::string(1, static_cast<char>('A' + rank(cause)))
-                                       : "*";
+    return !is_constraint(cause)      ? ""
+           : rank(cause) < max_styles ? std::string(1, static_cast<char>('A' + rank(cause)))
+                                      : "*";
   }
 
   [[nodiscard]] Fill fill(int cause) const {
     return causes_[cause] == cause_economic     ? Fill{colour::silver}
            : causes_[cause] == cause_unneeded   ? Fill{colour::grey, Hatch::crossed}
            : causes_[cause] == cause_unexamined ? Fill{"#dddddd", Hatch::upright}
-           : rank(cause) < most_styles          ? nth_fill(rank(cause))
+           : rank(cause) < max_styles           ? nth_fill(rank(cause))
                                                 : Fill{colour::ink};
   }
 
@@ -247,9 +247,9 @@ class CauseStyles {
     for (const int cause : order_) {
       if (!is_constraint(cause)) {
         keys.push_back({causes_[cause], fill(cause)});
-      } else if (rank(cause) <= most_styles) {
+      } else if (rank(cause) <= max_styles) {
         keys.push_back({fmt::format("{}: {}", letter(cause),
-                                    rank(cause) < most_styles ? causes_[cause] : "others"),
+                                    rank(cause) < max_styles ? causes_[cause] : "others"),
                         fill(cause)});
       }
     }
@@ -257,7 +257,7 @@ class CauseStyles {
   }
 
  private:
-  static constexpr size_t most_styles = 2 * distinct_styles;
+  static constexpr size_t max_styles = 2 * distinct_styles;
 
   [[nodiscard]] bool is_constraint(int cause) const {
     const std::string& name = causes_[cause];
@@ -303,7 +303,7 @@ void draw_reasons(Svg& svg, const RunData& data, const std::vector<const UnitTra
 }  // namespace
 
 void mark_windows(Plot& plot, const RunSummary& run, const RunData& data) {
-  for (size_t i = 1; i < run.windows.size() && run.windows.size() <= most_windows; ++i) {
+  for (size_t i = 1; i < run.windows.size() && run.windows.size() <= max_windows; ++i) {
     plot.upright(run.windows[i].first_step * data.step_hours, window_pen);
   }
 }

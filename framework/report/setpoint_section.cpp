@@ -12,9 +12,9 @@ namespace gridbrace::report {
 namespace {
 
 /// A horizon of up to so many hours has one table, and a longer one a table for each day.
-constexpr double longest_undivided_hours = 36;
+constexpr double max_undivided_hours = 36;
 /// Of the main table, without the time and the import. So many fit a desktop.
-constexpr size_t most_setpoint_columns = 8;
+constexpr size_t max_setpoint_columns = 8;
 
 /// A kind of unit, with the words for its columns.
 struct Fleet {
@@ -80,7 +80,7 @@ class SetpointTables {
     }
     const auto find_room = [&columns](const Fleet& fleet) {
       const size_t more = std::max<size_t>(fleet.count(), 1) - 1;
-      const bool fits = columns + more <= most_setpoint_columns;
+      const bool fits = columns + more <= max_setpoint_columns;
       columns += fits ? more : 0;
       return fits;
     };
@@ -100,7 +100,7 @@ class SetpointTables {
 
   void add_to(Page& page) const {
     page.paragraph(introduction());
-    if (data_.hours() <= longest_undivided_hours) {
+    if (data_.hours() <= max_undivided_hours) {
       page.time_table(main_table(0, steps(), true));
     } else {
       add_days(page);
@@ -208,8 +208,8 @@ class SetpointTables {
   void add_days(Page& page) const {
     for (int first = 0, end = 0; first < steps(); first = end) {
       // Steps of many hours would give tables of a row or two.
-      constexpr int fewest_rows = 12;
-      end = std::min(first + fewest_rows, steps());
+      constexpr int min_rows = 12;
+      end = std::min(first + min_rows, steps());
       while (end < steps() && clock_.day(end) == clock_.day(end - 1)) {
         ++end;
       }

@@ -9,9 +9,9 @@
 namespace gridbrace::report {
 namespace {
 
-constexpr size_t most_storage_panels = 6;
+constexpr size_t max_storage_panels = 6;
 /// Panels share one axis, on which a storage that is smaller than the largest by more is flat.
-constexpr double widest_size_ratio = 8;
+constexpr double max_size_ratio = 8;
 constexpr double storage_row_height = 17;
 constexpr Pen level_pen{colour::blue, 1.8};
 constexpr Pen capacity_pen{colour::grey, 1, "5 3"};
@@ -71,7 +71,7 @@ void draw_storage_rows(Svg& svg, const RunSummary& run, const RunData& data) {
   for (double top = rows.box().top; const UnitTrace& unit : data.storages) {
     const Box row{rows.box().left, top + 2, rows.box().right, top + storage_row_height - 2};
     svg.fill(Path().box(row), {colour::mist, Hatch::none, 0.6});
-    draw_level(svg, rows.inset(row, {"", 0, std::fmax(unit.size, least_power_mw)}), data, unit.mwh,
+    draw_level(svg, rows.inset(row, {"", 0, std::fmax(unit.size, min_power_mw)}), data, unit.mwh,
                {colour::blue, 1}, unit.name);
     top += storage_row_height;
   }
@@ -85,8 +85,8 @@ void add_storage_figure(Page& page, const RunSummary& run, const RunData& data) 
   for (const UnitTrace& unit : data.storages) {
     sizes_mwh.add(unit.size);
   }
-  const bool has_panels = data.storages.size() <= most_storage_panels &&
-                          sizes_mwh.high <= widest_size_ratio * sizes_mwh.low;
+  const bool has_panels = data.storages.size() <= max_storage_panels &&
+                          sizes_mwh.high <= max_size_ratio * sizes_mwh.low;
   page.figure("storage", "Storage levels",
               fmt::format("The usable energy in each storage.{}",
                           shown_of(data.storages.size(), data.storage_count, "storages")),

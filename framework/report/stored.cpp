@@ -17,13 +17,13 @@ using Json = nlohmann::json;
 constexpr const char* remedy = "Restore the file, or repeat the run that wrote it.";
 
 /// A value that is not of its key's type, or is out of range.
-struct Misfit {
+struct BadValue {
   std::string key;
 };
 
 void demand(bool holds, const char* key = "") {
   if (!holds) {
-    throw Misfit{key};
+    throw BadValue{key};
   }
 }
 
@@ -61,8 +61,8 @@ void read(const Json& json, T& value) {
         if (json.contains(key)) {
           read(json[key], value.*member);
         }
-      } catch (Misfit& misfit) {
-        misfit.key = misfit.key.empty() ? key : fmt::format("{}.{}", key, misfit.key);
+      } catch (BadValue& bad_value) {
+        bad_value.key = bad_value.key.empty() ? key : fmt::format("{}.{}", key, bad_value.key);
         throw;
       }
     });
@@ -129,9 +129,9 @@ T read_file(const std::string& path, const char* format, auto check) {
   try {
     read(parse(path, format), value);
     check(value);
-  } catch (const Misfit& misfit) {
+  } catch (const BadValue& bad_value) {
     throw InputError({display_path(path)},
-                     fmt::format("\"{}\" is not as gridbrace wrote it.", misfit.key), remedy);
+                     fmt::format("\"{}\" is not as gridbrace wrote it.", bad_value.key), remedy);
   }
   return value;
 }
@@ -197,7 +197,7 @@ void check_run_data(const RunData& data) {
 
 RunSummary read_run_summary(const std::string& path) {
   return read_file<RunSummary>(path, stored_format::result, [](const RunSummary& run) {
-    demand(run.feasible() || run.status == "infeasible" || run.status == "not_found", "status");
+    demand(status_named(run.status).has_value(), "status");
     demand(!run.feasible() || std::isfinite(run.cost), "cost");
   });
 }

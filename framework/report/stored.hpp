@@ -3,11 +3,13 @@
 
 #include <map>
 
+#include "loop/outcomes.hpp"
 #include "report/run_data.hpp"
 
 namespace gridbrace::report {
 
-/// What a report takes from result.json.
+/// What a report takes from result.json. Stop reasons stay words, since a later release may add
+/// some.
 struct RunSummary {
   /// An iteration or an improvement.
   struct Progress {
@@ -121,7 +123,7 @@ struct RunSummary {
   Pipeline pipeline;
   Versions versions;
 
-  [[nodiscard]] bool feasible() const { return status == "feasible"; }
+  [[nodiscard]] bool feasible() const { return status_named(status) == Status::feasible; }
 
   static void fields(auto&& field) {
     field("case", &RunSummary::case_name);

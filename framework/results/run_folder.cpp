@@ -8,9 +8,9 @@
 #include "loop/sample_export.hpp"
 #include "reliability/survival_run.hpp"
 #include "remedy/search.hpp"
+#include "report/postprocessing.hpp"
 #include "report/report.hpp"
 #include "report/stored.hpp"
-#include "report/survey.hpp"
 #include "results/json.hpp"
 #include "results/tables.hpp"
 #include "support/log.hpp"
@@ -108,10 +108,11 @@ void add_report(const RunInputs& inputs, const RunResult& result,
                 const std::optional<MarginalCosts>& costs, const std::string& directory) {
   set_crash_note(fmt::format("The results in {} are complete, but for the report.", directory));
   try {
-    report::RunData data = report::survey_run(inputs.pipeline, inputs.loaded, result,
-                                              {inputs.pipeline_path, inputs.overrides, directory});
+    report::RunData data =
+        report::postprocess_run(inputs.pipeline, inputs.loaded, result,
+                                {inputs.pipeline_path, inputs.overrides, directory});
     if (costs) {
-      data.marginal = report::survey_marginal_costs(*costs, data);
+      data.marginal = report::collect_marginal_costs(*costs, data);
     }
     write_file(std::filesystem::path(directory) / report_data_name, report::run_data_json(data));
     write_report(directory);

@@ -16,7 +16,7 @@ constexpr size_t max_backups_per_part = 4;
 constexpr double backup_power_factor = 0.8;
 constexpr double backup_min_share = 0.05;
 constexpr double trade_margin = 1.25;
-constexpr double least_size_mw = 1e-3;
+constexpr double min_size_mw = 1e-3;
 
 /// Buses that one or more backups supply together.
 struct Zone {
@@ -119,12 +119,12 @@ std::map<int, Zone> fed_parts(const std::vector<int>& parts, const std::vector<I
 
 Backup sized_backup(const Demand& demand, double share, double margin) {
   Backup backup{.peak_load_mw = share * std::max(demand.peak_mw, 0.0)};
-  backup.max_mw = rounded_up(std::max(margin * backup.peak_load_mw, least_size_mw));
+  backup.max_mw = rounded_up(std::max(margin * backup.peak_load_mw, min_size_mw));
   backup.rating_mva =
       rounded_up(std::max(backup.max_mw / backup_power_factor, margin * share * demand.peak_mva));
   // It has to run in every step, so its minimum must stay below the lightest load.
   const double min_mw = std::min(backup_min_share * backup.max_mw, share * demand.lightest_mw / 2);
-  backup.min_mw = min_mw > least_size_mw / 100 ? rounded_up(min_mw) : 0;
+  backup.min_mw = min_mw > min_size_mw / 100 ? rounded_up(min_mw) : 0;
   return backup;
 }
 
@@ -185,7 +185,7 @@ void size_trade(const Case& grid_case, std::vector<Infeed>& infeeds) {
     const int part = parts[infeed.source.bus];
     const double load_mva = demand_of(grid_case, buses_of(parts, part)).peak_mva;
     infeed.trade_mw = rounded_up(
-        trade_margin * std::max({load_mva + intake_mw[part], output_mw[part], least_size_mw}));
+        trade_margin * std::max({load_mva + intake_mw[part], output_mw[part], min_size_mw}));
   }
 }
 

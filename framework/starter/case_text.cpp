@@ -288,12 +288,12 @@ class Writer {
         ++counts[unit.kind];
       }
     }
-    constexpr size_t most_kinds = 12;
+    constexpr size_t max_kinds = 12;
     std::vector<std::string> items;
     for (const auto& [kind, count] : counts) {
-      items.push_back(items.size() < most_kinds ? fmt::format("{} {}", count, kind) : "...");
+      items.push_back(items.size() < max_kinds ? fmt::format("{} {}", count, kind) : "...");
     }
-    items.resize(std::min(items.size(), most_kinds + 1));
+    items.resize(std::min(items.size(), max_kinds + 1));
     return items.empty() ? ""
                          : wrapped(fmt::format("  {}: {}  # {}", section, keys, remark), items, ",",
                                    "    # ") +

@@ -73,7 +73,7 @@ bool has_usable_band(const NetworkFile& file) {
 }
 
 /// A plan, with the case that it gives and the best plain schedule for that.
-struct Trial {
+struct Candidate {
   Plan plan;
   Case grid_case;
   Witness witness;
@@ -88,12 +88,12 @@ class Designer {
   }
 
   [[nodiscard]] Plan design(Plan plan) const {
-    Trial connected = while_connected(std::move(plan));
+    Candidate connected = while_connected(std::move(plan));
     size_trade(connected.grid_case, connected.plan.infeeds);
     if (connected.witness.shortfall.of_units > 0) {
       return connected.plan;  // wider limits would not help, and would hide what is wrong
     }
-    Trial chosen = with_outage(connected).value_or(connected);
+    Candidate chosen = with_outage(connected).value_or(connected);
     widen_limits(chosen);
     widen_limits(connected);
     chosen.plan.leaves_band_when_connected = connected.plan.voltage_span.has_value();
@@ -110,7 +110,7 @@ class Designer {
         .data;
   }
 
-  [[nodiscard]] Trial try_out(Plan plan) const {
+  [[nodiscard]] Candidate evaluate(Plan plan) const {
     Case grid_case = resolve(plan);
     Witness witness = find_witness(grid_case, plan.backups.size(), file_, oracles_);
     return {std::move(plan), std::move(grid_case), std::move(witness)};
@@ -118,37 +118,38 @@ class Designer {
 
   /// A placeholder profile that has no usable power flow gives way to the file's own load, which
   /// suits a grid that is too lightly loaded at night, or else to a share of it.
-  [[nodiscard]] Trial while_connected(Plan plan) const {
+  [[nodiscard]] Candidate while_connected(Plan plan) const {
     const std::vector<std::optional<double>> flat_loads = {std::nullopt, 1, 0.5, 0.25, 0.1};
     for (size_t i = 0; i < (file_.profiles == nullptr ? flat_loads.size() : 1); ++i) {
       plan.flat_load = flat_loads[i];
-      if (Trial trial = try_out(plan); trial.witness.shortfall.of_units == 0) {
-        return trial;
+      if (Candidate candidate = evaluate(plan); candidate.witness.shortfall.of_units == 0) {
+        return candidate;
       }
     }
     plan.flat_load.reset();
-    return try_out(std::move(plan));
+    return evaluate(std::move(plan));
   }
 
   /// The first design that holds, or else the one that strains the network least. Empty if none
   /// can carry the islands at all.
-  [[nodiscard]] std::optional<Trial> with_outage(const Trial& connected) const {
-    std::optional<Trial> best;
+  [[nodiscard]] std::optional<Candidate> with_outage(const Candidate& connected) const {
+    std::optional<Candidate> best;
     const auto carries_islands = [&](std::vector<Backup> backups) {
       Plan plan = connected.plan;
       plan.survives_outage = true;
       plan.backups = std::move(backups);
-      Trial trial = try_out(std::move(plan));
-      const Shortfall shortfall = trial.witness.shortfall;
+      Candidate candidate = evaluate(std::move(plan));
+      const Shortfall shortfall = candidate.witness.shortfall;
       // An earlier design is the more natural one, so a later one must be clearly better.
-      constexpr double clearly = 0.5;
+      constexpr double min_improvement_factor = 0.5;
       if (shortfall.of_units == 0 &&
-          (!best || shortfall.of_network < clearly * best->witness.shortfall.of_network)) {
-        best = std::move(trial);
+          (!best ||
+           shortfall.of_network < min_improvement_factor * best->witness.shortfall.of_network)) {
+        best = std::move(candidate);
       }
       return shortfall.of_units == 0;
     };
-    if (own_generators_may_do(connected.grid_case)) {
+    if (own_generators_may_suffice(connected.grid_case)) {
       carries_islands({});
     }
     const std::vector<double> vm_pu = usual_voltages(connected.witness);
@@ -167,7 +168,7 @@ class Designer {
     return best;
   }
 
-  static bool own_generators_may_do(const Case& grid_case) {
+  static bool own_generators_may_suffice(const Case& grid_case) {
     double capacity_mw = 0;
     for (const Generator& unit : grid_case.generators) {
       capacity_mw += unit.droop_pu.size() > 1 ? unit.max_mw : 0;
@@ -185,9 +186,9 @@ class Designer {
     return vm_pu;
   }
 
-  static void widen_limits(Trial& trial) {
-    const Case& grid_case = trial.grid_case;
-    const Witness& witness = trial.witness;
+  static void widen_limits(Candidate& candidate) {
+    const Case& grid_case = candidate.grid_case;
+    const Witness& witness = candidate.witness;
     Band span{HUGE_VAL, -HUGE_VAL};
     bool leaves_band = false;
     for (size_t bus = 0; bus < witness.min_vm_pu.size(); ++bus) {
@@ -199,16 +200,17 @@ class Designer {
       }
     }
     if (leaves_band) {
-      trial.plan.voltage_span = span;
-      trial.plan.widened_band = {std::clamp(std::floor(100 * (span.min_pu - band_margin_pu)) / 100,
-                                            0.0, grid_case.min_voltage_pu),
-                                 std::clamp(std::ceil(100 * (span.max_pu + band_margin_pu)) / 100,
-                                            grid_case.max_voltage_pu, 10.0)};
+      candidate.plan.voltage_span = span;
+      candidate.plan.widened_band = {
+          std::clamp(std::floor(100 * (span.min_pu - band_margin_pu)) / 100, 0.0,
+                     grid_case.min_voltage_pu),
+          std::clamp(std::ceil(100 * (span.max_pu + band_margin_pu)) / 100,
+                     grid_case.max_voltage_pu, 10.0)};
     }
     for (size_t branch = 0; branch < witness.max_loading.size(); ++branch) {
       if (const double loading = witness.max_loading[branch]; loading > 1 + GB_TOLERANCE) {
         const double rating_mva = grid_case.network.branches[branch].rating_mva;
-        trial.plan.raised_ratings.push_back(
+        candidate.plan.raised_ratings.push_back(
             {branch, loading, rounded_up(rating_margin * loading * rating_mva)});
       }
     }

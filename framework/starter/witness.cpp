@@ -116,12 +116,12 @@ class PointMaker {
   /// Runs a generator as near to this output as it may, and returns what it gives.
   double run(size_t generator, double wanted_mw, size_t step, std::span<double> point) const {
     const Generator& unit = case_.generators[generator];
-    const double most_mw = std::min(unit.max_mw, unit.max_output_mw[step]);
-    if (!is_available(unit, step) || most_mw < unit.min_mw) {
+    const double max_mw = std::min(unit.max_mw, unit.max_output_mw[step]);
+    if (!is_available(unit, step) || max_mw < unit.min_mw) {
       return 0;
     }
     point[Layout::generator_on(generator)] = 1;
-    return point[layout_.generator_mw(generator)] = std::clamp(wanted_mw, unit.min_mw, most_mw);
+    return point[layout_.generator_mw(generator)] = std::clamp(wanted_mw, unit.min_mw, max_mw);
   }
 
   /// A range of generators takes a share of what is left, in proportion to their sizes.
@@ -185,14 +185,14 @@ void record_extremes(const Case& grid_case, const OracleSet& oracles, Witness& w
 void search_steps(const std::vector<size_t>& steps, const std::vector<Dispatch>& candidates,
                   const PointMaker& maker, const Layout& layout, OracleSet& oracles,
                   Witness& witness) {
-  Schedule trial(witness.schedule.size());
+  Schedule candidate(witness.schedule.size());
   std::map<size_t, Shortfall> best;
   for (const Dispatch& dispatch : candidates) {
     std::vector<Question> open_steps;
     for (const size_t step : steps) {
       if (best.emplace(step, Shortfall{infinity, infinity}).first->second != Shortfall()) {
-        maker.fill(dispatch, step, layout.step(trial, step));
-        open_steps.push_back({static_cast<int32_t>(step), layout.step(trial, step).data()});
+        maker.fill(dispatch, step, layout.step(candidate, step));
+        open_steps.push_back({static_cast<int32_t>(step), layout.step(candidate, step).data()});
       }
     }
     if (open_steps.empty()) {
@@ -205,7 +205,8 @@ void search_steps(const std::vector<size_t>& steps, const std::vector<Dispatch>&
               shortfall_of(oracles.step_constraints(), verdicts.steps[i]->values);
           shortfall < best[step]) {
         best[step] = shortfall;
-        std::ranges::copy(layout.step(trial, step), layout.step(witness.schedule, step).begin());
+        std::ranges::copy(layout.step(candidate, step),
+                          layout.step(witness.schedule, step).begin());
       }
     }
   }

@@ -9,7 +9,7 @@ namespace gridbrace::starter {
 
 /// How far a schedule is from holding. Both are 0 if it holds.
 struct Shortfall {
-  double of_units = 0;    ///< which no wider band or higher branch rating would mend
+  double of_units = 0;    ///< which no wider band or higher branch rating would remove
   double of_network = 0;  ///< an overload as a share, or ten times a voltage violation in pu
 
   auto operator<=>(const Shortfall&) const = default;
@@ -26,7 +26,8 @@ struct Witness {
 
 /// Leaves the storages at their level, which makes the steps independent, and gives each step the
 /// best of a few dozen dispatches. The case's last `backups` generators run throughout; the others
-/// are those of `file`. It gives up, with a shortfall and nothing else, on a step beyond its units.
+/// are those of `file`. It gives up, with a shortfall and nothing else, if its units cannot carry a
+/// step.
 [[nodiscard]] Witness find_witness(const Case& grid_case, size_t backups, const NetworkFile& file,
                                    const std::vector<PluginChoice>& oracles);
 

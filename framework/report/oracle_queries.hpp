@@ -9,9 +9,9 @@
 namespace gridbrace::report {
 
 /// The pipeline's oracles, created anew, and the time that may be spent on them.
-class Inquiry {
+class OracleQueries {
  public:
-  Inquiry(const Pipeline& pipeline, const Case& grid_case, const RunResult& result);
+  OracleQueries(const Pipeline& pipeline, const Case& grid_case, const RunResult& result);
 
   /// What follows may use this share of the time that is left.
   void allot(double share);

@@ -4,20 +4,20 @@
 #include <map>
 #include <set>
 
-#include "report/survey.hpp"
-#include "report/survey_margins.hpp"
+#include "report/collect_margins.hpp"
+#include "report/postprocessing.hpp"
 
 namespace gridbrace::report {
 
-class OutageSurvey {
+class OutageCollector {
  public:
-  OutageSurvey(const Case& grid_case, RunData& data);
+  OutageCollector(const Case& grid_case, RunData& data);
 
   /// Null for a scenario that names none of the case's outages.
   [[nodiscard]] const Outage* outage_of(const std::string& scenario) const;
 
   /// Comes before the first value. The oracles and the wording must outlive this.
-  void meet(const OracleSet& oracles, const Wording& wording);
+  void set_oracles(const OracleSet& oracles, const Wording& wording);
   /// Takes the value of the step constraint of this index. Returns its MarginScale::closeness.
   double note_value(size_t index, int step, double value, std::span<const double> point);
   void note_state(const ScenarioState& state);
@@ -41,7 +41,7 @@ class OutageSurvey {
     /// The nearest to its limit first.
     [[nodiscard]] std::vector<Nearest> ranked() const;
   };
-  struct Gauge {
+  struct TrackedConstraint {
     const gb_constraint* constraint;
     MarginScale scale;
     Nearest* nearest;
@@ -60,8 +60,8 @@ class OutageSurvey {
   RunData& data_;
   const Wording* wording_ = nullptr;
   std::unordered_map<std::string, size_t> outage_of_scenario_;
-  std::vector<Record> records_;  ///< by outage, and a last one for what names none
-  std::vector<Gauge> gauges_;    ///< by step constraint
+  std::vector<Record> records_;             ///< by outage, and a last one for what names none
+  std::vector<TrackedConstraint> tracked_;  ///< by step constraint
 };
 
 }  // namespace gridbrace::report

@@ -1,19 +1,19 @@
-#include "report/survey_islands.hpp"
+#include "report/collect_islands.hpp"
 
-#include "report/survey.hpp"
+#include "report/postprocessing.hpp"
 
 namespace gridbrace::report {
 namespace {
 
-constexpr size_t most_island_outputs = 24;
+constexpr size_t max_island_outputs = 24;
 
 }  // namespace
 
-IslandSurvey::IslandSurvey(const Case& grid_case, RunData& data)
+IslandCollector::IslandCollector(const Case& grid_case, RunData& data)
     : case_(grid_case), data_(data), units_(units_of(grid_case)), ranges_mw_(units_.size()) {}
 
-void IslandSurvey::examine(const ScenarioState& state, const Outage* outage,
-                           std::span<const double> point) {
+void IslandCollector::examine(const ScenarioState& state, const Outage* outage,
+                              std::span<const double> point) {
   for (size_t i = 0; i < state.units.mw.size(); ++i) {
     if (units_[i].kind != ListedUnit::Kind::injection && state.is_in_live_island(units_[i].bus) &&
         runs(units_[i], state.step, outage, point)) {
@@ -23,8 +23,8 @@ void IslandSurvey::examine(const ScenarioState& state, const Outage* outage,
   }
 }
 
-bool IslandSurvey::runs(const ListedUnit& unit, int step, const Outage* outage,
-                        std::span<const double> point) const {
+bool IslandCollector::runs(const ListedUnit& unit, int step, const Outage* outage,
+                           std::span<const double> point) const {
   const auto is_lost = [&](std::vector<int> Outage::*lost) {
     return outage != nullptr && std::ranges::count(outage->*lost, static_cast<int>(unit.index)) > 0;
   };
@@ -37,19 +37,19 @@ bool IslandSurvey::runs(const ListedUnit& unit, int step, const Outage* outage,
              : is_available(case_.renewables[unit.index], step);
 }
 
-bool IslandSurvey::forms_island(const ListedUnit& unit) const {
+bool IslandCollector::forms_island(const ListedUnit& unit) const {
   return unit.kind == ListedUnit::Kind::generator ||
          (unit.kind == ListedUnit::Kind::storage && case_.storages[unit.index].grid_forming);
 }
 
-bool IslandSurvey::has_frequency_droop(const ListedUnit& unit) const {
+bool IslandCollector::has_frequency_droop(const ListedUnit& unit) const {
   return unit.kind == ListedUnit::Kind::storage
              ? !case_.storages[unit.index].frequency_droop_hz.empty()
              : unit.kind == ListedUnit::Kind::renewable &&
                    !case_.renewables[unit.index].frequency_droop_hz.empty();
 }
 
-IslandOutput IslandSurvey::output_of(size_t unit) const {
+IslandOutput IslandCollector::output_of(size_t unit) const {
   const ListedUnit& listed = units_[unit];
   IslandOutput output{listed.name, listed.rating_mva, 0, listed.rating_mva};
   if (listed.kind == ListedUnit::Kind::generator) {
@@ -67,7 +67,7 @@ IslandOutput IslandSurvey::output_of(size_t unit) const {
   return output;
 }
 
-void IslandSurvey::add_outputs() {
+void IslandCollector::add_outputs() {
   std::vector<IslandOutput> outputs;
   Values importance;
   for (size_t unit = 0; unit < units_.size(); ++unit) {
@@ -85,7 +85,7 @@ void IslandSurvey::add_outputs() {
                                    : output.keeps_setpoint        ? 0
                                                                   : 2));
   }
-  Indices chosen = greatest(importance, most_island_outputs);
+  Indices chosen = greatest(importance, max_island_outputs);
   std::ranges::sort(chosen);
   for (const int index : chosen) {
     data_.island_outputs.push_back(std::move(outputs[index]));

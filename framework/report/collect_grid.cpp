@@ -2,17 +2,17 @@
 #include <map>
 #include <numeric>
 
-#include "report/survey.hpp"
-#include "report/survey_islands.hpp"
-#include "report/survey_losses.hpp"
-#include "report/survey_outages.hpp"
+#include "report/collect_islands.hpp"
+#include "report/collect_losses.hpp"
+#include "report/collect_outages.hpp"
+#include "report/postprocessing.hpp"
 
 namespace gridbrace::report {
 namespace {
 
-constexpr size_t most_drawn_scenarios = 12;
-constexpr size_t most_listed_scenarios = 200;
-constexpr size_t most_drawn_branches = 20'000;
+constexpr size_t max_drawn_scenarios = 12;
+constexpr size_t max_listed_scenarios = 200;
+constexpr size_t max_drawn_branches = 20'000;
 
 struct Extremes {
   Range pu, line_loading, generator_loading, hz, shed_mw, value;
@@ -21,7 +21,7 @@ struct Extremes {
 Feeder feeder_of(const Case& grid_case) {
   const Network& network = grid_case.network;
   Feeder feeder;
-  if (std::max(network.branches.size(), network.buses.size()) > most_drawn_branches) {
+  if (std::max(network.branches.size(), network.buses.size()) > max_drawn_branches) {
     return feeder;
   }
   feeder.grid_bus = grid_case.grid.bus;
@@ -54,9 +54,10 @@ Feeder feeder_of(const Case& grid_case) {
   return feeder;
 }
 
-class GridSurvey {
+class GridCollector {
  public:
-  GridSurvey(const Case& grid_case, OutageSurvey& outages, LossSurvey& losses, RunData& data)
+  GridCollector(const Case& grid_case, OutageCollector& outages, LossCollector& losses,
+                RunData& data)
       : case_(grid_case),
         data_(data),
         outages_(outages),
@@ -107,11 +108,11 @@ class GridSurvey {
       shedding_mw.push_back(whole.shed_mw.front());
     }
     // Shedding keeps a scenario within its limits, so it need not be among the tightest.
-    for (const int index : greatest(shedding_mw, most_drawn_scenarios / 3)) {
+    for (const int index : greatest(shedding_mw, max_drawn_scenarios / 3)) {
       tightness[index] = shedding_mw[index] > GB_TOLERANCE ? infinity : tightness[index];
     }
-    const Indices drawn = greatest(tightness, most_drawn_scenarios);
-    Indices listed = greatest(tightness, most_listed_scenarios);
+    const Indices drawn = greatest(tightness, max_drawn_scenarios);
+    Indices listed = greatest(tightness, max_listed_scenarios);
     std::ranges::sort(listed);
     for (const int index : listed) {
       data_.scenarios.push_back(trace_of(scenarios_[index], std::ranges::count(drawn, index) > 0));
@@ -190,9 +191,9 @@ class GridSurvey {
 
   const Case& case_;
   RunData& data_;
-  OutageSurvey& outages_;
-  LossSurvey& losses_;
-  IslandSurvey islands_;
+  OutageCollector& outages_;
+  LossCollector& losses_;
+  IslandCollector islands_;
   std::unordered_map<std::string, size_t> scenario_of_name_;
   std::vector<Source> sources_;  ///< by step constraint
   std::vector<Scenario> scenarios_;
@@ -200,30 +201,31 @@ class GridSurvey {
 
 }  // namespace
 
-void survey_grid(const Case& grid_case, const Audit* audit, Inquiry& inquiry, RunData& data) {
-  OutageSurvey outages(grid_case, data);
-  LossSurvey losses(grid_case);
-  GridSurvey survey(grid_case, outages, losses, data);
+void collect_grid(const Case& grid_case, const Audit* audit, OracleQueries& queries,
+                  RunData& data) {
+  OutageCollector outages(grid_case, data);
+  LossCollector losses(grid_case);
+  GridCollector collector(grid_case, outages, losses, data);
   if (audit != nullptr) {
-    if (const OracleSet* oracles = inquiry.working_oracles()) {
-      outages.meet(*oracles, *inquiry.wording());
+    if (const OracleSet* oracles = queries.working_oracles()) {
+      outages.set_oracles(*oracles, *queries.wording());
     }
     // The tightest step comes first, in case time runs out.
-    Indices order = spread_order(data.steps);
+    Indices order = bisection_order(data.steps);
     const auto tightest = std::ranges::find(order, greatest(audit->worst_by_step, 1).front());
     std::rotate(order.begin(), tightest, tightest + 1);
-    inquiry.guard([&] {
-      inquiry.visit_steps(order, audit->schedule, 2, [&](int step, const Answer& answer) {
-        survey.examine(*inquiry.working_oracles(), step,
-                       Layout(grid_case).step(audit->schedule, step), answer);
+    queries.guard([&] {
+      queries.visit_steps(order, audit->schedule, 2, [&](int step, const Answer& answer) {
+        collector.examine(*queries.working_oracles(), step,
+                          Layout(grid_case).step(audit->schedule, step), answer);
       });
     });
     outages.add_margins(*audit);
     if (audit->feasible()) {
-      data.losses = losses.finish(audit->schedule, inquiry);
+      data.losses = losses.finish(audit->schedule, queries);
     }
   }
-  survey.add_scenarios();
+  collector.add_scenarios();
   data.feeder = feeder_of(grid_case);
   outages.add_views(audit);
 }

@@ -36,7 +36,7 @@ class MarginScale {
   double rating_mva_ = 0;  ///< of a unit with a setpoint; else 0
 };
 
-/// The finding in words. A value that is at its limit but for a sliver is worded as the limit.
+/// The finding in words. A value that is all but at its limit is worded as the limit.
 [[nodiscard]] std::string reading_in_words(const Wording& wording, const Reading& reading);
 
 /// "13% of its rating", "0.004 pu" or "none".

@@ -6,13 +6,13 @@
 #include <optional>
 
 #include "model/linear_audit.hpp"
-#include "report/survey.hpp"
+#include "report/postprocessing.hpp"
 
 namespace gridbrace::report {
 namespace {
 
 /// Each trial audits the whole schedule. This many of its values may be read in all.
-constexpr double most_audited_values = 2e8;
+constexpr double max_audited_values = 2e8;
 
 /// Whether a linear constraint ties one step to others. A pause of one step breaks these even where
 /// they are not why the unit runs.
@@ -26,15 +26,15 @@ struct Explanation {
   Finding finding = {};
 };
 
-class Trials {
+class SwitchOffTrials {
  public:
-  Trials(const Case& grid_case, const Schedule& schedule, Inquiry& inquiry)
+  SwitchOffTrials(const Case& grid_case, const Schedule& schedule, OracleQueries& queries)
       : case_(grid_case),
         layout_(grid_case),
         parts_(parts_of(grid_case)),
         schedule_(schedule),
         trial_(schedule),
-        inquiry_(inquiry),
+        queries_(queries),
         outages_(outages_by_scenario(grid_case)),
         by_price_(layout_.generators) {
     find_linear_violations(case_, schedule, linear_);
@@ -52,7 +52,7 @@ class Trials {
 
   Explanation explain(int generator, int step) {
     audited_values_ += static_cast<double>(schedule_.size());
-    if (audited_values_ > most_audited_values) {
+    if (audited_values_ > max_audited_values) {
       return {cause_unexamined};
     }
     switch_off(generator, step);
@@ -95,10 +95,10 @@ class Trials {
     if (const auto broken = broken_linear(generator, step, false)) {
       return *broken;
     }
-    Explanation objection{cause_unexamined};
-    inquiry_.guard([&] { objection = ask_oracles(step); });
-    if (!objection.cause.empty()) {
-      return objection;
+    Explanation explanation{cause_unexamined};
+    queries_.guard([&] { explanation = ask_oracles(step); });
+    if (!explanation.cause.empty()) {
+      return explanation;
     }
     if (point_cost(case_, step, layout_.step(trial_, step)) >
         point_cost(case_, step, layout_.step(schedule_, step)) + GB_TOLERANCE) {
@@ -135,9 +135,9 @@ class Trials {
 
   /// The cause is empty if no oracle objects.
   Explanation ask_oracles(int step) {
-    OracleSet* oracles = inquiry_.oracles_for(0);
+    OracleSet* oracles = queries_.oracles_for(0);
     const bool whole = oracles != nullptr && !oracles->horizon_constraints().empty();
-    if (oracles == nullptr || inquiry_.oracles_for(2 * (whole ? layout_.steps : 1)) == nullptr) {
+    if (oracles == nullptr || queries_.oracles_for(2 * (whole ? layout_.steps : 1)) == nullptr) {
       return {cause_unexamined};
     }
     const size_t offset = whole ? 0 : step * layout_.width;
@@ -168,8 +168,8 @@ class Trials {
     if (broken == nullptr) {
       return {};
     }
-    worst.reading = inquiry_.wording()->finding(*broken, worst.value);
-    worst.kind = kind_of(worst.kind, worst.value, case_);
+    worst.reading = queries_.wording()->finding(*broken, worst.value);
+    worst.kind = kind_of(*broken, worst.value, *queries_.wording());
     const auto outage = outages_.find(worst.scenario);
     const std::string& where =
         outage != outages_.end() ? case_.outages[outage->second].name : worst.scenario;
@@ -182,7 +182,7 @@ class Trials {
   std::vector<NetworkPart> parts_;
   const Schedule& schedule_;
   Schedule trial_;
-  Inquiry& inquiry_;
+  OracleQueries& queries_;
   std::unordered_map<std::string, size_t> outages_;
   Indices by_price_;
   std::vector<LinearViolation> linear_;
@@ -206,10 +206,10 @@ void note(const Explanation& explanation, int column, UnitTrace& unit, RunData& 
 
 }  // namespace
 
-void survey_reasons(const Case& grid_case, const Schedule& schedule, const Indices& generators,
-                    Inquiry& inquiry, RunData& data) {
-  Trials trials(grid_case, schedule, inquiry);
-  for (const int column : spread_order(static_cast<int>(data.dispatch.load_mw.size()))) {
+void collect_reasons(const Case& grid_case, const Schedule& schedule, const Indices& generators,
+                     OracleQueries& queries, RunData& data) {
+  SwitchOffTrials trials(grid_case, schedule, queries);
+  for (const int column : bisection_order(static_cast<int>(data.dispatch.load_mw.size()))) {
     const int end = std::min((column + 1) * data.stride, data.steps);
     for (size_t i = 0; i < generators.size(); ++i) {
       int step = column * data.stride;

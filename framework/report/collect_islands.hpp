@@ -7,9 +7,9 @@
 
 namespace gridbrace::report {
 
-class IslandSurvey {
+class IslandCollector {
  public:
-  IslandSurvey(const Case& grid_case, RunData& data);
+  IslandCollector(const Case& grid_case, RunData& data);
 
   /// `outage` is null for a scenario that the case does not name.
   void examine(const ScenarioState& state, const Outage* outage, std::span<const double> point);

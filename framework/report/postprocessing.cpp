@@ -1,21 +1,23 @@
-#include "report/survey.hpp"
+#include "report/postprocessing.hpp"
 
 #include <bit>
 #include <map>
 #include <numeric>
 
+#include "equipment/quantities.hpp"
+
 namespace gridbrace::report {
 namespace {
 
-constexpr int most_columns = 700;
-constexpr int most_scenario_columns = 200;
-constexpr size_t most_units = 30;
+constexpr int max_columns = 700;
+constexpr int max_scenario_columns = 200;
+constexpr size_t max_units = 30;
 
 int stride_for(int steps, int columns) { return (steps + columns - 1) / columns; }
 
-class ScheduleSurvey {
+class ScheduleCollector {
  public:
-  ScheduleSurvey(const Case& grid_case, const Schedule& schedule, RunData& data)
+  ScheduleCollector(const Case& grid_case, const Schedule& schedule, RunData& data)
       : case_(grid_case), layout_(grid_case), schedule_(schedule), data_(data) {}
 
   void add_dispatch() {
@@ -30,8 +32,8 @@ class ScheduleSurvey {
         .generators_mw = one_way(layout_.generator_mw(0), layout_.generators, 1),
         .charge_mw = one_way(layout_.storage_mw(0), layout_.storages, -1),
         .discharge_mw = one_way(layout_.storage_mw(0), layout_.storages, 1),
-        .buy_mw = exchange(1),
-        .sell_mw = exchange(-1),
+        .buy_mw = means_of(Quantity::Kind::buy),
+        .sell_mw = means_of(Quantity::Kind::sell),
         .buy_price = of_series(case_.grid.buy_price),
         .sell_price = of_series(case_.grid.sell_price)};
     if (layout_.injections > 0) {
@@ -103,17 +105,8 @@ class ScheduleSurvey {
     });
   }
 
-  /// The sum of the parts' imports, or with a sign of -1 of their exports.
-  [[nodiscard]] Values exchange(double sign) const {
-    const size_t parts = parts_of(case_).size();
-    return column_means(data_, [&](int step) {
-      double sum_mw = 0;
-      for (size_t part = 0; part < parts; ++part) {
-        sum_mw +=
-            std::max(0.0, sign * part_import_mw(case_, part, step, layout_.step(schedule_, step)));
-      }
-      return sum_mw;
-    });
+  [[nodiscard]] Values means_of(Quantity::Kind kind) const {
+    return column_means(data_, [&](int step) { return value_of(case_, {kind}, step, schedule_); });
   }
 
   [[nodiscard]] Indices busiest(size_t first, size_t count) const {
@@ -123,7 +116,7 @@ class ScheduleSurvey {
         energies[i] += std::abs(value(step, first + i));
       }
     }
-    Indices chosen = greatest(energies, most_units);
+    Indices chosen = greatest(energies, max_units);
     std::ranges::sort(chosen);
     return chosen;
   }
@@ -190,8 +183,8 @@ RunData outline(const LoadedCase& loaded) {
   return {.steps = grid_case.steps,
           .step_hours = grid_case.step_hours,
           .start = start.starts_with("00:00") ? "" : start,
-          .stride = stride_for(grid_case.steps, most_columns),
-          .scenario_stride = stride_for(grid_case.steps, most_scenario_columns),
+          .stride = stride_for(grid_case.steps, max_columns),
+          .scenario_stride = stride_for(grid_case.steps, max_scenario_columns),
           .clock_changes = clock_changes(loaded.step_times),
           .bus_count = static_cast<int>(grid_case.network.labels.size()),
           .generator_count = static_cast<int>(grid_case.generators.size()),
@@ -224,7 +217,7 @@ Values column_means(const RunData& data, const std::function<double(int)>& value
   return means;
 }
 
-Indices spread_order(int count) {
+Indices bisection_order(int count) {
   Indices order{0};
   for (auto gap = static_cast<int>(std::bit_ceil<unsigned>(count)); gap > 1; gap /= 2) {
     for (int index = gap / 2; index < count; index += gap) {
@@ -256,17 +249,15 @@ int threatened_steps(const Case& grid_case, const Outage& outage) {
 }
 
 std::string failure_in_words(std::string_view kind) {
-  const bool is_rating =
-      kind == "generator" || kind == "line" || kind == "inverter" || kind == "grid connection";
-  return std::string(kind) + (is_rating ? " overload" : "");
+  return std::string(kind) + (is_rating_kind(kind) ? " overload" : "");
 }
 
-std::string kind_of(std::string_view kind, double value, const Case& grid_case) {
-  // A dead bus misses its lower limit by all of it, or by 1 if that limit is 0.
-  const bool is_dead = kind == "undervoltage" && value > GB_TOLERANCE &&
-                       (value == 1 || value == grid_case.min_voltage_pu ||
-                        std::ranges::count(grid_case.bus_min_voltage_pu, value) > 0);
-  return std::string(is_dead || kind == "supply" ? cause_dead : kind);
+std::string kind_of(const Violation& violation) {
+  return violation.is_loss_of_supply ? loss_of_supply : violation.kind;
+}
+
+std::string kind_of(const gb_constraint& constraint, double value, const Wording& wording) {
+  return wording.is_loss_of_supply(constraint, value) ? loss_of_supply : constraint.kind;
 }
 
 Indices greatest(const Values& scores, size_t count) {
@@ -278,37 +269,36 @@ Indices greatest(const Values& scores, size_t count) {
   return order;
 }
 
-RunData survey_run(const Pipeline& pipeline, const LoadedCase& loaded, const RunResult& result,
-                   const Invocation& invocation) {
+RunData postprocess_run(const Pipeline& pipeline, const LoadedCase& loaded, const RunResult& result,
+                        const Invocation& invocation) {
   const Stopwatch watch;
   const Case& grid_case = loaded.data;
   const Audit* audit = result.audit ? &*result.audit : nullptr;
   RunData data = outline(loaded);
-  Inquiry inquiry(pipeline, grid_case, result);
-  inquiry.allot(0.5);
-  survey_grid(grid_case, audit, inquiry, data);
+  OracleQueries queries(pipeline, grid_case, result);
+  queries.allot(0.5);
+  collect_grid(grid_case, audit, queries, data);
   if (audit != nullptr) {
-    data.closest =
-        audit->feasible() ? Violations{} : violations_of(grid_case, *audit, inquiry, data);
-    inquiry.allot(0.5);
+    data.closest = audit->feasible() ? Violations{} : violations_of(*audit, queries, data);
+    queries.allot(0.5);
     if (result.economic == audit->schedule) {
-      data.economic = violations_of(grid_case, *audit, inquiry, data);
+      data.economic = violations_of(*audit, queries, data);
     } else if (!result.economic.empty()) {
-      data.economic = ask_about(grid_case, result.economic, inquiry, data);
+      data.economic = query_violations(result.economic, queries, data);
     }
-    ScheduleSurvey schedule(grid_case, audit->schedule, data);
+    ScheduleCollector schedule(grid_case, audit->schedule, data);
     schedule.add_dispatch();
     schedule.add_storages();
     data.costs = cost_shares(grid_case, audit->schedule, result.economic);
-    data.totals = survey_totals(*audit);
-    inquiry.allot(1);
-    survey_reasons(grid_case, audit->schedule, schedule.add_generators(), inquiry, data);
+    data.totals = collect_totals(*audit);
+    queries.allot(1);
+    collect_reasons(grid_case, audit->schedule, schedule.add_generators(), queries, data);
     if (result.status == Status::feasible) {
-      data.setpoints = survey_setpoints(grid_case, audit->schedule);
-      survey_risk(pipeline, grid_case, result, invocation, inquiry, data);
+      data.setpoints = collect_setpoints(grid_case, audit->schedule);
+      collect_risk(pipeline, grid_case, result, invocation, queries, data);
     }
   }
-  inquiry.record(data);
+  queries.record(data);
   data.seconds = watch.seconds();
   return data;
 }

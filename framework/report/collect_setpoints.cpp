@@ -1,17 +1,17 @@
 /// The setpoints of a schedule, within a bound on their number.
-#include "report/survey.hpp"
+#include "report/postprocessing.hpp"
 
 namespace gridbrace::report {
 namespace {
 
-constexpr size_t most_setpoint_steps = 700;
+constexpr size_t max_setpoint_steps = 700;
 /// Per kind of unit, but for the sums: 100 units with a power and a level, over 100 steps.
-constexpr size_t most_unit_setpoints = 20'000;
-constexpr int most_idle_names = 12;
+constexpr size_t max_unit_setpoints = 20'000;
+constexpr int max_idle_names = 12;
 
 bool is_acting(const UnitSetpoints& unit, bool may_be_off) {
   return std::ranges::any_of(unit.mw, [&](double mw) {
-    return may_be_off ? !std::isnan(mw) : std::abs(mw) > least_power_mw;
+    return may_be_off ? !std::isnan(mw) : std::abs(mw) > min_power_mw;
   });
 }
 
@@ -21,7 +21,7 @@ FleetSetpoints fleet_of(std::vector<UnitSetpoints> units, size_t steps, bool may
   const auto is_idle = [&](const UnitSetpoints& unit) { return !is_acting(unit, may_be_off); };
   fleet.idle_count = static_cast<int>(std::ranges::count_if(units, is_idle));
   for (const UnitSetpoints& unit : units) {
-    if (fleet.idle_count <= most_idle_names && is_idle(unit)) {
+    if (fleet.idle_count <= max_idle_names && is_idle(unit)) {
       fleet.idle_names.push_back(unit.name);
     }
   }
@@ -32,7 +32,7 @@ FleetSetpoints fleet_of(std::vector<UnitSetpoints> units, size_t steps, bool may
   const bool has_levels = !units.front().mwh.empty();
   fleet.sum = {"", Values(steps), Values(has_levels ? steps : 0)};
   const size_t unit_steps =
-      std::clamp<size_t>(most_unit_setpoints / (units.size() * (has_levels ? 2 : 1)), 1, steps);
+      std::clamp<size_t>(max_unit_setpoints / (units.size() * (has_levels ? 2 : 1)), 1, steps);
   for (UnitSetpoints& unit : units) {
     for (size_t step = 0; step < steps; ++step) {
       fleet.sum.mw[step] += std::isnan(unit.mw[step]) ? 0 : unit.mw[step];
@@ -47,9 +47,9 @@ FleetSetpoints fleet_of(std::vector<UnitSetpoints> units, size_t steps, bool may
 
 }  // namespace
 
-Setpoints survey_setpoints(const Case& grid_case, const Schedule& schedule) {
+Setpoints collect_setpoints(const Case& grid_case, const Schedule& schedule) {
   const Layout layout(grid_case);
-  const size_t steps = std::min(layout.steps, most_setpoint_steps);
+  const size_t steps = std::min(layout.steps, max_setpoint_steps);
   const auto series = [&](size_t column) {
     Values values;
     for (size_t step = 0; step < layout.steps; ++step) {

@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "report/survey.hpp"
+#include "report/postprocessing.hpp"
 #include "risk/survival.hpp"
 #include "support/input_limits.hpp"
 #include "support/installation.hpp"
@@ -15,17 +15,17 @@ namespace gridbrace::report {
 namespace {
 
 /// Draws come in tens. Fewer would give an interval that says nothing.
-constexpr int fewest_draws = 10;
-constexpr int most_draws = 200;
+constexpr int min_draws = 10;
+constexpr int max_draws = 200;
 constexpr int suggested_draws = 1000;
 
 // The number of draws follows from counted work, so that a report repeats on any machine. The unit
 // is one value of a constraint. The weights are fitted to the shipped power flow.
 constexpr double setup_in_steps = 24;  ///< each draw creates its oracles anew
 constexpr double work_per_column = 4;
-constexpr double least_work_per_draw = 6'000;
-constexpr double free_work = 800'000;              ///< that any report may do
-constexpr double work_for_the_fewest = 5'000'000;  ///< that it may do rather than give no share
+constexpr double min_work_per_draw = 6'000;
+constexpr double free_work = 800'000;                 ///< that any report may do
+constexpr double max_work_for_min_draws = 5'000'000;  ///< that it may do rather than give no share
 constexpr double draws_per_sample = 0.08;
 /// Beyond so many columns, the search's work for a sample outgrows that of a draw.
 constexpr double columns_of_a_plain_sample = 50;
@@ -34,7 +34,7 @@ constexpr double slow_seconds_per_point = 1e-3;
 
 // The clock only guards against oracles that are far slower than their work suggests.
 constexpr double draws_time_share = 0.1;
-constexpr double least_draws_seconds = 0.3;
+constexpr double min_draws_seconds = 0.3;
 
 constexpr const char* too_slow = "the oracles are too slow for a report";
 
@@ -48,14 +48,14 @@ int affordable_draws(const Case& grid_case, const OracleSet& oracles, const RunR
   const auto columns = static_cast<double>(Layout(grid_case).width);
   const double per_step =
       static_cast<double>(oracles.step_constraints().size()) + work_per_column * columns;
-  const double work_per_draw = least_work_per_draw + (grid_case.steps + setup_in_steps) * per_step +
+  const double work_per_draw = min_work_per_draw + (grid_case.steps + setup_in_steps) * per_step +
                                static_cast<double>(oracles.horizon_constraints().size());
   double draws = draws_per_sample * static_cast<double>(result.samples.total(grid_case.steps));
   if (!has_slow_oracle(oracles)) {
     draws = draws * std::max(1.0, columns / columns_of_a_plain_sample) + free_work / work_per_draw;
-    draws = std::max(draws, std::min<double>(fewest_draws, work_for_the_fewest / work_per_draw));
+    draws = std::max(draws, std::min<double>(min_draws, max_work_for_min_draws / work_per_draw));
   }
-  return static_cast<int>(std::min<double>(draws, most_draws)) / fewest_draws * fewest_draws;
+  return static_cast<int>(std::min<double>(draws, max_draws)) / min_draws * min_draws;
 }
 
 /// A shipped file goes by its name, which outlasts an upgrade.
@@ -106,8 +106,8 @@ void record(const SurvivalStudy& study, RunData& data) {
 
 }  // namespace
 
-void survey_risk(const Pipeline& pipeline, const Case& grid_case, const RunResult& result,
-                 const Invocation& invocation, Inquiry& inquiry, RunData& data) {
+void collect_risk(const Pipeline& pipeline, const Case& grid_case, const RunResult& result,
+                  const Invocation& invocation, OracleQueries& queries, RunData& data) {
   if (pipeline.oracles.empty()) {
     return;
   }
@@ -124,10 +124,10 @@ void survey_risk(const Pipeline& pipeline, const Case& grid_case, const RunResul
     return;
   }
   risk.command = with_draws(suggested_draws);
-  const OracleSet* oracles = inquiry.working_oracles();
+  const OracleSet* oracles = queries.working_oracles();
   if (oracles == nullptr || interrupted()) {
     risk.shortfall = interrupted()          ? "the run was interrupted"
-                     : inquiry.has_failed() ? "an oracle did not answer"
+                     : queries.has_failed() ? "an oracle did not answer"
                                             : too_slow;
     return;
   }
@@ -138,34 +138,32 @@ void survey_risk(const Pipeline& pipeline, const Case& grid_case, const RunResul
                          : "for a case of this size they would take too much of the run's time";
     return;
   }
-  const double limit_seconds =
-      std::max(least_draws_seconds, draws_time_share * result.seconds.total);
+  const double limit_seconds = std::max(min_draws_seconds, draws_time_share * result.seconds.total);
   risk.shortfall = too_slow;
-  if (fewest_draws * inquiry.creation_seconds() > limit_seconds ||
-      inquiry.seconds_for(grid_case.steps) > limit_seconds) {
+  if (min_draws * queries.creation_seconds() > limit_seconds ||
+      queries.seconds_for(grid_case.steps) > limit_seconds) {
     return;
   }
   const Stopwatch watch;
   const auto may_go_on = [&](int64_t made) {
     // A pause of the machine during the first draws must not pass for a slow oracle.
     const double seconds = watch.seconds();
-    return !interrupted() &&
-           (seconds < limit_seconds / 2 ||
-            seconds / static_cast<double>(made) *
-                    static_cast<double>(std::max<int64_t>(made + 1, fewest_draws)) <
-                limit_seconds);
+    return !interrupted() && (seconds < limit_seconds / 2 ||
+                              seconds / static_cast<double>(made) *
+                                      static_cast<double>(std::max<int64_t>(made + 1, min_draws)) <
+                                  limit_seconds);
   };
-  inquiry.guard([&] {
-    const QuietScope quiet;  // the oracles have said what they have to say
+  queries.guard([&] {
+    const QuietScope quiet;  // the oracles have given their warnings in the run
     const SurvivalStudy study = study_survival(grid_case, result.audit->schedule, pipeline.oracles,
                                                pipeline.seed, settings, may_go_on);
-    if (study.settings.draws >= fewest_draws) {
+    if (study.settings.draws >= min_draws) {
       record(study, data);
     }
   });
   risk.shortfall = risk.draws == settings.draws ? ""
                    : interrupted()              ? "the run was interrupted"
-                   : inquiry.has_failed()       ? "an oracle did not answer"
+                   : queries.has_failed()       ? "an oracle did not answer"
                                                 : too_slow;
 }
 

@@ -2,18 +2,18 @@
 #pragma once
 
 #include "audit/grid_state.hpp"
-#include "report/survey.hpp"
+#include "report/postprocessing.hpp"
 
 namespace gridbrace::report {
 
-class LossSurvey {
+class LossCollector {
  public:
-  explicit LossSurvey(const Case& grid_case);
+  explicit LossCollector(const Case& grid_case);
 
   /// Passes over the states of all scenarios but the intact network at the forecast.
   void examine(const ScenarioState& state, std::span<const double> point);
   /// If the case has no such scenario, asks oracles of its own about it.
-  [[nodiscard]] Losses finish(const Schedule& schedule, Inquiry& inquiry);
+  [[nodiscard]] Losses finish(const Schedule& schedule, OracleQueries& queries);
 
  private:
   void add(const ScenarioState& state, std::span<const double> point);

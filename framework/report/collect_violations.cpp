@@ -1,17 +1,17 @@
 /// A schedule's violations, summed by kind, scenario, element and step.
 #include <map>
 
-#include "report/survey.hpp"
+#include "report/postprocessing.hpp"
 
 namespace gridbrace::report {
 namespace {
 
-constexpr size_t most_tallies = 10;
+constexpr size_t max_tallies = 10;
 
 class ViolationCounter {
  public:
-  ViolationCounter(const Case& grid_case, const Inquiry& inquiry, const RunData& data)
-      : case_(grid_case), wording_(inquiry.wording()), data_(data), by_step_(data.steps, unknown) {}
+  ViolationCounter(const OracleQueries& queries, const RunData& data)
+      : wording_(queries.wording()), data_(data), by_step_(data.steps, unknown) {}
 
   void examine(int step) { by_step_[step] = 0; }
 
@@ -20,7 +20,7 @@ class ViolationCounter {
     const std::optional<Element> element =
         wording_ != nullptr ? wording_->locate(violation.kind, violation.element) : std::nullopt;
     for (Tally* tally :
-         {&by_kind_[failure_in_words(kind_of(violation.kind, violation.value, case_))],
+         {&by_kind_[failure_in_words(kind_of(violation))],
           &by_element_[element ? wording_->in_words(*element) : violation.element],
           &by_scenario_[violation.scenario.empty() ? "(no scenario)" : violation.scenario]}) {
       ++tally->count;
@@ -35,7 +35,7 @@ class ViolationCounter {
     for (size_t k = 0; k < constraints.size(); ++k) {
       if (const gb_constraint& one = constraints[k]; answer.values[k] > GB_TOLERANCE) {
         add({one.kind, one.element, step == GB_NO_STEP ? one.step : step, one.scenario,
-             answer.values[k]});
+             answer.values[k], "", wording_->is_loss_of_supply(one, answer.values[k])});
       }
     }
   }
@@ -59,11 +59,10 @@ class ViolationCounter {
       list.push_back({label, tally.count, tally.sum});
     }
     std::ranges::stable_sort(list, std::greater(), &Tally::sum);
-    list.resize(std::min(list.size(), most_tallies));
+    list.resize(std::min(list.size(), max_tallies));
     return list;
   }
 
-  const Case& case_;
   const Wording* wording_;
   const RunData& data_;
   double count_ = 0;
@@ -73,9 +72,8 @@ class ViolationCounter {
 
 }  // namespace
 
-Violations violations_of(const Case& grid_case, const Audit& audit, const Inquiry& inquiry,
-                         const RunData& data) {
-  ViolationCounter counter(grid_case, inquiry, data);
+Violations violations_of(const Audit& audit, const OracleQueries& queries, const RunData& data) {
+  ViolationCounter counter(queries, data);
   for (int step = 0; step < data.steps; ++step) {
     counter.examine(step);
   }
@@ -85,13 +83,12 @@ Violations violations_of(const Case& grid_case, const Audit& audit, const Inquir
   return counter.sums();
 }
 
-Violations ask_about(const Case& grid_case, const Schedule& schedule, Inquiry& inquiry,
-                     const RunData& data) {
-  ViolationCounter counter(grid_case, inquiry, data);
-  inquiry.guard([&] {
-    if (OracleSet* oracles = inquiry.oracles_for(0);
+Violations query_violations(const Schedule& schedule, OracleQueries& queries, const RunData& data) {
+  ViolationCounter counter(queries, data);
+  queries.guard([&] {
+    if (OracleSet* oracles = queries.oracles_for(0);
         oracles != nullptr && !oracles->horizon_constraints().empty()) {
-      if (inquiry.oracles_for(data.steps) != nullptr) {
+      if (queries.oracles_for(data.steps) != nullptr) {
         const Question whole{GB_NO_STEP, schedule.data()};
         const Verdicts verdicts = oracles->judge({&whole, 1}, Asking::all);
         for (int step = 0; step < data.steps; ++step) {
@@ -102,10 +99,11 @@ Violations ask_about(const Case& grid_case, const Schedule& schedule, Inquiry& i
       }
       return;
     }
-    inquiry.visit_steps(spread_order(data.steps), schedule, 1, [&](int step, const Answer& answer) {
-      counter.examine(step);
-      counter.add(inquiry.working_oracles()->step_constraints(), answer, step);
-    });
+    queries.visit_steps(bisection_order(data.steps), schedule, 1,
+                        [&](int step, const Answer& answer) {
+                          counter.examine(step);
+                          counter.add(queries.working_oracles()->step_constraints(), answer, step);
+                        });
   });
   return counter.sums();
 }

@@ -1,10 +1,10 @@
 #include <set>
 
-#include "report/survey.hpp"
+#include "report/postprocessing.hpp"
 
 namespace gridbrace::report {
 
-std::vector<TotalView> survey_totals(const Audit& audit) {
+std::vector<TotalView> collect_totals(const Audit& audit) {
   std::vector<TotalView> views;
   for (const auto& [name, text, value, unit, min, max] : audit.totals) {
     views.push_back({name, text, unit, value, min, max});
@@ -12,7 +12,7 @@ std::vector<TotalView> survey_totals(const Audit& audit) {
   return views;
 }
 
-MarginalView survey_marginal_costs(const MarginalCosts& costs, const RunData& data) {
+MarginalView collect_marginal_costs(const MarginalCosts& costs, const RunData& data) {
   constexpr size_t max_limits = 20;
   struct Sum {
     std::string unit;

@@ -1,33 +1,33 @@
-#include "report/survey_outages.hpp"
+#include "report/collect_outages.hpp"
 
 #include <gridbrace/loads.hpp>
 
 namespace gridbrace::report {
 namespace {
 
-constexpr size_t most_margins = 200;
-constexpr size_t most_outages = 8;
-constexpr size_t most_tightest = 6;
+constexpr size_t max_margins = 200;
+constexpr size_t max_outages = 8;
+constexpr size_t max_tightest = 6;
 
 }  // namespace
 
-OutageSurvey::OutageSurvey(const Case& grid_case, RunData& data)
+OutageCollector::OutageCollector(const Case& grid_case, RunData& data)
     : case_(grid_case),
       data_(data),
       outage_of_scenario_(outages_by_scenario(grid_case)),
       records_(grid_case.outages.size() + 1) {}
 
-size_t OutageSurvey::record_of(const std::string& scenario) const {
+size_t OutageCollector::record_of(const std::string& scenario) const {
   const auto found = outage_of_scenario_.find(scenario);
   return found != outage_of_scenario_.end() ? found->second : case_.outages.size();
 }
 
-const Outage* OutageSurvey::outage_of(const std::string& scenario) const {
+const Outage* OutageCollector::outage_of(const std::string& scenario) const {
   const size_t index = record_of(scenario);
   return index < case_.outages.size() ? &case_.outages[index] : nullptr;
 }
 
-void OutageSurvey::meet(const OracleSet& oracles, const Wording& wording) {
+void OutageCollector::set_oracles(const OracleSet& oracles, const Wording& wording) {
   wording_ = &wording;
   std::optional<std::string> scenario;
   size_t record = 0;
@@ -37,17 +37,17 @@ void OutageSurvey::meet(const OracleSet& oracles, const Wording& wording) {
       records_[record].is_named = true;
     }
     const Outage* outage = record < case_.outages.size() ? &case_.outages[record] : nullptr;
-    gauges_.push_back({&constraint, MarginScale(case_, wording, constraint, outage),
-                       &records_[record].by_kind[constraint.kind]});
+    tracked_.push_back({&constraint, MarginScale(case_, wording, constraint, outage),
+                        &records_[record].by_kind[constraint.kind]});
   }
   for (const gb_constraint& constraint : oracles.horizon_constraints()) {
     records_[record_of(constraint.scenario)].is_named = true;
   }
 }
 
-double OutageSurvey::note_value(size_t index, int step, double value,
-                                std::span<const double> point) {
-  const auto& [constraint, scale, nearest] = gauges_[index];
+double OutageCollector::note_value(size_t index, int step, double value,
+                                   std::span<const double> point) {
+  const auto& [constraint, scale, nearest] = tracked_[index];
   const double closeness = scale.closeness(value, point);
   if (closeness > nearest->closeness ||
       (closeness == nearest->closeness && step < nearest->reading.step)) {
@@ -56,7 +56,7 @@ double OutageSurvey::note_value(size_t index, int step, double value,
   return closeness;
 }
 
-void OutageSurvey::note_state(const ScenarioState& state) {
+void OutageCollector::note_state(const ScenarioState& state) {
   Record& record = records_[record_of(state.name())];
   for (size_t bus = 0; bus < state.vm_pu.size(); ++bus) {
     if (state.vm_pu[bus] == 0) {
@@ -68,7 +68,7 @@ void OutageSurvey::note_state(const ScenarioState& state) {
   }
 }
 
-std::vector<OutageSurvey::Nearest> OutageSurvey::Record::ranked() const {
+std::vector<OutageCollector::Nearest> OutageCollector::Record::ranked() const {
   std::vector<Nearest> list;
   for (const auto& [kind, nearest] : by_kind) {
     if (nearest.reading.constraint != nullptr) {
@@ -79,8 +79,8 @@ std::vector<OutageSurvey::Nearest> OutageSurvey::Record::ranked() const {
   return list;
 }
 
-/// Of a case with one deviation there is nothing to say.
-std::string OutageSurvey::deviation_in(std::string_view scenario, size_t record) const {
+/// Empty if the case has only one deviation.
+std::string OutageCollector::deviation_in(std::string_view scenario, size_t record) const {
   if (record == case_.outages.size() || case_.deviations.size() == 1) {
     return "";
   }
@@ -89,7 +89,7 @@ std::string OutageSurvey::deviation_in(std::string_view scenario, size_t record)
       scenario.substr(0, scenario.size() - std::min(outage_length, scenario.size())));
 }
 
-OutageMargin OutageSurvey::margin_of(size_t record) const {
+OutageMargin OutageCollector::margin_of(size_t record) const {
   OutageMargin margin{.threatened_steps = case_.steps};
   if (record < case_.outages.size()) {
     const Outage& outage = case_.outages[record];
@@ -102,7 +102,7 @@ OutageMargin OutageSurvey::margin_of(size_t record) const {
   }
   if (const std::vector<Nearest> ranked = records_[record].ranked(); !ranked.empty()) {
     const Reading& nearest = ranked.front().reading;
-    margin.kind = kind_of(nearest.constraint->kind, nearest.value, case_);
+    margin.kind = kind_of(*nearest.constraint, nearest.value, *wording_);
     margin.element = nearest.constraint->element;
     margin.deviation = deviation_in(nearest.constraint->scenario, record);
     margin.step = nearest.step;
@@ -113,14 +113,15 @@ OutageMargin OutageSurvey::margin_of(size_t record) const {
   return margin;
 }
 
-/// The audit has seen every step and every constraint, which the survey may not have.
-void OutageSurvey::note_violations(const Audit& audit, std::vector<OutageMargin>& margins) const {
+/// The audit has seen every step and every constraint, which the report's queries may not have.
+void OutageCollector::note_violations(const Audit& audit,
+                                      std::vector<OutageMargin>& margins) const {
   std::vector<std::set<int>> failed_steps(margins.size());
   for (const Violation& violation : audit.violations) {
     const size_t record = record_of(violation.scenario);
     failed_steps[record].insert(violation.step);
     if (OutageMargin& margin = margins[record]; !(violation.value <= margin.value)) {
-      margin.kind = kind_of(violation.kind, violation.value, case_);
+      margin.kind = kind_of(violation);
       margin.element = violation.element;
       margin.deviation = deviation_in(violation.scenario, record);
       margin.step = violation.step;
@@ -139,18 +140,19 @@ void OutageSurvey::note_violations(const Audit& audit, std::vector<OutageMargin>
   }
 }
 
-double OutageSurvey::tightness_of(const Record& record) const {
+double OutageCollector::tightness_of(const Record& record) const {
   const std::vector<Nearest> ranked = record.ranked();
   const double closeness = ranked.empty() ? unknown : ranked.front().closeness;
-  // A margin that shedding has bought counts for little.
-  return record.shed_mw > GB_TOLERANCE ? std::max(closeness, closeness / 100) : closeness;
+  constexpr double weight_after_shedding = 0.01;  // a margin that shedding has bought means little
+  return record.shed_mw > GB_TOLERANCE ? std::max(closeness, weight_after_shedding * closeness)
+                                       : closeness;
 }
 
-void OutageSurvey::add_margins(const Audit& audit) {
+void OutageCollector::add_margins(const Audit& audit) {
   std::map<std::tuple<std::string_view, int, std::string_view>, double> sums_mw;
   for (const ShedLoad& load : audit.shedding) {
-    double& most_mw = records_[record_of(load.deviation + "/" + load.outage)].shed_mw;
-    most_mw = std::max(most_mw, sums_mw[{load.outage, load.step, load.deviation}] += load.mw);
+    double& max_mw = records_[record_of(load.deviation + "/" + load.outage)].shed_mw;
+    max_mw = std::max(max_mw, sums_mw[{load.outage, load.step, load.deviation}] += load.mw);
   }
   std::vector<OutageMargin> margins;
   for (size_t record = 0; record < records_.size(); ++record) {
@@ -171,22 +173,22 @@ void OutageSurvey::add_margins(const Audit& audit) {
     }
   }
   data_.margin_count = static_cast<int>(margins.size());
-  for (const int index : greatest(tightness, most_margins)) {
+  for (const int index : greatest(tightness, max_margins)) {
     data_.margins.push_back(std::move(margins[index]));
   }
 }
 
-void OutageSurvey::add_views(const Audit* audit) {
+void OutageCollector::add_views(const Audit* audit) {
   Values tightness;
   for (size_t outage = 0; outage < case_.outages.size(); ++outage) {
     tightness.push_back(tightness_of(records_[outage]));
   }
-  for (const int index : greatest(tightness, most_outages)) {
+  for (const int index : greatest(tightness, max_outages)) {
     data_.outages.push_back(view_of(index, audit));
   }
 }
 
-OutageView OutageSurvey::view_of(size_t index, const Audit* audit) const {
+OutageView OutageCollector::view_of(size_t index, const Audit* audit) const {
   const Outage& outage = case_.outages[index];
   const Record& record = records_[index];
   OutageView view{outage.name, outage.grid, outage.first_step,
@@ -212,8 +214,8 @@ OutageView OutageSurvey::view_of(size_t index, const Audit* audit) const {
   }
   for (const Nearest& nearest : record.ranked()) {
     const auto& [constraint, step, value] = nearest.reading;
-    if (view.tightest.size() < most_tightest) {
-      view.tightest.push_back({kind_of(constraint->kind, value, case_), constraint->element,
+    if (view.tightest.size() < max_tightest) {
+      view.tightest.push_back({kind_of(*constraint, value, *wording_), constraint->element,
                                constraint->scenario, step, value,
                                has_feeder ? buses_of(*constraint) : Indices{},
                                reading_in_words(*wording_, nearest.reading)});
@@ -222,7 +224,7 @@ OutageView OutageSurvey::view_of(size_t index, const Audit* audit) const {
   return view;
 }
 
-std::vector<Shedding> OutageSurvey::shedding_in(const Outage& outage, const Audit& audit) const {
+std::vector<Shedding> OutageCollector::shedding_in(const Outage& outage, const Audit& audit) const {
   std::vector<ShedLoad> loads;
   std::map<std::string_view, std::set<int>> bus_ids;
   for (const ShedLoad& load : audit.shedding) {
@@ -245,28 +247,9 @@ std::vector<Shedding> OutageSurvey::shedding_in(const Outage& outage, const Audi
   return groups;
 }
 
-Indices OutageSurvey::buses_of(const gb_constraint& constraint) const {
+Indices OutageCollector::buses_of(const gb_constraint& constraint) const {
   const std::optional<Element> element = wording_->locate(constraint.kind, constraint.element);
-  if (!element) {
-    return {};
-  }
-  const size_t index = element->index;
-  switch (element->kind) {
-    case Element::Kind::bus:
-      return {static_cast<int>(index)};
-    case Element::Kind::branch:
-      return {case_.network.branches[index].from, case_.network.branches[index].to};
-    case Element::Kind::generator:
-      return {case_.generators[index].bus};
-    case Element::Kind::storage:
-      return {case_.storages[index].bus};
-    case Element::Kind::renewable:
-      return {case_.renewables[index].bus};
-    case Element::Kind::injection:
-      return {case_.injections[index].bus};
-    default:
-      return {connections_of(case_)[index].bus};
-  }
+  return element ? gridbrace::buses_of(case_, *element) : Indices();
 }
 
 }  // namespace gridbrace::report

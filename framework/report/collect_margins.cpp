@@ -1,4 +1,4 @@
-#include "report/survey_margins.hpp"
+#include "report/collect_margins.hpp"
 
 #include <fmt/core.h>
 
@@ -8,9 +8,9 @@ namespace gridbrace::report {
 namespace {
 
 /// A unit whose loading differs from its setpoint's by less than this merely follows the schedule.
-constexpr double least_loading_change = 1e-3;
-/// The search leaves slivers of this size to the limits that it presses against.
-constexpr double least_room = 5e-5;
+constexpr double min_loading_change = 1e-3;
+/// A limit that binds is kept with about this much room, which counts as none.
+constexpr double min_room = 5e-5;
 
 bool is_connected_at(const Case& grid_case, size_t bus, const Outage* outage) {
   for (int index = 0; const Connection& connection : connections_of(grid_case)) {
@@ -65,13 +65,13 @@ double MarginScale::closeness(double value, std::span<const double> point) const
   }
   const bool follows_setpoint =
       rating_mva_ > 0 &&
-      std::abs(1 + value - std::abs(point[setpoint_column_]) / rating_mva_) < least_loading_change;
+      std::abs(1 + value - std::abs(point[setpoint_column_]) / rating_mva_) < min_loading_change;
   return is_fixed_ || follows_setpoint || value == idle_value ? unknown
                                                               : std::min(value, 0.0) / range_;
 }
 
 std::string reading_in_words(const Wording& wording, const Reading& reading) {
-  const bool is_at_limit = reading.value > -least_room && reading.value <= GB_TOLERANCE &&
+  const bool is_at_limit = reading.value > -min_room && reading.value <= GB_TOLERANCE &&
                            wording.knows_scale(*reading.constraint);
   return wording.finding(*reading.constraint, is_at_limit ? 0 : reading.value);
 }
@@ -83,7 +83,7 @@ std::string room_in_words(const Case& grid_case, const Wording& wording, const R
   if (!wording.knows_scale(*reading.constraint)) {
     return room > GB_TOLERANCE ? significant(room, 2) : "none";
   }
-  if (room < least_room) {
+  if (room < min_room) {
     return "none";
   }
   if (kind.ends_with("voltage") || kind.ends_with("frequency")) {
@@ -104,8 +104,7 @@ std::string room_in_words(const Case& grid_case, const Wording& wording, const R
                             : element->kind == storage
                                 ? grid_case.storages[index].rating_mva
                                 : connections_of(grid_case)[index].rating_mva;
-  const bool is_apparent = kind == "generator" || kind == "inverter" || kind == "grid connection";
-  return from_mega(room * rating_mva, is_apparent ? "VA" : "W");
+  return from_mega(room * rating_mva, is_rating_kind(kind) ? "VA" : "W");
 }
 
 }  // namespace gridbrace::report

@@ -1,8 +1,11 @@
-#include "report/survey_losses.hpp"
+#include "report/collect_losses.hpp"
+
+#include "equipment/generators.hpp"
 
 namespace gridbrace::report {
 
-LossSurvey::LossSurvey(const Case& grid_case) : case_(grid_case), parts_(parts_of(grid_case)) {
+LossCollector::LossCollector(const Case& grid_case)
+    : case_(grid_case), parts_(parts_of(grid_case)) {
   for (const Deviation& deviation : case_.deviations) {
     if (deviation.load == 1 && deviation.renewables == 1) {
       forecast_ = &deviation;
@@ -15,7 +18,7 @@ LossSurvey::LossSurvey(const Case& grid_case) : case_(grid_case), parts_(parts_o
   }
 }
 
-void LossSurvey::examine(const ScenarioState& state, std::span<const double> point) {
+void LossCollector::examine(const ScenarioState& state, std::span<const double> point) {
   has_seen_powers_ |= !state.into_from.mw.empty() && !state.into_to.mw.empty();
   if (forecast_ != nullptr && intact_ != nullptr && state.deviation == forecast_->name &&
       state.outage == intact_->name) {
@@ -23,15 +26,15 @@ void LossSurvey::examine(const ScenarioState& state, std::span<const double> poi
   }
 }
 
-Losses LossSurvey::finish(const Schedule& schedule, Inquiry& inquiry) {
+Losses LossCollector::finish(const Schedule& schedule, OracleQueries& queries) {
   if (has_seen_powers_ && (forecast_ == nullptr || intact_ == nullptr)) {
     Case plain = case_;
     plain.deviations = {{.name = "forecast"}};
     plain.outages = {{.name = "none"}};
-    inquiry.ask_about_variant(plain, [&](const OracleSet& oracles) {
-      for (const int step : spread_order(case_.steps)) {
+    queries.ask_about_variant(plain, [&](const OracleSet& oracles) {
+      for (const int step : bisection_order(case_.steps)) {
         const auto point = Layout(case_).step(schedule, step);
-        if (inquiry.oracles_for(1) == nullptr) {
+        if (queries.oracles_for(1) == nullptr) {
           return;
         }
         if (const auto states = grid_state_at(plain, oracles, step, point);
@@ -44,7 +47,7 @@ Losses LossSurvey::finish(const Schedule& schedule, Inquiry& inquiry) {
   return losses_;
 }
 
-void LossSurvey::add(const ScenarioState& state, std::span<const double> point) {
+void LossCollector::add(const ScenarioState& state, std::span<const double> point) {
   if (state.into_from.mw.empty() || state.into_to.mw.empty()) {
     return;
   }
@@ -67,8 +70,8 @@ void LossSurvey::add(const ScenarioState& state, std::span<const double> point) 
 }
 
 /// With a grid, losses are bought or lessen what is sold. Without one, the units that hold the
-/// frequency share them by their droop, and generators bill their share at their cost per MWh.
-void LossSurvey::price(size_t part, int step, std::span<const double> point, double loss_mw) {
+/// frequency share them by their droop, and generators bill their share at their marginal cost.
+void LossCollector::price(size_t part, int step, std::span<const double> point, double loss_mw) {
   if (parts_[part].connected) {
     const auto trade = [&](double mw) {
       return mw * (mw > 0 ? case_.grid.buy_price : case_.grid.sell_price)[step] * case_.step_hours;
@@ -83,7 +86,9 @@ void LossSurvey::price(size_t part, int step, std::span<const double> point, dou
     if (const Generator& unit = case_.generators[g];
         point[Layout::generator_on(g)] > 0.5 && case_.is_in_part(unit.bus, part)) {
       generator_droop += unit.droop_mw_per_hz;
-      droop_times_price += unit.droop_mw_per_hz * unit.cost_per_mwh;
+      droop_times_price +=
+          unit.droop_mw_per_hz *
+          marginal_cost_per_mwh(unit, point[Layout(case_).generator_mw(g)] + GB_TOLERANCE);
     }
   }
   double storage_droop = 0;
