@@ -327,6 +327,14 @@ class Windows(WithChain):
         self.assertEqual(result["status"], "feasible")
         self.assert_near(self.drawn_mw(), [0.1, 0.1, 1, 0.3])
 
+    def test_it_does_so_too_if_only_the_power_flow_objects(self):
+        loads = {"all": {"buses": "rest", "profile": [1.8, 1.8, 1, 1]}}
+        case = chain(grid={"rating_mva": 2}, loads=loads, flexible_loads=one_load())
+        rolling = "rolling={window: 2, stride: 2, retries: 0}"
+        result = self.solve(case, "--set", rolling, "--set", "remedies=false", pipeline="default")
+        self.assertEqual(result["status"], "feasible")
+        self.assertAlmostEqual(sum(self.drawn_mw()), 1.5)
+
     def test_a_later_window_that_cannot_take_the_rest_goes_back(self):
         loads = {"all": {"buses": "rest", "profile": [1, 1, 2, 2]}}
         self.roll(chain(grid={"max_buy_mw": 2}, loads=loads, flexible_loads=one_load()), 2, 2)

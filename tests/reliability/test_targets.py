@@ -195,7 +195,7 @@ class Pipelines(WithTarget):
         self.assert_just_meets(self.chance(), 0.9)
 
     def test_a_window_that_misses_a_generated_scenario_has_not_failed(self):
-        """G cannot make the peak as safe as the search asks at first. Its best is a chance of 0.898."""
+        """The peak holds with a chance of 0.898 at best, less than the search asks at first."""
         small = {"G": generator(0.74, max_mvar=0, rating_mva=2)}
         for target, rounds, ending in (
             (0.88, 100, ("feasible", "converged")),

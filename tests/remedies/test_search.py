@@ -44,6 +44,11 @@ class WithRemedies(WithFeeder):
 
 
 class Kinds(WithRemedies):
+    def test_added_generation_costs_no_less_than_the_top_of_a_cost_curve(self):
+        bent = generator(1, cost_per_mwh=None, cost_curve=[[0, 0], [0.5, 30], [1, 130]])
+        result = self.result(short_island([1.15], generators={"G": bent}), statuses=[1])
+        self.assertIn("priced at 200 ", result["remedies"][0]["text"])
+
     def test_an_island_that_lacks_power(self):
         grid = short_island()
         (reason,) = self.result(grid, "remedies=false")["diagnosis"]

@@ -74,6 +74,15 @@ class Folders(InFolder):
         self.assertIn("has no report.json", (out / "report.html").read_text())
         self.assertFalse((out / "figures/dispatch.svg").exists())
 
+    def test_a_stop_reason_of_a_later_release_is_shown_as_it_is(self):
+        out = self.run_case(self.write_case(), "--set", "rolling={window: 2}")
+        result = read_json(out / "result.json")
+        result["stop_reason"] = "new_reason"
+        result["windows"][0]["stop_reason"] = "other_reason"
+        (out / "result.json").write_text(json.dumps(result))
+        self.gridbrace("report", out)
+        self.assertRegex((out / "report.html").read_text(), "(?s)new_reason.*other_reason")
+
     def test_a_long_horizon_with_many_scenarios_gives_a_bounded_report(self):
         steps = 1500
         case = self.write_case(

@@ -170,11 +170,12 @@ class Losses(Operator):
 
     def test_without_a_grid_they_cost_what_the_generators_give_beyond_their_setpoints(self):
         prices = {"cheap": 500, "dear": 900}
+        bent = {"cost_per_mwh": None, "cost_curve": [[0, 0], [0.05, 5], [1.05, 905]]}
         case = self.write_lossy_case(
             grid=None,
             generators={
                 "cheap": generator(1, cost_per_mwh=500, droop_mw_per_hz=1),
-                "dear": generator(4, cost_per_mwh=900, droop_mw_per_hz=3, min_output_mw=0.1),
+                "dear": generator(4, **bent, droop_mw_per_hz=3, min_output_mw=0.1),
             },
             storages=None,
             scenarios=None,
@@ -328,6 +329,18 @@ class Setpoints(Operator):
 
 
 class NoSchedule(Operator):
+    def test_another_oracles_undervoltage_of_1_is_no_loss_of_supply(self):
+        (self.folder / "worker.py").write_text(
+            f"import sys\nsys.path.append({str(ROOT / 'sdk/python')!r})\n"
+            "from gridbrace_oracle import serve\n"
+            "serve(lambda point: {'undervoltage': 1})\n"
+        )
+        oracle = {"plugin": "process", "command": [sys.executable, "-B", "worker.py"]}
+        options = ("--set", f"oracle={json.dumps(oracle)}")
+        out = self.run_case(self.write_case(), *options, pipeline="economic", status=1)
+        kinds = read_json(out / "report.json")["closest"]["by_kind"]
+        self.assertEqual([kind["label"] for kind in kinds], ["undervoltage"])
+
     def test_it_has_no_setpoints_and_a_pasted_remedy_gives_a_schedule(self):
         case = self.write_case(generators={"DG 1": generator(3, max_mw=0.5)}, storages=None)
         out = self.run_case(case, status=1)

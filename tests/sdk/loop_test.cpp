@@ -113,6 +113,19 @@ TEST_CASE("a rolling run is cut short if one of its windows is") {
   CHECK(contains(cut_short_notice(result), "window from step 24"));
 }
 
+TEST_CASE("the words for how a run ends are those that users' scripts know") {
+  std::string words;
+  for (int reason = 1; reason <= static_cast<int>(StopReason::interrupted); ++reason) {
+    words += std::string(name_of(static_cast<StopReason>(reason))) + " ";
+  }
+  CHECK(words ==
+        "optimal converged no_learner lessons_exclude_all linear_conflict obstacle target_missed "
+        "last_window window_failed gap stall_iterations max_iterations max_samples max_seconds "
+        "first_feasible milp_limit plugin_failure interrupted ");
+  CHECK(status_named("not_found") == Status::not_found);
+  CHECK(!status_named("failed"));
+}
+
 TEST_CASE("incumbents are handed out within a round") {
   ScriptedRun script;
   Schedule handed_out;
