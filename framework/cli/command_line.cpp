@@ -9,7 +9,7 @@
 
 #include "cli/commands.hpp"
 #include "experiment/experiment.hpp"
-#include "experiment/keeper.hpp"
+#include "experiment/job_supervisor.hpp"
 #include "support/error.hpp"
 #include "support/installation.hpp"
 #include "support/log.hpp"
@@ -55,8 +55,8 @@ void refuse_empty_values(CLI::App& command) {
       suggest(word.substr(0, word.find('=')), known));
 }
 
-/// Words the parser's complaint as any other bad input. A misspelt word comes first, since it is
-/// often why an argument is missing.
+/// Reports the parser's error like any other bad input. A misspelt word is reported first, since it
+/// is often why an argument is missing.
 [[noreturn]] void refuse_usage(const CLI::App& command, const std::string& title,
                                const CLI::ParseError& failure) {
   for (const std::string& word : command.remaining()) {
@@ -124,7 +124,7 @@ class CommandLine {
         ->allow_extra_args(false);
   }
 
-  /// An option whose text the command reads itself, to word its faults as those of a file.
+  /// An option whose text the command parses itself, so that its errors read like those of a file.
   static CLI::Option* add_text(CLI::App& command, std::map<std::string, std::string>& texts_by_flag,
                                const char* flag, const char* help) {
     return command.add_option_function<std::string>(
@@ -168,7 +168,8 @@ class CommandLine {
                               : outcome == experiment::Outcome::interrupted ? exit_interrupted
                                                                             : exit_failure;
                      });
-    command.add_option("FILE", experiment_.file, "An experiment file, or the shipped name paper")
+    command
+        .add_option("FILE", experiment_.file, "An experiment file, or a shipped name such as paper")
         ->required();
     command.add_option("--out", experiment_.out, "Where the results go, or already are in part")
         ->type_name("DIR")
@@ -183,9 +184,9 @@ class CommandLine {
     command.add_flag("--retry-failed", experiment_.retry_failed, "Repeat the runs that failed");
     command.add_flag("-q,--quiet", quiet_, "Show no progress");
 
-    add_command(app_, experiment::keeper_command, "For gridbrace's own use",
+    add_command(app_, experiment::supervisor_command, "For gridbrace's own use",
                 [this] {
-                  experiment::keep_job(experiment_process_, run_inputs);
+                  experiment::supervise_job(experiment_process_, run_inputs);
                   return exit_success;
                 })
         ->group("")
@@ -362,8 +363,8 @@ class CommandLine {
   bool verbose_ = false;
 };
 
-/// A file that took the number of a closed stream would get what is printed. A write to the
-/// stand-in fails, as it should.
+/// Opens /dev/null in place of each closed standard stream, or the next file that is opened would
+/// take its number and get what is printed. It is read-only, so that printing still fails.
 void fill_closed_streams() {
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
     if (fcntl(stream, F_GETFD) < 0) {

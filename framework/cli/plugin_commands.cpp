@@ -6,13 +6,13 @@
 #include <filesystem>
 
 #include "cli/commands.hpp"
+#include "conformance/runner.hpp"
 #include "host/plugin_choice.hpp"
 #include "support/installation.hpp"
 #include "support/log.hpp"
 #include "support/output_files.hpp"
 #include "support/split.hpp"
 #include "support/text.hpp"
-#include "trial/trial.hpp"
 
 namespace gridbrace::cli {
 namespace {
@@ -107,7 +107,7 @@ int new_plugin(const std::string& kind, const std::string& name, bool in_python)
                      "Choose another name, or another working directory.");
   }
   demand_writable_directory(name);
-  // The folder gets its name once it is whole, so that a kill leaves nothing in a retry's way.
+  // The folder gets its name once it is whole, so that a kill leaves nothing that blocks a retry.
   const std::string draft = fmt::format(".{}.{}.part", name, getpid());
   try {
     write_scaffold(kind, name, in_python, draft);
@@ -134,14 +134,15 @@ int test_plugin(const PluginTestArguments& arguments) {
   if (!(arguments.timeout_seconds > 0)) {
     throw InputError({"--timeout"}, "it must be above 0.", "Give a number of seconds.");
   }
-  const TrialRequest request{arguments.plugin, arguments.pipeline, arguments.case_path,
-                             parse_overrides(arguments.assignments), arguments.timeout_seconds};
-  switch (try_plugin(request)) {
-    case TrialOutcome::passed:
+  const ConformanceRequest request{arguments.plugin, arguments.pipeline, arguments.case_path,
+                                   parse_overrides(arguments.assignments),
+                                   arguments.timeout_seconds};
+  switch (test_conformance(request)) {
+    case ConformanceOutcome::passed:
       return exit_success;
-    case TrialOutcome::bad_input:
+    case ConformanceOutcome::bad_input:
       return exit_bad_input;
-    case TrialOutcome::interrupted:
+    case ConformanceOutcome::interrupted:
       return exit_interrupted;
     default:
       return exit_failure;

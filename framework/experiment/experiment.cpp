@@ -11,7 +11,7 @@
 
 #include "experiment/inputs.hpp"
 #include "experiment/study_folder.hpp"
-#include "experiment/team.hpp"
+#include "experiment/worker_pool.hpp"
 #include "report/report.hpp"
 #include "support/log.hpp"
 #include "support/output_files.hpp"
@@ -23,6 +23,11 @@ namespace gridbrace::experiment {
 namespace {
 
 using Kind = Reply::Kind;
+
+/// While runs end, the tables are rewritten at most this often. Large ones take long to write, so
+/// they also get no more than this share of the time.
+constexpr double min_table_interval_seconds = 1;
+constexpr double max_table_time_share = 0.02;
 
 std::string duration_text(double seconds) {
   const auto whole = std::llround(seconds);
@@ -77,11 +82,11 @@ class Progress {
     if (all_.timed == 0 || runs_left == 0) {
       return line;
     }
-    // Cells differ widely, so each is judged by its own runs once it has some.
+    // Cells differ widely, so each one's time is estimated from its own runs once it has some.
     double seconds = 0;
     for (const Tally& cell : cells_) {
-      const Tally& guide = cell.timed > 0 ? cell : all_;
-      seconds += static_cast<double>(plan_.repeats - cell.ended) * guide.seconds / guide.timed;
+      const Tally& basis = cell.timed > 0 ? cell : all_;
+      seconds += static_cast<double>(plan_.repeats - cell.ended) * basis.seconds / basis.timed;
     }
     return fmt::format("{}, about {} left", line,
                        duration_text(seconds / static_cast<double>(std::min(slots_, runs_left))));
@@ -97,38 +102,38 @@ class Progress {
   Stopwatch since_line_;
 };
 
-/// Keeps the team busy with these jobs. After a reply that is not `done` no further job starts, and
-/// the one of the lowest number is returned.
-std::optional<Reply> work_through(Team& team, const std::vector<size_t>& numbers,
-                                  const std::function<Job(size_t)>& job_of,
-                                  const std::function<void(const Reply&)>& on_done,
-                                  const std::function<void()>& on_tick) {
-  std::optional<Reply> setback;
+/// Runs the jobs with these numbers. After a reply that is not `done` no further job starts, and of
+/// such replies the one with the lowest number is returned.
+std::optional<Reply> run_jobs(WorkerPool& workers, const std::vector<size_t>& numbers,
+                              const std::function<Job(size_t)>& job_of,
+                              const std::function<void(const Reply&)>& on_done,
+                              const std::function<void()>& on_tick) {
+  std::optional<Reply> failure;
   for (auto next = numbers.begin();;) {
-    if (interrupted() && !setback) {
-      setback = Reply{.kind = Kind::interrupted};
+    if (interrupted() && !failure) {
+      failure = Reply{.kind = Kind::interrupted};
     }
-    if (interrupted() || (setback && setback->kind == Kind::interrupted)) {
-      team.interrupt();
+    if (interrupted() || (failure && failure->kind == Kind::interrupted)) {
+      workers.interrupt();
     }
-    while (!setback && next != numbers.end() && team.running() < team.slots()) {
-      team.start(job_of(*next++));
+    while (!failure && next != numbers.end() && workers.running() < workers.slots()) {
+      workers.start(job_of(*next++));
     }
-    if (team.running() == 0) {
-      return setback;
+    if (workers.running() == 0) {
+      return failure;
     }
     on_tick();
-    for (Reply& reply : team.collect()) {
+    for (Reply& reply : workers.collect()) {
       if (reply.kind == Kind::done) {
         on_done(reply);
-      } else if (!setback || reply.number < setback->number) {
-        setback = std::move(reply);
+      } else if (!failure || reply.number < failure->number) {
+        failure = std::move(reply);
       }
     }
   }
 }
 
-[[noreturn]] void throw_setback(const Reply& reply, const std::string& addition) {
+[[noreturn]] void throw_failure(const Reply& reply, const std::string& addition) {
   if (reply.kind == Kind::bad_input) {
     throw InputError({}, reply.message, addition);
   }
@@ -137,7 +142,7 @@ std::optional<Reply> work_through(Team& team, const std::vector<size_t>& numbers
 
 /// Reads every cell's files and creates its plugins, and notes what it depends on. Returns false if
 /// it was interrupted.
-bool check_cells(Team& team, Plan& plan) {
+bool check_cells(WorkerPool& workers, Plan& plan) {
   std::vector<size_t> numbers(plan.cells.size());
   std::iota(numbers.begin(), numbers.end(), 0);
   std::set<std::string> warnings;
@@ -145,7 +150,7 @@ bool check_cells(Team& team, Plan& plan) {
   const auto on_done = [&](const Reply& reply) {
     Cell& cell = plan.cells[reply.number];
     if (reply.inputs.empty()) {
-      throw_setback({.kind = Kind::broken, .message = reply.message}, "No run was started.");
+      throw_failure({.kind = Kind::broken, .message = reply.message}, "No run was started.");
     }
     ++checked;
     cell.recipe.inputs = reply.inputs;
@@ -164,25 +169,25 @@ bool check_cells(Team& team, Plan& plan) {
           fmt::format("the runs of {} will probably fail: {}", plan.title_of(cell), reply.message));
     }
   };
-  const std::optional<Reply> setback = work_through(
-      team, numbers,
+  const std::optional<Reply> failure = run_jobs(
+      workers, numbers,
       [&](size_t cell) {
         return Job{cell, "", 1, plan.cells[cell].recipe};
       },
       on_done,
       [&] { show_status(fmt::format("checked {} of {} combinations", checked, numbers.size())); });
   show_status("");
-  if (setback && setback->kind != Kind::interrupted) {
-    throw_setback(*setback, fmt::format("This concerns {}. No run was started.",
-                                        plan.title_of(plan.cells[setback->number])));
+  if (failure && failure->kind != Kind::interrupted) {
+    throw_failure(*failure, fmt::format("This concerns {}. No run was started.",
+                                        plan.title_of(plan.cells[failure->number])));
   }
-  return !setback;
+  return !failure;
 }
 
 /// Fills in the missing rows, and keeps the folder's tables up to date.
-std::optional<Reply> make_runs(Team& team, const Plan& plan, const StudyFolder& folder,
+std::optional<Reply> make_runs(WorkerPool& workers, const Plan& plan, const StudyFolder& folder,
                                Rows& rows) {
-  Progress progress(plan, team.slots());
+  Progress progress(plan, workers.slots());
   std::vector<size_t> due;
   for (size_t run = 0; run < rows.size(); ++run) {
     if (rows[run]) {
@@ -191,8 +196,9 @@ std::optional<Reply> make_runs(Team& team, const Plan& plan, const StudyFolder& 
       due.push_back(run);
     }
   }
-  log(LogLevel::info, fmt::format("{} runs: {} finished before, {} to do, {} at a time",
-                                  rows.size(), rows.size() - due.size(), due.size(), team.slots()));
+  log(LogLevel::info,
+      fmt::format("{} runs: {} finished before, {} to do, {} at a time", rows.size(),
+                  rows.size() - due.size(), due.size(), workers.slots()));
   if (!due.empty()) {
     remove_report(folder.path());  // it would show other rows than the tables
   }
@@ -202,12 +208,12 @@ std::optional<Reply> make_runs(Team& team, const Plan& plan, const StudyFolder& 
   const auto job_of = [&](size_t run) {
     return Job{run, path_of(run), plan.seed_of(run), plan.cells[plan.cell_of(run)].recipe};
   };
-  bool has_news = false;
+  bool has_new_rows = false;
   const auto on_done = [&](const Reply& reply) {
     const size_t run = reply.number;
     rows[run] = reply.row;
     progress.count(run, reply.row);
-    has_news = true;
+    has_new_rows = true;
     if (reply.row.failed()) {
       log(LogLevel::warning,
           fmt::format("{}, seed {}, failed: {} See {}/log.txt",
@@ -219,19 +225,19 @@ std::optional<Reply> make_runs(Team& team, const Plan& plan, const StudyFolder& 
   double next_write_seconds = 0;
   const auto on_tick = [&] {
     progress.show();
-    // Large tables take long to write, and get at most a fiftieth of the time.
-    if (const double began = watch.seconds(); has_news && began >= next_write_seconds) {
+    if (const double began = watch.seconds(); has_new_rows && began >= next_write_seconds) {
       folder.write_tables(plan, rows);
-      has_news = false;
-      next_write_seconds = began + std::max(1.0, 50 * (watch.seconds() - began));
+      has_new_rows = false;
+      next_write_seconds = began + std::max(min_table_interval_seconds,
+                                            (watch.seconds() - began) / max_table_time_share);
     }
   };
   folder.write_tables(plan, rows);
-  std::optional<Reply> setback = work_through(team, due, job_of, on_done, on_tick);
+  std::optional<Reply> failure = run_jobs(workers, due, job_of, on_done, on_tick);
   progress.show();
   show_status("");
   folder.write_tables(plan, rows);
-  return setback;
+  return failure;
 }
 
 /// A file may have changed after the last run that reads it.
@@ -249,28 +255,28 @@ void demand_unchanged_inputs(const Plan& plan) {
 }  // namespace
 
 Outcome run_experiment(const Options& options) {
-  std::optional<StudyFolder> folder;  // outlives the team, whose processes write there
-  Team team(options.jobs);
+  std::optional<StudyFolder> folder;  // outlives the pool, whose processes write there
+  WorkerPool workers(options.jobs);
   catch_interrupts();
-  if (!team.leads()) {
-    team.serve();
+  if (!workers.is_leader()) {
+    workers.serve();
     return Outcome::finished;
   }
   Plan plan = read_plan(options.file);
   demand_writable_directory(options.out);
-  if (!check_cells(team, plan)) {
+  if (!check_cells(workers, plan)) {
     return Outcome::interrupted;
   }
   folder.emplace(options.out);
-  team.share_lock(folder->lock_descriptor());
+  workers.share_lock(folder->lock_descriptor());
   Rows rows = folder->resume(plan, options.archive);
   const auto has_failed = [](const std::optional<Row>& row) { return row && row->failed(); };
   if (options.retry_failed) {
     std::replace_if(rows.begin(), rows.end(), has_failed, std::nullopt);
   }
-  if (const std::optional<Reply> setback = make_runs(team, plan, *folder, rows)) {
-    if (setback->kind != Kind::interrupted) {
-      throw_setback(*setback, "");
+  if (const std::optional<Reply> failure = make_runs(workers, plan, *folder, rows)) {
+    if (failure->kind != Kind::interrupted) {
+      throw_failure(*failure, "");
     }
     log(LogLevel::info, "Interrupted. The finished runs are kept; the same command goes on.");
     return Outcome::interrupted;

@@ -22,7 +22,7 @@ namespace gridbrace::experiment {
 
 /// How the inputs of a finished run compare with those that it would have now.
 struct Comparison {
-  /// Why the run no longer stands, as `difference` words it; empty if it does.
+  /// Why the run is outdated, as `difference` words it; empty if it is not.
   std::string conflict;
   /// It was made by another version or build of gridbrace, or another version of a plugin.
   bool has_other_software = false;

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <map>
 #include <set>
+#include <span>
 
 #include "support/hash.hpp"
 #include "support/input_limits.hpp"
@@ -52,7 +53,7 @@ void check_path(const Node& setting) {
 
 Entry entry_for(const Node& name, std::string_view kind) {
   const std::string path = find_document(name, kind);
-  (void)InputFiles().read(path, name.where);  // only here is the line to blame known
+  (void)InputFiles().read(path, name.where);  // so that an error can name this line
   return {.key = name.scalar, .label = fs::path(path).stem(), .path = path};
 }
 
@@ -119,6 +120,45 @@ void check_axis(const Node& axis) {
   }
 }
 
+/// What the settings of the cells hold, each of which has its own copy.
+struct SettingsSize {
+  double values = 0;
+  double bytes = 0;
+
+  void add(const Node& node, double copies) {
+    values += copies;
+    bytes += copies * static_cast<double>(node.key.size() + node.scalar.size());
+    for (const Node& child : node.children) {
+      add(child, copies);
+    }
+  }
+};
+
+void check_settings_size(const Node& root, const std::vector<Node>& axes, double cells) {
+  SettingsSize size;
+  for (const Node& axis : axes) {
+    size.bytes += cells * static_cast<double>(axis.key.size());
+    for (const Node& value : axis.children) {
+      size.add(value, cells / static_cast<double>(axis.children.size()));
+    }
+  }
+  const std::vector<Node>& pipelines = root.at("pipelines").children;
+  for (const Node& pipeline : pipelines) {
+    size.add(pipeline, cells / static_cast<double>(pipelines.size()));
+  }
+  if (const Node* watched = root.find("watch")) {
+    size.add(*watched, cells);
+  }
+  if (size.values > input_limits::experiment_values || size.bytes > input_limits::file_bytes) {
+    throw InputError(
+        root.where,
+        fmt::format("the settings of its {:.9g} combinations together exceed the "
+                    "limit of {} values or {} MiB.",
+                    cells, input_limits::experiment_values, input_limits::file_bytes >> 20U),
+        "Move long values into the pipeline or the case.");
+  }
+}
+
 void check_size(const Node& root, const std::vector<Node>& axes, size_t repeats) {
   const Node* cases = root.find("cases");
   // As a double, the product cannot wrap around.
@@ -136,6 +176,7 @@ void check_size(const Node& root, const std::vector<Node>& axes, size_t repeats)
                     runs, cells, input_limits::experiment_runs, input_limits::experiment_cells),
         "Sweep fewer values, lower \"repeats\", or split it into several experiments.");
   }
+  check_settings_size(root, axes, cells);
 }
 
 Cell cell_of(const Entry& pipeline, const Entry& grid_case, const std::vector<Override>& point) {
@@ -165,10 +206,13 @@ std::vector<std::vector<Override>> points_of(const std::vector<Node>& axes) {
   std::vector<std::vector<Override>> points(1);
   for (const Node& axis : axes) {
     std::vector<std::vector<Override>> longer;
-    for (const std::vector<Override>& point : points) {
-      for (const Node& value : axis.children) {
+    for (std::vector<Override>& point : points) {
+      // The last value takes the point itself, or many axes would take quadratic time.
+      for (const Node& value : std::span(axis.children).first(axis.children.size() - 1)) {
         longer.emplace_back(point).push_back({axis.key, value, sweep_layer});
       }
+      longer.emplace_back(std::move(point))
+          .push_back({axis.key, axis.children.back(), sweep_layer});
     }
     points = std::move(longer);
   }

@@ -5,7 +5,7 @@
 
 namespace gridbrace::experiment {
 
-/// Something that a run's result depends on.
+/// A file that a run's result depends on.
 struct Input {
   std::string path;  ///< absolute
   std::string hash;  ///< of its bytes; empty if it cannot be read
@@ -59,7 +59,7 @@ struct Plan {
 /// Reads a file, or a shipped experiment by name, but not the files it names. Throws InputError.
 [[nodiscard]] Plan read_plan(const std::string& name_or_path);
 
-/// With control characters replaced, so that it cannot steer a terminal.
+/// With control characters replaced, so that a terminal shows it as plain text.
 [[nodiscard]] std::string printable(std::string text);
 
 }  // namespace gridbrace::experiment

@@ -1,91 +1,64 @@
 #include "experiment/process_pool.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 #include <poll.h>
-#include <spawn.h>
 #include <sys/mman.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
 #include <cstring>
 
-#include "experiment/keeper.hpp"
+#include "experiment/job_supervisor.hpp"
 #include "support/installation.hpp"
 
 namespace gridbrace::experiment {
 namespace {
 
-void demand_success(bool succeeded, int error_number = 0) {
+void demand_success(bool succeeded) {
   if (!succeeded) {
     throw InputError({},
-                     fmt::format("no further process can be started: {}.",
-                                 std::strerror(error_number != 0 ? error_number : errno)),
+                     fmt::format("no further process can be started: {}.", std::strerror(errno)),
                      "Lower --jobs, and start the command again to go on.");
   }
 }
 
-std::vector<char*> pointers_to(std::vector<std::string>& texts) {
-  std::vector<char*> pointers;
-  for (std::string& text : texts) {
-    pointers.push_back(text.data());
-  }
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
 }  // namespace
-
-Descriptor::~Descriptor() {
-  if (number_ >= 0) {
-    close(number_);
-  }
-}
 
 ProcessPool::ProcessPool(size_t slots, std::vector<std::string> environment)
     : slots_(slots), environment_(std::move(environment)) {
-  std::signal(SIGCHLD, SIG_DFL);  // if it came in ignored, no child could be waited for
+  std::signal(SIGCHLD, SIG_DFL);  // if it was inherited as ignored, no child could be waited for
 }
 
 ProcessPool::~ProcessPool() {
   interrupt();
-  for (Keeper& keeper : keepers_) {
-    keeper.output = Descriptor();
-    waitpid(keeper.process, nullptr, 0);
+  for (Supervisor& supervisor : supervisors_) {
+    supervisor.output.reset();
+    internal::wait_for(supervisor.process);
   }
 }
 
 void ProcessPool::start(const Job& job) {
   const std::string bytes = encode(job);
-  const Descriptor input(memfd_create("job", MFD_CLOEXEC));
-  demand_success(input.number() >= 0);
-  demand_success(pwrite(input.number(), bytes.data(), bytes.size(), 0) == std::ssize(bytes));
-  std::array<int, 2> ends{};
-  demand_success(pipe2(ends.data(), O_CLOEXEC) == 0);
-  Keeper keeper{.job_number = job.number, .output = Descriptor(ends[0])};
-  const Descriptor written_end(ends[1]);
-
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, input.number(), STDIN_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, written_end.number(), STDOUT_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, lock_ >= 0 ? lock_ : STDIN_FILENO,
-                                   keeper_lock_descriptor);
+  const internal::Descriptor input(memfd_create("job", MFD_CLOEXEC));
+  demand_success(input.get() >= 0);
+  demand_success(pwrite(input.get(), bytes.data(), bytes.size(), 0) == std::ssize(bytes));
+  Supervisor supervisor{.job_number = job.number};
+  internal::Descriptor writer;
+  demand_success(internal::open_pipe(supervisor.output, writer));
   std::vector<std::string> words = own_command();
-  words.insert(words.end(), {keeper_command, std::to_string(getpid())});
-  // Not fork: a copy of an MPI process is unsafe on networks that pin its memory.
-  const int failure = posix_spawn(&keeper.process, words.front().c_str(), &actions, nullptr,
-                                  pointers_to(words).data(), pointers_to(environment_).data());
-  posix_spawn_file_actions_destroy(&actions);
-  demand_success(failure == 0, failure);
-  keepers_.push_back(std::move(keeper));
+  words.insert(words.end(), {supervisor_command, std::to_string(getpid())});
+  // Without a lock any file serves, as long as it displaces what MPI may hold at that number.
+  supervisor.process = internal::spawn_program(
+      words, environment_,
+      {.input = input.get(), .output = writer.get(), .channel = lock_ >= 0 ? lock_ : input.get()});
+  demand_success(supervisor.process > 0);
+  supervisors_.push_back(std::move(supervisor));
 }
 
 std::vector<Reply> ProcessPool::collect(int timeout_ms) {
   std::vector<pollfd> outputs;
-  for (const Keeper& keeper : keepers_) {
-    outputs.push_back({keeper.output.number(), POLLIN, 0});
+  for (const Supervisor& supervisor : supervisors_) {
+    outputs.push_back({supervisor.output.get(), POLLIN, 0});
   }
   std::vector<Reply> replies;
   poll(outputs.data(), outputs.size(), timeout_ms);
@@ -96,34 +69,32 @@ std::vector<Reply> ProcessPool::collect(int timeout_ms) {
     std::array<char, 16384> block{};
     const ssize_t count = read(outputs[i].fd, block.data(), block.size());
     if (count > 0) {
-      keepers_[i].reply.append(block.data(), static_cast<size_t>(count));
+      supervisors_[i].reply.append(block.data(), static_cast<size_t>(count));
     } else if (count == 0) {
-      replies.push_back(reap(keepers_[i]));
-      keepers_.erase(keepers_.begin() + static_cast<ptrdiff_t>(i));
+      replies.push_back(reap(supervisors_[i]));
+      supervisors_.erase(supervisors_.begin() + static_cast<ptrdiff_t>(i));
     }
   }
   return replies;
 }
 
 void ProcessPool::interrupt() {
-  for (const Keeper& keeper : keepers_) {
-    kill(keeper.process, SIGTERM);
+  for (const Supervisor& supervisor : supervisors_) {
+    kill(supervisor.process, SIGTERM);
   }
 }
 
-Reply ProcessPool::reap(const Keeper& keeper) {
-  int status = 0;
-  waitpid(keeper.process, &status, 0);
-  if (status == 0) {
-    return decode_reply(keeper.reply);
+Reply ProcessPool::reap(const Supervisor& supervisor) {
+  const auto [signal, exit_status] = internal::wait_for(supervisor.process);
+  if (exit_status == 0) {
+    return decode_reply(supervisor.reply);
   }
-  const int signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
   if (signal == SIGINT || signal == SIGTERM) {
-    return {keeper.job_number, Reply::Kind::interrupted};  // before it was ready for signals
+    return {supervisor.job_number, Reply::Kind::interrupted};  // before it was ready for signals
   }
-  Reply reply{keeper.job_number};
+  Reply reply{supervisor.job_number};
   reply.row.is_due_again = true;
-  reply.message = reply.row.failure = describe_ending(signal, WEXITSTATUS(status));
+  reply.message = reply.row.failure = describe_ending(signal, exit_status);
   return reply;
 }
 

@@ -1,25 +1,11 @@
-/// The jobs that run on this machine, each under a keeper.
+/// The jobs that run on this machine, each under a supervisor.
 #pragma once
+
+#include <gridbrace/internal/child_process.hpp>
 
 #include "experiment/records.hpp"
 
 namespace gridbrace::experiment {
-
-/// Owns an open file.
-class Descriptor {
- public:
-  explicit Descriptor(int number = -1) : number_(number) {}
-  ~Descriptor();
-  Descriptor(Descriptor&& other) noexcept { std::swap(number_, other.number_); }
-  Descriptor& operator=(Descriptor&& other) noexcept {
-    std::swap(number_, other.number_);
-    return *this;
-  }
-  [[nodiscard]] int number() const { return number_; }
-
- private:
-  int number_ = -1;
-};
 
 class ProcessPool {
  public:
@@ -31,8 +17,8 @@ class ProcessPool {
   ProcessPool& operator=(const ProcessPool&) = delete;
 
   [[nodiscard]] size_t slots() const { return slots_; }
-  [[nodiscard]] size_t running() const { return keepers_.size(); }
-  /// Keepers started from now on hold this lock too. It must stay open.
+  [[nodiscard]] size_t running() const { return supervisors_.size(); }
+  /// Supervisors started from now on hold this lock too. It must stay open.
   void share_lock(int descriptor) { lock_ = descriptor; }
 
   void start(const Job& job);
@@ -42,18 +28,18 @@ class ProcessPool {
   void interrupt();
 
  private:
-  struct Keeper {
-    int process = 0;
+  struct Supervisor {
+    pid_t process = 0;
     size_t job_number = 0;
-    Descriptor output;
+    internal::Descriptor output;
     std::string reply;
   };
-  static Reply reap(const Keeper& keeper);
+  static Reply reap(const Supervisor& supervisor);
 
   size_t slots_;
   std::vector<std::string> environment_;
   int lock_ = -1;
-  std::vector<Keeper> keepers_;
+  std::vector<Supervisor> supervisors_;
 };
 
 }  // namespace gridbrace::experiment

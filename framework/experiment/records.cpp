@@ -11,6 +11,7 @@
 #include "experiment/inputs.hpp"
 #include "loop/outcomes.hpp"
 #include "report/stored_formats.hpp"
+#include "report/stored_json.hpp"
 #include "support/installation.hpp"
 #include "support/output_files.hpp"
 
@@ -32,8 +33,13 @@ std::string pack(const Json& json) {
 
 template <class Result>
 std::optional<Result> read_json(const std::string& path, const char* format, auto&& convert) {
+  Json json;
   try {
-    const Json json = Json::parse(bytes_of(path).value_or(""));
+    json = report::parse_stored_json<Json>(bytes_of(path).value_or(""), {path});
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+  try {
     stored_format::demand(path, json.at("format").get<std::string>(), format);
     return convert(json);
   } catch (const Json::exception&) {

@@ -11,7 +11,7 @@ namespace gridbrace::experiment {
 /// A number that each run reports.
 struct Quantity {
   const char* column;
-  const char* in_result;  ///< its JSON pointer in result.json; nullptr if it is not simply there
+  const char* in_result;  ///< its JSON pointer in result.json; nullptr if it is derived
 };
 inline constexpr std::array<Quantity, 21> quantities{{
     {"cost", "/cost"},
@@ -59,7 +59,7 @@ struct Row {
   [[nodiscard]] bool failed() const { return status == "failed"; }
 };
 
-/// The failure of a process that left no word: `signal` ended it, or else it exited.
+/// The failure text for a process that printed no error. `signal` is 0 if it exited.
 [[nodiscard]] std::string describe_ending(int signal, int exit_status);
 
 /// A run to make, or a cell to check.

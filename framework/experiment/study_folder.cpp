@@ -22,8 +22,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The processes of a killed experiment need a moment to go.
-constexpr double lock_patience_seconds = 2;
+/// The processes of a killed experiment need a moment to end.
+constexpr double lock_timeout_seconds = 2;
 
 void refuse_other_results(const fs::path& folder) {
   std::error_code ignored;
@@ -45,8 +45,8 @@ void refuse_other_results(const fs::path& folder) {
 /// The row of a run that has ended. A kill may have come between its result and its row.
 std::optional<Row> finished_row(const std::string& folder) {
   if (std::optional<Row> row = read_row(folder)) {
-    const bool stands = row->failed() ? !row->is_due_again : fs::exists(folder + "/result.json");
-    return stands ? row : std::nullopt;
+    const bool is_final = row->failed() ? !row->is_due_again : fs::exists(folder + "/result.json");
+    return is_final ? row : std::nullopt;
   }
   return row_of_result(folder);
 }
@@ -64,10 +64,10 @@ Comparison compare_with_cell(const std::string& folder, const Plan& plan, const 
 
 [[noreturn]] void refuse_outdated(const std::string& folder,
                                   const std::map<std::string, size_t>& runs_by_reason) {
-  constexpr size_t most_reasons = 5;
+  constexpr size_t max_reasons = 5;
   std::string cause = "finished runs in this folder do not match the inputs as they are now.";
   for (size_t shown = 0; const auto& [reason, runs] : runs_by_reason) {
-    cause += shown++ < most_reasons ? fmt::format("\n  {} of them: {}.", runs, reason) : "";
+    cause += shown++ < max_reasons ? fmt::format("\n  {} of them: {}.", runs, reason) : "";
   }
   throw InputError({display_path(folder)}, cause,
                    "Undo the change, choose another folder with --out, or add --archive to set "
@@ -83,19 +83,19 @@ StudyFolder::StudyFolder(const std::string& directory) : path_(absolute_path(dir
     refuse_other_results(path_);  // before anything is added to such a folder
   }
   fs::create_directories(path_);
-  lock_ = Descriptor(open(lock_path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
-  if (lock_.number() < 0) {
+  lock_.reset(open(lock_path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
+  if (lock_.get() < 0) {
     throw InputError({lock_path}, fmt::format("cannot be written: {}.", std::strerror(errno)),
                      "Choose another folder with --out.");
   }
-  for (const Stopwatch waiting; flock(lock_.number(), LOCK_EX | LOCK_NB) != 0; usleep(20'000)) {
+  for (const Stopwatch waiting; flock(lock_.get(), LOCK_EX | LOCK_NB) != 0; usleep(20'000)) {
     if (errno != EWOULDBLOCK) {
       log(LogLevel::warning,
           fmt::format("{} cannot be locked: {}. Start no second experiment there.",
                       display_path(path_), std::strerror(errno)));
       break;
     }
-    if (waiting.seconds() > lock_patience_seconds) {
+    if (waiting.seconds() > lock_timeout_seconds) {
       throw InputError({display_path(path_)}, "another experiment is running in this folder.",
                        "Wait for it to end, or choose another folder with --out.");
     }

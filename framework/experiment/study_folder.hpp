@@ -1,7 +1,8 @@
 /// An experiment's folder: its lock, its finished runs and its tables.
 #pragma once
 
-#include "experiment/process_pool.hpp"
+#include <gridbrace/internal/child_process.hpp>
+
 #include "experiment/tables.hpp"
 
 namespace gridbrace::experiment {
@@ -12,7 +13,7 @@ class StudyFolder {
   explicit StudyFolder(const std::string& directory);
 
   [[nodiscard]] const std::string& path() const { return path_; }
-  [[nodiscard]] int lock_descriptor() const { return lock_.number(); }
+  [[nodiscard]] int lock_descriptor() const { return lock_.get(); }
 
   /// The rows of the plan's finished runs. Finished runs that the plan does not have, or has with
   /// other inputs, are moved to archive/N if `may_archive`, and else are an InputError.
@@ -25,7 +26,7 @@ class StudyFolder {
   void archive(const std::vector<std::string>& run_folders) const;
 
   std::string path_;
-  Descriptor lock_;
+  internal::Descriptor lock_;
 };
 
 }  // namespace gridbrace::experiment

@@ -22,15 +22,15 @@ struct Statistic {
   double count = 0;
   double mean = 0;
   double squares = 0;
-  double least = std::numeric_limits<double>::infinity();
-  double most = -std::numeric_limits<double>::infinity();
+  double min = std::numeric_limits<double>::infinity();
+  double max = -std::numeric_limits<double>::infinity();
 
   void add(double value) {
     const double step = value - mean;
     mean += step / ++count;
     squares += step * (value - mean);
-    least = std::min(least, value);
-    most = std::max(most, value);
+    min = std::min(min, value);
+    max = std::max(max, value);
   }
 
   /// Mean, sample deviation, minimum and maximum.
@@ -38,8 +38,8 @@ struct Statistic {
     if (count == 0) {
       return {};
     }
-    return {mean, count > 1 ? std::optional(std::sqrt(squares / (count - 1))) : std::nullopt, least,
-            most};
+    return {mean, count > 1 ? std::optional(std::sqrt(squares / (count - 1))) : std::nullopt, min,
+            max};
   }
 };
 

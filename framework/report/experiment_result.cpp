@@ -3,19 +3,10 @@
 #include <nlohmann/json.hpp>
 
 #include "report/stored_formats.hpp"
-#include "support/input_files.hpp"
-#include "support/input_limits.hpp"
+#include "report/stored_json.hpp"
 
 namespace gridbrace::report::study {
 namespace {
-
-/// It leaves out the audit, which may list millions of violations.
-bool is_worth_keeping(int depth, nlohmann::json::parse_event_t event,
-                      const nlohmann::json& parsed) {
-  const bool is_audit =
-      depth == 1 && event == nlohmann::json::parse_event_t::key && parsed == "audit";
-  return !is_audit && static_cast<size_t>(depth) <= input_limits::nesting;
-}
 
 /// By the hash of the file, since a study may have moved between two starts.
 std::string case_identity_of(const nlohmann::json& result) {
@@ -32,8 +23,7 @@ std::string case_identity_of(const nlohmann::json& result) {
 
 std::optional<StoredResult> read_stored_result(const std::string& path) {
   try {
-    const auto result = nlohmann::json::parse(InputFiles().read(path), is_worth_keeping);
-    stored_format::demand(path, result.at("format").get<std::string>(), stored_format::result);
+    const nlohmann::json result = read_stored_json(path, stored_format::result);
     StoredResult stored{.currency = result.at("currency"),
                         .case_identity = case_identity_of(result),
                         .oracle_identity = result.at("pipeline").at("oracle").dump()};

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "report/stored_formats.hpp"
+#include "report/stored_json.hpp"
 #include "support/input_files.hpp"
 #include "support/input_limits.hpp"
 
@@ -13,8 +14,6 @@ namespace gridbrace::report {
 namespace {
 
 using Json = nlohmann::json;
-
-constexpr const char* remedy = "Restore the file, or repeat the run that wrote it.";
 
 /// A value that is not of its key's type, or is out of range.
 struct BadValue {
@@ -97,41 +96,16 @@ void write(std::string& text, const T& value) {
   }
 }
 
-Json parse(const std::string& path, const char* format) {
-  const Location file{display_path(path)};
-  const std::string text = InputFiles().read(path);
-  Json json;
-  try {
-    json = Json::parse(text, [&](int depth, Json::parse_event_t event, const Json& parsed) {
-      if (static_cast<size_t>(depth) > input_limits::nesting) {
-        throw InputError(file, "it is nested too deeply.", remedy);
-      }
-      // An audit may list millions of violations, and the report has its own sums of them.
-      return depth != 1 || event != Json::parse_event_t::key || parsed != "audit";
-    });
-  } catch (const Json::parse_error& fault) {
-    const std::string_view before = std::string_view(text).substr(0, fault.byte);
-    throw InputError({file.file, 1 + static_cast<int>(std::ranges::count(before, '\n'))},
-                     "this is not valid JSON.", remedy);
-  } catch (const Json::out_of_range&) {
-    throw InputError(file, "it holds a number that is too large.", remedy);
-  }
-  if (!json.contains("format") || !json["format"].is_string()) {
-    throw InputError(file, fmt::format("it does not state the format {}.", format), remedy);
-  }
-  stored_format::demand(path, json["format"].get<std::string>(), format);
-  return json;
-}
-
 template <class T>
 T read_file(const std::string& path, const char* format, auto check) {
   T value;
   try {
-    read(parse(path, format), value);
+    read(read_stored_json(path, format), value);
     check(value);
   } catch (const BadValue& bad_value) {
     throw InputError({display_path(path)},
-                     fmt::format("\"{}\" is not as gridbrace wrote it.", bad_value.key), remedy);
+                     fmt::format("\"{}\" is not as gridbrace wrote it.", bad_value.key),
+                     restore_remedy);
   }
   return value;
 }

@@ -94,6 +94,13 @@ TEST_CASE("every fault is found before the first run") {
   refuses(one + "sweep: {rolling.window: [2], rolling.stride: [1, 3]}", "longer than the window");
   refuses(one + "repeats: 0", "at least 1");
   refuses(one + "repeats: 100001", "limit is 100000 runs");
+  std::string hundred = "0";
+  for (int value = 1; value < 100; ++value) {
+    hundred += ", " + std::to_string(value);
+  }
+  refuses(one + "sweep: {a: [" + hundred + "], b: [" + hundred + "], c: [" +
+              std::string(30'000, 'x') + "]}",
+          "settings of its 10000 combinations");
   study.write("refuse", "");
   refuses("pipelines: [economic, fated.yaml]\ncases: [tiny.yaml]", "do not go together");
   study.expect(2, {build_path("bin/gridbrace"), "experiment", "papre", "--out", "out"},

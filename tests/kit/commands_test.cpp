@@ -37,6 +37,15 @@ void check_diagnoses(const std::string& kind,
 
 }  // namespace
 
+TEST_CASE("plugins test accepts the tangents of constraints that hold under shedding") {
+  const Scratch scratch;
+  const Outcome outcome = scratch.run(
+      {build_path("bin/gridbrace"), "plugins", "test", "acpf", "--case", "storm/storm"});
+  INFO(outcome.out, outcome.err);
+  CHECK(outcome.status == 0);
+  CHECK(contains(outcome.out, "that hold under shedding differ"));
+}
+
 TEST_CASE("plugins test names each fault of an oracle") {
   const Outcome sound = try_faulty("oracle", "");
   INFO(sound.out, sound.err);

@@ -3,24 +3,24 @@
 
 #include <cstdio>
 
+#include "conformance/checks.hpp"
+#include "conformance/cut_probe.hpp"
 #include "random_grids.hpp"
 #include "support/threads.hpp"
-#include "trial/checks.hpp"
-#include "trial/cut_probe.hpp"
 
 namespace gridbrace::test {
 namespace {
 
 constexpr int regions_per_grid = 3;
 
-trial::ProbeCounts probe_grid(const GridFeature& feature, uint64_t seed) {
+conformance::ProbeCounts probe_grid(const GridFeature& feature, uint64_t seed) {
   const Case data = contested_grid(feature, seed, 2 + seed % 2);
   Host host(data, seed);
   const Instance backend(host, default_pipeline().milp);
   Solver solver(backend);
   Oracle oracle(host, default_pipeline().oracles.front());
-  REQUIRE(trial::relaxation_of(oracle) != nullptr);
-  trial::CutProbe probe(host, oracle, solver, seed);
+  REQUIRE(conformance::relaxation_of(oracle) != nullptr);
+  conformance::CutProbe probe(host, oracle, solver, seed);
   try {
     for (int region = 0; region < regions_per_grid; ++region) {
       probe.try_region();
@@ -37,9 +37,9 @@ trial::ProbeCounts probe_grid(const GridFeature& feature, uint64_t seed) {
 TEST_CASE("no cut of acpf excludes a point that it accepts, feature by feature") {
   set_thread_count(1);
   for_each_feature(4, [](const GridFeature& feature, const std::vector<uint64_t>& seeds) {
-    trial::ProbeCounts all;
+    conformance::ProbeCounts all;
     for (const uint64_t seed : seeds) {
-      const trial::ProbeCounts one = probe_grid(feature, seed);
+      const conformance::ProbeCounts one = probe_grid(feature, seed);
       all.failing_trials += one.failing_trials;
       all.separated += one.separated;
       all.cuts += one.cuts;

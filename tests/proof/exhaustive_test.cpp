@@ -13,7 +13,7 @@
 namespace gridbrace::test {
 namespace {
 
-using trial::Values;
+using conformance::Values;
 
 /// Of two steps and two generators. It tries every commitment, and a lattice of the storage's and
 /// the other units' powers, which it then refines around the best point.

@@ -1,16 +1,16 @@
 /// Small changes to a case that several features make.
 #pragma once
 
-#include "trial/step_region.hpp"
+#include "conformance/step_region.hpp"
 
 namespace gridbrace::test {
 
-auto& any_of(auto& items, trial::Chance& chance) { return items[chance.below(items.size())]; }
+auto& any_of(auto& items, conformance::Random& random) { return items[random.below(items.size())]; }
 
-inline int any_bus(const Case& data, trial::Chance& chance) {
+inline int any_bus(const Case& data, conformance::Random& random) {
   size_t bus = 0;
   do {
-    bus = chance.below(data.network.buses.size());
+    bus = random.below(data.network.buses.size());
   } while (data.network.buses[bus].auxiliary);
   return static_cast<int>(bus);
 }
@@ -30,16 +30,16 @@ inline int add_branch(Case& data, Branch branch) {
   return index;
 }
 
-inline int add_loop(Case& data, trial::Chance& chance) {
-  const int from = any_bus(data, chance);
+inline int add_loop(Case& data, conformance::Random& random) {
+  const int from = any_bus(data, random);
   int to = from;
   while (to == from) {
-    to = any_bus(data, chance);
+    to = any_bus(data, random);
   }
   return add_branch(data, {.from = from,
                            .to = to,
-                           .r_pu = chance.between(0.01, 0.3),
-                           .x_pu = chance.between(0.01, 0.3)});
+                           .r_pu = random.uniform(0.01, 0.3),
+                           .x_pu = random.uniform(0.01, 0.3)});
 }
 
 inline void ensure_outage(Case& data, bool loses_grid) {

@@ -8,97 +8,97 @@
 namespace gridbrace::test {
 namespace {
 
-using trial::Chance;
+using conformance::Random;
 
 constexpr int grid_steps = 2;
 
-Series draw_series(Chance& chance, double low, double high) {
+Series draw_series(Random& random, double low, double high) {
   Series values(grid_steps);
-  std::ranges::generate(values, [&] { return chance.between(low, high); });
+  std::ranges::generate(values, [&] { return random.uniform(low, high); });
   return values;
 }
 
-Generator draw_generator(Chance& chance, size_t number, int bus) {
-  const double max_mw = chance.between(1, 2.6);
-  const double rating_mva = max_mw * chance.between(0.9, 1.3);
-  const double slope_pu = chance.between(0.04, 0.1);
+Generator draw_generator(Random& random, size_t number, int bus) {
+  const double max_mw = random.uniform(1, 2.6);
+  const double rating_mva = max_mw * random.uniform(0.9, 1.3);
+  const double slope_pu = random.uniform(0.04, 0.1);
   return {.name = "G" + std::to_string(number),
           .bus = bus,
-          .min_mw = max_mw * chance.one_of({0, 0.1, 0.25}),
+          .min_mw = max_mw * random.one_of({0, 0.1, 0.25}),
           .max_mw = max_mw,
-          .cost_per_mwh = chance.between(40, 160),
+          .cost_per_mwh = random.uniform(40, 160),
           .rating_mva = rating_mva,
-          .max_mvar = rating_mva * chance.between(0.5, 1),
-          .droop_mw_per_hz = max_mw * chance.between(0.2, 1),
+          .max_mvar = rating_mva * random.uniform(0.5, 1),
+          .droop_mw_per_hz = max_mw * random.uniform(0.2, 1),
           .droop_pu = {1 - slope_pu, 1 + slope_pu},
           .droop_share = {1, -1},
           .min_output_mw = Series(grid_steps, 0),
           .max_output_mw = Series(grid_steps, max_mw),
-          .start_cost = chance.one_of({0, 20}),
-          .no_load_cost_per_hour = chance.one_of({0, 15})};
+          .start_cost = random.one_of({0, 20}),
+          .no_load_cost_per_hour = random.one_of({0, 15})};
 }
 
 /// About 2 MW of load on a radial feeder, whose voltage falls by some percent under it.
-Case draw_feeder(Chance& chance, size_t generators) {
+Case draw_feeder(Random& random, size_t generators) {
   Case data{.name = "random", .steps = grid_steps};
-  const size_t buses = 3 + chance.below(5);
-  const double impedance_pu = chance.between(0.1, 0.7) / static_cast<double>(buses);
+  const size_t buses = 3 + random.below(5);
+  const double impedance_pu = random.uniform(0.1, 0.7) / static_cast<double>(buses);
   data.network.base_mva = 10;
-  data.loads = {{"homes", {}, draw_series(chance, 0.3, 1.1)},
-                {"shops", {}, draw_series(chance, 0.3, 1.1)}};
+  data.loads = {{"homes", {}, draw_series(random, 0.3, 1.1)},
+                {"shops", {}, draw_series(random, 0.3, 1.1)}};
   data.network.buses.push_back({.id = 1, .base_kv = 20});
   for (int bus = 1; bus < static_cast<int>(buses); ++bus) {
-    const double load_mw = chance.between(0.2, 4) / static_cast<double>(buses - 1);
+    const double load_mw = random.uniform(0.2, 4) / static_cast<double>(buses - 1);
     data.network.buses.push_back({.id = bus + 1,
                                   .base_kv = 20,
                                   .load_mw = load_mw,
-                                  .load_mvar = load_mw * chance.between(0, 0.6)});
-    if (const size_t group = chance.below(3); group < 2) {
+                                  .load_mvar = load_mw * random.uniform(0, 0.6)});
+    if (const size_t group = random.below(3); group < 2) {
       data.loads[group].buses.push_back(bus);
     }
     Branch line{.name = "line " + std::to_string(bus),
-                .from = chance.comes_up(0.6) ? bus - 1 : static_cast<int>(chance.below(bus)),
+                .from = random.bernoulli(0.6) ? bus - 1 : static_cast<int>(random.below(bus)),
                 .to = bus,
-                .r_pu = impedance_pu * chance.between(0.1, 1.5),
-                .x_pu = impedance_pu * chance.between(0.3, 1.5)};
-    if (chance.comes_up(0.3)) {
+                .r_pu = impedance_pu * random.uniform(0.1, 1.5),
+                .x_pu = impedance_pu * random.uniform(0.3, 1.5)};
+    if (random.bernoulli(0.3)) {
       std::swap(line.from, line.to);
     }
     data.network.branches.push_back(line);
   }
-  const auto any_bus = [&] { return static_cast<int>(chance.below(buses)); };
+  const auto any_bus = [&] { return static_cast<int>(random.below(buses)); };
   for (size_t g = 0; g < generators; ++g) {
-    data.generators.push_back(draw_generator(chance, g, any_bus()));
+    data.generators.push_back(draw_generator(random, g, any_bus()));
   }
   const std::vector<double> dead_band_pu{0.92, 0.96, 1.05, 1.08};
   const std::vector<double> dead_band_share{1, 0, 0, -1};
-  const double storage_mw = chance.between(0.2, 0.8);
+  const double storage_mw = random.uniform(0.2, 0.8);
   data.storages = {{.name = "B",
                     .bus = any_bus(),
-                    .max_charge_mw = storage_mw * chance.between(0.5, 1),
+                    .max_charge_mw = storage_mw * random.uniform(0.5, 1),
                     .max_discharge_mw = storage_mw,
-                    .rating_mva = storage_mw * chance.between(1, 1.4),
+                    .rating_mva = storage_mw * random.uniform(1, 1.4),
                     .capacity_mwh = 2,
-                    .efficiency = chance.between(0.8, 1),
+                    .efficiency = random.uniform(0.8, 1),
                     .initial_mwh = 1,
                     .final_mwh = 1,
                     .droop_pu = dead_band_pu,
                     .droop_share = dead_band_share}};
   data.renewables = {
-      {"PV", any_bus(), 1, draw_series(chance, 0, 0.8), dead_band_pu, dead_band_share}};
-  data.grid = {.voltage_pu = chance.between(0.99, 1.02),
+      {"PV", any_bus(), 1, draw_series(random, 0, 0.8), dead_band_pu, dead_band_share}};
+  data.grid = {.voltage_pu = random.uniform(0.99, 1.02),
                .max_buy_mw = 8,
                .max_sell_mw = 8,
-               .buy_price = draw_series(chance, 20, 180)};
+               .buy_price = draw_series(random, 20, 180)};
   for (const double price : data.grid.buy_price) {
-    data.grid.sell_price.push_back(price - chance.between(0, 15));
+    data.grid.sell_price.push_back(price - random.uniform(0, 15));
   }
-  data.min_voltage_pu = chance.between(0.93, 0.975);
-  data.max_voltage_pu = chance.between(1.025, 1.07);
+  data.min_voltage_pu = random.uniform(0.93, 0.975);
+  data.max_voltage_pu = random.uniform(1.025, 1.07);
   data.deviations = {{"shortage", 1.1, 0.85}, {"surplus", 0.9, 1.1}};
-  data.deviations.resize(1 + chance.below(2));
+  data.deviations.resize(1 + random.below(2));
   // With one kind of outage alone, the other's cuts cannot hide its own.
-  const size_t kinds = chance.below(4);
+  const size_t kinds = random.below(4);
   data.outages = kinds == 0   ? std::vector<Outage>{{"none"}}
                  : kinds == 1 ? std::vector<Outage>{{"main_grid", true}}
                               : std::vector<Outage>{{"none"}, {"main_grid", true}};
@@ -127,18 +127,18 @@ bool is_contested(const Case& data) {
   const Instance backend(host, default_pipeline().milp);
   Solver solver(backend);
   Oracle oracle(host, default_pipeline().oracles.front());
-  Chance chance(1);
+  Random random(1);
   for (int32_t step = 0; step < data.steps; ++step) {
-    const trial::StepRegion region(host, solver, step);
-    trial::Values point(region.view().lower.begin(), region.view().lower.end());
+    const conformance::StepRegion region(host, solver, step);
+    conformance::Values point(region.view().lower.begin(), region.view().lower.end());
     std::array<bool, 2> has_verdict{};
     for (int draw = 0; draw < 16 && !(has_verdict[0] && has_verdict[1]); ++draw) {
-      const trial::Values start = region.recommit(point, draw < 8 ? 1 : 0.5, chance);
+      const conformance::Values start = region.recommit(point, draw < 8 ? 1 : 0.5, random);
       const auto vertex = region.best_near(start, region.movable_columns(start), 1,
-                                           region.random_direction(chance));
+                                           region.random_direction(random));
       if (vertex) {
-        point =
-            region.share_commitment(point, *vertex) ? trial::between(point, *vertex, 0.5) : *vertex;
+        point = region.share_commitment(point, *vertex) ? conformance::between(point, *vertex, 0.5)
+                                                        : *vertex;
         const Question question{step, point.data()};
         has_verdict.at(oracle.ask_afresh({&question, 1}).front()->violation == 0 ? 1 : 0) = true;
       }
@@ -203,12 +203,12 @@ Case random_grid(const GridFeature& feature, uint64_t seed, size_t generators) {
   for (const char letter : std::string_view(feature.name)) {
     salt = 31 * salt + static_cast<unsigned char>(letter);
   }
-  Chance chance(salt + seed);
-  Case data = draw_feeder(chance, generators);
+  Random random(salt + seed);
+  Case data = draw_feeder(random, generators);
   const double other_probability = std::array{0.25, 0.0, 0.08}[seed % 3];
   for (const GridFeature& other : grid_features()) {
-    if ((chance.comes_up(other_probability) && !other.is_left_out) || &other == &feature) {
-      other.add(data, chance);
+    if ((random.bernoulli(other_probability) && !other.is_left_out) || &other == &feature) {
+      other.add(data, random);
       data.name += std::string(", ") + other.name;
     }
   }

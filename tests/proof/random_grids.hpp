@@ -4,14 +4,14 @@
 #include <span>
 #include <string>
 
+#include "conformance/step_region.hpp"
 #include "pipeline/pipeline.hpp"
-#include "trial/step_region.hpp"
 
 namespace gridbrace::test {
 
 struct GridFeature {
   const char* name;
-  void (*add)(Case&, trial::Chance&);
+  void (*add)(Case&, conformance::Random&);
   /// It may silence the relaxation, so it is not added to the cases of other features.
   bool is_left_out = false;
 };

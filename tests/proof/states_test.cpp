@@ -22,7 +22,7 @@ struct StateCounts {
 
 /// Bounds one bus's squared voltage from one side, over a region that holds the point.
 void bound_voltage(acpf::Separator& separator, size_t index, const acpf::Situation& situation,
-                   const sdk::Region& region, trial::Chance& chance, StateCounts& counts) {
+                   const sdk::Region& region, conformance::Random& random, StateCounts& counts) {
   const acpf::Study& study = separator.oracle().study();
   const acpf::Part& part = study.parts[index];
   const acpf::Feeder& feeder = separator.feeder_of(index);
@@ -32,7 +32,7 @@ void bound_voltage(acpf::Separator& separator, size_t index, const acpf::Situati
   }
   // No reference may matter to the validity, so it is not the state itself.
   std::vector<acpf::Complex> reference;
-  const double share = chance.one_of({0, 0.9, 2});
+  const double share = random.one_of({0, 0.9, 2});
   for (size_t node = 0; node < voltages.size(); ++node) {
     const acpf::Complex start = part.circuit.nodes[node].start;
     reference.push_back(start + share * (voltages[node] - start));
@@ -41,8 +41,8 @@ void bound_voltage(acpf::Separator& separator, size_t index, const acpf::Situati
   if (!model.is_sound()) {
     return;
   }
-  const size_t node = chance.below(voltages.size());
-  const double sign = chance.one_of({-1, 1});
+  const size_t node = random.below(voltages.size());
+  const double sign = random.one_of({-1, 1});
   const double truth = sign * std::norm(voltages[node]);
   const acpf::Variable objective =
       model.program.define(acpf::Affine::of(model.squared_voltages[node], sign));
@@ -68,21 +68,21 @@ void try_grid(const GridFeature& feature, uint64_t seed, StateCounts& counts) {
   Solver solver(backend);
   acpf::Oracle oracle(data);
   acpf::Separator separator(oracle);
-  trial::Chance chance(seed);
+  conformance::Random random(seed);
   for (int tries = 0, states = 0; tries < points_per_grid && states < states_per_grid; ++tries) {
-    const trial::StepRegion whole(host, solver, tries % data.steps);
+    const conformance::StepRegion whole(host, solver, tries % data.steps);
     const auto lowest = whole.view().lower;
-    const trial::Values start = whole.recommit({lowest.begin(), lowest.end()}, 0.8, chance);
+    const conformance::Values start = whole.recommit({lowest.begin(), lowest.end()}, 0.8, random);
     const auto vertex = [&] {
       return whole.best_near(start, whole.movable_columns(start), 1,
-                             whole.random_direction(chance));
+                             whole.random_direction(random));
     };
     const auto first = vertex();
     const auto second = vertex();
     if (!first || !second) {
       continue;
     }
-    const trial::Values point = trial::between(*first, *second, chance.between(0, 1));
+    const conformance::Values point = conformance::between(*first, *second, random.uniform(0, 1));
     Batch batch;
     batch.add_step(whole.step(), point);
     std::vector<double> values(oracle.study().constraint_count());
@@ -91,12 +91,12 @@ void try_grid(const GridFeature& feature, uint64_t seed, StateCounts& counts) {
       continue;
     }
     ++states;
-    const trial::StepRegion around = whole.part_around(point, chance);
+    const conformance::StepRegion around = whole.part_around(point, random);
     for (size_t part = 0; part < oracle.study().parts.size(); ++part) {
-      const acpf::Situation situation{whole.step(), chance.below(data.deviations.size()),
+      const acpf::Situation situation{whole.step(), random.below(data.deviations.size()),
                                       point.data()};
-      bound_voltage(separator, part, situation, around.view(), chance, counts);
-      bound_voltage(separator, part, situation, {whole.step(), point, point}, chance, counts);
+      bound_voltage(separator, part, situation, around.view(), random, counts);
+      bound_voltage(separator, part, situation, {whole.step(), point, point}, random, counts);
     }
   }
 }

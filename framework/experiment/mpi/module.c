@@ -64,7 +64,8 @@ static int peek(int* from) {
   release_sent();
   int has_come = 0;
   MPI_Status status;
-  /* Open MPI looks at its queue before it makes progress, so only a second call sees news. */
+  /* Open MPI looks at its queue before it makes progress, so only a second call sees a new message.
+   */
   for (int call = 0; call < 2 && !has_come; ++call) {
     MPI_Iprobe(MPI_ANY_SOURCE, TAG, MPI_COMM_WORLD, &has_come, &status);
   }

@@ -1,4 +1,4 @@
-/* The little of MPI that experiments need. It is a library of its own, opened only under mpirun or
+/* The few MPI calls that experiments need. It is a library of its own, opened only under mpirun or
  * srun, so that the program neither needs libmpi nor waits for it. Only one thread may call it.
  * Once it has started, any failure of MPI ends the whole job. */
 #pragma once

@@ -6,7 +6,6 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <array>
@@ -18,10 +17,11 @@
 namespace gridbrace::backend {
 namespace {
 
+using internal::channel_descriptor;
+
 constexpr int poll_milliseconds = 10;
-constexpr std::chrono::milliseconds patience{500};
-constexpr size_t most_last_words = 300;
-constexpr int child_channel = STDERR_FILENO + 1;
+constexpr std::chrono::milliseconds interrupt_grace_period{500};
+constexpr size_t max_last_output_bytes = 300;
 
 void require_call(bool worked, const char* call) {
   if (!worked) {
@@ -144,7 +144,7 @@ void reply(bool is_final, const Attempt& attempt, const Basis& basis = {}) {
   const Solution& solution = attempt.solution;
   Message(is_final, attempt.failure, solution.outcome, solution.bound, solution.nodes,
           solution.values, solution.row_duals, basis.columns, basis.rows)
-      .send(child_channel);
+      .send(channel_descriptor);
 }
 
 /// Returns whether the reply is the final one.
@@ -159,14 +159,9 @@ bool read_reply(Message message, const Task& task, Attempt& attempt) {
   return is_final;
 }
 
-/// Sheds the parent's files and signal handlers. Ctrl-C is for the parent to act on.
-void detach_child(int channel, int output) {
-  const int spare_channel = fcntl(channel, F_DUPFD, child_channel + 1);
-  __fpurge(stdout);  // else the parent's unwritten output could pass for the solver's last words
-  dup2(output, STDOUT_FILENO);
-  dup2(output, STDERR_FILENO);
-  dup2(spare_channel, child_channel);
-  closefrom(child_channel + 1);
+/// Undoes what the child has inherited and must not use. Ctrl-C is for the parent to act on.
+void detach_child() {
+  __fpurge(stdout);  // else the parent's unwritten output could pass for the solver's
   for (const int number : {SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGILL}) {
     std::signal(number, SIG_DFL);
   }
@@ -175,9 +170,8 @@ void detach_child(int channel, int output) {
   setrlimit(RLIMIT_CORE, &no_core_file);
 }
 
-/// Leaves by _exit, since the stack and the static objects are copies of the parent's.
-[[noreturn]] void serve(const Worker::Solver& solver, const std::atomic<bool>& interrupted,
-                        pid_t parent) {
+/// The main function of the child. It returns only after a failure, or once the parent is gone.
+int serve(const Worker::Solver& solver, const std::atomic<bool>& interrupted, pid_t parent) {
   try {
     Task task;
     Model model;
@@ -188,14 +182,14 @@ void detach_child(int channel, int output) {
             {{.outcome = GB_MILP_FEASIBLE, .values = {values, values + model.costs.size()}}});
     };
     for (;;) {
-      read_request(Message::receive(child_channel), task, model, basis);
+      read_request(Message::receive(channel_descriptor), task, model, basis);
       reply(true, solver(task), basis);
     }
   } catch (const std::exception& failure) {
     dprintf(STDERR_FILENO, "%s\n", failure.what());
   } catch (...) {  // a hangup
   }
-  _exit(1);
+  return 1;
 }
 
 }  // namespace
@@ -213,28 +207,22 @@ Worker::~Worker() {
 }
 
 void Worker::start() {
-  std::array<int, 2> channel{-1, -1};
-  std::array<int, 2> output{-1, -1};
-  const pid_t parent = getpid();
-  const bool connected = socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, channel.data()) == 0 &&
-                         pipe2(output.data(), O_CLOEXEC | O_NONBLOCK) == 0;
-  const pid_t child = connected ? fork() : -1;
-  if (child == 0) {
-    detach_child(channel[1], output[1]);
-    serve(solver_, *interrupted_, parent);
-  }
-  const int cause = errno;
-  close(channel[1]);
-  close(output[1]);
-  if (child < 0) {
-    close(channel[0]);
-    close(output[0]);
-  }
-  errno = cause;
+  internal::Descriptor child_channel;
+  internal::Descriptor child_output;
+  require_call(internal::open_socket_pair(channel_, child_channel, SOCK_STREAM), "socketpair");
+  require_call(internal::open_pipe(output_, child_output, O_NONBLOCK), "pipe");
+  // Not `dies_with_parent`, since the thread that starts the child may end long before it. The
+  // child watches its channel and its parent's id instead.
+  const internal::ForkOptions options{.files = {.output = child_output.get(),
+                                                .errors = child_output.get(),
+                                                .channel = child_channel.get()},
+                                      .closes_other_files = true};
+  const pid_t child = internal::fork_child(options, [this, parent = getpid()] {
+    detach_child();
+    return serve(solver_, *interrupted_, parent);
+  });
   require_call(child > 0, "fork");
   child_ = child;
-  channel_ = channel[0];
-  output_ = output[0];
 }
 
 Attempt Worker::attempt(const Task& task) {
@@ -242,12 +230,12 @@ Attempt Worker::attempt(const Task& task) {
     start();
   }
   *interrupted_ = false;
-  last_words_.clear();
+  last_output_.clear();
   Attempt result;
   try {
-    request_for(task).send(channel_);
+    request_for(task).send(channel_.get());
     while (await_message(task)) {
-      if (read_reply(Message::receive(channel_), task, result)) {
+      if (read_reply(Message::receive(channel_.get()), task, result)) {
         return result;
       }
     }
@@ -263,9 +251,9 @@ bool Worker::await_message(const Task& task) {
     const auto now = std::chrono::steady_clock::now();
     if (!*interrupted_ && task.interrupted()) {
       *interrupted_ = true;
-      patience_ends_ = now + patience;
+      kill_deadline_ = now + interrupt_grace_period;
     }
-    std::array<pollfd, 2> sources{{{channel_, POLLIN, 0}, {output_, POLLIN, 0}}};
+    std::array<pollfd, 2> sources{{{channel_.get(), POLLIN, 0}, {output_.get(), POLLIN, 0}}};
     poll(sources.data(), sources.size(), poll_milliseconds);
     if (sources[1].revents != 0) {
       read_output();
@@ -273,7 +261,7 @@ bool Worker::await_message(const Task& task) {
     if (sources[0].revents != 0) {
       return true;
     }
-    if (*interrupted_ && now > patience_ends_) {
+    if (*interrupted_ && now > kill_deadline_) {
       return false;
     }
   }
@@ -281,9 +269,10 @@ bool Worker::await_message(const Task& task) {
 
 void Worker::read_output() {
   std::array<char, 4096> buffer{};
-  for (ssize_t count = 0; (count = read(output_, buffer.data(), buffer.size())) > 0;) {
-    last_words_.append(buffer.data(), static_cast<size_t>(count));
-    last_words_.erase(0, last_words_.size() - std::min(last_words_.size(), most_last_words));
+  for (ssize_t count = 0; (count = read(output_.get(), buffer.data(), buffer.size())) > 0;) {
+    last_output_.append(buffer.data(), static_cast<size_t>(count));
+    last_output_.erase(0,
+                       last_output_.size() - std::min(last_output_.size(), max_last_output_bytes));
   }
 }
 
@@ -292,19 +281,17 @@ std::string Worker::stop() {
     return {};
   }
   kill(child_, SIGKILL);  // a child that is already dying keeps its own status
-  int status = 0;
-  while (waitpid(child_, &status, 0) < 0 && errno == EINTR) {
-  }
+  const auto [signal, exit_status] = internal::wait_for(child_);
   read_output();
-  close(channel_);
-  close(output_);
+  channel_.reset();
+  output_.reset();
   child_ = 0;
-  last_words_.erase(last_words_.find_last_not_of('\n') + 1);
-  last_words_.erase(0, last_words_.rfind('\n') + 1);
+  last_output_.erase(last_output_.find_last_not_of('\n') + 1);
+  last_output_.erase(0, last_output_.rfind('\n') + 1);
   return "its process ended " +
-         (WIFSIGNALED(status) ? "on signal " + std::to_string(WTERMSIG(status))
-                              : "with status " + std::to_string(WEXITSTATUS(status))) +
-         (last_words_.empty() ? "" : ": " + last_words_);
+         (signal != 0 ? "on signal " + std::to_string(signal)
+                      : "with status " + std::to_string(exit_status)) +
+         (last_output_.empty() ? "" : ": " + last_output_);
 }
 
 }  // namespace gridbrace::backend

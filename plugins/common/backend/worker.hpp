@@ -4,6 +4,7 @@
 #include <sys/types.h>
 
 #include <atomic>
+#include <gridbrace/internal/child_process.hpp>
 
 #include "task.hpp"
 
@@ -19,8 +20,8 @@ class Worker {
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
 
-  /// If the child dies, the result holds its last incumbent and its last words. A child that
-  /// ignores an interruption is killed.
+  /// If the child dies, the result holds its last incumbent and its last line of output. A child
+  /// that ignores an interruption is killed.
   [[nodiscard]] Attempt attempt(const Task& task);
 
  private:
@@ -33,11 +34,11 @@ class Worker {
 
   Solver solver_;
   std::atomic<bool>* interrupted_;  ///< in memory that the child shares
-  std::chrono::steady_clock::time_point patience_ends_;
+  std::chrono::steady_clock::time_point kill_deadline_;
   pid_t child_ = 0;
-  int channel_ = -1;
-  int output_ = -1;  ///< the child's standard output and error
-  std::string last_words_;
+  internal::Descriptor channel_;
+  internal::Descriptor output_;  ///< the child's standard output and error
+  std::string last_output_;
 };
 
 }  // namespace gridbrace::backend

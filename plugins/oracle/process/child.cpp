@@ -1,6 +1,5 @@
 #include "child.hpp"
 
-#include <dirent.h>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <poll.h>
@@ -11,7 +10,6 @@
 #include <unistd.h>
 
 #include <array>
-#include <charconv>
 #include <csignal>
 #include <cstring>
 #include <filesystem>
@@ -23,6 +21,7 @@ namespace gridbrace::process {
 namespace {
 
 namespace fs = std::filesystem;
+using internal::channel_descriptor;
 
 /// A command as execve wants it, made before the fork.
 struct Launch {
@@ -30,12 +29,10 @@ struct Launch {
   std::vector<char*> environment;
   const char* directory;
 
-  explicit Launch(const Command& command) : directory(command.directory.c_str()) {
-    for (const std::string& word : command.words) {
-      words.push_back(const_cast<char*>(word.c_str()));
-    }
-    words.push_back(nullptr);
-    environment.push_back(const_cast<char*>(command.variable.c_str()));
+  explicit Launch(const Command& command)
+      : words(internal::exec_list(command.words)),
+        environment{const_cast<char*>(command.variable.c_str())},
+        directory(command.directory.c_str()) {
     for (char** variable = environ; *variable != nullptr; ++variable) {
       environment.push_back(*variable);
     }
@@ -46,76 +43,22 @@ struct Launch {
 /// What the guard tells the host.
 struct Report {
   int start_error = 0;  ///< the error number, if the program could not be run
-  int wait_status = 0;
+  internal::Termination termination = {};
 };
 
 // From here to `guard`, the code runs in a fork of a program with threads, and so may only make
 // system calls: no allocation, no lock.
 
-/// The guard's and the program's descriptors are the three standard streams, then this one.
-constexpr int channel = 3;
+void tell_host(Report report) { send(channel_descriptor, &report, sizeof report, MSG_NOSIGNAL); }
 
-void tell_host(Report report) { send(channel, &report, sizeof report, MSG_NOSIGNAL); }
-
-[[noreturn]] void give_up() {
+/// Returns the exit status to end with.
+int report_start_error() {
   tell_host({.start_error = errno});
-  _exit(1);
-}
-
-pid_t leading_number(std::string_view text) {
-  pid_t number = 0;
-  std::from_chars(text.data(), text.data() + text.size(), number);
-  return number;
-}
-
-pid_t parent_of(int processes, const char* name) {
-  const int folder = openat(processes, name, O_RDONLY | O_DIRECTORY);
-  const int file = openat(folder, "stat", O_RDONLY);
-  std::array<char, 256> buffer{};
-  const ssize_t size = read(file, buffer.data(), buffer.size());
-  close(file);
-  close(folder);
-  // "PID (NAME) STATE PARENT ...", where NAME may hold anything.
-  const std::string_view text(buffer.data(), static_cast<size_t>(std::max<ssize_t>(size, 0)));
-  const size_t name_end = text.rfind(')');
-  return name_end != std::string_view::npos && name_end + 4 < text.size()
-             ? leading_number(text.substr(name_end + 4))
-             : 0;
-}
-
-/// Returns whether there were any. Only this process can reap them, so their ids are not reused.
-bool kill_own_children() {
-  const int processes = open("/proc", O_RDONLY | O_DIRECTORY);
-  alignas(dirent64) std::array<char, 8192> buffer{};
-  bool found = false;
-  for (ssize_t size = 0; (size = getdents64(processes, buffer.data(), buffer.size())) > 0;) {
-    for (ssize_t at = 0; at < size;) {
-      const auto* entry = reinterpret_cast<const dirent64*>(buffer.data() + at);
-      const pid_t process = leading_number(entry->d_name);
-      if (process > 0 && parent_of(processes, entry->d_name) == getpid()) {
-        found = kill(process, SIGKILL) == 0 || found;
-      }
-      at += entry->d_reclen;
-    }
-  }
-  close(processes);
-  return found;
-}
-
-/// A killed child's children become the guard's own, even those that left the process group.
-void kill_descendants() {
-  for (pid_t reaped = 0; (reaped = waitpid(-1, nullptr, WNOHANG)) >= 0;) {
-    if (reaped == 0) {
-      if (!kill_own_children()) {
-        return;
-      }
-      waitpid(-1, nullptr, 0);
-    }
-  }
+  return 1;
 }
 
 /// Reaps the orphans that have ended, but leaves the program's id in use.
-bool has_ended(pid_t program) {
+bool has_program_ended(pid_t program) {
   for (;;) {
     siginfo_t ended{};
     if (waitid(P_ALL, 0, &ended, WEXITED | WNOHANG | WNOWAIT) != 0 || ended.si_pid == program) {
@@ -128,24 +71,12 @@ bool has_ended(pid_t program) {
   }
 }
 
-[[noreturn]] void become_program(const Launch& launch, pid_t guard) {
-  setpgid(0, 0);
-  // For the case that the guard itself is killed. It has one thread, so this means the process.
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-  if (getppid() != guard) {
-    _exit(1);
-  }
-  for (int number = 1; number < NSIG; ++number) {
-    signal(number, SIG_DFL);
-  }
-  sigset_t none;
-  sigemptyset(&none);
-  sigprocmask(SIG_SETMASK, &none, nullptr);
-  fcntl(channel, F_SETFD, FD_CLOEXEC);
+/// Returns only if the program cannot be run.
+int exec_program(const Launch& launch) {
   if (chdir(launch.directory) == 0) {
     execve(launch.words[0], launch.words.data(), launch.environment.data());
   }
-  give_up();
+  return report_start_error();
 }
 
 void await_end(pid_t program, pid_t host) {
@@ -153,9 +84,10 @@ void await_end(pid_t program, pid_t host) {
   sigemptyset(&child_signal);
   sigaddset(&child_signal, SIGCHLD);
   const int signals = signalfd(-1, &child_signal, SFD_NONBLOCK);
-  std::array<pollfd, 2> sources{{{channel, POLLIN, 0}, {signals, POLLIN, 0}}};
-  // The channel closes with the host, unless a fork of the host holds it open. Hence getppid.
-  while (sources[0].revents == 0 && getppid() == host && !has_ended(program)) {
+  std::array<pollfd, 2> sources{{{channel_descriptor, POLLIN, 0}, {signals, POLLIN, 0}}};
+  // The channel closes with the host, unless a fork of the host holds it open.
+  // So the parent's id is watched too.
+  while (sources[0].revents == 0 && getppid() == host && !has_program_ended(program)) {
     constexpr int poll_milliseconds = 100;
     poll(sources.data(), sources.size(), poll_milliseconds);
     signalfd_siginfo ignored{};
@@ -163,51 +95,35 @@ void await_end(pid_t program, pid_t host) {
   }
 }
 
-/// Starts with all signals blocked, and keeps them so.
-[[noreturn]] void guard(std::array<int, channel + 1> files, const Launch& launch, pid_t host) {
-  setsid();
+/// The main function of the guard, which has the program's streams as its own.
+int guard(const Launch& launch, pid_t host) {
   prctl(PR_SET_NAME, "oracle-guard");
-  prctl(PR_SET_CHILD_SUBREAPER, 1);
+  internal::adopt_orphans();
   signal(SIGCHLD, SIG_DFL);
-  for (int& file : files) {
-    file = fcntl(file, F_DUPFD, channel + 1);
-  }
-  for (int target = 0; target <= channel; ++target) {
-    dup2(files[target], target);
-  }
-  closefrom(channel + 1);
-  const pid_t self = getpid();
-  const pid_t program = _Fork();
+  const pid_t program = internal::fork_child({.group = internal::ProcessGroup::own,
+                                              .signals = internal::ChildSignals::reset,
+                                              .dies_with_parent = true,
+                                              .runs_fork_handlers = false},
+                                             [&] { return exec_program(launch); });
   if (program < 0) {
-    give_up();
+    return report_start_error();
   }
-  if (program == 0) {
-    become_program(launch, self);
-  }
-  for (int stream = 0; stream < channel; ++stream) {
+  for (int stream = 0; stream < channel_descriptor; ++stream) {
     close(stream);
   }
   await_end(program, host);
   kill(-program, SIGKILL);
   kill(program, SIGKILL);
-  Report report;
-  waitpid(program, &report.wait_status, 0);
-  kill_descendants();
+  const Report report{.termination = internal::wait_for(program)};
+  internal::kill_descendants();
   tell_host(report);
-  _exit(0);
+  return 0;
 }
 
 void require_call(bool worked) {
   if (!worked) {
     throw std::system_error(errno, std::generic_category(), "cannot start a worker");
   }
-}
-
-void open_pipe(Descriptor& reader, Descriptor& writer) {
-  std::array<int, 2> ends{};
-  require_call(pipe2(ends.data(), O_CLOEXEC) == 0);
-  reader.reset(ends[0]);
-  writer.reset(ends[1]);
 }
 
 bool is_program(const fs::path& path) {
@@ -248,47 +164,30 @@ Command find_command(std::vector<std::string> words, const std::string& director
                                   is_path ? "as seen from " + directory : "on the PATH", remedy));
 }
 
-void Descriptor::reset(int number) {
-  if (number_ >= 0) {
-    close(number_);
-  }
-  number_ = number;
-}
-
 Child::Child(const Command& command) : program_(command.words.front()) {
   Descriptor output_writer;
   Descriptor errors_writer;
   Descriptor guard_end;
-  open_pipe(input_reader_, input);
-  open_pipe(output, output_writer);
-  open_pipe(errors, errors_writer);
-  std::array<int, 2> ends{};
-  require_call(socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends.data()) == 0);
-  channel_.reset(ends[0]);
-  guard_end.reset(ends[1]);
+  require_call(internal::open_pipe(input_reader_, input));
+  require_call(internal::open_pipe(output, output_writer));
+  require_call(internal::open_pipe(errors, errors_writer));
+  require_call(internal::open_socket_pair(channel_, guard_end, SOCK_SEQPACKET));
   for (const Descriptor* own : {&input, &output, &errors, &channel_}) {
     require_call(fcntl(own->get(), F_SETFL, O_NONBLOCK) == 0);
   }
   const Launch launch(command);
-
-  const pid_t host = getpid();
-  sigset_t all;
-  sigset_t before;
-  sigfillset(&all);
-  pthread_sigmask(SIG_SETMASK, &all, &before);
-  guard_ = fork();
-  if (guard_ == 0) {
-    guard({input_reader_.get(), output_writer.get(), errors_writer.get(), guard_end.get()}, launch,
-          host);
-  }
-  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  const internal::ForkOptions options{
+      .files = {input_reader_.get(), output_writer.get(), errors_writer.get(), guard_end.get()},
+      .closes_other_files = true,
+      .group = internal::ProcessGroup::own_session,
+      .signals = internal::ChildSignals::blocked};
+  guard_ = internal::fork_child(options, [&, host = getpid()] { return guard(launch, host); });
   require_call(guard_ > 0);
 }
 
 Child::~Child() {
   shutdown(channel_.get(), SHUT_WR);
-  while (waitpid(guard_, nullptr, 0) < 0 && errno == EINTR) {
-  }
+  internal::wait_for(guard_);
 }
 
 std::optional<std::string> Child::ending() {
@@ -305,10 +204,9 @@ std::optional<std::string> Child::ending() {
         "{} cannot be run: {}.\nIf it is a script, check its #! line or put its interpreter first.",
         program_, std::strerror(report.start_error)));
   }
-  const int status = report.wait_status;
-  return WIFSIGNALED(status)
-             ? fmt::format("died of signal {} ({})", WTERMSIG(status), strsignal(WTERMSIG(status)))
-             : fmt::format("exited with status {}", WEXITSTATUS(status));
+  const auto [signal, exit_status] = report.termination;
+  return signal != 0 ? fmt::format("died of signal {} ({})", signal, strsignal(signal))
+                     : fmt::format("exited with status {}", exit_status);
 }
 
 }  // namespace gridbrace::process

@@ -6,11 +6,14 @@
 
 #include <sys/types.h>
 
+#include <gridbrace/internal/child_process.hpp>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace gridbrace::process {
+
+using internal::Descriptor;
 
 struct Command {
   std::vector<std::string> words;  ///< the first is the program's absolute path
@@ -20,22 +23,6 @@ struct Command {
 
 /// Finds the program as a shell in `directory` would. Throws sdk::BadInput.
 [[nodiscard]] Command find_command(std::vector<std::string> words, const std::string& directory);
-
-/// Owns a file descriptor.
-class Descriptor {
- public:
-  Descriptor() = default;
-  ~Descriptor() { reset(); }
-  Descriptor(const Descriptor&) = delete;
-  Descriptor& operator=(const Descriptor&) = delete;
-
-  /// -1 if it is closed, which poll ignores.
-  [[nodiscard]] int get() const { return number_; }
-  void reset(int number = -1);
-
- private:
-  int number_ = -1;
-};
 
 class Child {
  public:

@@ -10,15 +10,15 @@ namespace {
 namespace fs = std::filesystem;
 
 /// For a worker to tidy up after its input has closed.
-constexpr std::chrono::seconds grace{2};
+constexpr std::chrono::seconds exit_grace_period{2};
 
 /// As many of the last lines as fit in a gb_error beside the cause.
 std::string quote(const std::deque<std::string>& lines) {
-  constexpr size_t most_bytes = 420;
+  constexpr size_t max_bytes = 420;
   std::string text;
   for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
-    const std::string shown = printable(*line, most_bytes / 2);
-    if (text.size() + shown.size() > most_bytes) {
+    const std::string shown = printable(*line, max_bytes / 2);
+    if (text.size() + shown.size() > max_bytes) {
       break;
     }
     text = fmt::format("\n  | {}{}", shown, text);
@@ -76,10 +76,10 @@ Pool::Pool(const sdk::Setup& setup)
 Pool::~Pool() {
   for (Slot& slot : slots_) {
     if (slot.state == State::idle) {
-      slot.worker->dismiss();
+      slot.worker->close_input();
     }
   }
-  const Clock::time_point deadline = Clock::now() + grace;
+  const Clock::time_point deadline = Clock::now() + exit_grace_period;
   for (Slot& slot : slots_) {
     if (slot.state == State::idle) {
       slot.worker->await_end(deadline);
@@ -120,7 +120,7 @@ void Pool::evaluate(const Points& points, std::span<double> values,
   try {
     while (job.unfinished > 0) {
       start_absent_workers();
-      hand_out(job);
+      assign_points(job);
       listen(&job);
     }
   } catch (...) {
@@ -134,7 +134,7 @@ void Pool::evaluate(const Points& points, std::span<double> values,
   }
 }
 
-void Pool::hand_out(Job& job) {
+void Pool::assign_points(Job& job) {
   for (Slot& slot : slots_) {
     if (slot.state == State::idle && !job.waiting.empty()) {
       slot.state = State::busy;
@@ -209,23 +209,24 @@ void Pool::replace(Slot& slot, const Fault& fault, Job* job) {
     job->waiting.push_front(slot.point);
   }
   const std::string cause = fmt::format("{}, {}, {}", name_of(slot), task, fault.what());
-  const std::deque<std::string> last_words = slot.worker->last_words();
+  const std::deque<std::string> last_output = slot.worker->last_output();
   // A program that has never spoken the protocol is not worth another long wait.
-  const bool hopeless = !description_ && slot.worker->is_overdue();
+  const bool is_unresponsive = !description_ && slot.worker->is_overdue();
   slot = {.restarts = slot.restarts};
-  if (hopeless || slot.restarts == max_restarts_) {
+  if (is_unresponsive || slot.restarts == max_restarts_) {
     throw std::runtime_error(fmt::format(
-        "{}{}\n{}", cause, quote(last_words),
-        hopeless ? "It must answer the set-up with one flushed line of JSON. If it only starts "
-                   "slowly, raise start_timeout_seconds."
-                 : fmt::format("It was restarted {} times. Mend the program, or raise "
-                               "max_restarts or timeout_seconds.",
-                               slot.restarts)));
+        "{}{}\n{}", cause, quote(last_output),
+        is_unresponsive
+            ? "It must answer the set-up with one flushed line of JSON. If it only starts "
+              "slowly, raise start_timeout_seconds."
+            : fmt::format("It was restarted {} times. Mend the program, or raise "
+                          "max_restarts or timeout_seconds.",
+                          slot.restarts)));
   }
   ++slot.restarts;
   setup_.log(GB_LOG_WARNING,
              fmt::format("{}; restart {} of {}{}", cause, slot.restarts, max_restarts_,
-                         last_words.empty() ? "" : quote({last_words.back()})));
+                         last_output.empty() ? "" : quote({last_output.back()})));
 }
 
 }  // namespace gridbrace::process

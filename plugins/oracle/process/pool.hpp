@@ -46,7 +46,7 @@ class Pool {
   };
 
   void start_absent_workers();
-  void hand_out(Job& job);
+  void assign_points(Job& job);
   /// Waits a moment for the workers, and acts on what they say. There is no job during the set-up.
   void listen(Job* job);
   void accept_description(std::string_view line);

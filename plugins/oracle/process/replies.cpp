@@ -15,8 +15,8 @@ constexpr size_t shown_error_bytes = 300;
 
 /// Refuses what the JSON library would let pass, and returns the number of outermost keys.
 size_t check_shape(std::string_view line) {
-  if (line.size() > most_line_bytes) {
-    throw Fault(fmt::format("wrote a line of more than {} MiB", most_line_bytes >> 20U));
+  if (line.size() > max_line_bytes) {
+    throw Fault(fmt::format("wrote a line of more than {} MiB", max_line_bytes >> 20U));
   }
   if (line.find('\0') != std::string_view::npos) {
     throw Fault("wrote a line with a zero byte");
@@ -35,8 +35,8 @@ size_t check_shape(std::string_view line) {
       --depth;
     } else if (letter == ':' && depth == 1) {
       ++keys;
-    } else if ((letter == '[' || letter == '{') && ++depth > most_nesting) {
-      throw Fault(fmt::format("wrote a line that nests more than {} levels", most_nesting));
+    } else if ((letter == '[' || letter == '{') && ++depth > max_nesting) {
+      throw Fault(fmt::format("wrote a line that nests more than {} levels", max_nesting));
     }
   }
   return keys;
@@ -103,11 +103,11 @@ std::vector<std::string> texts_of(const Json& object, const char* key) {
 }
 
 sdk::Constraint read_constraint(const Json& object, size_t steps) {
-  constexpr size_t most_name_bytes = 200;
+  constexpr size_t max_name_bytes = 200;
   demand(object.is_object(), "constraints", "a list of objects");
   allow_keys(object, {"kind", "element", "scenario", "step", "indicator"});
   const auto name = [&](const char* key) {
-    return printable(text_of(object, key), most_name_bytes);
+    return printable(text_of(object, key), max_name_bytes);
   };
   sdk::Constraint constraint{name("kind"), name("element"), name("scenario")};
   demand(!constraint.kind.empty(), "kind", "a name, for each constraint");
@@ -211,8 +211,8 @@ bool looks_like_reply(std::string_view line) {
   return key != std::string_view::npos && line[key] == '"';
 }
 
-std::string printable(std::string_view text, size_t most_bytes) {
-  size_t size = std::min(text.size(), most_bytes);
+std::string printable(std::string_view text, size_t max_bytes) {
+  size_t size = std::min(text.size(), max_bytes);
   while (size > 0 && size < text.size() && (static_cast<uint8_t>(text[size]) & 0xC0U) == 0x80U) {
     --size;  // not within a UTF-8 letter
   }

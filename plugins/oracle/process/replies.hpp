@@ -9,12 +9,12 @@
 namespace gridbrace::process {
 
 inline constexpr std::string_view protocol = "gridbrace-oracle/1";
-inline constexpr size_t most_line_bytes = size_t{16} << 20U;
-inline constexpr int most_nesting = 8;
+inline constexpr size_t max_line_bytes = size_t{16} << 20U;
+inline constexpr int max_nesting = 8;
 /// Values are clipped to this size, so that their sums and slopes stay finite.
 inline constexpr double largest_value = 1e12;
 
-/// A worker broke the protocol. The text continues "the worker ...".
+/// A worker broke the protocol. The text completes a sentence that starts with its name.
 struct Fault : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
@@ -50,6 +50,6 @@ struct Reply {
 [[nodiscard]] bool looks_like_reply(std::string_view line);
 
 /// Foreign text made fit for a message: shortened, and without control characters.
-[[nodiscard]] std::string printable(std::string_view text, size_t most_bytes);
+[[nodiscard]] std::string printable(std::string_view text, size_t max_bytes);
 
 }  // namespace gridbrace::process

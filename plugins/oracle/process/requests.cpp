@@ -65,11 +65,11 @@ std::vector<std::string> column_names(const sdk::Setup& setup) {
 }
 
 UserOptions read_user_options(const std::string& text) {
-  constexpr int most_levels = 64;
+  constexpr int max_levels = 64;
   std::vector<std::string> texts;
   const auto note = [&](int depth, Json::parse_event_t event, const Json& value) {
-    if (depth > most_levels) {
-      throw sdk::BadInput(fmt::format("\"options\" nests more than {} levels.", most_levels));
+    if (depth > max_levels) {
+      throw sdk::BadInput(fmt::format("\"options\" nests more than {} levels.", max_levels));
     }
     if (event == Json::parse_event_t::value && value.is_string()) {
       texts.push_back(value.get<std::string>());

@@ -11,9 +11,9 @@
 namespace gridbrace::process {
 namespace {
 
-constexpr size_t most_shown_lines = 200;
-constexpr size_t most_shown_line_bytes = 500;
-constexpr size_t most_last_words = 6;
+constexpr size_t max_shown_lines = 200;
+constexpr size_t max_shown_line_bytes = 500;
+constexpr size_t max_last_output = 6;
 constexpr std::string_view blanks = " \t\r\n";
 
 /// Appends at most a pipe's worth, so that a flood cannot keep the host from its deadline.
@@ -41,17 +41,17 @@ void Worker::ask(std::string request, double timeout_seconds) {
   output_bytes_ = 0;
   timeout_seconds_ = timeout_seconds;
   waited_seconds_ = 0;
-  last_look_ = Clock::now();
+  last_poll_ = Clock::now();
   write_request();
 }
 
 /// While the host is busy elsewhere or suspended, a worker may be stuck on a pipe through no fault
-/// of its own. So a long gap between two looks counts as a short one.
+/// of its own. So a long gap between two polls counts as a short one.
 void Worker::count_wait() {
-  constexpr double most_counted_seconds = 0.1;
-  const Clock::time_point before = std::exchange(last_look_, Clock::now());
+  constexpr double max_counted_seconds = 0.1;
+  const Clock::time_point before = std::exchange(last_poll_, Clock::now());
   waited_seconds_ +=
-      std::min(std::chrono::duration<double>(last_look_ - before).count(), most_counted_seconds);
+      std::min(std::chrono::duration<double>(last_poll_ - before).count(), max_counted_seconds);
 }
 
 void Worker::write_request() {
@@ -95,8 +95,8 @@ std::optional<std::string> Worker::reply() {
   write_request();
   relay_errors();
   output_bytes_ += read_some(child_.output, output_);
-  if (output_bytes_ > most_line_bytes) {
-    throw Fault(fmt::format("wrote more than {} MiB without a reply", most_line_bytes >> 20U));
+  if (output_bytes_ > max_line_bytes) {
+    throw Fault(fmt::format("wrote more than {} MiB without a reply", max_line_bytes >> 20U));
   }
   if (std::optional<std::string> line = next_line()) {
     if (sent_bytes_ < request_.size()) {
@@ -143,7 +143,7 @@ void Worker::relay_errors() {
     relay(std::string_view(errors_).substr(start, end - start));
   }
   errors_.erase(0, start);
-  if (errors_.size() > most_shown_line_bytes || child_.errors.get() < 0) {
+  if (errors_.size() > max_shown_line_bytes || child_.errors.get() < 0) {
     relay(errors_);
     errors_.clear();
   }
@@ -153,22 +153,22 @@ void Worker::relay(std::string_view line) {
   if (is_blank(line)) {
     return;
   }
-  if (++relayed_lines_ == most_shown_lines + 1) {
+  if (++relayed_lines_ == max_shown_lines + 1) {
     log_(GB_LOG_INFO, "(its further lines are shown only with --verbose)");
   }
-  last_words_.push_back(
-      printable(line.substr(0, line.find_last_not_of(blanks) + 1), most_shown_line_bytes));
-  log_(relayed_lines_ > most_shown_lines ? GB_LOG_DEBUG : GB_LOG_INFO, last_words_.back());
-  if (last_words_.size() > most_last_words) {
-    last_words_.pop_front();
+  last_output_.push_back(
+      printable(line.substr(0, line.find_last_not_of(blanks) + 1), max_shown_line_bytes));
+  log_(relayed_lines_ > max_shown_lines ? GB_LOG_DEBUG : GB_LOG_INFO, last_output_.back());
+  if (last_output_.size() > max_last_output) {
+    last_output_.pop_front();
   }
 }
 
-const std::deque<std::string>& Worker::last_words() {
+const std::deque<std::string>& Worker::last_output() {
   relay_errors();
   relay(errors_);
   errors_.clear();
-  return last_words_;
+  return last_output_;
 }
 
 void await_any(std::vector<pollfd>& sources) {

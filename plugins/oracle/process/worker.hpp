@@ -29,12 +29,12 @@ class Worker {
   [[nodiscard]] bool is_overdue() const { return waited_seconds_ > timeout_seconds_; }
 
   /// Closes the program's input, which tells it to end.
-  void dismiss() { child_.input.reset(); }
-  /// Waits for a dismissed program to end.
+  void close_input() { child_.input.reset(); }
+  /// Waits for the program to end, after `close_input`.
   void await_end(Clock::time_point deadline);
 
   /// The last lines that it wrote beside the protocol.
-  [[nodiscard]] const std::deque<std::string>& last_words();
+  [[nodiscard]] const std::deque<std::string>& last_output();
 
  private:
   void write_request();
@@ -49,14 +49,14 @@ class Worker {
   size_t sent_bytes_ = 0;
   double timeout_seconds_ = 0;
   double waited_seconds_ = 0;
-  Clock::time_point last_look_;
+  Clock::time_point last_poll_;
   bool has_replied_ = false;
   std::string output_;
   size_t searched_bytes_ = 0;  ///< at the start of output_, known to hold no line end
   size_t output_bytes_ = 0;    ///< since the request
   std::string errors_;
   size_t relayed_lines_ = 0;
-  std::deque<std::string> last_words_;
+  std::deque<std::string> last_output_;
 };
 
 /// Sleeps until a source is ready, or for a moment.

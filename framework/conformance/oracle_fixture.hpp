@@ -3,10 +3,10 @@
 
 #include <cmath>
 
+#include "conformance/checks.hpp"
 #include "oracle/oracle.hpp"
-#include "trial/checks.hpp"
 
-namespace gridbrace::trial {
+namespace gridbrace::conformance {
 
 struct Point {
   int32_t step;  ///< GB_NO_STEP for a schedule
@@ -20,12 +20,14 @@ using Rows = std::vector<std::vector<double>>;
   return std::abs(a - b) <= 1e-9 * std::max(1.0, std::abs(a)) || (std::isnan(a) && std::isnan(b));
 }
 
-class OracleRig {
+class OracleFixture {
  protected:
   static constexpr size_t schedule_count = 4;
 
-  OracleRig(Host& host, const Oracle& oracle);
+  OracleFixture(Host& host, const Oracle& oracle);
 
+  /// A slow oracle is given fewer points.
+  [[nodiscard]] bool is_slow() const { return oracle_.info().seconds_per_point > 0.01; }
   [[nodiscard]] size_t constraint_count() const { return oracle_.constraints().size(); }
   [[nodiscard]] std::string name_of(size_t constraint, const Point& point) const;
   [[nodiscard]] const gb_feature& feature_at(const Point& point, size_t position) const;
@@ -39,7 +41,8 @@ class OracleRig {
   /// `values` must be those that point `index` had at first.
   void demand_same(size_t index, const std::vector<double>& values, std::string_view fault,
                    std::string_view when, std::string_view remedy) const;
-  /// Backwards and with gaps, since a plugin must follow the selection.
+  /// The constraints whose gradients are asked for at a point. They run backwards and have gaps, to
+  /// test that the plugin follows the selection.
   [[nodiscard]] std::vector<int32_t> selected_for(size_t index) const;
   /// The rows of each of the points, one point after the other. Safe on any thread.
   [[nodiscard]] std::vector<double> call_gradients(const std::vector<size_t>& indices) const;
@@ -51,4 +54,4 @@ class OracleRig {
   Rows first_;  ///< the values of points_ in the first call
 };
 
-}  // namespace gridbrace::trial
+}  // namespace gridbrace::conformance

@@ -1,21 +1,21 @@
 /// The check of an oracle's relaxation.
 #include <fmt/core.h>
 
-#include "trial/checks.hpp"
-#include "trial/cut_probe.hpp"
+#include "conformance/checks.hpp"
+#include "conformance/cut_probe.hpp"
 
-namespace gridbrace::trial {
+namespace gridbrace::conformance {
 namespace {
 
-constexpr int most_regions = 24;
+constexpr int max_regions = 24;
 /// No region is begun after this time.
 constexpr double probing_seconds = 3;
-/// A slow oracle's one region is finished without climbs after this.
-constexpr double most_probing_seconds = 120;
+/// A slow oracle's one region is finished without ascents after this.
+constexpr double max_probing_seconds = 120;
 
 void check_caveats(const Oracle& oracle) {
   if (const auto caveats = relaxation_of(oracle)->caveats; caveats != nullptr) {
-    const Doing doing("caveats");
+    const ActivityScope scope("caveats");
     const char* lines = nullptr;
     oracle.instance().call(caveats, &lines);
     if (lines == nullptr) {
@@ -37,11 +37,11 @@ std::string check_relaxation(Host& host, Oracle& oracle, const PluginChoice& bac
   const Instance backend(host, backend_choice);
   Solver solver(backend);
   CutProbe probe(host, oracle, solver, host.setup().seed);
-  const Doing doing("separate or evaluate");
+  const ActivityScope scope("separate or evaluate");
   const Stopwatch watch;
-  probe.on_answer = Doing::still_alive;
-  probe.may_climb = [&] { return watch.seconds() < most_probing_seconds; };
-  for (int region = 0; region < most_regions && watch.seconds() < probing_seconds; ++region) {
+  probe.on_answer = ActivityScope::heartbeat;
+  probe.may_ascend = [&] { return watch.seconds() < max_probing_seconds; };
+  for (int region = 0; region < max_regions && watch.seconds() < probing_seconds; ++region) {
     probe.try_region();
   }
   const ProbeCounts& counts = probe.counts();
@@ -55,4 +55,4 @@ std::string check_relaxation(Host& host, Oracle& oracle, const PluginChoice& bac
                      counts.comparisons);
 }
 
-}  // namespace gridbrace::trial
+}  // namespace gridbrace::conformance

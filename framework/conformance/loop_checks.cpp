@@ -5,17 +5,17 @@
 #include <cmath>
 #include <cstring>
 
+#include "conformance/checks.hpp"
 #include "host/model_faults.hpp"
 #include "loop/loop.hpp"
 #include "support/hash.hpp"
-#include "trial/checks.hpp"
 
-namespace gridbrace::trial {
+namespace gridbrace::conformance {
 namespace {
 
 /// Stands between the loop and a learner or sampler, to time its calls and record what it gives.
 /// The interface's functions carry no context but the plugin's own, hence the static members.
-struct Relay {
+struct Proxy {
   static inline const gb_plugin* plugin = nullptr;
   static inline int32_t feature_count = 0;
   static inline size_t schedule_size = 0;
@@ -42,7 +42,7 @@ struct Relay {
   }
 
   static gb_status create(const gb_setup* setup, void** self, gb_error* error) {
-    const Doing doing("create");
+    const ActivityScope scope("create");
     feature_count = static_cast<int32_t>(setup->feature_count);
     schedule_size = setup->step_count * setup->point_width;
     has_proposed_bound = false;
@@ -51,18 +51,18 @@ struct Relay {
   }
 
   static void destroy(void* self) {
-    const Doing doing("destroy");
+    const ActivityScope scope("destroy");
     plugin->destroy(self);
   }
 
   static gb_status observe(void* self, const gb_sample* const* samples, size_t count,
                            gb_error* error) {
-    const Doing doing("observe");
+    const ActivityScope scope("observe");
     return own<gb_learner_vtable>().observe(self, samples, count, error);
   }
 
   static gb_status learn(void* self, const gb_round* round, gb_lesson* lesson, gb_error* error) {
-    const Doing doing("learn, or in reading its lesson");
+    const ActivityScope scope("learn, or in reading its lesson");
     const gb_status status = own<gb_learner_vtable>().learn(self, round, lesson, error);
     if (status == GB_OK && lesson->effect != GB_LESSON_UNCHANGED && lesson->model != nullptr) {
       note_rows(*lesson->model);
@@ -95,7 +95,7 @@ struct Relay {
       fault = "the plugin went on after GB_STOP.\nReturn that status at once.";
       return GB_STOP;  // with the time limit still running, in case it never ends
     }
-    const Doing doing(nullptr);
+    const ActivityScope scope(nullptr);
     const gb_status status = call();
     if (status == GB_OK && points != nullptr) {
       note(points->values, points->count * points->width);
@@ -104,48 +104,48 @@ struct Relay {
     return status;
   }
 
-  static gb_evaluator in_front_of(const gb_evaluator* services) {
+  static gb_evaluator proxy_for(const gb_evaluator* services) {
     evaluator = services;
-    gb_evaluator relayed = *services;
-    relayed.evaluate = [](void* context, const gb_points* points, uint32_t flags,
+    gb_evaluator proxied = *services;
+    proxied.evaluate = [](void* context, const gb_points* points, uint32_t flags,
                           const gb_sample* const** samples, gb_error* failure) {
       return pass_on(points,
                      [&] { return evaluator->evaluate(context, points, flags, samples, failure); });
     };
-    relayed.differentiate = [](void* context, const gb_points* points,
+    proxied.differentiate = [](void* context, const gb_points* points,
                                const gb_selection* selection, const gb_sample* const** samples,
                                gb_error* failure) {
       return pass_on(points, [&] {
         return evaluator->differentiate(context, points, selection, samples, failure);
       });
     };
-    return relayed;
+    return proxied;
   }
 
   static gb_status sample(void* self, const gb_round* round, const gb_evaluator* services,
                           gb_error* error) {
-    const gb_evaluator relayed = in_front_of(services);
-    const Doing doing("sample");
-    return own<gb_sampler_vtable>().sample(self, round, &relayed, error);
+    const gb_evaluator proxied = proxy_for(services);
+    const ActivityScope scope("sample");
+    return own<gb_sampler_vtable>().sample(self, round, &proxied, error);
   }
 
   static gb_status attach(void* self, const gb_master* services, gb_error* error) {
-    static gb_master relayed;
+    static gb_master proxied;
     master = services;
-    relayed = *services;
-    relayed.solve_all = [](void* context, const gb_task* tasks, size_t count, gb_error* failure) {
+    proxied = *services;
+    proxied.solve_all = [](void* context, const gb_task* tasks, size_t count, gb_error* failure) {
       return pass_on(nullptr, [&] { return master->solve_all(context, tasks, count, failure); });
     };
-    const Doing doing("attach");
-    return own<gb_master_extension>(GB_EXTENSION_MASTER).attach(self, &relayed, error);
+    const ActivityScope scope("attach");
+    return own<gb_master_extension>(GB_EXTENSION_MASTER).attach(self, &proxied, error);
   }
 
   static gb_status propose(void* self, const gb_round* round, const gb_evaluator* services,
                            gb_proposal* proposal, gb_error* error) {
-    const gb_evaluator relayed = in_front_of(services);
-    const Doing doing("propose, or in reading its proposal");
+    const gb_evaluator proxied = proxy_for(services);
+    const ActivityScope scope("propose, or in reading its proposal");
     const gb_status status = own<gb_driver_extension>(GB_EXTENSION_DRIVER)
-                                 .propose(self, round, &relayed, proposal, error);
+                                 .propose(self, round, &proxied, proposal, error);
     if (status == GB_OK && proposal->schedule != nullptr) {
       note(proposal->schedule, schedule_size);
       note(&proposal->bound, 1);
@@ -165,17 +165,17 @@ struct Relay {
     return table != nullptr && std::string_view(id) == GB_EXTENSION_MASTER ? &attacher : table;
   }
 
-  static const gb_plugin* in_front_of(const gb_plugin* target) {
+  static const gb_plugin* proxy_for(const gb_plugin* target) {
     static const gb_learner_vtable learner{sizeof learner, &observe, &learn};
     static const gb_sampler_vtable sampler{sizeof sampler, &sample};
-    static gb_plugin relay;
+    static gb_plugin proxy;
     plugin = target;
-    std::memcpy(&relay, target, std::min<size_t>(target->struct_size, sizeof relay));
-    relay.create = &create;
-    relay.destroy = &destroy;
-    relay.find_extension = &find_extension;
-    relay.vtable = target->kind == GB_KIND_LEARNER ? static_cast<const void*>(&learner) : &sampler;
-    return &relay;
+    std::memcpy(&proxy, target, std::min<size_t>(target->struct_size, sizeof proxy));
+    proxy.create = &create;
+    proxy.destroy = &destroy;
+    proxy.find_extension = &find_extension;
+    proxy.vtable = target->kind == GB_KIND_LEARNER ? static_cast<const void*>(&learner) : &sampler;
+    return &proxy;
   }
 };
 
@@ -197,17 +197,17 @@ PluginChoice idle_learner() {
   return {.library = {.descriptor = &plugin}};
 }
 
-RunResult run_relayed(const Pipeline& pipeline, const Case& grid_case) {
-  Relay::record.clear();
-  Relay::fault.clear();
+RunResult run_with_proxy(const Pipeline& pipeline, const Case& grid_case) {
+  Proxy::record.clear();
+  Proxy::fault.clear();
   RunResult result;
   try {
     result = run_pipeline(pipeline, grid_case);
   } catch (const PluginError& failure) {
     result.failure = failure.what();
   }
-  if (!Relay::fault.empty()) {
-    throw Fault(Relay::fault);  // the cause of whatever failed after it
+  if (!Proxy::fault.empty()) {
+    throw Fault(Proxy::fault);  // the cause of whatever failed after it
   }
   if (!result.failure.empty()) {
     throw PluginError({}, result.failure, "");
@@ -220,7 +220,7 @@ RunResult run_relayed(const Pipeline& pipeline, const Case& grid_case) {
 void check_in_loop(Pipeline pipeline, const Case& grid_case, const PluginChoice& choice) {
   const bool is_learner = choice.library.descriptor->kind == GB_KIND_LEARNER;
   PluginChoice& tried = (is_learner ? pipeline.learner : pipeline.sampler).emplace(choice);
-  tried.library.descriptor = Relay::in_front_of(choice.library.descriptor);
+  tried.library.descriptor = Proxy::proxy_for(choice.library.descriptor);
   if (!pipeline.learner) {
     pipeline.learner = idle_learner();
   }
@@ -230,7 +230,7 @@ void check_in_loop(Pipeline pipeline, const Case& grid_case, const PluginChoice&
       is_learner && choice.library.extension<gb_driver_extension>(GB_EXTENSION_DRIVER) != nullptr;
   const char* output = is_driver ? "proposals" : is_learner ? "lessons" : "points";
   const bool ran = check("short run", [&] {
-    const RunResult result = run_relayed(pipeline, grid_case);
+    const RunResult result = run_with_proxy(pipeline, grid_case);
     if (result.stop_reason == StopReason::optimal || result.status == Status::infeasible) {
       throw Fault(
           fmt::format("the run ended as \"{}\" before the plugin had work.\nName a --case "
@@ -244,12 +244,12 @@ void check_in_loop(Pipeline pipeline, const Case& grid_case, const PluginChoice&
     return;
   }
   check("repeatability", [&] {
-    const std::vector<Fingerprint> first = Relay::record;
+    const std::vector<Fingerprint> first = Proxy::record;
     if (first.empty()) {
       throw Skip("it gave nothing; try the --pipeline that it is meant for");
     }
-    run_relayed(pipeline, grid_case);
-    if (Relay::record != first) {
+    run_with_proxy(pipeline, grid_case);
+    if (Proxy::record != first) {
       throw Fault(
           fmt::format("results vary between runs: the same seed gave other {}.\nTake all "
                       "randomness from the seed, and keep no state outside the instance.",
@@ -259,9 +259,9 @@ void check_in_loop(Pipeline pipeline, const Case& grid_case, const PluginChoice&
   });
   check("early stop", [&] {
     pipeline.stop.max_samples = 2;
-    run_relayed(pipeline, grid_case);
+    run_with_proxy(pipeline, grid_case);
     return "it ends with the run";
   });
 }
 
-}  // namespace gridbrace::trial
+}  // namespace gridbrace::conformance

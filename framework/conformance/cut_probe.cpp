@@ -1,27 +1,30 @@
-#include "trial/cut_probe.hpp"
+#include "conformance/cut_probe.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
 
+#include "conformance/checks.hpp"
 #include "proof/relaxations.hpp"
-#include "trial/checks.hpp"
 
-namespace gridbrace::trial {
+namespace gridbrace::conformance {
 namespace {
 
 constexpr int drawn_commitments = 4;
 constexpr int vertices_per_commitment = 3;
 constexpr int drawn_trials = 3;
 constexpr int cutting_plane_rounds = 3;
-constexpr size_t climbed_cuts_per_trial = 2;
-constexpr size_t climbed_commitments = 2;
-constexpr int climbing_rounds = 8;
+constexpr size_t maximised_cuts_per_trial = 2;
+constexpr size_t commitments_per_cut = 2;
+constexpr int ascent_rounds = 8;
 constexpr int restoring_rounds = 4;
-/// Each costs an evaluation per round of a climb.
-constexpr size_t most_climbing_columns = 16;
-/// Of the size of a cut's terms: an excess below this may be the probe's own rounding.
+/// As a share of each column's range. It is halved in each round of an ascent.
+constexpr double first_trust_radius = 0.6;
+/// Each costs an evaluation per round of an ascent.
+constexpr size_t max_ascent_columns = 16;
+/// An excess below this share of the size of a cut's terms may be the probe's own rounding error.
 constexpr double cut_rounding = 1e-9;
+constexpr double tight_cut_share = 1e-3;
 
 bool is_accepted(const SharedAnswer& answer) {
   return std::ranges::all_of(answer->values, [](double value) { return value <= GB_TOLERANCE; });
@@ -38,7 +41,7 @@ const gb_relaxation_extension* relaxation_of(const Oracle& oracle) {
 }
 
 CutProbe::CutProbe(const Host& host, Oracle& oracle, Solver& solver, uint64_t seed)
-    : host_(host), oracle_(oracle), solver_(solver), chance_(seed) {}
+    : host_(host), oracle_(oracle), solver_(solver), random_(seed) {}
 
 std::vector<SharedAnswer> CutProbe::ask(const StepRegion& region,
                                         const std::vector<Values>& points) {
@@ -71,13 +74,13 @@ void CutProbe::draw_points(const StepRegion& region, const Values& start) {
   const std::vector<size_t> columns = region.movable_columns(start);
   std::vector<Values> points;
   for (int i = 0; i < vertices_per_commitment; ++i) {
-    if (auto vertex = region.best_near(start, columns, 1, region.random_direction(chance_))) {
+    if (auto vertex = region.best_near(start, columns, 1, region.random_direction(random_))) {
       points.push_back(std::move(*vertex));
     }
   }
   for (size_t i = 0, vertices = points.size(); i < 2 * vertices; ++i) {
     points.push_back(
-        between(points[i % vertices], points[chance_.below(points.size())], chance_.between(0, 1)));
+        between(points[i % vertices], points[random_.below(points.size())], random_.uniform(0, 1)));
   }
   judge(region, std::move(points));
 }
@@ -105,13 +108,13 @@ std::pair<Values, Values> CutProbe::find_boundary(const StepRegion& region, Valu
 /// By forward differences, with each constraint a little inside what the oracle tolerates.
 std::vector<Inequality> CutProbe::linearise(const StepRegion& region, const Values& point,
                                             std::span<const size_t> columns) {
-  constexpr double nudge = 1e-6;  // of a range
+  constexpr double relative_step = 1e-6;  // of a column's range
   std::vector<Values> points{point};
   for (const size_t column : columns) {
-    Values& nudged = points.emplace_back(point);
+    Values& perturbed = points.emplace_back(point);
     const bool is_high = 2 * (point[column] - region.view().lower[column]) > region.range(column);
-    nudged[column] += (is_high ? -nudge : nudge) * region.range(column);
-    region.complete(nudged);
+    perturbed[column] += (is_high ? -relative_step : relative_step) * region.range(column);
+    region.complete(perturbed);
   }
   const std::vector<SharedAnswer> answers = ask(region, points);
   std::vector<Inequality> rows;
@@ -122,7 +125,7 @@ std::vector<Inequality> CutProbe::linearise(const StepRegion& region, const Valu
     for (size_t i = 1; const size_t column : columns) {
       const double change = answers[i]->values[k] - value;
       row.coefficients[column] = change != 0 ? change / (points[i][column] - point[column]) : 0;
-      reach += std::abs(change) / nudge;
+      reach += std::abs(change) / relative_step;
       ++i;
     }
     if (value + reach > 0 && std::isfinite(dot(row.coefficients, point))) {
@@ -133,22 +136,23 @@ std::vector<Inequality> CutProbe::linearise(const StepRegion& region, const Valu
   return rows;
 }
 
-/// Sequential linear programming with a shrinking trust region. Its iterates may fail, and serve
-/// as starts all the same; the boundary on the way to the last one is then sought.
-void CutProbe::climb(const StepRegion& region, Values point, const Values& direction, int rounds) {
+/// Sequential linear programming with a shrinking trust region. It goes on from rejected
+/// iterates too, and at the end seeks the boundary between the last accepted one and the last.
+void CutProbe::ascend(const StepRegion& region, Values point, const Values& direction, int rounds) {
   std::vector<size_t> columns = region.movable_columns(point);
-  while (columns.size() > most_climbing_columns) {
-    columns.erase(columns.begin() + static_cast<ptrdiff_t>(chance_.below(columns.size())));
+  while (columns.size() > max_ascent_columns) {
+    columns.erase(columns.begin() + static_cast<ptrdiff_t>(random_.below(columns.size())));
   }
   const size_t rejected_before = rejected_.size();
   std::optional<Values> last_accepted;
   if (judge(region, {point}).front()) {
     last_accepted = point;
   }
-  double radius = 0.6;
-  for (int round = 0; round < rounds && may_climb(); ++round, radius /= 2) {
-    const std::vector<Inequality> wishes = linearise(region, point, columns);
-    const std::optional<Values> next = region.best_near(point, columns, radius, direction, wishes);
+  double radius = first_trust_radius;
+  for (int round = 0; round < rounds && may_ascend(); ++round, radius /= 2) {
+    const std::vector<Inequality> soft_rows = linearise(region, point, columns);
+    const std::optional<Values> next =
+        region.best_near(point, columns, radius, direction, soft_rows);
     if (!next || *next == point) {
       break;
     }
@@ -165,26 +169,26 @@ void CutProbe::climb(const StepRegion& region, Values point, const Values& direc
 
 /// From the best accepted point of the best commitments, and from a rejected point that the cut
 /// excludes, since the oracle may accept others of its commitment.
-void CutProbe::climb_along(const StepRegion& region, const sdk::Cut& cut) {
+void CutProbe::maximise_cut(const StepRegion& region, const sdk::Cut& cut) {
   std::vector<Values> starts;
   std::ranges::stable_sort(accepted_, std::greater(),
                            [&](const Values& point) { return excess_of(cut, point); });
   for (const Values& point : accepted_) {
-    if (starts.size() < climbed_commitments &&
+    if (starts.size() < commitments_per_cut &&
         std::ranges::none_of(
             starts, [&](const Values& start) { return region.share_commitment(start, point); })) {
       starts.push_back(point);
     }
   }
   for (size_t attempt = 0; attempt < rejected_.size(); ++attempt) {
-    if (const Values& point = rejected_[chance_.below(rejected_.size())];
+    if (const Values& point = rejected_[random_.below(rejected_.size())];
         excess_of(cut, point) > 0) {
       starts.push_back(point);
       break;
     }
   }
   for (const Values& start : starts) {
-    climb(region, start, cut.coefficients, climbing_rounds);
+    ascend(region, start, cut.coefficients, ascent_rounds);
   }
 }
 
@@ -195,16 +199,16 @@ Values CutProbe::draw_centre(const StepRegion& whole) {
   const Values lowest(whole.view().lower.begin(), whole.view().lower.end());
   for (const double on_probability : {0.5, 0.8, 1.0}) {
     if (accepted_.empty()) {
-      draw_points(whole, whole.recommit(lowest, on_probability, chance_));
+      draw_points(whole, whole.recommit(lowest, on_probability, random_));
     }
     if (accepted_.empty() && !rejected_.empty()) {
-      climb(whole, rejected_.back(), whole.random_direction(chance_), restoring_rounds);
+      ascend(whole, rejected_.back(), whole.random_direction(random_), restoring_rounds);
     }
   }
-  if (accepted_.empty() || (!rejected_.empty() && chance_.comes_up(0.1))) {
-    return rejected_.empty() ? Values() : rejected_[chance_.below(rejected_.size())];
+  if (accepted_.empty() || (!rejected_.empty() && random_.bernoulli(0.1))) {
+    return rejected_.empty() ? Values() : rejected_[random_.below(rejected_.size())];
   }
-  const Values inside = accepted_[chance_.below(accepted_.size())];
+  const Values inside = accepted_[random_.below(accepted_.size())];
   return !rejected_.empty() && whole.share_commitment(inside, rejected_.back())
              ? find_boundary(whole, inside, rejected_.back()).first
              : inside;
@@ -214,18 +218,18 @@ Values CutProbe::draw_centre(const StepRegion& whole) {
 Values CutProbe::draw_trial(const StepRegion& region) {
   const auto any_of = [&](const std::vector<Values>& preferred, const std::vector<Values>& other) {
     const std::vector<Values>& points = preferred.empty() ? other : preferred;
-    return points[chance_.below(points.size())];
+    return points[random_.below(points.size())];
   };
   Values outside = any_of(rejected_, accepted_);
   const Values inside = any_of(accepted_, rejected_);
   if (!region.share_commitment(inside, outside)) {
-    return chance_.comes_up(0.5) ? between(inside, outside, chance_.between(0, 1)) : outside;
+    return random_.bernoulli(0.5) ? between(inside, outside, random_.uniform(0, 1)) : outside;
   }
   if (accepted_.empty() || rejected_.empty()) {
     return outside;
   }
   return between(find_boundary(region, inside, outside).second, outside,
-                 chance_.one_of({1, 0.3, 0.03, 0.003, 0.0003}));
+                 random_.one_of({1, 0.3, 0.03, 0.003, 0.0003}));
 }
 
 std::vector<sdk::Cut> CutProbe::try_point(const StepRegion& region, const Values& point) {
@@ -233,21 +237,21 @@ std::vector<sdk::Cut> CutProbe::try_point(const StepRegion& region, const Values
                                     [](double on) { return on == 0 || on == 1; });
   ++counts_.trials;
   counts_.failing_trials += is_whole && judge(region, {point}).front() ? 0 : 1;
-  const sdk::Trial trial{point, region.scale_mw() * chance_.one_of({1e-3, 1e-4, 1e-6}),
-                         chance_.one_of({1, 1, 1, 4})};
+  const sdk::Trial trial{point, region.scale_mw() * random_.one_of({1e-3, 1e-4, 1e-6}),
+                         random_.one_of({1, 1, 1, 4})};
   std::vector<sdk::Cut> cuts =
       proof::ask_relaxation(oracle_.instance(), *relaxation_of(oracle_), region.view(), trial).cuts;
   on_answer();
   const auto excludes_point = [&](const sdk::Cut& cut) { return excess_of(cut, point) > 0; };
   counts_.separated += std::ranges::any_of(cuts, excludes_point) ? 1 : 0;
-  for (size_t i = 0; i < std::min(cuts.size(), climbed_cuts_per_trial); ++i) {
-    climb_along(region,
-                cuts[cuts.size() > climbed_cuts_per_trial ? chance_.below(cuts.size()) : i]);
+  for (size_t i = 0; i < std::min(cuts.size(), maximised_cuts_per_trial); ++i) {
+    maximise_cut(region,
+                 cuts[cuts.size() > maximised_cuts_per_trial ? random_.below(cuts.size()) : i]);
   }
   return cuts;
 }
 
-void CutProbe::hold_against_accepted(const StepRegion& region, const sdk::Cut& cut) {
+void CutProbe::check_against_accepted(const StepRegion& region, const sdk::Cut& cut) {
   ++counts_.cuts;
   counts_.comparisons += std::ssize(accepted_);
   if (accepted_.empty()) {
@@ -264,7 +268,7 @@ void CutProbe::hold_against_accepted(const StepRegion& region, const sdk::Cut& c
     reach = std::max(reach, std::abs(cut.coefficients[column]) * (feature.upper - feature.lower));
   }
   const double excess = excess_of(cut, point);
-  counts_.tight_cuts += excess > -1e-3 * reach ? 1 : 0;
+  counts_.tight_cuts += excess > -tight_cut_share * reach ? 1 : 0;
   if (excess > cut_rounding * size) {
     const sdk::Region bounds = region.view();
     throw Fault(fmt::format(
@@ -278,18 +282,18 @@ void CutProbe::hold_against_accepted(const StepRegion& region, const sdk::Cut& c
 }
 
 void CutProbe::try_region() {
-  const StepRegion whole(host_, solver_, static_cast<int32_t>(chance_.below(host_.layout().steps)));
+  const StepRegion whole(host_, solver_, static_cast<int32_t>(random_.below(host_.layout().steps)));
   const Values centre = draw_centre(whole);
   if (centre.empty()) {
     return;
   }
-  const StepRegion region = whole.part_around(centre, chance_);
+  const StepRegion region = whole.part_around(centre, random_);
   accepted_.clear();
   rejected_.clear();
   judge(region, {centre});
   std::vector<Values> starts{centre};
   for (int i = 1; i < drawn_commitments; ++i) {
-    starts.push_back(region.recommit(centre, chance_.between(0.3, 0.9), chance_));
+    starts.push_back(region.recommit(centre, random_.uniform(0.3, 0.9), random_));
   }
   for (const Values& start : starts) {
     draw_points(region, start);
@@ -307,8 +311,8 @@ void CutProbe::try_region() {
   for (int i = 0; i < drawn_trials; ++i) {
     try_and_keep(draw_trial(region));
   }
-  // Kelley's method leads to where the relaxation ends, and so to the cuts with the least to spare.
-  const Values direction = region.random_direction(chance_);
+  // Kelley's cutting-plane method leads to the relaxation's boundary, where cuts are tightest.
+  const Values direction = region.random_direction(random_);
   for (int round = 0; round < cutting_plane_rounds; ++round) {
     std::vector<Inequality> rows;
     for (const sdk::Cut& cut : cuts) {
@@ -323,8 +327,8 @@ void CutProbe::try_region() {
     }
   }
   for (const sdk::Cut& cut : cuts) {
-    hold_against_accepted(region, cut);
+    check_against_accepted(region, cut);
   }
 }
 
-}  // namespace gridbrace::trial
+}  // namespace gridbrace::conformance

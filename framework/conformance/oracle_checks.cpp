@@ -7,15 +7,27 @@
 #include <thread>
 #include <utility>
 
+#include "conformance/oracle_fixture.hpp"
 #include "model/schedule.hpp"
-#include "trial/oracle_rig.hpp"
 
-namespace gridbrace::trial {
+namespace gridbrace::conformance {
 namespace {
 
-class OracleChecks : OracleRig {
+/// The two steps of the finite differences, as shares of a column's range.
+constexpr double coarse_step = 1e-3;
+constexpr double fine_step = 1e-5;
+/// A slope may be off by this share of itself, plus this much over a column's whole range.
+constexpr double relative_slope_tolerance = 0.01;
+constexpr double value_tolerance = 1e-5;
+/// Of a wider point, about this many columns are drawn for the check of gradients.
+constexpr size_t max_compared_columns = 300;
+/// How long, and with batches of at least how many points, the threads try to cause a race.
+constexpr double race_seconds = 0.5;
+constexpr size_t min_race_batch = 24;
+
+class OracleChecks : OracleFixture {
  public:
-  OracleChecks(Host& host, const Oracle& oracle) : OracleRig(host, oracle) {}
+  OracleChecks(Host& host, const Oracle& oracle) : OracleFixture(host, oracle) {}
 
   void run(const std::function<std::string()>& relaxation) {
     const auto passes = [this](const char* name, std::string (OracleChecks::*method)()) {
@@ -87,13 +99,13 @@ class OracleChecks : OracleRig {
       }
     };
     compare(evaluate(points_), "when the call was repeated");
-    const Doing doing("create, describe or evaluate of a second instance");
+    const ActivityScope scope("create, describe or evaluate of a second instance");
     std::optional<Oracle> second(std::in_place, host_, oracle_.instance().choice());
     if (second->constraints().size() != constraint_count()) {
       throw Fault("results vary between instances: a second one has other constraints.");
     }
     compare(call_evaluate(second->instance(), points_), "on a second instance");
-    const Doing ending("destroy");
+    const ActivityScope destroying("destroy");
     second.reset();
     return "a second call and a second instance agree";
   }
@@ -173,21 +185,38 @@ class OracleChecks : OracleRig {
             point.values[start + Layout::generator_on(feature.asset)] < 0.5);
   }
 
-  /// Returns how many slopes along one column agree with differences. At a kink any slope between
-  /// the two sides is right, and a large and a small change get round noise and curvature.
-  [[nodiscard]] size_t compare_slopes(size_t index, size_t position, const double* rows) const {
+  /// Where load may be shed, a constraint's true margin is that at the amount which suits it best.
+  /// If it holds, an oracle may extrapolate to that amount and give the tangent at the amount that
+  /// it solved. That is a valid cut, but not the derivative of the extrapolated value.
+  [[nodiscard]] bool may_be_estimate(size_t index, int32_t constraint) const {
+    const std::string scenario = fmt::format("/{}", oracle_.constraints()[constraint].scenario);
+    return first_[index][constraint] <= GB_TOLERANCE &&
+           std::ranges::any_of(host_.grid_case().outages, [&](const Outage& outage) {
+             return outage.shedding && scenario.ends_with("/" + outage.name);
+           });
+  }
+
+  struct DerivativeCounts {
+    size_t agreed = 0;
+    size_t estimated = 0;
+  };
+
+  /// Compares the slopes along one column with finite differences. At a kink any slope between the
+  /// two sides is right. The coarse step gets round noise, and the fine one round curvature.
+  void compare_derivatives(size_t index, size_t position, const double* rows,
+                           DerivativeCounts& counts) const {
     const Point& point = points_[index];
     const gb_feature& feature = feature_at(point, position);
     const double range = feature.upper - feature.lower;
-    const std::vector<double> changes{1e-3 * range, -1e-3 * range, 1e-5 * range, -1e-5 * range};
-    PointList nudged(changes.size(), point);
+    const std::vector<double> changes{coarse_step * range, -coarse_step * range, fine_step * range,
+                                      -fine_step * range};
+    PointList perturbed(changes.size(), point);
     for (size_t n = 0; n < changes.size(); ++n) {
-      nudged[n].values[position] += changes[n];
+      perturbed[n].values[position] += changes[n];
       complete_point(host_.grid_case(), feature.step,
-                     host_.layout().step(nudged[n].values, position / host_.layout().width));
+                     host_.layout().step(perturbed[n].values, position / host_.layout().width));
     }
-    const Rows values = evaluate(nudged);
-    size_t agreed = 0;
+    const Rows values = evaluate(perturbed);
     for (const int32_t k : selected_for(index)) {
       const std::span row(std::exchange(rows, rows + oracle_.width()), oracle_.width());
       if (std::ranges::all_of(row, [](double slope) { return std::isnan(slope); })) {
@@ -195,27 +224,27 @@ class OracleChecks : OracleRig {
       }
       double claimed = 0;
       for (size_t j = 0; j < row.size(); ++j) {
-        claimed += row[j] * (nudged[0].values[j] - point.values[j]) / changes[0];
+        claimed += row[j] * (perturbed[0].values[j] - point.values[j]) / changes[0];
       }
       const auto slope = [&](size_t n) { return (values[n][k] - first_[index][k]) / changes[n]; };
       const auto lies_between = [&](double a, double b) {
-        const double allowed = 0.01 * std::abs(claimed) + 1e-5 / range;
+        const double allowed =
+            relative_slope_tolerance * std::abs(claimed) + value_tolerance / range;
         return claimed >= std::min(a, b) - allowed && claimed <= std::max(a, b) + allowed;
       };
-      if (!std::isfinite(claimed) ||
-          (!lies_between(slope(0), slope(1)) && !lies_between(slope(2), slope(3)))) {
+      const bool agrees = lies_between(slope(0), slope(1)) || lies_between(slope(2), slope(3));
+      if (!std::isfinite(claimed) || !(agrees || may_be_estimate(index, k))) {
         throw Fault(fmt::format(
             "wrong gradient: {} is said to change by {:.6g} per unit of {}, but changes by {:.6g}."
             "\nBoth figures include the grid power's response. Mend the row, or fill all of it "
             "with NaN.",
             name_of(k, point), claimed, feature.name, (slope(0) + slope(1)) / 2));
       }
-      ++agreed;
+      ++(agrees ? counts.agreed : counts.estimated);
     }
-    return agreed;
   }
 
-  void demand_zero_slopes(size_t index, size_t position, const double* rows) const {
+  void demand_zero_derivatives(size_t index, size_t position, const double* rows) const {
     for (const int32_t k : selected_for(index)) {
       if (const double slope = std::exchange(rows, rows + oracle_.width())[position];
           std::abs(slope) > 0) {
@@ -235,27 +264,32 @@ class OracleChecks : OracleRig {
     for (size_t i = 0; i < points_.size(); i += 1 + points_.size() / 12) {
       indices.push_back(i);
     }
-    const Doing doing("gradients");
+    const ActivityScope scope("gradients");
     const std::vector<double> all_rows = call_gradients(indices);
     const double* rows = all_rows.data();
     std::mt19937 random(1);
-    size_t agreed = 0;
+    DerivativeCounts counts;
     for (const size_t index : indices) {
       for (size_t position = 0; position < oracle_.width(); ++position) {
         const gb_feature& feature = feature_at(points_[index], position);
         if (is_fixed(points_[index], position)) {
-          demand_zero_slopes(index, position, rows);
+          demand_zero_derivatives(index, position, rows);
         } else if (feature.role != GB_GRID_MW && feature.upper > feature.lower &&
-                   random() % oracle_.width() < 300) {
-          agreed += compare_slopes(index, position, rows);
+                   random() % oracle_.width() < max_compared_columns) {
+          compare_derivatives(index, position, rows, counts);
         }
       }
       rows += selected_for(index).size() * oracle_.width();
     }
-    if (agreed == 0) {
+    if (counts.agreed + counts.estimated == 0) {
       throw Skip("it gave no gradient at any of the points");
     }
-    return fmt::format("{} slopes agree with finite differences", agreed);
+    return fmt::format("{} slopes agree with finite differences{}", counts.agreed,
+                       counts.estimated > 0
+                           ? fmt::format("; {} of constraints that hold under shedding differ, as "
+                                         "they may",
+                                         counts.estimated)
+                           : "");
   }
 
   std::string other_extensions() {
@@ -267,7 +301,7 @@ class OracleChecks : OracleRig {
     if (obstacles == nullptr && state == nullptr) {
       throw Skip("none offered");
     }
-    const Doing doing("obstacles or grid_state");
+    const ActivityScope scope("obstacles or grid_state");
     if (const char* lines = nullptr; obstacles != nullptr) {
       instance.call(obstacles->obstacles, &lines);
     }
@@ -290,12 +324,13 @@ class OracleChecks : OracleRig {
     constexpr const char* fault = "false claim of thread safety";
     constexpr const char* remedy =
         "Keep scratch data local to each call, or drop GB_ORACLE_THREAD_SAFE.";
-    const Doing doing("calls on several threads at once: GB_ORACLE_THREAD_SAFE is a false claim");
+    const ActivityScope scope(
+        "calls on several threads at once: GB_ORACLE_THREAD_SAFE is a false claim");
     Rows slopes;
     for (size_t thread = 0; oracle_.has_gradients() && thread < schedule_count; ++thread) {
       slopes.push_back(call_gradients({thread * steps_}));
     }
-    std::mutex turn;
+    std::mutex failure_mutex;
     std::string failure;
     std::atomic<bool> failed = false;
     std::atomic<size_t> calls = 0;
@@ -306,9 +341,10 @@ class OracleChecks : OracleRig {
       PointList batch;
       do {
         std::copy_n(&points_[first], steps_, std::back_inserter(batch));
-      } while (batch.size() < 24 && oracle_.info().seconds_per_point <= 0.01);
+      } while (batch.size() < min_race_batch && !is_slow());
       try {
-        for (size_t round = 0; !failed && (round < 2 || watch.seconds() < 0.5); ++round, ++calls) {
+        for (size_t round = 0; !failed && (round < 2 || watch.seconds() < race_seconds);
+             ++round, ++calls) {
           const Rows rows = call_evaluate(oracle_.instance(), batch);
           for (size_t i = 0; i < rows.size(); ++i) {
             demand_same(first + i % steps_, rows[i], fault, "while other threads called", remedy);
@@ -320,7 +356,7 @@ class OracleChecks : OracleRig {
           }
         }
       } catch (const std::exception& problem) {
-        const std::lock_guard lock(turn);
+        const std::lock_guard lock(failure_mutex);
         failure = problem.what();
         failed = true;
       }
@@ -345,4 +381,4 @@ void check_oracle(Host& host, const PluginChoice& choice, const PluginChoice& ba
   });
 }
 
-}  // namespace gridbrace::trial
+}  // namespace gridbrace::conformance

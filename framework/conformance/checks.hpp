@@ -11,7 +11,7 @@ namespace gridbrace {
 class Oracle;
 }
 
-namespace gridbrace::trial {
+namespace gridbrace::conformance {
 
 /// Thrown by a check: what the plugin did, and on a second line what it should do.
 struct Fault : std::runtime_error {
@@ -28,24 +28,25 @@ bool check(const char* name, const std::function<std::string()>& body);
 
 /// While it lives the time limit runs, and a crash or a hang is said to be "in `activity`".
 /// With nullptr the host is at work, and no limit runs.
-class Doing {
+class ActivityScope {
  public:
-  explicit Doing(const char* activity);
-  ~Doing();
-  Doing(const Doing&) = delete;
-  Doing& operator=(const Doing&) = delete;
+  explicit ActivityScope(const char* activity);
+  ~ActivityScope();
+  ActivityScope(const ActivityScope&) = delete;
+  ActivityScope& operator=(const ActivityScope&) = delete;
 
   /// Starts the time limit anew. Any thread may call it.
-  static void still_alive();
+  static void heartbeat();
 
  private:
   const char* outer_;
 };
 
-/// An array for a plugin to fill, which shows what was left out and what was written beside it.
-class Output {
+/// An array for a plugin to fill, with guard cells on either side. It shows which cells were left
+/// unwritten, and any write out of bounds.
+class GuardedArray {
  public:
-  explicit Output(size_t size);
+  explicit GuardedArray(size_t size);
 
   [[nodiscard]] double* data() { return cells_.data() + margin_; }
   [[nodiscard]] std::span<const double> values() const { return {cells_.data() + margin_, size_}; }
@@ -65,14 +66,14 @@ template <class Made>
 void with_created(Host& host, const PluginChoice& choice, const char* activity, auto&& body) {
   std::optional<Made> made;
   const bool created = check("create", [&] {
-    const Doing doing(activity);
+    const ActivityScope scope(activity);
     made.emplace(host, choice);
     return "on the case " + host.grid_case().name;
   });
   if (created) {
     body(*made);
     check("destroy", [&] {
-      const Doing doing("destroy");
+      const ActivityScope scope("destroy");
       made.reset();
       return "returns";
     });
@@ -81,10 +82,10 @@ void with_created(Host& host, const PluginChoice& choice, const char* activity, 
 
 /// The backend only serves the search for points that a cut wrongly excludes.
 void check_oracle(Host& host, const PluginChoice& choice, const PluginChoice& backend);
-/// The body of one of its checks.
+/// The body of an oracle's check "relaxation".
 [[nodiscard]] std::string check_relaxation(Host& host, Oracle& oracle, const PluginChoice& backend);
 void check_backend(Host& host, const PluginChoice& choice);
 /// Tries a learner or a sampler in place of the pipeline's.
 void check_in_loop(Pipeline pipeline, const Case& grid_case, const PluginChoice& choice);
 
-}  // namespace gridbrace::trial
+}  // namespace gridbrace::conformance

@@ -1,4 +1,4 @@
-#include "experiment/team.hpp"
+#include "experiment/worker_pool.hpp"
 
 #include <dlfcn.h>
 #include <fmt/core.h>
@@ -18,9 +18,9 @@
 namespace gridbrace::experiment {
 namespace {
 
-/// MPI's blocking calls spin, and would take a core from the runs. So ranks sleep between looks.
-constexpr int look_interval_ms = 10;
-constexpr int local_interval_ms = 250;
+/// MPI's blocking calls spin, and would take a core from the runs. So ranks poll and sleep.
+constexpr int mpi_poll_interval_ms = 10;
+constexpr int local_poll_interval_ms = 250;
 
 // Rank 0 sends these or a job; the other ranks send only replies.
 constexpr const char* interrupt_message = "interrupt";
@@ -45,9 +45,9 @@ Launch launch() {
   return {};
 }
 
-/// Slurm's variables of the allocation stay, as in a batch script: it is by those of the step that
-/// an MPI library takes a process for one of srun's.
-bool is_launchers(std::string_view variable) {
+/// Of Slurm's variables, only those of the job step count, since MPI recognises srun by them.
+/// Those of the allocation stay, as in a batch script.
+bool is_launcher_variable(std::string_view variable) {
   constexpr std::array prefixes{"OMPI_",     "ORTE_",           "PRTE_",         "PMIX_",
                                 "PMI_",      "HYDI_",           "MPI_LOCAL",     "SLURM_STEP",
                                 "SLURM_PMI", "SLURM_MPI_TYPE=", "SLURM_PROCID=", "SLURM_LOCALID="};
@@ -60,7 +60,7 @@ std::vector<std::string> job_environment() {
   const bool is_rank = launch().ranks > 0;
   std::vector<std::string> environment;
   for (char** entry = environ; *entry != nullptr; ++entry) {
-    if (!is_rank || !is_launchers(*entry)) {
+    if (!is_rank || !is_launcher_variable(*entry)) {
       environment.emplace_back(*entry);
     }
   }
@@ -91,7 +91,7 @@ const gridbrace_mpi* open_mpi_module() {
 
 }  // namespace
 
-Team::Team(size_t jobs)
+WorkerPool::WorkerPool(size_t jobs)
     : pool_(jobs > 0             ? jobs
             : launch().ranks > 1 ? 1
                                  : thread_count(),
@@ -120,8 +120,8 @@ Team::Team(size_t jobs)
   load_.resize(static_cast<size_t>(ranks));
 }
 
-Team::~Team() {
-  if (mpi_ == nullptr || !leads()) {
+WorkerPool::~WorkerPool() {
+  if (mpi_ == nullptr || !is_leader()) {
     return;
   }
   try {
@@ -131,7 +131,7 @@ Team::~Team() {
   }
 }
 
-void Team::dismiss() {
+void WorkerPool::dismiss() {
   interrupt();
   while (running() > 0) {
     (void)collect();  // MPI may only finish once every message is received
@@ -142,13 +142,13 @@ void Team::dismiss() {
   mpi_->finish();
 }
 
-void Team::abort_all(const std::exception& failure) const {
+void WorkerPool::abort_all(const std::exception& failure) const {
   std::fprintf(stderr, "internal error: rank %d: %s\n", rank_, failure.what());
   mpi_->abort_all();
   std::abort();  // MPI promises only its best attempt
 }
 
-void Team::serve() {
+void WorkerPool::serve() {
   try {
     serve_until_dismissed();
   } catch (const std::exception& failure) {
@@ -156,7 +156,7 @@ void Team::serve() {
   }
 }
 
-void Team::start_for_leader(const Job& job) {
+void WorkerPool::start_for_leader(const Job& job) {
   if (interrupted()) {
     send(0, encode(Reply{job.number, Reply::Kind::interrupted}));
     return;
@@ -168,9 +168,9 @@ void Team::start_for_leader(const Job& job) {
   }
 }
 
-void Team::serve_until_dismissed() {
+void WorkerPool::serve_until_dismissed() {
   while (mpi_ != nullptr) {
-    for (const Reply& reply : pool_.collect(look_interval_ms)) {
+    for (const Reply& reply : pool_.collect(mpi_poll_interval_ms)) {
       send(0, encode(reply));
     }
     while (const std::optional<Message> message = receive()) {
@@ -190,9 +190,11 @@ void Team::serve_until_dismissed() {
   }
 }
 
-size_t Team::running() const { return std::accumulate(load_.begin(), load_.end(), size_t{0}); }
+size_t WorkerPool::running() const {
+  return std::accumulate(load_.begin(), load_.end(), size_t{0});
+}
 
-void Team::start(const Job& job) {
+void WorkerPool::start(const Job& job) {
   const auto idlest = std::min_element(load_.begin(), load_.end());
   if (idlest == load_.begin()) {
     pool_.start(job);
@@ -202,9 +204,9 @@ void Team::start(const Job& job) {
   ++*idlest;
 }
 
-std::vector<Reply> Team::collect() {
+std::vector<Reply> WorkerPool::collect() {
   std::vector<Reply> replies =
-      pool_.collect(mpi_ != nullptr ? look_interval_ms : local_interval_ms);
+      pool_.collect(mpi_ != nullptr ? mpi_poll_interval_ms : local_poll_interval_ms);
   load_.front() = pool_.running();
   while (const std::optional<Message> message = receive()) {
     --load_[static_cast<size_t>(message->from)];
@@ -213,7 +215,7 @@ std::vector<Reply> Team::collect() {
   return replies;
 }
 
-void Team::interrupt() {
+void WorkerPool::interrupt() {
   if (std::exchange(is_interrupted_, true)) {
     return;
   }
@@ -223,14 +225,14 @@ void Team::interrupt() {
   }
 }
 
-void Team::send(int to, const std::string& bytes) const {
+void WorkerPool::send(int to, const std::string& bytes) const {
   if (!std::in_range<int>(bytes.size())) {
     throw std::length_error("a message is too long for MPI.");
   }
   mpi_->send(to, bytes.data(), static_cast<int>(bytes.size()));
 }
 
-std::optional<Team::Message> Team::receive() const {
+std::optional<WorkerPool::Message> WorkerPool::receive() const {
   Message message;
   const int size = mpi_ != nullptr ? mpi_->peek(&message.from) : -1;
   if (size < 0) {

@@ -6,13 +6,14 @@
 #include <gridbrace/basis.hpp>
 #include <random>
 
-#include "trial/checks.hpp"
+#include "conformance/checks.hpp"
 
-namespace gridbrace::trial {
+namespace gridbrace::conformance {
 namespace {
 
 constexpr int largest_value = 3;
 constexpr double tolerance = 1e-5;
+constexpr double cost_tolerance = 1e-3;
 
 /// Five integer columns, few enough to enumerate. Some of these models have no solution.
 Model draw_model(unsigned seed) {
@@ -61,13 +62,13 @@ double cost_of(const Model& model, std::span<const double> values) {
   return cost;
 }
 
-double least_cost(const Model& model, std::vector<double> chosen = {}) {
+double enumerated_optimum(const Model& model, std::vector<double> chosen = {}) {
   if (chosen.size() == model.costs.size()) {
     return cost_of(model, chosen);
   }
   double least = infinity;
   for (chosen.push_back(0); chosen.back() <= largest_value; ++chosen.back()) {
-    least = std::min(least, least_cost(model, chosen));
+    least = std::min(least, enumerated_optimum(model, chosen));
   }
   return least;
 }
@@ -79,9 +80,9 @@ const gb_warm_start_extension* warm_start_of(const Instance& backend) {
 /// With a basis, the solve goes through GB_EXTENSION_WARM_START.
 Solution solve(const Instance& backend, const Model& model, const Limits& limits,
                const gb_basis* basis = nullptr) {
-  const Doing doing("solve");
-  Output values(model.costs.size());
-  Output duals(model.row_lower.size());
+  const ActivityScope scope("solve");
+  GuardedArray values(model.costs.size());
+  GuardedArray duals(model.row_lower.size());
   std::fill_n(duals.data(), duals.values().size(), 0);
   const gb_model raw_model = model.raw();
   const gb_limits raw_limits = limits.raw();
@@ -123,11 +124,11 @@ void demand_true(const Model& model, const Solution& solution, double optimum, b
   if (solution.found() && !std::isfinite(cost)) {
     throw wrong("the values break a bound, a row or integrality");
   }
-  if (solution.found() && !(std::abs(cost - solution.objective) < 1e-3)) {
+  if (solution.found() && !(std::abs(cost - solution.objective) < cost_tolerance)) {
     throw wrong(
         fmt::format("the objective is {}, but the values cost {}", solution.objective, cost));
   }
-  if (solution.outcome == GB_MILP_OPTIMAL && cost > optimum + 1e-3) {
+  if (solution.outcome == GB_MILP_OPTIMAL && cost > optimum + cost_tolerance) {
     throw wrong(fmt::format("a cost of {} is called optimal", cost));
   }
   if (solution.outcome == GB_MILP_UNBOUNDED ||
@@ -137,7 +138,7 @@ void demand_true(const Model& model, const Solution& solution, double optimum, b
   if (solution.outcome == GB_MILP_UNDECIDED && !may_give_up) {
     throw wrong("it is left undecided, though no limit was set");
   }
-  if (!(solution.bound <= optimum + 1e-3)) {
+  if (!(solution.bound <= optimum + cost_tolerance)) {
     throw wrong(fmt::format(
         "the bound is {}", std::isnan(solution.bound) ? "NaN" : fmt::format("{}", solution.bound)));
   }
@@ -168,7 +169,7 @@ std::string solve_linear_models(const Instance& backend) {
   return has_duals ? "optimum, duals and unboundedness" : "optimum and unboundedness; no duals";
 }
 
-/// Solves twice: from random advice, and from whatever the backend has left in its place.
+/// Solves twice: from a random basis, and from the one that the backend returns.
 void demand_true_from_any_basis(const Instance& backend, const Model& model, double optimum,
                                 std::mt19937& random) {
   constexpr size_t margin = 64;
@@ -213,7 +214,7 @@ std::string solve_concurrently(const Instance& backend, const std::vector<Model>
                                const std::vector<Solution>& solutions) {
   constexpr int thread_count = 4;
   constexpr int repeats = 10;
-  const Doing doing("is_thread_safe, or in solves that overlap");
+  const ActivityScope scope("is_thread_safe, or in solves that overlap");
   const auto* extension =
       backend.library().extension<gb_concurrent_solves_extension>(GB_EXTENSION_CONCURRENT_SOLVES);
   if (extension == nullptr || extension->is_thread_safe(backend.self()) == 0) {
@@ -240,7 +241,7 @@ std::string solve_concurrently(const Instance& backend, const std::vector<Model>
   return fmt::format("{} threads agree with one", thread_count);
 }
 
-void try_backend(const Instance& backend) {
+void run_backend_checks(const Instance& backend) {
   constexpr unsigned model_count = 16;
   std::vector<Model> models;
   std::vector<double> optima;
@@ -248,7 +249,7 @@ void try_backend(const Instance& backend) {
   const bool right = check("answers", [&] {
     for (unsigned seed = 0; seed < model_count; ++seed) {
       const Model& model = models.emplace_back(draw_model(seed));
-      optima.push_back(least_cost(model));
+      optima.push_back(enumerated_optimum(model));
       solutions.push_back(solve(backend, model, {.relative_gap = 0}));
       demand_true(model, solutions.back(), optima.back(), false);
     }
@@ -283,7 +284,7 @@ void try_backend(const Instance& backend) {
 }  // namespace
 
 void check_backend(Host& host, const PluginChoice& choice) {
-  with_created<Instance>(host, choice, "create", try_backend);
+  with_created<Instance>(host, choice, "create", run_backend_checks);
 }
 
-}  // namespace gridbrace::trial
+}  // namespace gridbrace::conformance

@@ -1,4 +1,5 @@
-/// Checks a plugin against the rules of the interface, for `gridbrace plugins test`.
+/// The conformance test of a plugin against the rules of the interface, for `gridbrace plugins
+/// test`.
 #pragma once
 
 #include <string>
@@ -8,7 +9,7 @@
 
 namespace gridbrace {
 
-struct TrialRequest {
+struct ConformanceRequest {
   std::string plugin;  ///< a name or a path
   /// Gives the case, the other plugins and, if it names this one, its options.
   std::string pipeline;
@@ -17,10 +18,10 @@ struct TrialRequest {
   double timeout_seconds = 60;      ///< for one call of the plugin
 };
 
-enum class TrialOutcome { passed, failed, bad_input, interrupted };
+enum class ConformanceOutcome { passed, failed, bad_input, interrupted };
 
 /// Prints a line per check. The plugin runs in a child process, so call this before any thread
 /// has been started.
-[[nodiscard]] TrialOutcome try_plugin(const TrialRequest& request);
+[[nodiscard]] ConformanceOutcome test_conformance(const ConformanceRequest& request);
 
 }  // namespace gridbrace

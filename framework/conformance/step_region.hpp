@@ -1,24 +1,26 @@
 /// Regions of one step's points to try a relaxation on, and linear programs within them.
 #pragma once
 
+#include <gridbrace/internal/dense_vectors.hpp>
 #include <gridbrace/relaxation.hpp>
 #include <random>
 
 #include "search/solver.hpp"
 
-namespace gridbrace::trial {
+namespace gridbrace::conformance {
 
+using internal::dot;
 using Values = std::vector<double>;
 
-/// Gives the same numbers with every standard library.
-class Chance {
+/// Random numbers that, unlike those of <random>'s distributions, are the same in every library.
+class Random {
  public:
-  explicit Chance(uint64_t seed) : engine_(seed) {}
+  explicit Random(uint64_t seed) : engine_(seed) {}
 
-  double between(double low, double high) {
+  double uniform(double low, double high) {
     return low + (high - low) * static_cast<double>(engine_() >> 11) * 0x1p-53;
   }
-  bool comes_up(double probability) { return between(0, 1) < probability; }
+  bool bernoulli(double probability) { return uniform(0, 1) < probability; }
   size_t below(size_t count) { return engine_() % count; }
   double one_of(std::initializer_list<double> values) {
     return values.begin()[below(values.size())];
@@ -28,7 +30,6 @@ class Chance {
   std::mt19937_64 engine_;
 };
 
-[[nodiscard]] double dot(std::span<const double> a, std::span<const double> b);
 /// from + share (to - from)
 [[nodiscard]] Values between(const Values& from, const Values& to, double share);
 
@@ -46,7 +47,7 @@ class StepRegion {
 
   /// A random part of this region that holds `centre`: with fixed and free commitments, narrow and
   /// wide bounds, and further rows.
-  [[nodiscard]] StepRegion part_around(const Values& centre, Chance& chance) const;
+  [[nodiscard]] StepRegion part_around(const Values& centre, Random& random) const;
   void add_row(const Inequality& row);
 
   [[nodiscard]] int32_t step() const { return step_; }
@@ -64,19 +65,19 @@ class StepRegion {
   [[nodiscard]] bool admit(Values& point) const;
 
   /// `point` with its free commitments drawn anew. Only a start for `best_near`.
-  [[nodiscard]] Values recommit(Values point, double on_probability, Chance& chance) const;
-  [[nodiscard]] Values random_direction(Chance& chance) const;
+  [[nodiscard]] Values recommit(Values point, double on_probability, Random& random) const;
+  [[nodiscard]] Values random_direction(Random& random) const;
 
   /// The point of the same commitment that lies farthest along `direction`, and within `radius`
-  /// ranges of `start` in each of `columns`. It misses the `wishes` by as little as it can.
+  /// ranges of `start` in each of `columns`. It violates `soft_rows` as little as it can.
   [[nodiscard]] std::optional<Values> best_near(const Values& start,
                                                 std::span<const size_t> columns, double radius,
                                                 const Values& direction,
-                                                std::span<const Inequality> wishes = {}) const;
+                                                std::span<const Inequality> soft_rows = {}) const;
 
  private:
   [[nodiscard]] size_t width() const { return lower_.size(); }
-  void narrow_around(const Values& centre, Chance& chance);
+  void narrow_around(const Values& centre, Random& random);
   void add_unit_rows();
   [[nodiscard]] Inequality balance_row(double sign) const;
 
@@ -84,8 +85,8 @@ class StepRegion {
   Solver* solver_;
   int32_t step_;
   Values lower_, upper_, rows_, row_upper_;
-  Values import_slopes_;  ///< of the grid power, by each other column
+  Values import_gradient_;  ///< of the grid power, by each other column
   double scale_mw_ = 0;
 };
 
-}  // namespace gridbrace::trial
+}  // namespace gridbrace::conformance

@@ -1,4 +1,4 @@
-/// All that can take a job: this machine's processes and, under mpirun or srun, the other ranks'.
+/// Shares out jobs among this machine's processes and, under mpirun or srun, the other ranks'.
 #pragma once
 
 #include "experiment/mpi/module.h"
@@ -6,25 +6,25 @@
 
 namespace gridbrace::experiment {
 
-class Team {
+class WorkerPool {
  public:
   /// Starts MPI if there are several ranks; throws InputError if that cannot be. `jobs` is per
   /// rank, and 0 means one per core, or one per rank if there are several.
-  explicit Team(size_t jobs);
+  explicit WorkerPool(size_t jobs);
   /// On rank 0, ends all jobs and dismisses the other ranks.
-  ~Team();
-  Team(const Team&) = delete;
-  Team& operator=(const Team&) = delete;
+  ~WorkerPool();
+  WorkerPool(const WorkerPool&) = delete;
+  WorkerPool& operator=(const WorkerPool&) = delete;
 
-  /// Whether this is rank 0, which alone calls what follows `serve`.
-  [[nodiscard]] bool leads() const { return rank_ == 0; }
+  /// Whether this is rank 0, which alone calls the members below `serve`.
+  [[nodiscard]] bool is_leader() const { return rank_ == 0; }
   /// Does the jobs that rank 0 sends, until it is dismissed. A failure here ends all ranks.
   void serve();
 
   [[nodiscard]] size_t slots() const { return pool_.slots() * load_.size(); }
   [[nodiscard]] size_t running() const;
   void share_lock(int descriptor) { pool_.share_lock(descriptor); }
-  /// On the rank with the fewest jobs.
+  /// Starts it on the rank with the fewest jobs.
   void start(const Job& job);
   /// Sleeps until a job ends, but for a fraction of a second at most.
   [[nodiscard]] std::vector<Reply> collect();

@@ -1,40 +1,39 @@
-#include "trial/trial.hpp"
+#include "conformance/runner.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/mman.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <bit>
 #include <csignal>
 #include <cstring>
+#include <gridbrace/internal/child_process.hpp>
 #include <system_error>
 
 #include "case/case_reader.hpp"
+#include "conformance/checks.hpp"
 #include "loop/planner.hpp"
 #include "support/split.hpp"
-#include "trial/checks.hpp"
 
 namespace gridbrace {
-namespace trial {
+namespace conformance {
 namespace {
 
 /// The memory that parent and child share. Its texts are literals, which a fork leaves in place.
-struct Board {
+struct SharedState {
   std::atomic<const char*> check = "load";
   std::atomic<const char*> activity = nullptr;
-  std::atomic<uint64_t> beats = 0;
+  std::atomic<uint64_t> heartbeats = 0;
   std::atomic<int> failures = 0;
   std::atomic<bool> bad_input = false;
   std::atomic<bool> finished = false;
 };
 
-Board* board = nullptr;
+SharedState* shared = nullptr;
 int report_file = STDOUT_FILENO;
 
-/// A NaN that no arithmetic gives.
+/// A NaN that no arithmetic gives, which marks a cell of a GuardedArray as unwritten.
 constexpr uint64_t unwritten_bits = 0x7ff8'0bad'0bad'0badULL;
 
 bool is_unwritten(double cell) { return std::bit_cast<uint64_t>(cell) == unwritten_bits; }
@@ -47,12 +46,12 @@ void print_line(const char* verdict, const char* name, const std::string& text) 
 }
 
 void fail(const std::string& text) {
-  print_line("FAIL", board->check, text);
-  ++board->failures;
+  print_line("FAIL", shared->check, text);
+  ++shared->failures;
 }
 
 /// The entry that would name the plugin in a pipeline: the one that `pipeline` has, if any.
-Node entry_for(const TrialRequest& request, const PluginLibrary& library, InputFiles& files) {
+Node entry_for(const ConformanceRequest& request, const PluginLibrary& library, InputFiles& files) {
   Node entry = parse_yaml(fmt::format("plugin: {}", yaml_scalar(request.plugin)), {request.plugin},
                           absolute_path("."));
   entry.where.line = entry.children.front().where.line = 0;
@@ -70,10 +69,10 @@ Node entry_for(const TrialRequest& request, const PluginLibrary& library, InputF
   return entry;
 }
 
-void run_checks(const TrialRequest& request) {
+void run_checks(const ConformanceRequest& request) {
   PluginLibrary library;
   const bool loaded = check("load", [&] {
-    const Doing doing("the library's start-up code or gridbrace_plugin");
+    const ActivityScope scope("the library's start-up code or gridbrace_plugin");
     library = load_plugin(request.plugin, ".", {});
     return fmt::format("{} {} ({}), ABI version {}", library.name(), library.descriptor->version,
                        plugin_kinds()[library.descriptor->kind], library.descriptor->abi_version);
@@ -119,42 +118,35 @@ void run_checks(const TrialRequest& request) {
   }
 }
 
-[[noreturn]] void be_child(const TrialRequest& request) {
-  // A group of its own lets the parent end whatever the plugin starts, too.
-  setpgid(0, 0);
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-  std::signal(SIGTTOU, SIG_IGN);
-  report_file = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 3);
-  dup2(STDERR_FILENO, STDOUT_FILENO);
-  dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
+/// The main function of the child.
+int run_in_child(const ConformanceRequest& request) {
+  std::signal(SIGTTOU, SIG_IGN);  // a background process group may still write to the terminal
   try {
     run_checks(request);
   } catch (const InputError& failure) {
     fmt::print(stderr, "error: {}\n", failure.what());
-    board->bad_input = true;
+    shared->bad_input = true;
   } catch (const std::exception& failure) {
     fail(failure.what());
   } catch (...) {
     fail("an exception crossed the interface.\nCatch it, and return GB_FAILED.");
   }
   std::fflush(stdout);
-  board->finished = true;
-  _exit(0);
+  shared->finished = true;
+  return 0;
 }
 
 enum class Ending { by_itself, hung, interrupted };
 
 Ending watch(pid_t child, double timeout_seconds) {
-  uint64_t beats = 0;
+  uint64_t heartbeats = 0;
   Stopwatch silence;
   while (!interrupted()) {
-    siginfo_t ended{};
-    // The child is left unreaped, so that its number stays its own until its group is ended.
-    if (waitid(P_PID, child, &ended, WEXITED | WNOHANG | WNOWAIT) != 0 || ended.si_pid != 0) {
+    if (internal::has_ended(child)) {
       return Ending::by_itself;
     }
-    if (board->beats != beats || board->activity == nullptr) {
-      beats = board->beats;
+    if (shared->heartbeats != heartbeats || shared->activity == nullptr) {
+      heartbeats = shared->heartbeats;
       silence = Stopwatch();
     } else if (silence.seconds() > timeout_seconds) {
       return Ending::hung;
@@ -164,29 +156,29 @@ Ending watch(pid_t child, double timeout_seconds) {
   return Ending::interrupted;
 }
 
-void explain_early_end(Ending ending, int status, double timeout_seconds) {
-  const char* activity = board->activity;
+void explain_early_end(Ending ending, internal::Termination termination, double timeout_seconds) {
+  const char* activity = shared->activity;
   const std::string place = activity != nullptr
                                 ? fmt::format("in {}", activity)
                                 : "while the host was using what the plugin had given it";
   if (ending == Ending::hung) {
     fail(fmt::format("hang: no answer for {} s {}.\nIf it is only slow, raise --timeout.",
                      timeout_seconds, place));
-  } else if (WIFSIGNALED(status)) {
+  } else if (termination.signal != 0) {
     fail(
         fmt::format("crash ({}) {}.\nTo see where, run this command under gdb with \"set "
                     "follow-fork-mode child\".",
-                    strsignal(WTERMSIG(status)), place));
+                    strsignal(termination.signal), place));
   } else {
     fail(fmt::format("the plugin ended the process with status {} {}.\nReturn GB_FAILED instead.",
-                     WEXITSTATUS(status), place));
+                     termination.exit_status, place));
   }
 }
 
 }  // namespace
 
 bool check(const char* name, const std::function<std::string()>& body) {
-  board->check = name;
+  shared->check = name;
   try {
     print_line("ok", name, body());
     return true;
@@ -196,30 +188,32 @@ bool check(const char* name, const std::function<std::string()>& body) {
   } catch (const Fault& fault) {
     fail(fault.what());
   } catch (const PluginError& failure) {
-    // The host's usual remedy is this very command.
+    // The host's usual remedy is to run this command, so it is left out.
     const std::string text = failure.what();
     fail(text.substr(0, text.find("\nThis is a fault in the plugin.")));
   }
   return false;
 }
 
-Doing::Doing(const char* activity) : outer_(board->activity.exchange(activity)) { still_alive(); }
-
-Doing::~Doing() {
-  board->activity = outer_;
-  still_alive();
+ActivityScope::ActivityScope(const char* activity) : outer_(shared->activity.exchange(activity)) {
+  heartbeat();
 }
 
-void Doing::still_alive() { ++board->beats; }
+ActivityScope::~ActivityScope() {
+  shared->activity = outer_;
+  heartbeat();
+}
 
-Output::Output(size_t size)
+void ActivityScope::heartbeat() { ++shared->heartbeats; }
+
+GuardedArray::GuardedArray(size_t size)
     : size_(size),
       margin_(std::min<size_t>(size, 1 << 16) + 1024),
       cells_(size + 2 * margin_, std::bit_cast<double>(unwritten_bits)) {}
 
-bool Output::is_written(size_t index) const { return !is_unwritten(values()[index]); }
+bool GuardedArray::is_written(size_t index) const { return !is_unwritten(values()[index]); }
 
-void Output::demand_no_overrun(std::string_view function, std::string_view expected) const {
+void GuardedArray::demand_no_overrun(std::string_view function, std::string_view expected) const {
   const bool before = !std::ranges::all_of(std::span(cells_).first(margin_), is_unwritten);
   if (before || !std::ranges::all_of(std::span(cells_).last(margin_), is_unwritten)) {
     throw Fault(fmt::format("wrong size: {} wrote {} its output of {} values.\nIt holds {}.",
@@ -227,44 +221,49 @@ void Output::demand_no_overrun(std::string_view function, std::string_view expec
   }
 }
 
-}  // namespace trial
+}  // namespace conformance
 
-TrialOutcome try_plugin(const TrialRequest& request) {
-  using trial::board;
+ConformanceOutcome test_conformance(const ConformanceRequest& request) {
+  using conformance::shared;
   void* memory =
-      mmap(nullptr, sizeof *board, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+      mmap(nullptr, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
   if (memory == MAP_FAILED) {
     throw std::system_error(errno, std::generic_category(), "cannot share memory");
   }
-  board = new (memory) trial::Board;
+  shared = new (memory) conformance::SharedState;
   std::fflush(nullptr);
   std::signal(SIGCHLD, SIG_DFL);
-  const pid_t child = fork();
+  // Standard output carries the verdicts alone, so the plugin's own goes to standard error.
+  const internal::Descriptor report(fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1));
+  const internal::Descriptor no_input(open("/dev/null", O_RDONLY | O_CLOEXEC));
+  // A group of its own lets the parent end whatever the plugin starts, too.
+  const internal::ForkOptions options{.files = {.input = no_input.get(), .output = STDERR_FILENO},
+                                      .group = internal::ProcessGroup::own,
+                                      .dies_with_parent = true};
+  const pid_t child = internal::fork_child(options, [&] {
+    conformance::report_file = report.get();
+    return conformance::run_in_child(request);
+  });
   if (child < 0) {
     throw std::system_error(errno, std::generic_category(), "cannot start a process");
   }
-  if (child == 0) {
-    trial::be_child(request);
-  }
-  setpgid(child, child);
   catch_interrupts();
-  const trial::Ending ending = trial::watch(child, request.timeout_seconds);
+  const conformance::Ending ending = conformance::watch(child, request.timeout_seconds);
   kill(-child, SIGKILL);
-  int status = 0;
-  waitpid(child, &status, 0);
-  if (ending == trial::Ending::interrupted) {
-    return TrialOutcome::interrupted;
+  const internal::Termination termination = internal::wait_for(child);
+  if (ending == conformance::Ending::interrupted) {
+    return ConformanceOutcome::interrupted;
   }
-  if (!board->finished) {
-    trial::explain_early_end(ending, status, request.timeout_seconds);
+  if (!shared->finished) {
+    conformance::explain_early_end(ending, termination, request.timeout_seconds);
   }
-  if (board->bad_input) {
-    return TrialOutcome::bad_input;
+  if (shared->bad_input) {
+    return ConformanceOutcome::bad_input;
   }
   fmt::print(
       "{} {}.\n", request.plugin,
-      board->failures > 0 ? "failed; checks that rest on a failed one were not run" : "passed");
-  return board->failures > 0 ? TrialOutcome::failed : TrialOutcome::passed;
+      shared->failures > 0 ? "failed; checks that rest on a failed one were not run" : "passed");
+  return shared->failures > 0 ? ConformanceOutcome::failed : ConformanceOutcome::passed;
 }
 
 }  // namespace gridbrace

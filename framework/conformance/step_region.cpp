@@ -1,18 +1,17 @@
-#include "trial/step_region.hpp"
+#include "conformance/step_region.hpp"
 
 #include <cmath>
 #include <numeric>
 
 #include "model/schedule.hpp"
 
-namespace gridbrace::trial {
+namespace gridbrace::conformance {
 namespace {
 
-/// Of the size of a row's terms: what rounding may add to it.
+/// The rounding error allowed in a row, relative to the size of its terms.
 constexpr double row_rounding = 1e-13;
-/// The cost of missing a wish by its whole reach, when going all the way along the direction
-/// gains 1.
-constexpr double wish_penalty = 1e3;
+/// The cost per unit of a scaled soft row's violation. The largest objective coefficient is 1.
+constexpr double slack_penalty = 1e3;
 
 /// A linear program over moves from a start, each scaled to at most 1, with rows scaled alike. A
 /// backend's tolerances then mean the same for kW and MW, and for any radius.
@@ -34,16 +33,16 @@ class MoveProgram {
     }
   }
 
-  void demand(std::span<const double> coefficients, double upper, bool is_wish = false) {
+  void demand(std::span<const double> coefficients, double upper, bool is_soft = false) {
     auto [terms, size] = scaled(coefficients);
     const double room = (upper - dot(coefficients, start_)) / size;
     if (terms.empty() || room > static_cast<double>(terms.size())) {
       return;  // no move changes whether it holds
     }
-    if (is_wish) {
-      terms.push_back({model_.add_column({.cost = wish_penalty}), -1});
+    if (is_soft) {
+      terms.push_back({model_.add_column({.cost = slack_penalty}), -1});
     }
-    model_.add_at_most(std::move(terms), std::max(room, -wish_penalty));
+    model_.add_at_most(std::move(terms), std::max(room, -slack_penalty));
   }
 
   [[nodiscard]] std::optional<Values> solve(Solver& solver) const {
@@ -86,10 +85,6 @@ class MoveProgram {
 
 }  // namespace
 
-double dot(std::span<const double> a, std::span<const double> b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
 Values between(const Values& from, const Values& to, double share) {
   Values point(from.size());
   std::ranges::transform(from, to, point.begin(),
@@ -109,7 +104,7 @@ StepRegion::StepRegion(const Host& host, Solver& solver, int32_t step)
     Values moved = origin;
     moved[column] += 1;
     complete(moved);
-    const double slope = import_slopes_.emplace_back(moved[grid] - origin[grid]);
+    const double slope = import_gradient_.emplace_back(moved[grid] - origin[grid]);
     scale_mw_ = std::max(scale_mw_, std::abs(slope) * range(column));
   }
   add_unit_rows();
@@ -136,7 +131,7 @@ Inequality StepRegion::balance_row(double sign) const {
   const size_t grid = host_->layout().grid_mw();
   Values origin(width());
   complete(origin);
-  Inequality row{import_slopes_, -sign * origin[grid]};
+  Inequality row{import_gradient_, -sign * origin[grid]};
   row.coefficients[grid] = -1;
   for (double& coefficient : row.coefficients) {
     coefficient *= sign;
@@ -144,37 +139,37 @@ Inequality StepRegion::balance_row(double sign) const {
   return row;
 }
 
-void StepRegion::narrow_around(const Values& centre, Chance& chance) {
+void StepRegion::narrow_around(const Values& centre, Random& random) {
   const Layout& layout = host_->layout();
-  const double fixed_probability = chance.one_of({0, 0.5, 1, 1});
-  const double narrow_probability = chance.one_of({0, 0.3, 0.7, 1});
+  const double fixed_probability = random.one_of({0, 0.5, 1, 1});
+  const double narrow_probability = random.one_of({0, 0.3, 0.7, 1});
   for (size_t column = 0; column < width(); ++column) {
     const bool is_commitment = column < layout.generators;
     const bool may_switch =
         !is_commitment && column < 2 * layout.generators && range(column - layout.generators) > 0;
-    if (chance.comes_up(is_commitment ? fixed_probability
-                                      : narrow_probability * (may_switch ? 0.3 : 1))) {
-      const double reach = is_commitment ? 0 : range(column) * chance.one_of({0, 0.01, 0.1, 0.5});
-      lower_[column] = std::max(lower_[column], centre[column] - reach * chance.between(0, 1));
-      upper_[column] = std::min(upper_[column], centre[column] + reach * chance.between(0, 1));
+    if (random.bernoulli(is_commitment ? fixed_probability
+                                       : narrow_probability * (may_switch ? 0.3 : 1))) {
+      const double reach = is_commitment ? 0 : range(column) * random.one_of({0, 0.01, 0.1, 0.5});
+      lower_[column] = std::max(lower_[column], centre[column] - reach * random.uniform(0, 1));
+      upper_[column] = std::min(upper_[column], centre[column] + reach * random.uniform(0, 1));
     }
   }
 }
 
-StepRegion StepRegion::part_around(const Values& centre, Chance& chance) const {
+StepRegion StepRegion::part_around(const Values& centre, Random& random) const {
   StepRegion part = *this;
-  part.narrow_around(centre, chance);
-  if (chance.comes_up(0.2)) {  // a plugin may not count on the units' rows
+  part.narrow_around(centre, random);
+  if (random.bernoulli(0.2)) {  // a plugin may not count on the units' rows
     part.rows_.clear();
     part.row_upper_.clear();
   }
-  if (chance.comes_up(0.8)) {
+  if (random.bernoulli(0.8)) {
     part.add_row(balance_row(1));
     part.add_row(balance_row(-1));
   }
-  while (chance.comes_up(0.3)) {
-    Inequality row{random_direction(chance)};
-    row.upper = dot(row.coefficients, centre) + chance.one_of({0, 0.05, 0.3});
+  while (random.bernoulli(0.3)) {
+    Inequality row{random_direction(random)};
+    row.upper = dot(row.coefficients, centre) + random.one_of({0, 0.05, 0.3});
     part.add_row(row);
   }
   return part;
@@ -227,29 +222,29 @@ bool StepRegion::admit(Values& point) const {
   return true;
 }
 
-Values StepRegion::recommit(Values point, double on_probability, Chance& chance) const {
+Values StepRegion::recommit(Values point, double on_probability, Random& random) const {
   const Layout& layout = host_->layout();
   for (size_t g = 0; g < layout.generators; ++g) {
     const size_t on = Layout::generator_on(g);
     const size_t mw = layout.generator_mw(g);
-    point[on] = chance.comes_up(on_probability) || lower_[mw] > 0 ? upper_[on] : lower_[on];
+    point[on] = random.bernoulli(on_probability) || lower_[mw] > 0 ? upper_[on] : lower_[on];
     point[mw] = point[on] * std::clamp(point[mw], lower_[mw], upper_[mw]);
   }
   complete(point);
   return point;
 }
 
-Values StepRegion::random_direction(Chance& chance) const {
+Values StepRegion::random_direction(Random& random) const {
   Values direction(width());
   for (size_t column = 0; column < width(); ++column) {
-    direction[column] = range(column) > 0 ? chance.between(-1, 1) / range(column) : 0;
+    direction[column] = range(column) > 0 ? random.uniform(-1, 1) / range(column) : 0;
   }
   return direction;
 }
 
 std::optional<Values> StepRegion::best_near(const Values& start, std::span<const size_t> columns,
                                             double radius, const Values& direction,
-                                            std::span<const Inequality> wishes) const {
+                                            std::span<const Inequality> soft_rows) const {
   const size_t grid = host_->layout().grid_mw();
   MoveProgram program(start);
   double grid_reach_mw = 0;
@@ -257,14 +252,14 @@ std::optional<Values> StepRegion::best_near(const Values& start, std::span<const
     const double reach = radius * range(column);
     program.allow(column, std::max(lower_[column] - start[column], -reach),
                   std::min(upper_[column] - start[column], reach));
-    grid_reach_mw += reach * std::abs(import_slopes_[column]);
+    grid_reach_mw += reach * std::abs(import_gradient_[column]);
   }
-  const double least_change_mw = std::max(lower_[grid] - start[grid], -grid_reach_mw);
-  const double most_change_mw = std::min(upper_[grid] - start[grid], grid_reach_mw);
-  if (least_change_mw > most_change_mw) {
+  const double min_change_mw = std::max(lower_[grid] - start[grid], -grid_reach_mw);
+  const double max_change_mw = std::min(upper_[grid] - start[grid], grid_reach_mw);
+  if (min_change_mw > max_change_mw) {
     return std::nullopt;
   }
-  program.allow(grid, least_change_mw, most_change_mw);
+  program.allow(grid, min_change_mw, max_change_mw);
   program.maximise(direction);
   for (const double sign : {1, -1}) {
     const Inequality row = balance_row(sign);
@@ -273,11 +268,11 @@ std::optional<Values> StepRegion::best_near(const Values& start, std::span<const
   for (size_t i = 0; i < row_upper_.size(); ++i) {
     program.demand(view().row(i), row_upper_[i]);
   }
-  for (const Inequality& wish : wishes) {
-    program.demand(wish.coefficients, wish.upper, true);
+  for (const Inequality& row : soft_rows) {
+    program.demand(row.coefficients, row.upper, true);
   }
   std::optional<Values> point = program.solve(*solver_);
   return point && admit(*point) ? point : std::nullopt;
 }
 
-}  // namespace gridbrace::trial
+}  // namespace gridbrace::conformance

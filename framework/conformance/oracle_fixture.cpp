@@ -1,20 +1,19 @@
-#include "trial/oracle_rig.hpp"
+#include "conformance/oracle_fixture.hpp"
 
 #include <fmt/core.h>
 
-#include <random>
-
+#include "conformance/step_region.hpp"
 #include "model/schedule.hpp"
 
-namespace gridbrace::trial {
+namespace gridbrace::conformance {
 namespace {
 
 /// Schedule 0 runs no generator and schedule 1 all; the rest is drawn within the bounds.
 Schedule draw_schedule(const Host& host, size_t number) {
   const Layout& layout = host.layout();
   const Case& grid_case = host.grid_case();
-  std::mt19937_64 random(number);
-  const auto share = [&] { return static_cast<double>(random() >> 11) * 0x1p-53; };
+  Random random(number);
+  const auto share = [&] { return random.uniform(0, 1); };
   Schedule schedule(layout.steps * layout.width);
   for (size_t step = 0; step < layout.steps; ++step) {
     const auto point = layout.step(schedule, step);
@@ -46,10 +45,10 @@ Schedule draw_schedule(const Host& host, size_t number) {
 
 }  // namespace
 
-OracleRig::OracleRig(Host& host, const Oracle& oracle) : host_(host), oracle_(oracle) {
+OracleFixture::OracleFixture(Host& host, const Oracle& oracle) : host_(host), oracle_(oracle) {
   const Layout& layout = host.layout();
-  const size_t most_steps = oracle.info().seconds_per_point > 0.01 ? 3 : 48;
-  steps_ = oracle.takes_steps() ? std::min(layout.steps, most_steps) : 1;
+  const size_t max_steps = is_slow() ? 3 : 48;
+  steps_ = oracle.takes_steps() ? std::min(layout.steps, max_steps) : 1;
   for (size_t number = 0; number < schedule_count; ++number) {
     const Schedule schedule = draw_schedule(host, number);
     for (size_t i = 0; i < steps_; ++i) {
@@ -60,21 +59,21 @@ OracleRig::OracleRig(Host& host, const Oracle& oracle) : host_(host), oracle_(or
   }
 }
 
-std::string OracleRig::name_of(size_t constraint, const Point& point) const {
+std::string OracleFixture::name_of(size_t constraint, const Point& point) const {
   const gb_constraint& named = oracle_.constraints()[constraint];
   return fmt::format("\"{}\" of {}{}{}{}", named.kind, named.element,
                      *named.scenario != '\0' ? " in " : "", named.scenario,
                      point.step != GB_NO_STEP ? fmt::format(" at step {}", point.step) : "");
 }
 
-const gb_feature& OracleRig::feature_at(const Point& point, size_t position) const {
+const gb_feature& OracleFixture::feature_at(const Point& point, size_t position) const {
   const size_t width = host_.layout().width;
   const size_t step = point.step != GB_NO_STEP ? point.step : position / width;
   return host_.features().all()[host_.features().index(step, position % width)];
 }
 
-void OracleRig::with_batch(std::span<const Point> points, double filler,
-                           const std::function<void(const gb_points&)>& body) const {
+void OracleFixture::with_batch(std::span<const Point> points, double filler,
+                               const std::function<void(const gb_points&)>& body) const {
   const size_t margin = host_.layout().steps * host_.layout().width;
   std::vector<double> values(margin, filler);
   std::vector<int32_t> steps;
@@ -86,16 +85,16 @@ void OracleRig::with_batch(std::span<const Point> points, double filler,
   const std::vector<double> before = values;
   body({sizeof(gb_points), points.size(), oracle_.width(),
         oracle_.takes_steps() ? steps.data() : nullptr, values.data() + margin});
-  Doing::still_alive();
+  ActivityScope::heartbeat();
   if (values != before) {
     throw Fault("the plugin changed the points that it was given.\nWork on a copy.");
   }
 }
 
-Rows OracleRig::call_evaluate(const Instance& instance, std::span<const Point> points,
-                              double filler) const {
+Rows OracleFixture::call_evaluate(const Instance& instance, std::span<const Point> points,
+                                  double filler) const {
   const size_t count = constraint_count();
-  Output output(points.size() * count);
+  GuardedArray output(points.size() * count);
   with_batch(points, filler, [&](const gb_points& batch) {
     instance.call(instance.library().vtable<gb_oracle_vtable>().evaluate, &batch, output.data());
   });
@@ -113,13 +112,14 @@ Rows OracleRig::call_evaluate(const Instance& instance, std::span<const Point> p
   return rows;
 }
 
-Rows OracleRig::evaluate(std::span<const Point> points, double filler) const {
-  const Doing doing("evaluate");
+Rows OracleFixture::evaluate(std::span<const Point> points, double filler) const {
+  const ActivityScope scope("evaluate");
   return call_evaluate(oracle_.instance(), points, filler);
 }
 
-void OracleRig::demand_same(size_t index, const std::vector<double>& values, std::string_view fault,
-                            std::string_view when, std::string_view remedy) const {
+void OracleFixture::demand_same(size_t index, const std::vector<double>& values,
+                                std::string_view fault, std::string_view when,
+                                std::string_view remedy) const {
   for (size_t k = 0; k < values.size(); ++k) {
     if (!same(first_[index][k], values[k])) {
       throw Fault(fmt::format("{}: {} was {:.12g}, but {:.12g} {}.\n{}", fault,
@@ -129,7 +129,7 @@ void OracleRig::demand_same(size_t index, const std::vector<double>& values, std
   }
 }
 
-std::vector<int32_t> OracleRig::selected_for(size_t index) const {
+std::vector<int32_t> OracleFixture::selected_for(size_t index) const {
   const size_t stride = std::max<size_t>(1 + index % 2, constraint_count() / 1000);
   std::vector<int32_t> selected;
   for (size_t k = 0; k < constraint_count(); k += stride) {
@@ -138,7 +138,7 @@ std::vector<int32_t> OracleRig::selected_for(size_t index) const {
   return selected;
 }
 
-std::vector<double> OracleRig::call_gradients(const std::vector<size_t>& indices) const {
+std::vector<double> OracleFixture::call_gradients(const std::vector<size_t>& indices) const {
   PointList points;
   std::vector<size_t> starts{0};
   std::vector<int32_t> constraints;
@@ -147,7 +147,7 @@ std::vector<double> OracleRig::call_gradients(const std::vector<size_t>& indices
     std::ranges::copy(selected_for(index), std::back_inserter(constraints));
     starts.push_back(constraints.size());
   }
-  Output output(constraints.size() * oracle_.width());
+  GuardedArray output(constraints.size() * oracle_.width());
   std::fill_n(output.data(), output.values().size(), 0);  // as in a run
   const Instance& instance = oracle_.instance();
   const gb_selection selection{starts.data(), constraints.data()};
@@ -160,4 +160,4 @@ std::vector<double> OracleRig::call_gradients(const std::vector<size_t>& indices
   return {output.values().begin(), output.values().end()};
 }
 
-}  // namespace gridbrace::trial
+}  // namespace gridbrace::conformance

@@ -1,15 +1,15 @@
-#include "experiment/keeper.hpp"
+#include "experiment/job_supervisor.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
 #include <filesystem>
+#include <gridbrace/internal/child_process.hpp>
 
 #include "experiment/inputs.hpp"
 #include "experiment/records.hpp"
@@ -17,7 +17,6 @@
 #include "results/run_folder.hpp"
 #include "support/exit_status.hpp"
 #include "support/log.hpp"
-#include "support/split.hpp"
 #include "support/threads.hpp"
 
 namespace gridbrace::experiment {
@@ -26,6 +25,9 @@ namespace {
 namespace fs = std::filesystem;
 using Kind = Reply::Kind;
 
+/// Of the first line of an error, as runs.csv shows it.
+constexpr size_t max_failure_bytes = 500;
+
 int require(int result, const char* call) {
   if (result < 0) {
     throw std::system_error(errno, std::generic_category(), call);
@@ -33,93 +35,60 @@ int require(int result, const char* call) {
   return result;
 }
 
-/// The numbers among the names in a folder of /proc.
-std::vector<int> numbers_in(const char* folder) {
-  std::vector<int> numbers;
-  std::error_code failure;
-  for (fs::directory_iterator entry(folder, failure), end; !failure && entry != end;
-       entry.increment(failure)) {
-    if (const int number = std::atoi(entry->path().filename().c_str()); number > 0) {
-      numbers.push_back(number);
-    }
-  }
-  return numbers;
-}
-
 std::string contents_of(int descriptor) {
   return bytes_of(fmt::format("/proc/self/fd/{}", descriptor)).value_or("");
 }
 
-/// The child's word to its keeper, in place of any earlier one.
-void leave_note(int notes, const Reply& reply) {
+/// Replaces the child's note to its supervisor, which reads it once the child has ended.
+void report_to_supervisor(const Reply& reply) {
   const std::string bytes = encode(reply);
-  require(ftruncate(notes, 0), "ftruncate");
-  require(static_cast<int>(pwrite(notes, bytes.data(), bytes.size(), 0)), "pwrite");
+  require(ftruncate(internal::channel_descriptor, 0), "ftruncate");
+  require(static_cast<int>(pwrite(internal::channel_descriptor, bytes.data(), bytes.size(), 0)),
+          "pwrite");
 }
 
 RunInputs read_inputs(const Job& job) {
   std::vector<Override> overrides = job.recipe.settings;
   overrides.push_back(parse_override(fmt::format("seed={}", job.seed)));
   RunInputs inputs = read_run_inputs(job.recipe.pipeline_path, job.recipe.case_path, overrides);
-  // A sweep counts its infeasible cells, and would wait long for their remedies.
+  // Remedies are off by default, since a sweep only counts its infeasible cells.
   inputs.pipeline.remedies = inputs.pipeline.remedies.value_or(false);
   return inputs;
 }
 
-int check_cell(const Job& job, int notes) {
+int check_cell(const Job& job) {
   const RunInputs inputs = read_inputs(job);
-  leave_note(notes, {.inputs = inputs_of(inputs, job.recipe),
-                     .case_path = inputs.pipeline.case_path,
-                     .currency = inputs.loaded.data.currency});
+  report_to_supervisor({.inputs = inputs_of(inputs, job.recipe),
+                        .case_path = inputs.pipeline.case_path,
+                        .currency = inputs.loaded.data.currency});
   try_plugins(inputs.pipeline, inputs.loaded.data);
   return 0;
 }
 
-int make_run(const Job& job, int notes, const RunCommand& run) {
+int make_run(const Job& job, const RunCommand& run) {
   const RunInputs inputs = read_inputs(job);
   if (const std::string change = difference(job.recipe.inputs, inputs_of(inputs, job.recipe));
       !change.empty()) {
-    leave_note(notes, {.kind = Kind::bad_input, .message = changed_meanwhile(change)});
+    report_to_supervisor({.kind = Kind::bad_input, .message = changed_meanwhile(change)});
     return exit_bad_input;
   }
   return run(inputs, job.folder);
 }
 
-[[noreturn]] void be_child(const Job& job, int log_file, int notes, const RunCommand& run) {
-  dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
-  dup2(log_file, STDOUT_FILENO);
-  dup2(log_file, STDERR_FILENO);
-  close(keeper_lock_descriptor);
-  sigset_t none;
-  sigemptyset(&none);
-  sigprocmask(SIG_SETMASK, &none, nullptr);
+/// The main function of the child. Returns its exit status.
+int run_job(const Job& job, const RunCommand& run) {
   report_crashes();
   set_thread_count(1);
   set_log_level(job.folder.empty() ? LogLevel::warning : LogLevel::info);
   int status = exit_failure;
   try {
-    status = job.folder.empty() ? check_cell(job, notes) : make_run(job, notes, run);
+    status = job.folder.empty() ? check_cell(job) : make_run(job, run);
   } catch (const std::exception& failure) {
     std::fprintf(stderr, "error: %s\n", failure.what());  // fmt would throw on a full disk
     status = dynamic_cast<const InputError*>(&failure) != nullptr ? exit_bad_input : exit_failure;
   }
   std::fflush(nullptr);
-  _exit(status);
-}
-
-/// As a subreaper, this process inherits whatever the child has started and left.
-void end_descendants() {
-  while (waitpid(-1, nullptr, WNOHANG) >= 0) {
-    for (const int process : numbers_in("/proc")) {
-      // "PID (NAME) STATE PARENT ..."
-      const std::string stat = bytes_of(fmt::format("/proc/{}/stat", process)).value_or("");
-      const auto fields = split(std::string_view(stat).substr(stat.rfind(')') + 1), ' ');
-      if (fields.size() > 1 && fields[1] == std::to_string(getpid())) {
-        kill(process, SIGKILL);
-      }
-    }
-    usleep(1000);
-  }
+  return status;
 }
 
 struct Ending {
@@ -146,22 +115,22 @@ struct Ending {
 Ending await(pid_t child, const sigset_t& signals) {
   Ending ending;
   const Stopwatch watch;
-  int status = 0;
-  while (require(waitpid(child, &status, WNOHANG), "waitpid") == 0) {
+  while (!internal::has_ended(child)) {
     if (const int signal = sigwaitinfo(&signals, nullptr); signal > 0 && signal != SIGCHLD) {
       ending.was_told_to_stop = true;
       kill(child, SIGKILL);
     }
   }
+  const internal::Termination termination = internal::wait_for(child);
+  ending.exit_status = termination.exit_status;
+  ending.signal = termination.signal;
   ending.wall_seconds = watch.seconds();
-  end_descendants();
+  internal::kill_descendants();
   // A signal to the whole group may have ended the child before it was noticed here.
   const timespec at_once{};
   for (int signal = 0; (signal = sigtimedwait(&signals, nullptr, &at_once)) > 0;) {
     ending.was_told_to_stop |= signal != SIGCHLD;
   }
-  ending.exit_status = WIFEXITED(status) ? WEXITSTATUS(status) : -1;
-  ending.signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
   rusage usage{};
   getrusage(RUSAGE_CHILDREN, &usage);
   ending.cpu_seconds = static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
@@ -169,7 +138,7 @@ Ending await(pid_t child, const sigset_t& signals) {
   return ending;
 }
 
-Reply settle_check(const Ending& ending) {
+Reply reply_for_check(const Ending& ending) {
   if (ending.was_told_to_stop) {
     return {.kind = Kind::interrupted};
   }
@@ -184,7 +153,7 @@ Reply settle_check(const Ending& ending) {
   return reply;
 }
 
-Reply settle_run(const Job& job, const Ending& ending) {
+Reply reply_for_run(const Job& job, const Ending& ending) {
   if (ending.note) {
     return *ending.note;
   }
@@ -206,7 +175,8 @@ Reply settle_run(const Job& job, const Ending& ending) {
                         ending.signal == SIGKILL || ending.signal == SIGTERM ||
                         ending.signal == SIGINT || ending.signal == SIGHUP;
   }
-  row->failure = printable(row->failure.substr(0, std::min<size_t>(row->failure.find('\n'), 500)));
+  row->failure = printable(
+      row->failure.substr(0, std::min<size_t>(row->failure.find('\n'), max_failure_bytes)));
   row->numbers[quantity("wall_seconds")] = ending.wall_seconds;
   row->numbers[quantity("cpu_seconds")] = ending.cpu_seconds;
   write_row(job.folder, *row);
@@ -220,7 +190,7 @@ int open_folder(const Job& job) {
     throw InputError({study}, "the experiment's folder is gone, or not every machine sees it.",
                      "Choose a folder on a file system that all machines share.");
   }
-  // First, so that what a kill leaves of the folder cannot pass for a finished run.
+  // The result goes first, so that a half-removed folder cannot pass for a finished run.
   fs::remove(job.folder + "/result.json");
   fs::remove_all(job.folder);
   write_start(job);
@@ -228,31 +198,30 @@ int open_folder(const Job& job) {
   return require(open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666), path.c_str());
 }
 
-Reply keep(const Job& job, const sigset_t& signals, const RunCommand& run) {
+Reply supervise(const Job& job, const sigset_t& signals, const RunCommand& run) {
   const bool is_check = job.folder.empty();
   const int log_file =
       is_check ? require(memfd_create("log", MFD_CLOEXEC), "memfd_create") : open_folder(job);
   const int notes = require(memfd_create("notes", MFD_CLOEXEC), "memfd_create");
-  const pid_t keeper = getpid();
-  const pid_t child = require(fork(), "fork");
-  if (child == 0) {
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    if (getppid() != keeper) {
-      _exit(exit_interrupted);
-    }
-    be_child(job, log_file, notes, run);
-  }
+  const int no_input = open("/dev/null", O_RDONLY | O_CLOEXEC);
+  // The channel displaces the folder's lock, which the child must not hold.
+  const internal::ForkOptions options{
+      .files = {.input = no_input, .output = log_file, .errors = log_file, .channel = notes},
+      .signals = internal::ChildSignals::unblocked,
+      .dies_with_parent = true};
+  const pid_t child =
+      require(internal::fork_child(options, [&] { return run_job(job, run); }), "fork");
   Ending ending = await(child, signals);
   ending.log = contents_of(log_file);
   if (const std::string note = contents_of(notes); !note.empty()) {
     ending.note = decode_reply(note);
   }
-  return is_check ? settle_check(ending) : settle_run(job, ending);
+  return is_check ? reply_for_check(ending) : reply_for_run(job, ending);
 }
 
 }  // namespace
 
-void keep_job(int experiment_process, const RunCommand& run) {
+void supervise_job(int experiment_process, const RunCommand& run) {
   sigset_t signals;
   sigemptyset(&signals);
   for (const int signal : {SIGCHLD, SIGINT, SIGTERM, SIGHUP}) {
@@ -264,20 +233,15 @@ void keep_job(int experiment_process, const RunCommand& run) {
   }
   sigprocmask(SIG_BLOCK, &signals, nullptr);
   prctl(PR_SET_NAME, "gridbrace");
-  prctl(PR_SET_CHILD_SUBREAPER, 1);
-  prctl(PR_SET_PDEATHSIG, SIGTERM);
-  if (getppid() != experiment_process) {
+  internal::adopt_orphans();
+  if (!internal::signal_on_death_of(experiment_process, SIGTERM)) {
     return;
   }
-  for (const int descriptor : numbers_in("/proc/self/fd")) {
-    if (descriptor > keeper_lock_descriptor) {
-      close(descriptor);  // such as MPI's
-    }
-  }
+  closefrom(internal::channel_descriptor + 1);  // such as the sockets of MPI
   const Job job = decode_job(contents_of(STDIN_FILENO));
   Reply reply;
   try {
-    reply = keep(job, signals, run);
+    reply = supervise(job, signals, run);
   } catch (const InputError& failure) {
     reply = {.kind = Kind::bad_input, .message = failure.what()};
   } catch (const std::exception& failure) {
