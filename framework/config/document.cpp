@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <map>
 
+#include "config/yaml_budget.hpp"
 #include "support/input_limits.hpp"
 #include "support/installation.hpp"
 #include "support/log.hpp"
@@ -71,7 +72,8 @@ void check_format(const Node& root, std::string_view format) {
 
 /// `chain` holds the files that extend this one.
 Node load_chain(const std::string& path, std::string_view format, InputFiles& files,
-                const Location& named_at, const Merger& merge, std::vector<std::string>& chain) {
+                const Location& named_at, const Merger& merge, std::vector<std::string>& chain,
+                YamlBudget& budget) {
   if (std::find(chain.begin(), chain.end(), path) != chain.end()) {
     std::string cycle;
     for (const std::string& link : chain) {
@@ -87,7 +89,8 @@ Node load_chain(const std::string& path, std::string_view format, InputFiles& fi
                      "Join some of the files.");
   }
   chain.push_back(path);
-  Node root = parse_yaml(files.read(path, named_at), {display_path(path), 1}, folder_of(path));
+  Node root =
+      parse_yaml(files.read(path, named_at), {display_path(path), 1}, folder_of(path), budget);
   if (!root.is_map()) {
     throw InputError(root.where,
                      is_null(root) ? "the file is empty." : "the file is not a YAML map of keys.",
@@ -97,7 +100,7 @@ Node load_chain(const std::string& path, std::string_view format, InputFiles& fi
   Node merged;
   if (const Node* parent = root.find("extends")) {
     merged = load_chain(find_document(*parent, kind_of(format)), format, files, parent->where,
-                        merge, chain);
+                        merge, chain, budget);
   }
   check_blank_keys(root, merged);
   std::erase_if(root.children, [](const Node& entry) { return entry.key == "extends"; });
@@ -130,7 +133,7 @@ Node* leading_entry(Node& map, std::string_view path) {
   return best;
 }
 
-/// Else a slip in a unit's name would make a new unit, and the error would be about that one.
+/// Otherwise a name in the wrong case would create a new unit, and the error would be about that.
 void refuse_other_spelling(const Node& map, std::string_view name, const Location& where) {
   for (const Node& entry : map.children) {
     if (lower_case(entry.key) == lower_case(name)) {
@@ -250,7 +253,8 @@ Node load_document(const std::string& path, std::string_view format, InputFiles&
                    const Location& named_at, const Merger& merge) {
   std::vector<std::string> chain;
   const std::string file = find_document(path, kind_of(format), "", named_at);
-  Node root = load_chain(file, format, files, named_at, merge, chain);
+  YamlBudget budget;
+  Node root = load_chain(file, format, files, named_at, merge, chain, budget);
   if (root.find("format") == nullptr) {
     throw InputError(root.where, "the key \"format\" is missing.",
                      fmt::format("Start the file with \"format: {}\".", format));
@@ -259,7 +263,7 @@ Node load_document(const std::string& path, std::string_view format, InputFiles&
 }
 
 Override parse_override(std::string_view assignment) {
-  // Every item of a list keeps a copy of its place.
+  // The text is shortened because every item of a list keeps a copy of its place.
   constexpr size_t longest_shown = 200;
   const Location where{fmt::format("--set {}{}", assignment.substr(0, longest_shown),
                                    assignment.size() > longest_shown ? "..." : "")};

@@ -25,12 +25,12 @@ std::string subject(const Node& node) {
                    fmt::format("{} must be {}, but is {}.", subject(node), wanted, found), remedy);
 }
 
-void check_range(const Node& node, double value, Range range) {
+void check_range(const Node& node, double value, Range range, std::string_view advice = "") {
   if (value < range.minimum) {
-    mismatch(node, fmt::format("at least {}", range.minimum), "Raise it, or check its unit.");
+    mismatch(node, fmt::format("at least {}", range.minimum), fmt::format("Raise it{}.", advice));
   }
   if (value > range.maximum) {
-    mismatch(node, fmt::format("at most {}", range.maximum), "Lower it, or check its unit.");
+    mismatch(node, fmt::format("at most {}", range.maximum), fmt::format("Lower it{}.", advice));
   }
 }
 
@@ -110,7 +110,7 @@ double Node::as_number(Range range) const {
   if (!value) {
     mismatch(*this, "a finite number", "Write it like 1.5, with a decimal point and no unit.");
   }
-  check_range(*this, *value, range);
+  check_range(*this, *value, range, ", or check its unit");
   return *value;
 }
 

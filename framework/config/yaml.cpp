@@ -12,6 +12,7 @@
 #include <sstream>
 
 #include "config/document.hpp"
+#include "config/yaml_budget.hpp"
 #include "support/encoding.hpp"
 #include "support/input_limits.hpp"
 #include "support/text.hpp"
@@ -31,6 +32,61 @@ InputError too_many_values(const Location& where) {
                       "{} MiB.",
                       input_limits::yaml_values, input_limits::yaml_bytes >> 20U),
           "Use fewer aliases, and keep long series in a CSV file."};
+}
+
+void check_budget(const YamlBudget& budget, size_t bytes, size_t values, const Location& where) {
+  if (bytes > budget.bytes || values > budget.values) {
+    throw InputError(
+        where,
+        fmt::format("together with the files that extend it, this file exceeds the limit of {} "
+                    "values or {} MiB.",
+                    input_limits::extends_values, input_limits::extends_bytes >> 20U),
+        "Keep long series in a CSV file.");
+  }
+}
+
+/// An upper bound on the quoted texts, comments, anchors, aliases, tags, explicit keys, directives
+/// and document markers. With these, tokens can follow each other without a comma.
+size_t count_marks(std::string_view text) {
+  size_t quotes = 0;
+  size_t others = 0;
+  char previous = '\n';
+  for (size_t at = 0; at < text.size(); previous = text[at++]) {
+    const char letter = text[at];
+    if (letter == '"' || letter == '\'') {
+      ++quotes;
+    } else if (std::string_view("#&*!?%").find(letter) != std::string_view::npos) {
+      others += letter != previous ? 1 : 0;  // a ruler in a comment counts once
+    } else if (previous == '\n' || previous == '\r') {
+      others += text.substr(at, 3) == "---" || text.substr(at, 3) == "..." ? 1 : 0;
+    }
+  }
+  return quotes / 2 + others;
+}
+
+/// yaml-cpp keeps all tokens between two brackets in memory before it reports the first value or
+/// syntax error. So the characters that can start a token are counted first.
+void check_text_size(std::string_view text, const Location& origin, const YamlBudget& budget) {
+  if (text.size() > input_limits::yaml_bytes) {
+    throw InputError(
+        origin,
+        fmt::format("this YAML file exceeds the limit of {} MiB.", input_limits::yaml_bytes >> 20U),
+        "Keep long series in a CSV file.");
+  }
+  const auto separators = static_cast<size_t>(std::ranges::count_if(text, [](char letter) {
+    return letter == '[' || letter == '{' || letter == ',' || letter == ':';
+  }));
+  if (separators > input_limits::yaml_values) {
+    throw too_many_values(origin);
+  }
+  if (count_marks(text) > input_limits::yaml_marks) {
+    throw InputError(origin,
+                     fmt::format("this YAML file exceeds the limit of {} quoted texts, comments, "
+                                 "anchors, aliases and tags.",
+                                 input_limits::yaml_marks),
+                     "Look for missing commas, and keep long series in a CSV file.");
+  }
+  check_budget(budget, text.size(), separators, origin);
 }
 
 /// yaml-cpp gives the escapes \_ and \N as their Latin-1 bytes, which are not UTF-8.
@@ -54,8 +110,8 @@ class TreeBuilder : public YAML::EventHandler {
  public:
   /// A path on the command line may be in any encoding, and then must keep its bytes.
   TreeBuilder(std::string_view text, const Location& origin, const std::string& directory,
-              bool is_utf8)
-      : text_(text), origin_(origin), directory_(directory), is_utf8_(is_utf8) {
+              bool is_utf8, YamlBudget& budget)
+      : text_(text), origin_(origin), directory_(directory), is_utf8_(is_utf8), budget_(budget) {
     root_ = make(Node::Type::null, YAML::Mark());
   }
 
@@ -121,6 +177,9 @@ class TreeBuilder : public YAML::EventHandler {
     if (++values_ > input_limits::yaml_values || copied_bytes_ > input_limits::yaml_bytes) {
       throw too_many_values(where);
     }
+    check_budget(budget_, bytes, 1, where);
+    budget_.bytes -= bytes;
+    --budget_.values;
   }
 
   void charge_copy(const Node& node, size_t depth, const Location& where) {
@@ -194,6 +253,7 @@ class TreeBuilder : public YAML::EventHandler {
   const Location& origin_;
   const std::string& directory_;
   bool is_utf8_;
+  YamlBudget& budget_;
   size_t values_ = 0;
   size_t copied_bytes_ = 0;
   std::vector<Open> open_;
@@ -263,28 +323,23 @@ std::string yaml_flow(const Node& node) {
 }
 
 Node parse_yaml(std::string_view text, const Location& origin, const std::string& directory) {
-  if (text.size() > input_limits::yaml_bytes) {
-    throw InputError(
-        origin,
-        fmt::format("this YAML file exceeds the limit of {} MiB.", input_limits::yaml_bytes >> 20U),
-        "Keep long series in a CSV file.");
-  }
-  // yaml-cpp holds all that is in brackets in memory before it reports the first value.
-  const auto starts_value = [](char letter) {
-    return letter == '[' || letter == '{' || letter == ',' || letter == ':';
-  };
-  if (static_cast<size_t>(std::ranges::count_if(text, starts_value)) > input_limits::yaml_values) {
-    throw too_many_values(origin);
-  }
+  YamlBudget budget;
+  return parse_yaml(text, origin, directory, budget);
+}
+
+Node parse_yaml(std::string_view text, const Location& origin, const std::string& directory,
+                YamlBudget& budget) {
+  check_text_size(text, origin, budget);
+  budget.bytes -= text.size();
   const bool is_utf8 = valid_utf8_length(text) == text.size();
   std::istringstream stream{std::string(text)};
   try {
     YAML::Parser parser(stream);
-    TreeBuilder first(text, origin, directory, is_utf8);
+    TreeBuilder first(text, origin, directory, is_utf8, budget);
     parser.HandleNextDocument(first);
-    TreeBuilder second(text, origin, directory, is_utf8);
+    TreeBuilder second(text, origin, directory, is_utf8, budget);
     parser.HandleNextDocument(second);
-    TreeBuilder third(text, origin, directory, is_utf8);
+    TreeBuilder third(text, origin, directory, is_utf8, budget);
     if (const Node extra = second.take();
         extra.type != Node::Type::null || parser.HandleNextDocument(third)) {
       throw InputError(extra.where, "more follows the end of the YAML document.",

@@ -1,3 +1,4 @@
+#include "config/yaml_budget.hpp"
 #include "readers/support.hpp"
 #include "support/encoding.hpp"
 #include "support/input_limits.hpp"
@@ -106,6 +107,35 @@ TEST_CASE("faulty or excessive YAML is refused") {
     bomb += name + ": &" + name + " [" + repeated("*a" + std::to_string(i - 1) + " ,", 9) + "]\n";
   }
   check_refused([&] { return yaml(bomb); }, {"aliases"});
+}
+
+TEST_CASE("millions of tokens without commas are refused before they are parsed") {
+  for (const char* token : {"\"\" ", "''", "&a ", "*a ", "! ", "? ", "a #\n", "\n---", "\n%a"}) {
+    CAPTURE(token);
+    const std::string text = "[" + repeated(token, input_limits::yaml_marks + 2) + "]";
+    check_refused([&] { return yaml(text); }, {"limit of 2000000 quoted texts"});
+  }
+  const std::string ruler = repeated("#", 1000) + repeated("*", 1200) + "\n";
+  CHECK(yaml(repeated(ruler, 1000) + "a: 1").at("a").as_number() == 1);
+}
+
+TEST_CASE("the files of a chain of extends share a limit") {
+  const auto parse = [](const std::string& text, YamlBudget budget) {
+    (void)parse_yaml(text, {"a.yaml", 1}, "/data", budget);
+    return budget;
+  };
+  CHECK(parse("[1, 2]", {.bytes = 10}).bytes == 4);
+  check_refused([&] { return parse("[1, 2]", {.bytes = 5}); }, {"files that extend it"});
+  check_refused([&] { return parse(repeated("- 1\n", 20), {.values = 10}); }, {"that extend it"});
+
+  // Aliases make 15 MiB of text in each file.
+  const std::string large =
+      "\na: &a " + repeated("x", 1 << 16) + "\nb: [" + repeated("*a,", 230) + "]";
+  const Scratch scratch;
+  scratch.write("1", "format: test/1" + large);
+  CHECK(load(scratch.write("2", "extends: 1" + large)).at("b").as_list().size() == 230);
+  check_refused([&] { return load(scratch.write("3", "extends: 2" + large)); },
+                {"1:3: together with the files that extend it", "32 MiB"});
 }
 
 TEST_CASE("extends merges maps, replaces lists and removes null keys") {
