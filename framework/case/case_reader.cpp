@@ -71,7 +71,8 @@ void check_units(const Node& root, const Node& sections, size_t steps) {
   }
 }
 
-/// The branch's name is the rest of the path, whatever dots it holds.
+/// Adds the key that a --set of a branch's rating names. The branch's name may hold dots, which
+/// would otherwise be read as further levels of the path.
 void make_room_for_rating(Node& root, const Override& change) {
   constexpr std::string_view prefix = "branch_ratings_mva.";
   if (change.path.starts_with(prefix) && change.value.type != Node::Type::null) {

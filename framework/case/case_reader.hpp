@@ -23,8 +23,8 @@ struct LoadedCase {
 /// The keys at the top of a case file.
 [[nodiscard]] std::vector<std::string> case_keys();
 
-/// The paths of `overrides` start inside the case ("generators.DG1.max_mw"). `named_at` is blamed
-/// if the file is missing. Throws InputError.
+/// The paths of `overrides` start inside the case ("generators.DG1.max_mw"). If the file is
+/// missing, the error points at `named_at`. Throws InputError.
 [[nodiscard]] LoadedCase read_case(const std::string& path, const std::vector<Override>& overrides,
                                    InputFiles& files, const Location& named_at = {});
 

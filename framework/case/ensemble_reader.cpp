@@ -15,7 +15,8 @@
 namespace gridbrace {
 namespace {
 
-/// Each half needs enough members for a variance.
+/// One half of the members guides the search and the other checks it. Each needs enough of them to
+/// estimate a variance.
 constexpr size_t min_members = 10;
 
 /// A column of values, and the sources that it is for.
@@ -70,7 +71,7 @@ class EnsembleReader {
     log(LogLevel::warning, fmt::format("{}: {}.", where.text(), what));
   }
 
-  /// They may lie outside the horizon. A `step` column counts from 0 or 1.
+  /// Each row's step, which may lie outside the horizon. A `step` column counts from 0 or 1.
   [[nodiscard]] std::vector<int64_t> steps_of_rows() const {
     const std::optional<size_t> column = table_.find("step");
     if (!column) {
@@ -238,7 +239,8 @@ class EnsembleReader {
     return false;
   }
 
-  /// A mistyped name would leave its forecast without error, and the claim too good.
+  /// Refuses a column of numbers that is not used. A mistyped name would leave its forecast without
+  /// error, and so overstate the share that survives.
   void check_all_used(const std::vector<EnsembleColumn>& columns) const {
     std::set<std::optional<size_t>> used{member_column_, table_.find("step"), table_.find("time")};
     for (const EnsembleColumn& column : columns) {
@@ -279,11 +281,12 @@ class EnsembleReader {
       is_stated[column.sources.front()] = column.sources.size() == 1;
     }
     std::vector<std::string> names;
+    std::set<std::string> listed;
     for (size_t source = 0; source < sources_.size(); ++source) {
       const std::string kind = sources_[source].is_load ? "load_" : "renewables_";
       for (const std::string& name : {kind + "mw", kind + "factor", sources_[source].name + ".mw",
                                       sources_[source].name + ".factor"}) {
-        if (!is_stated[source] && std::ranges::count(names, name) == 0) {
+        if (!is_stated[source] && listed.insert(name).second) {
           names.push_back(name);
         }
       }
@@ -304,7 +307,8 @@ class EnsembleReader {
                         remedy);
   }
 
-  /// The sources share a sum by their forecasts, and plants that have none by their ratings.
+  /// A sum is shared among its sources in proportion to their forecasts or, if plants have none, to
+  /// their ratings.
   void fill_in(const EnsembleColumn& column, const Cell& cell, Realisation& member) {
     const bool is_load = sources_[column.sources.front()].is_load;
     double forecast_mw = 0;

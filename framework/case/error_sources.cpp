@@ -8,7 +8,8 @@ namespace {
 
 constexpr const char* ungrouped_name = "(no group)";
 
-/// Buses in no group keep their nominal load in the forecast, but err like any other.
+/// Buses in no group keep their nominal load in the forecast, but have forecast errors like any
+/// other.
 std::vector<LoadGroup> groups_of_all_loads(const Case& grid_case) {
   const std::vector<Bus>& buses = grid_case.network.buses;
   std::vector<bool> grouped(buses.size());
@@ -61,10 +62,10 @@ bool counts_in_balance(const Case& grid_case, int bus) {
 void add_load_error(auto& sums, double scale_mw, const Series& profile, const Series& factor,
                     bool sheddable) {
   for (size_t step = 0; step < profile.size(); ++step) {
-    const double more_mw = scale_mw * profile[step] * (factor[step] - 1);
-    sums.load_mw[step] += more_mw;
+    const double error_mw = scale_mw * profile[step] * (factor[step] - 1);
+    sums.load_mw[step] += error_mw;
     if (sheddable && !sums.sheddable_mw.empty()) {
-      sums.sheddable_mw[step] += more_mw;
+      sums.sheddable_mw[step] += error_mw;
     }
   }
 }
@@ -111,8 +112,8 @@ void realise_renewables(Case& grid_case, const std::vector<Series>& values) {
        Renewable & unit : grid_case.renewables) {
     const Series& wanted_mw = values[source++];
     for (size_t step = 0; step < unit.output_mw.size(); ++step) {
-      const double most_mw = max_output_mw(unit, step);
-      const double output_mw = std::clamp(wanted_mw[step], -most_mw, most_mw);
+      const double max_mw = max_output_mw(unit, step);
+      const double output_mw = std::clamp(wanted_mw[step], -max_mw, max_mw);
       grid_case.renewables_mw[step] += output_mw - unit.output_mw[step];
       unit.output_mw[step] = output_mw;
     }
@@ -164,8 +165,11 @@ double max_output_mw(const Renewable& unit, size_t step) {
 
 Case with_realisation(Case grid_case, const Realisation& realisation) {
   grid_case.deviations = {{.name = realisation.name}};
-  grid_case.individual_loads.empty() ? realise_load_groups(grid_case, realisation.values)
-                                     : realise_individual_loads(grid_case, realisation.values);
+  if (grid_case.individual_loads.empty()) {
+    realise_load_groups(grid_case, realisation.values);
+  } else {
+    realise_individual_loads(grid_case, realisation.values);
+  }
   realise_renewables(grid_case, realisation.values);
   return grid_case;
 }

@@ -1,4 +1,4 @@
-/// The forecasts of a case that may err, and the case as it is when they do.
+/// The uncertain forecasts of a case, and the case under one realisation of their errors.
 #pragma once
 
 #include <gridbrace/case.hpp>
@@ -19,7 +19,7 @@ struct ErrorSource {
 /// The name of the only deviation of a drawn case, which changes nothing.
 inline constexpr const char* drawn_deviation = "drawn";
 
-/// A course that the horizon may take.
+/// One outcome of all uncertain forecasts over the horizon.
 struct Realisation {
   /// By source and step: for a load the factor on its P and Q, and for a renewable its MW, since
   /// that may be above 0 where the forecast is not.
@@ -27,7 +27,7 @@ struct Realisation {
   std::string name = drawn_deviation;
 };
 
-/// The one without any error.
+/// The realisation without any error.
 [[nodiscard]] Realisation as_forecast(const std::vector<ErrorSource>& sources);
 
 /// The most that a plant can give: what its rating leaves beside the reactive power that it holds,

@@ -14,7 +14,11 @@ namespace {
 
 using SourceKind = SourceDetails::Kind;
 
-/// A word in a unit's type or name that tells what it is. One that ends in * may go on.
+/// The rating of a unit whose file states none, per MW of its power: power factors of 0.8 and 0.91.
+constexpr double generator_mva_per_mw = 1.25;
+constexpr double inverter_mva_per_mw = 1.1;
+
+/// A word in a unit's type or name that tells what it is. With a * it matches as a prefix.
 struct KindWord {
   std::string_view word;
   bool is_dispatchable;
@@ -32,7 +36,7 @@ constexpr KindWord kind_words[] = {
     {"river", false}, {"res", false}};
 // clang-format on
 
-const KindWord* telling_word(const std::string& text) {
+const KindWord* find_kind_word(const std::string& text) {
   std::string letters = lower_case(text);
   std::ranges::replace_if(
       letters, [](char letter) { return !is_letter(letter); }, ' ');
@@ -51,7 +55,7 @@ const KindWord* telling_word(const std::string& text) {
 void classify(const Source& source, const SourceDetails& details, FileUnit& unit) {
   // pandapower also uses the type for how the phases are connected.
   const bool has_type = !details.type.empty() && details.type != "wye" && details.type != "delta";
-  const KindWord* told = telling_word(has_type ? details.type : details.name);
+  const KindWord* told = find_kind_word(has_type ? details.type : details.name);
   unit.kind = has_type ? details.type : source.name.substr(0, source.name.find(' '));
   if (details.kind == SourceKind::storage) {
     unit.section = "storages";
@@ -138,12 +142,12 @@ double apparent_mva(const Source& source) {
 /// The file's rating, unless the file itself has the unit above it.
 double rating_for(double needed_mva, double unstated_mva, const SourceDetails& details,
                   FileUnitKeys& keys) {
-  constexpr double least_rating_mva = 1e-6;
+  constexpr double min_rating_mva = 1e-6;
   const double stated_mva = stated_or(details.rating_mva, std::max(unstated_mva, needed_mva));
   if (stated_mva < needed_mva * (1 - 1e-9)) {
     keys.notes.emplace_back("rating_mva is raised to the power that the file gives it");
   }
-  return std::max({stated_mva, needed_mva, least_rating_mva});
+  return std::max({stated_mva, needed_mva, min_rating_mva});
 }
 
 FileUnitKeys generator_keys(const Source& source, const SourceDetails& details, double small_mw) {
@@ -167,7 +171,8 @@ FileUnitKeys generator_keys(const Source& source, const SourceDetails& details, 
     keys.notes.emplace_back("the range on the other side of 0 MW is left out");
   }
   const ReactiveRange range(source, details);
-  const double ample_mva = std::max(1.25 * max_mw, std::hypot(max_mw, range.largest_mvar(0)));
+  const double ample_mva =
+      std::max(generator_mva_per_mw * max_mw, std::hypot(max_mw, range.largest_mvar(0)));
   const double rating_mva =
       rating_for(source.p_mw < 0 ? 0 : apparent_mva(source),
                  ample_mva > 0 ? rounded_up(ample_mva) : small_mw, details, keys);
@@ -191,13 +196,13 @@ FileUnitKeys storage_keys(const Source& source, const SourceDetails& details, do
   const double rating_mva =
       rating_for(std::max({charge_mw, discharge_mw, apparent_mva(source)}),
                  std::hypot(std::max(charge_mw, discharge_mw), source.q_mvar), details, keys);
-  // A case counts only the usable energy, above the least level.
+  // A case counts only the usable energy, above the minimum state of charge.
   const double full_mwh = stated_or(details.capacity_mwh, 0);
-  const double least_mwh = std::clamp(details.min_mwh.value_or(0), 0.0, full_mwh);
-  const double capacity_mwh = full_mwh > 0 ? full_mwh - least_mwh : usual_hours * discharge_mw;
+  const double min_mwh = std::clamp(details.min_mwh.value_or(0), 0.0, full_mwh);
+  const double capacity_mwh = full_mwh > 0 ? full_mwh - min_mwh : usual_hours * discharge_mw;
   const bool has_level = full_mwh > 0 && details.level_percent;
   const double initial_mwh =
-      has_level ? std::clamp(*details.level_percent / 100 * full_mwh - least_mwh, 0.0, capacity_mwh)
+      has_level ? std::clamp(*details.level_percent / 100 * full_mwh - min_mwh, 0.0, capacity_mwh)
                 : capacity_mwh / 2;
   if (!has_level) {
     keys.notes.emplace_back(
@@ -224,7 +229,8 @@ FileUnitKeys renewable_keys(const Source& source, const SourceDetails& details) 
       std::max({details.unscaled_mw.value_or(0), source.p_mw,
                 details.kind == SourceKind::generator ? stated_or(details.max_mw, 0) : 0});
   const ReactiveRange range(source, details);
-  const double ample_mva = std::max(1.1 * peak_mw, std::hypot(peak_mw, range.largest_mvar(0)));
+  const double ample_mva =
+      std::max(inverter_mva_per_mw * peak_mw, std::hypot(peak_mw, range.largest_mvar(0)));
   const double rating_mva = rating_for(apparent_mva(source), ample_mva, details, keys);
   keys.profile_scale = peak_mw > 0 ? source.p_mw / peak_mw : 0;
   keys.yaml = fmt::format(
@@ -244,11 +250,12 @@ double rounded_up(double value) {
 
 double small_unit_mw(const Network& network) {
   constexpr double share_of_load = 0.075;
+  constexpr double min_mw = 1e-3;
   double load_mva = 0;
   for (const Bus& bus : network.buses) {
     load_mva += std::hypot(bus.load_mw, bus.load_mvar);
   }
-  return rounded_up(std::max(share_of_load * load_mva, 1e-3));
+  return rounded_up(std::max(share_of_load * load_mva, min_mw));
 }
 
 std::vector<std::string> source_names(const NetworkFile& file) {

@@ -33,14 +33,15 @@ struct FileUnit {
 struct FileUnitKeys {
   std::string yaml;          ///< a map on one line; empty if it is nothing but a load
   double profile_scale = 1;  ///< turns its embedded profile into shares of max_mw or peak_mw
-  /// What had to be guessed, changed or left out. Each continues "For the unit NAME,".
+  /// What had to be guessed, changed or left out. Each completes a sentence that starts with
+  /// "For the unit NAME,".
   std::vector<std::string> notes = {};
 };
 /// `small_mw` stands in for a size that the file does not state.
 [[nodiscard]] FileUnitKeys keys_of(const NetworkFile& file, const FileUnit& unit, double small_mw);
 [[nodiscard]] double small_unit_mw(const Network& network);
 
-/// Up to two significant digits, so that a placeholder looks like one.
+/// Rounds up to two significant digits, so that a placeholder looks like one.
 [[nodiscard]] double rounded_up(double value);
 
 }  // namespace gridbrace

@@ -12,7 +12,7 @@
 namespace gridbrace {
 namespace {
 
-/// Goes by the name, since other switches may have made either end one with further buses.
+/// It compares names, since other switches may have merged either end with further buses.
 bool is_switch_between(const Branch& branch, int64_t bus, int64_t other) {
   const std::string name = branch.name.substr(0, branch.name.find('#'));
   return name == fmt::format("switch {}-{}", bus, other) ||
@@ -126,6 +126,7 @@ int NetworkIndex::branch_by_name(const Node& name, const std::string& owner) con
     const Branch& branch = branches[index];
     // A bare number is more likely half of [from, to] than a name.
     if (!branch.label.empty() && (name.is_quoted || !parse_number(name.scalar)) &&
+        name.scalar.ends_with(branch.label) &&
         (name.scalar == branch.label ||
          name.scalar == kind_in_words(branch.kind) + (" " + branch.label))) {
       labelled.push_back(index);
@@ -258,7 +259,17 @@ int NetworkIndex::branch_by_ends(const Node& ends, const std::string& owner,
                                  neighbours.empty() ? "none" : neighbours));
   }
   if (items.size() == 3) {
-    return parallel[items[2].as_integer({1, static_cast<double>(parallel.size())}) - 1];
+    const int64_t circuit = items[2].as_integer();
+    if (circuit < 1 || circuit > std::ssize(parallel)) {
+      throw InputError(
+          items[2].where,
+          fmt::format("{} names circuit {} of the line [{}], but {} has {} between these buses.",
+                      owner, circuit, pair, file_,
+                      parallel.size() == 1 ? "only one" : std::to_string(parallel.size())),
+          parallel.size() == 1 ? fmt::format("Write [{}].", pair)
+                               : fmt::format("Use a number from 1 to {}.", parallel.size()));
+    }
+    return parallel[circuit - 1];
   }
   if (fitting.size() > 1) {
     throw InputError(

@@ -14,7 +14,8 @@ namespace {
 
 constexpr int dead_bus = -1;
 
-/// As connected_parts. A tie line that every outage closes is never judged open, so it joins too.
+/// The connected parts of the network. A tie line that every outage closes is never judged open, so
+/// it counts as in service.
 std::vector<int> intact_components(const Case& grid_case) {
   const std::vector<Branch>& branches = grid_case.network.branches;
   std::vector<size_t> closings(branches.size());
@@ -160,7 +161,11 @@ void sum_loads(Case& grid_case, size_t index) {
     }
   };
   for (const IndividualLoad& load : grid_case.individual_loads) {
-    add(grid_case.is_in_part(load.bus, index) ? 1 : 0, load.p_mw, load.sheddable);
+    if (grid_case.is_in_part(load.bus, index)) {
+      add(1, load.p_mw, load.sheddable);
+    } else if (load.sheddable) {
+      part.sheddable_mw.resize(load.p_mw.size());  // every part has this series, or none has
+    }
   }
   if (grid_case.individual_loads.empty()) {
     for (const LoadGroup& group : grid_case.loads) {

@@ -20,7 +20,7 @@ inline constexpr const char* simbench_time_zone = "Europe/Berlin";
 /// The same date and time in another year. A 29 February that it lacks becomes the 28th.
 [[nodiscard]] int64_t in_year(int64_t clock_s, int year);
 
-/// All of it throws InputError.
+/// Its constructor and its look-ups throw InputError.
 class NetworkProfiles {
  public:
   /// Whether a case asks for the profiles, by its key `network_profiles`.

@@ -36,7 +36,7 @@ bool was_removed(const Node& map, const std::string& key) {
 }
 
 /// Each key of `layer` replaces the unit's. A way to set reactive power replaces any other.
-void lay_over(Node& unit, const Node* layer) {
+void apply_layer(Node& unit, const Node* layer) {
   if (layer == nullptr) {
     return;
   }
@@ -69,13 +69,13 @@ std::vector<bool> connected_sources(const NetworkIndex& index, std::vector<Conne
 
 void warn_of_ignored_sources(const Node& root, const NetworkFile& file,
                              const std::vector<bool>& is_used) {
-  constexpr size_t most_listed = 8;
+  constexpr size_t max_listed = 8;
   std::string list;
   size_t count = 0;
   for (size_t i = 0; i < is_used.size(); ++i) {
     const Source& source = file.network.sources[i];
     const SourceDetails& details = file.details[i];
-    if (!is_used[i] && ++count <= most_listed) {
+    if (!is_used[i] && ++count <= max_listed) {
       list += fmt::format("{}{}{} at bus {} ({:g} MW)", count > 1 ? ", " : "", source.name,
                           details.name.empty() ? "" : " " + in_quotes(details.name), details.bus_id,
                           source.p_mw + 0.0);
@@ -86,17 +86,16 @@ void warn_of_ignored_sources(const Node& root, const NetworkFile& file,
         fmt::format("{}: the case ignores {} generator, storage or other infeed of the network "
                     "file: {}{}. {}Declare an external grid under grid.connections, or set "
                     "ignore_network_units: true.",
-                    root.at("network").where.text(), count, list,
-                    count > most_listed ? ", ..." : "",
+                    root.at("network").where.text(), count, list, count > max_listed ? ", ..." : "",
                     root.find("network_units") == nullptr
                         ? "Take its units with network_units, as gridbrace init does. "
                         : ""));
   }
 }
 
-class UnitTaker {
+class UnitImporter {
  public:
-  UnitTaker(const Node& root, const std::vector<Override>& changes, const NetworkFile& file)
+  UnitImporter(const Node& root, const std::vector<Override>& changes, const NetworkFile& file)
       : root_(root),
         setting_(root.at("network_units")),
         changes_(changes),
@@ -145,7 +144,7 @@ class UnitTaker {
     warn_of(unknown_kinds);
   }
 
-  /// Once all changes are in, drops the file's values that others have taken the place of.
+  /// Once all changes are applied, drops the file's values that they have superseded.
   void settle(Node& sections, CaseContext& context) const {
     for (Node& section : sections.children) {
       for (Node& entry : section.children) {
@@ -199,7 +198,8 @@ class UnitTaker {
     return entries != nullptr && entries->is_map() ? entries->find(name) : nullptr;
   }
 
-  /// The case may move a kind, or by naming it there a single unit, to the other section.
+  /// Chooses the unit's section. The case may move a whole kind to the other one, or a single unit
+  /// by naming it there.
   void place(FileUnit& unit) const {
     const bool can_move = unit.section != "storages" && !unit.draws_power;
     const Node* kind = kind_settings(unit);
@@ -249,7 +249,7 @@ class UnitTaker {
            (section != nullptr && was_removed(*section, unit.name));
   }
 
-  /// The null has found its unit after all, so it is no typo.
+  /// Drops the record of a null that removes a unit of the file, or it would be reported as a typo.
   static void forget_removal(const FileUnit& unit, Node& sections) {
     for (Node& section : sections.children) {
       const auto is_its_null = [&](const Node& entry) {
@@ -265,12 +265,12 @@ class UnitTaker {
     const Node* own = own_entry(unit.section, unit.name);
     entry.key = unit.name;
     entry.where = own != nullptr ? own->where : setting_.where;
-    lay_over(entry, setting_.find(unit.section));
-    lay_over(entry, kind_settings(unit));
+    apply_layer(entry, setting_.find(unit.section));
+    apply_layer(entry, kind_settings(unit));
     std::erase_if(entry.children, [](const Node& child) { return child.key == "section"; });
     std::erase_if(entry.unmatched_removals,
                   [](const Node& child) { return child.key == "section"; });
-    lay_over(entry, own);
+    apply_layer(entry, own);
     return entry;
   }
 
@@ -371,9 +371,9 @@ GatheredUnits gather_units(const Node& root, const std::vector<Override>& change
     }
   }
   std::vector<bool> is_used = connected_sources(context.network, connections);
-  std::optional<UnitTaker> taker;
+  std::optional<UnitImporter> importer;
   if (root.find("network_units") != nullptr) {
-    taker.emplace(root, changes, file).take(is_used, gathered);
+    importer.emplace(root, changes, file).take(is_used, gathered);
   }
   for (const Override& change : changes) {
     // A unit that is only a load has no entry for the null to find.
@@ -387,8 +387,8 @@ GatheredUnits gather_units(const Node& root, const std::vector<Override>& change
       gathered.sections.children[i].unmatched_removals.clear();
     }
   }
-  if (taker) {
-    taker->settle(gathered.sections, context);
+  if (importer) {
+    importer->settle(gathered.sections, context);
   }
   if (!root.bool_or("ignore_network_units", false)) {
     warn_of_ignored_sources(root, file, is_used);

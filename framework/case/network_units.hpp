@@ -17,9 +17,9 @@ struct GatheredUnits {
 };
 
 /// The case's own units, and those that it takes from the file as if it inherited them from a base
-/// case. Over a unit's values in the file go the keys for its section, those for its kind, its own
-/// entry and then `changes`. Fills in the context's unit profiles, and warns of the infeeds that
-/// the case ignores. Throws InputError.
+/// case. A unit's values in the file are overridden, in this order, by the keys for its section,
+/// those for its kind, its own entry and `changes`. Fills in the context's unit profiles, and warns
+/// of the infeeds that the case ignores. Throws InputError.
 [[nodiscard]] GatheredUnits gather_units(const Node& root, const std::vector<Override>& changes,
                                          const NetworkFile& file,
                                          const std::vector<Connection>& connections,

@@ -25,7 +25,7 @@ bool lists(const std::vector<int>& indices, int index) {
   return std::ranges::find(indices, index) != indices.end();
 }
 
-/// What the items of an optional list stand for, each once.
+/// The indices of the elements that an optional list names, each once.
 std::vector<int> read_indices(const Node& map, std::string_view key, auto&& index_of) {
   std::vector<int> indices;
   if (const Node* list = map.find(key)) {
@@ -117,16 +117,17 @@ class OutageReader {
   [[nodiscard]] std::vector<int> read_units(const Node& map, const char* key,
                                             const auto& units) const {
     return read_indices(map, key, [&](const Node& item) {
-      const std::vector<std::string> names = names_of(units);
-      const auto found = std::ranges::find(names, item.as_text());
-      if (found == names.end()) {
+      const auto found = std::ranges::find_if(
+          units, [&name = item.as_text()](const auto& unit) { return unit.name == name; });
+      if (found == units.end()) {
+        const std::vector<std::string> names = names_of(units);
         throw InputError(
             item.where,
             fmt::format("{} names {}, which is not among the case's {}.", owner_,
                         in_quotes(item.scalar), key),
             names.empty() ? "The case has none, so remove the name." : suggest(item.scalar, names));
       }
-      return static_cast<int>(found - names.begin());
+      return static_cast<int>(found - units.begin());
     });
   }
 
@@ -225,8 +226,9 @@ void check_count(const Node& section, size_t deviations, size_t outages) {
   }
 }
 
-/// An entry of `waived_steps`: steps, and pairs of a first and a last step.
-void read_waiver(const Node& entry, Case& grid_case) {
+/// An entry of `waived_steps`: steps, and pairs of a first and a last step. `total` counts the
+/// steps of all entries.
+void read_waiver(const Node& entry, size_t& total, Case& grid_case) {
   const auto outage = std::ranges::find(grid_case.outages, entry.key, &Outage::name);
   if (outage == grid_case.outages.end()) {
     throw InputError(
@@ -236,7 +238,7 @@ void read_waiver(const Node& entry, Case& grid_case) {
         suggest(entry.key, names_of(grid_case.outages)));
   }
   const Range steps{0, static_cast<double>(grid_case.steps - 1)};
-  std::vector<bool> is_waived(grid_case.steps);
+  std::vector<std::pair<int, int>> spans;
   for (const Node& item : entry.as_list()) {
     const bool is_pair = item.is_list() && item.children.size() == 2;
     if (!(is_pair || item.is_scalar()) ||
@@ -248,10 +250,18 @@ void read_waiver(const Node& entry, Case& grid_case) {
     }
     const int64_t first = (is_pair ? item.children[0] : item).as_integer(steps);
     const int64_t last = (is_pair ? item.children[1] : item).as_integer(steps);
-    std::fill(is_waived.begin() + first, is_waived.begin() + last + 1, true);
+    total += static_cast<size_t>(last - first + 1);
+    if (total > input_limits::waived_steps) {
+      throw InputError(item.where,
+                       fmt::format("\"waived_steps\" exceeds the limit of {} steps in all.",
+                                   input_limits::waived_steps),
+                       "Remove outages that are waived throughout, or give them a window.");
+    }
+    spans.emplace_back(first, last);
   }
-  for (int step = 0; step < grid_case.steps; ++step) {
-    if (is_waived[step]) {
+  std::ranges::sort(spans);
+  for (int step = 0; const auto& [first, last] : spans) {
+    for (step = std::max(step, first); step <= last; ++step) {
       outage->waived_steps.push_back(step);
     }
   }
@@ -259,8 +269,13 @@ void read_waiver(const Node& entry, Case& grid_case) {
 
 /// Waiving every outage in a step leaves even the intact grid unjudged there.
 void warn_of_unjudged_step(const Node& waivers, const Case& grid_case) {
+  std::vector<bool> is_checked(grid_case.steps);
   for (const Outage& outage : grid_case.outages) {
     for (const int step : outage.waived_steps) {
+      if (is_checked[step]) {
+        continue;
+      }
+      is_checked[step] = true;
       if (std::ranges::none_of(grid_case.outages,
                                [step](const Outage& o) { return o.threatens(step); })) {
         log(LogLevel::warning,
@@ -339,8 +354,8 @@ void read_scenarios(const Node& root, CaseContext& context, Case& grid_case) {
   }
   const Node* section = root.find("scenarios");
   if (const Node* waivers = section != nullptr ? section->find("waived_steps") : nullptr) {
-    for (const Node& entry : waivers->as_map()) {
-      read_waiver(entry, grid_case);
+    for (size_t total = 0; const Node& entry : waivers->as_map()) {
+      read_waiver(entry, total, grid_case);
     }
     warn_of_unjudged_step(*waivers, grid_case);
   }

@@ -78,8 +78,9 @@ void warn_of_other_units(const CsvTable& table, const std::vector<bool>& used) {
     const std::string name = lower_case(table.names()[column]);
     if (!used[column] && name.ends_with(".mw") && name != "grid.mw") {
       log(LogLevel::warning,
-          fmt::format("{}: column {} is ignored: the case has no such generator or storage.",
-                      table.header().text(), in_quotes(table.names()[column])));
+          fmt::format(
+              "{}: column {} is ignored: the case has no such generator, storage or flexible load.",
+              table.header().text(), in_quotes(table.names()[column])));
     } else if (!used[column] && name.ends_with(".curtailed_mw")) {
       log(LogLevel::warning,
           fmt::format("{}: column {} is ignored: the case has no such curtailable renewable.",
@@ -147,12 +148,12 @@ void warn_of_other_times(const CsvTable& table, const std::vector<size_t>& steps
 /// Only a column that the case does not know can be a misspelling of the one that is missing.
 [[noreturn]] void refuse_missing(const std::string& name, const CsvTable& table,
                                  const std::vector<ScheduleColumn>& known) {
-  std::vector<std::string> strangers = table.names();
-  std::erase_if(strangers, [&](const std::string& own) {
+  std::vector<std::string> unknown_names = table.names();
+  std::erase_if(unknown_names, [&](const std::string& own) {
     return own.empty() || own == "step" || own == "time" ||
            std::ranges::count(known, own, &ScheduleColumn::name) > 0;
   });
-  const std::string hint = strangers.empty() ? "" : suggest(name, strangers);
+  const std::string hint = unknown_names.empty() ? "" : suggest(name, unknown_names);
   throw InputError(
       table.header(), fmt::format("the schedule has no column {} in its header.", in_quotes(name)),
       hint.starts_with("Did you mean") ? hint : "Add it, as a run writes it in schedule.csv.");

@@ -2,14 +2,12 @@
 #pragma once
 
 #include <map>
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "support/exit_status.hpp"
 
 namespace gridbrace {
-struct MonteCarlo;
 struct ProofRequest;
 struct RunInputs;
 }  // namespace gridbrace
@@ -48,9 +46,6 @@ struct CheckArguments : CaseArguments {
   std::map<std::string, std::string> monte_carlo;
 };
 int check(const CheckArguments& arguments);
-/// Empty unless the arguments ask for random forecast errors. Throws InputError.
-[[nodiscard]] std::optional<MonteCarlo> read_monte_carlo(const CheckArguments& arguments,
-                                                         const RunInputs& inputs);
 
 struct ProveArguments : CaseArguments {
   std::string schedule_path;

@@ -92,7 +92,7 @@ case: case.yaml
   return text;
 }
 
-/// Relative where the two can move together.
+/// Relative if the file is near the folder, so that the two can be moved together.
 std::string path_from(const fs::path& folder, const std::string& path) {
   std::error_code error;
   const std::string relative = fs::relative(path, folder, error);

@@ -37,15 +37,16 @@ class CheaperFile {
     }
   }
 
-  /// So that a kill or a crash does not lose it. A stream gets only the last schedule.
-  void keep_for_now(const Schedule& schedule) {
+  /// Saves it now, so that a kill or a crash does not lose it. A stream gets only the last
+  /// schedule.
+  void checkpoint(const Schedule& schedule) {
     try {
       if (!is_stream_) {
         write(schedule);
         set_crash_note(fmt::format("A cheaper schedule is in {}.", path_));
       }
     } catch (const InputError& failure) {
-      log(LogLevel::debug, failure.what());  // the last write reports it, if it lasts
+      log(LogLevel::debug, failure.what());  // the last write reports a lasting fault
     }
   }
 
@@ -109,7 +110,7 @@ int prove(const ProveArguments& arguments) {
   warn_of_unproved_target(inputs);
   CheaperFile file(arguments.out, grid_case);
   request.seconds_before = inputs.read_seconds;
-  request.on_cheaper = [&](const Schedule& cheaper) { file.keep_for_now(cheaper); };
+  request.on_cheaper = [&](const Schedule& cheaper) { file.checkpoint(cheaper); };
 
   catch_interrupts();
   Audit given;
@@ -126,7 +127,7 @@ int prove(const ProveArguments& arguments) {
     return exit_interrupted;
   }
 
-  std::exception_ptr write_failure;  // which must not cost the user the bound
+  std::exception_ptr write_failure;  // reported only after the bound is printed
   std::string written;
   try {
     if (outcome.cheaper) {

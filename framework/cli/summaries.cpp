@@ -8,17 +8,23 @@
 #include <set>
 
 #include "audit/violation_summary.hpp"
+#include "report/markup.hpp"
 #include "support/shell_word.hpp"
 
 namespace gridbrace::cli {
 namespace {
 
-void print_sentences(const std::vector<std::string>& sentences, size_t most_shown = 10) {
-  for (size_t i = 0; i < std::min(sentences.size(), most_shown); ++i) {
+using report::counted;
+
+/// Of a list of warnings, violations or the like. The rest are only counted.
+constexpr size_t max_sentences = 10;
+
+void print_sentences(const std::vector<std::string>& sentences, size_t max_shown = max_sentences) {
+  for (size_t i = 0; i < std::min(sentences.size(), max_shown); ++i) {
     fmt::print("  {}\n", sentences[i]);
   }
-  if (sentences.size() > most_shown) {
-    fmt::print("  and {} more\n", sentences.size() - most_shown);
+  if (sentences.size() > max_shown) {
+    fmt::print("  and {} more\n", sentences.size() - max_shown);
   }
 }
 
@@ -129,7 +135,7 @@ void print_audit(const Audit& audit, const RiskChecks& risks, const Case& grid_c
       "{:<9}{}\n{:<9}{:.2f} {}\n", "Verdict:",
       audit.feasible()
           ? (risks.misses_target() ? "not feasible, it misses the survival target" : "feasible")
-          : fmt::format("not feasible, {} violations", audit.violations.size()),
+          : fmt::format("not feasible, {}", counted(audit.violations.size(), "violation")),
       "Cost:", audit.cost, grid_case.currency);
   if (const std::optional<TargetCheck>& check = risks.target) {
     fmt::print("{:<9}{:g}%, {}: it survives {}\n", "Target:", 100 * check->target,
@@ -193,7 +199,8 @@ void print_outcome(const RunResult& result, const Case& grid_case, const std::st
   if (result.audit) {
     const std::string remark =
         !feasible && result.survival && result.audit->feasible() ? ", and passes the audit"
-        : !feasible ? fmt::format(", with {} violations", result.audit->violations.size())
+        : !feasible
+            ? fmt::format(", with {}", counted(result.audit->violations.size(), "violation"))
         : result.proof && result.proof->search_cost
             ? fmt::format(" (found by the proof; the search had {:.2f})",
                           *result.proof->search_cost)
@@ -205,8 +212,8 @@ void print_outcome(const RunResult& result, const Case& grid_case, const std::st
     print_target(*result.survival, grid_case.currency);
   }
   print_bounds(result, grid_case.currency);
-  fmt::print("{:<15}{}, after {} iterations and {:.1f} s\n",
-             "Stopped by:", name_of(result.stop_reason), result.iterations.size(),
+  fmt::print("{:<15}{}, after {} and {:.1f} s\n", "Stopped by:", name_of(result.stop_reason),
+             counted(result.iterations.size(), "iteration"),
              result.seconds.total - result.seconds.proof);
   if (result.proof) {
     print_proof_ending("Proof ended:", result.proof->record);
@@ -224,7 +231,8 @@ void print_outcome(const RunResult& result, const Case& grid_case, const std::st
   if (!result.diagnosis.empty()) {
     fmt::print("Diagnosis:\n");
     // Each obstacle needs mending before any run can succeed, so none is held back.
-    print_sentences(result.diagnosis, result.stop_reason == StopReason::obstacle ? SIZE_MAX : 10);
+    print_sentences(result.diagnosis,
+                    result.stop_reason == StopReason::obstacle ? SIZE_MAX : max_sentences);
   }
   if (result.audit) {
     print_warnings(*result.audit);
@@ -261,9 +269,10 @@ void print_proof(const Audit& given, const ProofOutcome& outcome, const Case& gr
   };
   const std::string& currency = grid_case.currency;
   const bool is_infeasible = outcome.record.ending == ProofRecord::Ending::infeasible;
-  print_line("Schedule:", given.feasible() ? "feasible"
-                                           : fmt::format("not feasible, {} violations",
-                                                         given.violations.size()));
+  print_line("Schedule:",
+             given.feasible()
+                 ? "feasible"
+                 : fmt::format("not feasible, {}", counted(given.violations.size(), "violation")));
   if (!given.feasible()) {
     print_line("Worst:", given.violations.front().text);
   }

@@ -23,7 +23,8 @@ bool all_finite(const std::vector<double>& values) {
   return std::all_of(values.begin(), values.end(), [](double one) { return std::isfinite(one); });
 }
 
-/// A backend sees only columns and rows, so it can miss nothing.
+/// Refuses a plugin that does not know a feature of the case. A backend is exempt, since it sees
+/// only columns and rows.
 void refuse_unknown_additions(const Case& grid_case, const PluginChoice& choice) {
   const PluginLibrary& library = choice.library;
   const int32_t kind = library.descriptor->kind;
@@ -96,7 +97,7 @@ gb_host Host::services_for(int32_t kind) {
   services.cancelled = [](void* context) -> int32_t {
     return static_cast<Host*>(context)->cancelled() ? 1 : 0;
   };
-  // An oracle would call the backend from several threads, and a backend itself.
+  // An oracle would call the backend from several threads, and a backend would call itself.
   services.solve = [](void*, const gb_model*, const gb_limits*, gb_solution*, gb_error* error) {
     return refuse(error, "only learners and samplers may solve models");
   };

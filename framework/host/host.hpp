@@ -32,11 +32,11 @@ class Host {
   /// All of a gb_setup but a plugin's services, options and directory.
   [[nodiscard]] const gb_setup& setup() const { return setup_; }
 
-  /// For instances made from now on. The constraints must outlive them.
+  /// Sets the oracles' constraints that instances made from now on see. They must outlive those.
   void announce(std::span<const gb_constraint> step, std::span<const gb_constraint> horizon,
                 bool gradients_are_cheap);
   using Solver = std::function<Solution(const gb_model&, const Limits&)>;
-  /// For instances made from now on.
+  /// Sets the solver that instances made from now on may call.
   void set_solver(Solver solver) { solver_ = std::move(solver); }
 
   /// At first Ctrl-C cancels only the creation of a plugin. From now on it cancels all their work,
@@ -47,7 +47,7 @@ class Host {
   [[nodiscard]] bool cancelled() const;
 
   /// Runs host code that a plugin has called. What it throws is kept, and thrown again once the
-  /// plugin has returned, so that the blame stays where it belongs.
+  /// plugin has returned, so that it is not taken for the plugin's failure.
   gb_status serve(gb_error* error, const std::function<void()>& body);
   void rethrow_served_failure();
 
@@ -99,6 +99,7 @@ class Instance {
   [[noreturn]] void reject(std::string_view fault) const;
 
  private:
+  /// Throws what the status, or a failure of the host during the call, stands for.
   void settle(gb_status status, gb_error& error) const;
 
   Host& host_;

@@ -53,7 +53,7 @@ std::string json_of(const Node& node) {
   return node.is_map() ? fmt::format("{{{}}}", items) : fmt::format("[{}]", items);
 }
 
-/// A text is read as YAML in its turn: a result holds the map as the JSON that the plugin got.
+/// A text in braces is parsed as a map, because result.json stores the option as such a text.
 std::string json_map(const Node& node) {
   if (node.is_scalar() && node.scalar.starts_with('{')) {
     return json_of(parse_yaml(node.scalar, node.where, node.directory));

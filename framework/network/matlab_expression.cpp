@@ -67,7 +67,7 @@ const Matrix* Evaluator::lookup(const std::string& name) const {
   return &found->second.value;
 }
 
-/// Of the next token as a binary operator, or 0.
+/// The next token's precedence as a binary operator, or 0.
 int Evaluator::precedence() const {
   static const std::map<std::string_view, int> levels = {
       {"||", 1}, {"&&", 2}, {"|", 3},  {"&", 4}, {"==", 5},
@@ -85,6 +85,7 @@ int Evaluator::precedence() const {
   return found != levels.end() ? found->second : 0;
 }
 
+/// Precedence climbing: reads the operators that bind more tightly than `weakest`.
 Matrix Evaluator::operation(int weakest) {
   Matrix left = signed_operand(false);
   for (int level = precedence(); level > weakest; level = precedence()) {

@@ -228,7 +228,7 @@ void Calculator::append_below(Matrix& matrix, const Matrix& part, int line) {
 }
 
 std::vector<size_t> Calculator::positions(const std::optional<Matrix>& subscript, size_t extent,
-                                          size_t most) {
+                                          size_t max_index) {
   spend(static_cast<double>(subscript ? subscript->values.size() : extent));
   std::vector<size_t> result(subscript ? 0 : extent);
   std::iota(result.begin(), result.end(), 0);
@@ -243,8 +243,8 @@ std::vector<size_t> Calculator::positions(const std::optional<Matrix>& subscript
       continue;
     }
     const double index = subscript->logical ? static_cast<double>(i + 1) : subscript->values[i];
-    if (!(index >= 1 && index <= static_cast<double>(most)) || index != std::floor(index)) {
-      throw Refusal{fmt::format("the index {} is not one of 1 to {}", index, most)};
+    if (!(index >= 1 && index <= static_cast<double>(max_index)) || index != std::floor(index)) {
+      throw Refusal{fmt::format("the index {} is not one of 1 to {}", index, max_index)};
     }
     result.push_back(static_cast<size_t>(index) - 1);
   }

@@ -49,7 +49,8 @@ class Calculator {
   void assign(Matrix& matrix, const Subscripts& subscripts, const Matrix& value, int line);
 
  private:
-  std::vector<size_t> positions(const std::optional<Matrix>& subscript, size_t extent, size_t most);
+  std::vector<size_t> positions(const std::optional<Matrix>& subscript, size_t extent,
+                                size_t max_index);
   void remove_rows(Matrix& matrix, const std::vector<size_t>& rows);
 
   double spent_ = 0;

@@ -52,6 +52,7 @@ std::vector<int> busbars_of(const Network& network) {
       network, [](const Branch& branch) { return branch.in_service && branch.is_contact; });
 }
 
+/// Union-find with path halving, in which the lower index becomes the root.
 std::vector<int> connected_parts(const Network& network,
                                  const std::function<bool(const Branch&)>& joins) {
   std::vector<int> parts(network.buses.size());

@@ -14,7 +14,7 @@ namespace {
 using Complex = std::complex<double>;
 using FileBus = Builder::FileBus;
 
-constexpr int most_parallel = 1000;
+constexpr int max_parallel = 1000;
 
 /// The share of its nominal rating that an element may carry.
 double allowed_loading(const Element& element) {
@@ -147,7 +147,7 @@ class BranchReader {
  private:
   static Branch contact(const std::string& place, int from, const FileBus& to, double ka,
                         bool is_closed) {
-    constexpr double contact_pu = 1e-7;
+    constexpr double contact_pu = 1e-7;  // negligible, but a branch needs an impedance
     return {.name = fmt::format("switch {}", place),
             .from = from,
             .to = to.index,
@@ -203,9 +203,9 @@ class BranchReader {
       branch.name = fmt::format("{}-{}", from.bus.id, to.bus.id);
     }
     const int circuits = element.has_column("parallel") ? element.whole("parallel") : 1;
-    if (circuits < 1 || circuits > most_parallel) {
+    if (circuits < 1 || circuits > max_parallel) {
       throw element.error(fmt::format("has {} parallel circuits", circuits),
-                          fmt::format("Use 1 to {}.", most_parallel));
+                          fmt::format("Use 1 to {}.", max_parallel));
     }
     const auto hangs = [&](const End& end) { return end.gear.is_open && branch.in_service; };
     const auto place = [&](const End& end, double rating_mva) {

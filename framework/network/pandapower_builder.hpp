@@ -40,12 +40,13 @@ struct Builder {
   return std::abs(one.kv - other.kv) <= 1e-6 * one.kv;
 }
 
-/// Those of a table that are in service, at a bus that is.
-[[nodiscard]] std::vector<Element> live(const Builder& builder, std::string_view table);
+/// The elements of a table that are in service, at a bus that is in service too.
+[[nodiscard]] std::vector<Element> elements_in_service(const Builder& builder,
+                                                       std::string_view table);
 
 /// Loads, shunts and sources.
 void add_injections(Builder& builder);
-/// False for NaN too.
+/// Whether all parts are within the limit on magnitudes. False for NaN.
 [[nodiscard]] bool is_power(std::initializer_list<double> parts_mva);
 
 /// Lines, transformers, impedances, and the switches that do not fuse their buses.

@@ -76,11 +76,11 @@ void add_load(Builder& builder, const Element& element, Complex power_mva) {
 
 void add_loads(Builder& builder) {
   for (const char* table : {"load", "asymmetric_load"}) {
-    for (const Element& load : live(builder, table)) {
+    for (const Element& load : elements_in_service(builder, table)) {
       add_load(builder, load, scaled_power(load));
     }
   }
-  for (const Element& motor : live(builder, "motor")) {
+  for (const Element& motor : elements_in_service(builder, "motor")) {
     const double p_mw = motor.number("pn_mech_mw") *
                         motor.number_if_listed("loading_percent", 100) /
                         motor.positive("efficiency_percent") * motor.number_if_listed("scaling", 1);
@@ -88,7 +88,7 @@ void add_loads(Builder& builder) {
     add_load(builder, motor, {p_mw, std::abs(p_mw) * tan_phi});
   }
   for (const char* table : {"ward", "xward"}) {
-    for (const Element& ward : live(builder, table)) {
+    for (const Element& ward : elements_in_service(builder, table)) {
       add_load(builder, ward, {ward.number("ps_mw"), ward.number("qs_mvar")});
       add_admittance(bus_of(builder, ward), {ward.number("pz_mw"), ward.number("qz_mvar")});
     }
@@ -100,7 +100,7 @@ void add_shunts(Builder& builder) {
   for (const Element& row : elements(builder.tables, "shunt_characteristic_table")) {
     by_step.emplace(std::pair(row.number("id_characteristic"), row.number("step")), row);
   }
-  for (const Element& shunt : live(builder, "shunt")) {
+  for (const Element& shunt : elements_in_service(builder, "shunt")) {
     const double step = shunt.number_if_listed("step", 1);
     Complex power;
     if (!shunt.flag("step_dependency_table")) {
@@ -161,20 +161,20 @@ void read_storage_losses(const Element& storage, SourceDetails& details) {
 }
 
 void add_sources(Builder& builder) {
-  for (const Element& grid : live(builder, "ext_grid")) {
+  for (const Element& grid : elements_in_service(builder, "ext_grid")) {
     add_source(builder, grid, SourceKind::external_grid,
                {.control = SourceControl::reference,
                 .vm_pu = grid.positive("vm_pu"),
                 .va_deg = grid.number_if_listed("va_degree", 0)});
   }
-  for (const Element& unit : live(builder, "gen")) {
+  for (const Element& unit : elements_in_service(builder, "gen")) {
     add_source(builder, unit, SourceKind::generator,
                {.control = unit.flag("slack") ? SourceControl::reference : SourceControl::voltage,
                 .p_mw = scaled_power(unit).real(),
                 .vm_pu = unit.positive("vm_pu")});
   }
   for (const std::string_view table : {"sgen", "asymmetric_sgen", "storage"}) {
-    for (const Element& unit : live(builder, table)) {
+    for (const Element& unit : elements_in_service(builder, table)) {
       const bool is_storage = table == "storage";  // whose power counts as load
       const Complex power = scaled_power(unit) * (is_storage ? -1.0 : 1.0);
       add_source(builder, unit, is_storage ? SourceKind::storage : SourceKind::static_generator,
@@ -186,7 +186,7 @@ void add_sources(Builder& builder) {
     }
   }
   // An extended ward holds a voltage behind an impedance.
-  for (const Element& ward : live(builder, "xward")) {
+  for (const Element& ward : elements_in_service(builder, "xward")) {
     const auto& bus = builder.bus(ward, "bus");
     const int inner = builder.add_auxiliary_bus(bus.kv);
     const double base_ohm = bus.kv * bus.kv / builder.network.base_mva;
@@ -205,7 +205,7 @@ void add_sources(Builder& builder) {
 
 }  // namespace
 
-std::vector<Element> live(const Builder& builder, std::string_view table) {
+std::vector<Element> elements_in_service(const Builder& builder, std::string_view table) {
   std::vector<Element> result = elements(builder.tables, table);
   std::erase_if(result, [&](const Element& element) {
     return !element.in_service() || builder.bus(element, "bus").index < 0;

@@ -60,7 +60,7 @@ class Element {
   /// "" unless the cell holds text.
   [[nodiscard]] std::string text(std::string_view column) const;
 
-  /// `fault` continues a sentence that starts with the title.
+  /// `fault` completes a sentence that starts with the title.
   [[nodiscard]] InputError error(std::string_view fault, std::string_view remedy) const;
   void warn(std::string_view fault) const;
 

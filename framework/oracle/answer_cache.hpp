@@ -88,7 +88,7 @@ class AnswerCache {
   explicit AnswerCache(size_t values_per_answer)
       : generation_size_(
             std::min(generation_bytes / (values_per_answer * sizeof(double) + entry_bytes) + 1,
-                     most_entries)) {}
+                     max_entries)) {}
 
   /// Makes a `find` that follows soon quicker.
   void prefetch(const Fingerprint& key) const {
@@ -121,7 +121,7 @@ class AnswerCache {
   static constexpr size_t generation_bytes = size_t{24} << 20;
   static constexpr size_t entry_bytes = 160;
   /// The most that fit a table of 2 MiB.
-  static constexpr size_t most_entries = size_t{1} << 15;
+  static constexpr size_t max_entries = size_t{1} << 15;
 
   size_t generation_size_;
   FingerprintTable<SharedAnswer> young_;

@@ -31,23 +31,30 @@ struct Head {
   Fingerprint key;
 };
 
-constexpr size_t most_record_bytes = size_t{8} << 20U;
-constexpr uint64_t most_file_bytes = uint64_t{4} << 30U;
-constexpr size_t most_indexed_records = 4'000'000;
+constexpr size_t max_record_bytes = size_t{8} << 20U;
+constexpr uint64_t max_file_bytes = uint64_t{4} << 30U;
+/// Each takes a checksum of up to a record's size to detect. After so many, the rest of a file is
+/// passed over.
+constexpr size_t max_damaged_records = 100;
+constexpr size_t max_indexed_records = 4'000'000;
 /// Left free for the run's results.
 constexpr uint64_t spare_disk_bytes = uint64_t{16} << 20U;
 
 size_t record_bytes(size_t value_count) { return sizeof(Head) + (value_count + 1) * word_bytes; }
 
+bool starts_with_marker(std::string_view bytes) {
+  return bytes.starts_with({reinterpret_cast<const char*>(&record_marker), sizeof record_marker});
+}
+
 /// The head of the record that starts these bytes, if it is whole and undamaged.
-std::optional<Head> sound_head(std::string_view bytes) {
+std::optional<Head> valid_head(std::string_view bytes) {
   Head head;
   if (bytes.size() < sizeof head) {
     return std::nullopt;
   }
   std::memcpy(&head, bytes.data(), sizeof head);
   const size_t size = record_bytes(head.value_count);
-  if (head.marker != record_marker || size > std::min(bytes.size(), most_record_bytes)) {
+  if (head.marker != record_marker || size > std::min(bytes.size(), max_record_bytes)) {
     return std::nullopt;
   }
   uint64_t checksum = 0;
@@ -100,16 +107,20 @@ void AnswerStore::index_file(const std::string& path, uint64_t& indexed_bytes) {
     return;
   }
   indexed_bytes = std::max<uint64_t>(indexed_bytes, heading.size());
-  for (uint64_t start = indexed_bytes; start < size && places_.size() < most_indexed_records;) {
+  size_t damaged = 0;
+  for (uint64_t start = indexed_bytes; start < size && places_.size() < max_indexed_records;) {
     // A record that starts in the first half of a block ends within the block.
-    const std::string block = read_at(path, start, std::min(size - start, 2 * most_record_bytes));
+    const std::string block = read_at(path, start, std::min(size - start, 2 * max_record_bytes));
     size_t at = 0;
-    while (at < std::min(block.size(), most_record_bytes)) {
-      const std::optional<Head> head = sound_head(std::string_view(block).substr(at));
+    while (at < std::min(block.size(), max_record_bytes)) {
+      const std::optional<Head> head = valid_head(std::string_view(block).substr(at));
       const size_t bytes = head ? record_bytes(head->value_count) : word_bytes;
       if (head) {
         places_[head->key] = {&path, start + at, static_cast<uint32_t>(bytes)};
-        indexed_bytes = start + at + bytes;  // what follows may still be on its way
+        indexed_bytes = start + at + bytes;  // what follows may still be being written
+      } else if (starts_with_marker(std::string_view(block).substr(at)) &&
+                 ++damaged > max_damaged_records) {
+        return;
       }
       at += bytes;
     }
@@ -124,7 +135,7 @@ std::optional<std::vector<double>> AnswerStore::find(const Fingerprint& key) {
   }
   const Place& place = found->second;
   const std::string record = read_at(*place.file, place.offset, place.bytes);
-  const std::optional<Head> head = sound_head(record);
+  const std::optional<Head> head = valid_head(record);
   if (!head || head->key != key) {
     return std::nullopt;
   }
@@ -134,7 +145,7 @@ std::optional<std::vector<double>> AnswerStore::find(const Fingerprint& key) {
 }
 
 void AnswerStore::add(const Fingerprint& key, std::span<const double> values) {
-  if (!may_write_ || record_bytes(values.size()) > most_record_bytes) {
+  if (!may_write_ || record_bytes(values.size()) > max_record_bytes) {
     return;
   }
   const Head head{.value_count = static_cast<uint32_t>(values.size()), .key = key};
@@ -164,7 +175,7 @@ std::string AnswerStore::append(std::string_view bytes) {
   // Writing past the user's limit would raise SIGXFSZ.
   rlimit limit{RLIM_INFINITY, RLIM_INFINITY};
   getrlimit(RLIMIT_FSIZE, &limit);
-  if (written_bytes_ + bytes.size() > std::min<uint64_t>(limit.rlim_cur, most_file_bytes)) {
+  if (written_bytes_ + bytes.size() > std::min<uint64_t>(limit.rlim_cur, max_file_bytes)) {
     return "this run's file has reached its size limit";
   }
   struct statvfs disk {};

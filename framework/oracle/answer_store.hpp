@@ -37,7 +37,7 @@ class AnswerStore {
 
   void index_file(const std::string& path, uint64_t& indexed_bytes);
   [[nodiscard]] std::string read_at(const std::string& path, uint64_t offset, size_t bytes);
-  /// Returns why not, or "".
+  /// Returns the cause of a failure, or "".
   [[nodiscard]] std::string append(std::string_view bytes);
 
   std::string folder_;

@@ -16,16 +16,17 @@ bool is_idle_generator(const gb_feature& feature, const double* point) {
   return feature.role == GB_GENERATOR_MW && point[Layout::generator_on(feature.asset)] < 0.5;
 }
 
-struct Nudge {
+struct Perturbation {
   size_t position;
   double change;
 };
 
-/// One nudge for each continuous column that can affect the oracle, towards its range's inside.
-std::vector<Nudge> nudges_for(const Oracle& oracle, const Features& features,
-                              const Question& question) {
+/// One perturbation for each continuous column that can affect the oracle, towards its range's
+/// inside.
+std::vector<Perturbation> perturbations_for(const Oracle& oracle, const Features& features,
+                                            const Question& question) {
   const Layout& layout = features.layout();
-  std::vector<Nudge> nudges;
+  std::vector<Perturbation> perturbations;
   for (size_t position = 0; position < oracle.width(); ++position) {
     const size_t column = position % layout.width;
     const size_t step = oracle.takes_steps() ? question.step : position / layout.width;
@@ -35,40 +36,43 @@ std::vector<Nudge> nudges_for(const Oracle& oracle, const Features& features,
     const double change = relative_step * (feature.upper - feature.lower);
     if (matters && change > 0 && feature.role != GB_GENERATOR_ON && feature.role != GB_GRID_MW &&
         !is_idle_generator(feature, question.values + position - column)) {
-      nudges.push_back(
+      perturbations.push_back(
           {position, question.values[position] + change > feature.upper ? -change : change});
     }
   }
-  return nudges;
+  return perturbations;
 }
 
-/// The scenarios in which a nudge flips a yes-or-no constraint, and so makes the others jump.
+/// The scenarios in which a perturbation flips a yes-or-no constraint, and so makes the others
+/// jump.
 std::vector<const char*> scenarios_that_jump(const Oracle& oracle, const Answer& base,
-                                             std::span<const SharedAnswer> nudged) {
+                                             std::span<const SharedAnswer> perturbed) {
   std::vector<const char*> scenarios;
   for (size_t k = 0; k < oracle.constraints().size(); ++k) {
     const auto flips = [&](const SharedAnswer& answer) {
       return (answer->values[k] > GB_TOLERANCE) != (base.values[k] > GB_TOLERANCE);
     };
     if ((oracle.constraints()[k].flags & GB_CONSTRAINT_INDICATOR) != 0 &&
-        std::any_of(nudged.begin(), nudged.end(), flips)) {
+        std::any_of(perturbed.begin(), perturbed.end(), flips)) {
       scenarios.push_back(oracle.constraints()[k].scenario);
     }
   }
   return scenarios;
 }
 
-void write_differences(const Oracle& oracle, const Answer& base, std::span<const Nudge> nudges,
-                       std::span<const SharedAnswer> nudged, std::span<const int32_t> selected,
+void write_differences(const Oracle& oracle, const Answer& base,
+                       std::span<const Perturbation> perturbations,
+                       std::span<const SharedAnswer> perturbed, std::span<const int32_t> selected,
                        double* rows) {
-  const auto jumping = scenarios_that_jump(oracle, base, nudged);
+  const auto jumping = scenarios_that_jump(oracle, base, perturbed);
   for (const int32_t k : selected) {
     const gb_constraint& constraint = oracle.constraints()[k];
     const auto is_own = [&](const char* name) {
       return std::strcmp(name, constraint.scenario) == 0;
     };
-    for (size_t n = 0; n < nudges.size(); ++n) {
-      rows[nudges[n].position] = (nudged[n]->values[k] - base.values[k]) / nudges[n].change;
+    for (size_t n = 0; n < perturbations.size(); ++n) {
+      rows[perturbations[n].position] =
+          (perturbed[n]->values[k] - base.values[k]) / perturbations[n].change;
     }
     if ((constraint.flags & GB_CONSTRAINT_INDICATOR) != 0 ||
         std::any_of(jumping.begin(), jumping.end(), is_own)) {
@@ -89,14 +93,15 @@ std::vector<double> finite_differences(Oracle& oracle, const Features& features,
   std::vector<double> rows(selection.starts[questions.size()] * width);
   const std::vector<SharedAnswer> bases = oracle.ask(questions);
   for (size_t first = 0, last = 0; first < questions.size(); first = last) {
-    std::vector<std::vector<Nudge>> nudges;
+    std::vector<std::vector<Perturbation>> perturbations;
     std::vector<std::vector<double>> points;
     std::vector<Question> batch;
     for (; last < questions.size() && batch.size() < points_per_batch; ++last) {
       const Question& question = questions[last];
       const bool wanted = selection.starts[last + 1] > selection.starts[last];
-      nudges.push_back(wanted ? nudges_for(oracle, features, question) : std::vector<Nudge>{});
-      for (const auto [position, change] : nudges.back()) {
+      perturbations.push_back(wanted ? perturbations_for(oracle, features, question)
+                                     : std::vector<Perturbation>{});
+      for (const auto [position, change] : perturbations.back()) {
         auto& point = points.emplace_back(question.values, question.values + width);
         point[position] += change;
         const size_t offset = position / layout.width;
@@ -108,7 +113,7 @@ std::vector<double> finite_differences(Oracle& oracle, const Features& features,
     const std::vector<SharedAnswer> answers = oracle.ask(batch);
     std::span<const SharedAnswer> rest = answers;
     for (size_t i = first; i < last; ++i) {
-      const auto& own = nudges[i - first];
+      const auto& own = perturbations[i - first];
       write_differences(oracle, *bases[i], own, rest.first(own.size()),
                         {selection.constraints + selection.starts[i],
                          selection.constraints + selection.starts[i + 1]},
@@ -130,13 +135,13 @@ std::vector<double> gradients_of(Oracle& oracle, const Features& features,
   for (size_t i = 0; i < questions.size(); ++i) {
     const size_t end = selection.starts[i + 1] * oracle.width();
     for (size_t at = selection.starts[i] * oracle.width(); at < end; at += layout.width) {
-      double* slopes = rows.data() + at;
-      const double by_grid = std::exchange(slopes[layout.grid_mw()], 0);
+      double* gradient = rows.data() + at;
+      const double by_grid = std::exchange(gradient[layout.grid_mw()], 0);
       for (size_t column = 0; by_grid != 0 && column < layout.width; ++column) {
         const gb_feature& feature = features.all()[column];
         if (features.mw_per_unit(column) != 0 &&
             !is_idle_generator(feature, questions[i].values + at % oracle.width())) {
-          slopes[column] -= features.mw_per_unit(column) * by_grid;
+          gradient[column] -= features.mw_per_unit(column) * by_grid;
         }
       }
     }

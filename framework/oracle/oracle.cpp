@@ -15,13 +15,19 @@
 namespace gridbrace {
 namespace {
 
-/// An oracle that declares less is quicker to ask again than to look up.
+/// The time of a cache look-up. An oracle that declares less per point is not cached.
 constexpr double look_up_seconds = 2e-7;
-constexpr size_t most_points_per_call = 128;
+constexpr size_t max_points_per_call = 128;
 /// The work that a kill may lose, unless a single point takes longer.
 constexpr double unsaved_seconds = 0.5;
-/// One answer that is kept keeps its whole block.
+/// Blocks are small, since one answer in the cache keeps its whole block alive.
 constexpr size_t answer_block_bytes = 2048;
+/// What an oracle takes per point unless it says otherwise. A quicker one gets its points in
+/// multiples of `quick_grain`, which fill its vector lanes.
+constexpr double default_seconds_per_point = 1e-3;
+constexpr size_t quick_grain = 8;
+/// Of one call, when threads share a batch.
+constexpr size_t max_grains_per_call = 8;
 
 Fingerprint fingerprint_of(std::span<const double> values) {
   return fingerprint({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
@@ -79,7 +85,7 @@ bool Oracle::reads(size_t column) const {
 }
 
 gb_oracle_info Oracle::describe() const {
-  gb_oracle_info info{.struct_size = sizeof info, .seconds_per_point = 1e-3};
+  gb_oracle_info info{.struct_size = sizeof info, .seconds_per_point = default_seconds_per_point};
   instance_.call(instance_.library().vtable<gb_oracle_vtable>().describe, &info);
   const bool by_step = (info.flags & GB_ORACLE_STEPS_INDEPENDENT) != 0;
   for (size_t i = 0; i < info.constraint_count; ++i) {
@@ -160,22 +166,22 @@ std::vector<SharedAnswer> Oracle::ask(std::span<const Question> questions) {
 
 size_t Oracle::largest_chunk() const {
   if (!disk_cache_ || disk_cache_->reports_each_point()) {
-    return most_points_per_call;
+    return max_points_per_call;
   }
   return static_cast<size_t>(
-      std::clamp<double>(unsaved_seconds / measured_seconds_per_point_, 1, most_points_per_call));
+      std::clamp<double>(unsaved_seconds / measured_seconds_per_point_, 1, max_points_per_call));
 }
 
 void Oracle::in_chunks(std::span<const Question> questions,
                        const std::function<void(size_t, const gb_points&)>& body) {
   const bool threaded = (info_.flags & GB_ORACLE_THREAD_SAFE) != 0;
-  // A quick oracle gets enough points to fill its vector lanes; all threads share a slow one's.
-  const size_t grain = info_.seconds_per_point < 1e-3 ? 8 : 1;
+  const size_t grain = info_.seconds_per_point < default_seconds_per_point ? quick_grain : 1;
   const size_t grains = questions.size() / (2 * thread_count() * grain);
   // Points that cost less than waking a thread are not worth sharing.
   const bool shared = threaded && info_.seconds_per_point >= look_up_seconds;
   const size_t chunk = std::min(
-      shared ? grain * std::clamp<size_t>(grains, 1, 8) : most_points_per_call, largest_chunk());
+      shared ? grain * std::clamp<size_t>(grains, 1, max_grains_per_call) : max_points_per_call,
+      largest_chunk());
   const auto run_chunk = [&](size_t index) {
     if (host_.cancelled()) {
       throw Stop{};
@@ -183,12 +189,12 @@ void Oracle::in_chunks(std::span<const Question> questions,
     const size_t first = index * chunk;
     const size_t count = std::min(chunk, questions.size() - first);
     const auto values = std::make_unique_for_overwrite<double[]>(count * width_);
-    std::array<int32_t, most_points_per_call> steps;
+    std::array<int32_t, max_points_per_call> steps;
     for (size_t i = 0; i < count; ++i) {
       steps[i] = questions[first + i].step;
       std::copy_n(questions[first + i].values, width_, &values[i * width_]);
       if (realised_) {
-        realised_->carry(std::max(0, steps[i]), {&values[i * width_], width_});
+        realised_->map_points(std::max(0, steps[i]), {&values[i * width_], width_});
       }
     }
     body(first,
@@ -272,7 +278,7 @@ std::vector<double> Oracle::compute_gradients(std::span<const Question> question
     instance_.call(gradients_->gradients, &points, &part, own);
     for (size_t i = 0; realised_ && i < points.count; ++i) {
       for (size_t row = starts[i]; row < starts[i + 1]; ++row) {
-        realised_->carry_back_slopes(std::max(0, questions[first + i].step),
+        realised_->map_gradient_back(std::max(0, questions[first + i].step),
                                      {own + row * width_, width_});
       }
     }
@@ -297,7 +303,7 @@ std::vector<double> Oracle::ask_gradients(std::span<const Question> questions,
   for (size_t i = 0; i < questions.size(); ++i) {
     const std::span wanted(selection.constraints + selection.starts[i],
                            selection.constraints + selection.starts[i + 1]);
-    // Longer than the key of any value, so the two kinds cannot be mistaken.
+    // The step is added twice, so that this key is longer than any key of values.
     std::vector<double> asked(questions[i].values, questions[i].values + width_);
     asked.insert(asked.end(), 2, questions[i].step);
     asked.insert(asked.end(), wanted.begin(), wanted.end());

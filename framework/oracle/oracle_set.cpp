@@ -7,8 +7,8 @@
 
 namespace gridbrace {
 
-/// One batch of questions on its way through a group.
-struct OracleSet::Poll {
+/// One batch of questions, with the answers that the group's oracles have given so far.
+struct OracleSet::Batch {
   const Group& group;
   std::span<const Question> questions;
   std::vector<uint8_t> rejected = std::vector<uint8_t>(questions.size());
@@ -43,11 +43,11 @@ struct OracleSet::Poll {
   [[nodiscard]] std::vector<SharedAnswer> merge() {
     // It owns nothing, so copying it counts no references.
     static constexpr Answer empty;
-    const SharedAnswer nothing_to_say(SharedAnswer(), &empty);
+    const SharedAnswer no_values(SharedAnswer(), &empty);
     std::vector<SharedAnswer> merged(questions.size());
     for (size_t i = 0; i < questions.size(); ++i) {
       if (by_member.empty()) {
-        merged[i] = nothing_to_say;
+        merged[i] = no_values;
       } else if (by_member.size() == 1 && by_member[0][i]) {
         merged[i] = std::move(by_member[0][i]);
       } else {
@@ -120,8 +120,8 @@ Verdicts OracleSet::judge(std::span<const Question> questions, Asking asking) {
       }
     }
   }
-  Poll steps{by_step_, of_schedules ? all_steps : questions};
-  Poll horizons{by_horizon_, questions.first(of_schedules ? questions.size() : 0)};
+  Batch steps{by_step_, of_schedules ? all_steps : questions};
+  Batch horizons{by_horizon_, questions.first(of_schedules ? questions.size() : 0)};
   for (const auto& oracle : oracles_) {
     // A step is asked about even if its schedule has failed elsewhere: learners judge steps.
     if (oracle->takes_steps()) {
@@ -177,7 +177,7 @@ std::vector<std::string> OracleSet::obstacles() const {
   std::vector<std::string> found;
   for (const auto& oracle : oracles_) {
     if (oracle->is_generated()) {
-      continue;  // what stands in its way proves nothing of the user's case
+      continue;  // an obstacle under a forecast error proves nothing about the user's case
     }
     const Instance& instance = oracle->instance();
     const char* lines = nullptr;

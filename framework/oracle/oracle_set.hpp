@@ -51,7 +51,7 @@ class OracleSet {
     std::vector<Oracle*> members;  ///< in the pipeline's order, as their constraints are
     std::vector<gb_constraint> constraints;
   };
-  struct Poll;
+  struct Batch;
 
   const Features& features_;
   std::vector<std::unique_ptr<Oracle>> oracles_;  ///< the cheapest first

@@ -15,7 +15,7 @@ RealisedCase::RealisedCase(const Case& forecast, const Realisation& realisation,
   });
 }
 
-void RealisedCase::carry(size_t first_step, std::span<double> points) const {
+void RealisedCase::map_points(size_t first_step, std::span<double> points) const {
   const Layout& layout = host_.layout();
   for (size_t offset = 0; offset < points.size() / layout.width; ++offset) {
     const std::span<double> point = layout.step(points, offset);
@@ -26,10 +26,10 @@ void RealisedCase::carry(size_t first_step, std::span<double> points) const {
   }
 }
 
-void RealisedCase::carry_back_slopes(size_t first_step, std::span<double> slopes) const {
+void RealisedCase::map_gradient_back(size_t first_step, std::span<double> gradient) const {
   const Layout& layout = host_.layout();
-  for (size_t offset = 0; offset < slopes.size() / layout.width; ++offset) {
-    const std::span<double> row = layout.step(slopes, offset);
+  for (size_t offset = 0; offset < gradient.size() / layout.width; ++offset) {
+    const std::span<double> row = layout.step(gradient, offset);
     for (const auto& [column, ratios] : curtailments_) {
       // The forecast's grid power already holds one MW for each that is curtailed.
       const double ratio = ratios[first_step + offset];

@@ -16,9 +16,10 @@ class RealisedCase {
   [[nodiscard]] Host& host() { return host_; }
 
   /// Turns the points of the forecast, from a step on, into those of this case.
-  void carry(size_t first_step, std::span<double> points) const;
-  /// Turns slopes by those carried points into slopes by the forecast's.
-  void carry_back_slopes(size_t first_step, std::span<double> slopes) const;
+  void map_points(size_t first_step, std::span<double> points) const;
+  /// The chain rule for that map: turns a gradient by this case's points into one by the
+  /// forecast's.
+  void map_gradient_back(size_t first_step, std::span<double> gradient) const;
 
  private:
   struct Curtailment {

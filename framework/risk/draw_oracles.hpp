@@ -30,7 +30,7 @@ class DrawOracles {
         oracles_(realised_.host(), setup.oracles),
         schedule_(std::move(schedule)) {
     setup.stop_if_over();
-    realised_.carry(0, schedule_);
+    realised_.map_points(0, schedule_);
   }
 
   [[nodiscard]] const OracleSet& oracles() const { return oracles_; }

@@ -14,8 +14,11 @@ namespace {
 
 using Cells = std::vector<std::string_view>;
 
-constexpr size_t most_title_rows = 200;
+constexpr size_t max_title_rows = 200;
+/// A header is scored by the cells of data in this many rows below it.
 constexpr size_t rows_to_judge_by = 5;
+/// So many consecutive rows of data show that the header has passed.
+constexpr size_t data_rows_past_header = 50;
 
 /// Cuts text into rows of cells. A quote that does not enclose a whole cell is plain text.
 struct Splitter {
@@ -102,6 +105,7 @@ bool is_units(const Cells& cells) {
   return has_unit;
 }
 
+/// For lenient matching: in lower case, and without blanks, underscores or a leading "#".
 std::string folded(std::string_view name) {
   std::string result;
   for (std::string_view rest = trimmed(name.substr(name.starts_with('#') ? 1 : 0)); !rest.empty();
@@ -138,8 +142,7 @@ Candidate best_header(Splitter splitter, const std::string& known_column) {
   };
   std::vector<Sample> rows;
   size_t data_rows = 0;
-  // Many rows of data in a run show that the header has passed.
-  while (!splitter.done() && rows.size() < most_title_rows && data_rows < 10 * rows_to_judge_by) {
+  while (!splitter.done() && rows.size() < max_title_rows && data_rows < data_rows_past_header) {
     Sample row{splitter};
     splitter.next_row(row.cells);
     if (!is_blank(row.cells)) {

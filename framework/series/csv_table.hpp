@@ -40,7 +40,8 @@ class CsvTable {
   [[nodiscard]] bool is_sheet() const { return origin_ == Origin::sheet; }
   /// A sheet's number, which has a decimal point whatever its text cells have.
   [[nodiscard]] bool is_typed_number(size_t row, size_t column) const;
-  /// A fault of one cell, which it names in a sheet. A formula without a result is blamed instead.
+  /// A fault of one cell, which it names in a sheet. If the cell is a formula without a result,
+  /// the error says that instead.
   [[nodiscard]] InputError fault(size_t row, size_t column, std::string_view cause,
                                  std::string_view remedy) const;
 

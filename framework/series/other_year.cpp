@@ -106,9 +106,9 @@ class Counterpart {
 
 }  // namespace
 
-std::vector<Stretch> lay_other_year(const Stretch& horizon, int first_year, const OtherYear& other,
-                                    const TimeZone& clock, const Coverage& file,
-                                    const Location& named_at) {
+std::vector<Stretch> map_to_other_year(const Stretch& horizon, int first_year,
+                                       const OtherYear& other, const TimeZone& clock,
+                                       const Coverage& file, const Location& named_at) {
   std::vector<Stretch> stretches;
   for (int64_t now_s = horizon.start_s; now_s < horizon.end_s;) {
     const Counterpart counterpart(now_s, clock, file);

@@ -1,4 +1,4 @@
-/// Lays the days of another year, or of a typical one, on a horizon.
+/// Maps the days of a horizon to those of another year, or of a typical one.
 #pragma once
 
 #include <array>
@@ -28,8 +28,9 @@ struct Coverage {
 /// Each time of the horizon gets the file's time that reads the same on `clock`. Where the file has
 /// none, the stretch leads to the gap. `first_year` is the horizon's. Throws InputError at
 /// `named_at` if a typical year has a date twice.
-[[nodiscard]] std::vector<Stretch> lay_other_year(const Stretch& horizon, int first_year,
-                                                  const OtherYear& other, const TimeZone& clock,
-                                                  const Coverage& file, const Location& named_at);
+[[nodiscard]] std::vector<Stretch> map_to_other_year(const Stretch& horizon, int first_year,
+                                                     const OtherYear& other, const TimeZone& clock,
+                                                     const Coverage& file,
+                                                     const Location& named_at);
 
 }  // namespace gridbrace

@@ -14,7 +14,7 @@
 namespace gridbrace {
 namespace {
 
-/// Empty if there are none that can be read.
+/// The table's stamps; empty if none can be read.
 std::optional<StampColumn> stamps_if_any(const CsvTable& table, StampOptions options) {
   options.chooses_rows = false;
   options.other_year = OtherYear{};
@@ -79,7 +79,7 @@ std::vector<size_t> first_shared_time(const StampColumn& column) {
 }
 
 void warn_of_spacing(const CsvTable& table, int64_t spacing_s, int64_t step_s, const char* remedy) {
-  const int64_t jitter_s = step_s >= 240 ? 30 : 0;
+  const int64_t jitter_s = step_s >= min_rounded_spacing_s ? max_jitter_s : 0;
   if (spacing_s != 0 && std::abs(spacing_s - step_s) > jitter_s) {
     log(LogLevel::warning,
         fmt::format("{}: rows {:g} minutes apart are taken as steps of {:g} minutes, in order. {}",

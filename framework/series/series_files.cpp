@@ -25,7 +25,8 @@ bool lists_times_of_day(const std::vector<std::string>& cells) {
   return times >= hours_of_shortest_day;
 }
 
-/// Throws InputError. Suggesting one of the columns of a row per day would lead to a misread.
+/// Throws InputError if the column is missing. A table with a row per day gets an error of its own,
+/// since the usual suggestion of the nearest column would lead the user to misread it.
 void demand_column(const CsvTable& table, const TableRequest& request) {
   if (table.find(request.column)) {
     return;

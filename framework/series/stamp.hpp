@@ -12,6 +12,11 @@ inline constexpr int64_t seconds_per_day = 24 * seconds_per_hour;
 inline constexpr int first_stamp_year = 1900;
 inline constexpr int last_stamp_year = 2200;
 
+/// Loggers and spreadsheets write 00:14:59 or 00:30:02 for a whole minute. Stamps that are at least
+/// `min_rounded_spacing_s` apart may be off by this much.
+inline constexpr int64_t max_jitter_s = 30;
+inline constexpr int64_t min_rounded_spacing_s = 240;
+
 /// How to read 01/02/2024. A date with dots has its day first.
 enum class DateOrder { day_first, month_first };
 

@@ -70,7 +70,7 @@ bool holds_bare_dates(const CsvTable& table, size_t column) {
   });
 }
 
-/// Of a column in UTC and one in local time, the one that the zone describes.
+/// Of a column in UTC and one in local time, chooses the one that is in the series' zone.
 size_t choose_clock(const CsvTable& table, size_t first, size_t second,
                     const StampOptions& options) {
   const auto& names = table.names();

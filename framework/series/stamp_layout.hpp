@@ -32,7 +32,7 @@ struct StampLayout {
   [[nodiscard]] bool uses(size_t column) const;
 };
 
-/// Without any stamps, `date` is the column to blame. Throws InputError.
+/// Without any stamps, `date` is the column that an error should name. Throws InputError.
 [[nodiscard]] StampLayout find_stamp_layout(const CsvTable& table, const StampOptions& options);
 
 }  // namespace gridbrace

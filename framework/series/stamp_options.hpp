@@ -28,7 +28,7 @@ struct StampOptions {
   std::optional<OtherYear> other_year = {};
   /// The horizon states its zone, so a file that shows another can be converted to it.
   bool may_convert = false;
-  bool chooses_rows = true;  ///< if not, nothing is said about zones and clock changes
+  bool chooses_rows = true;  ///< false if rows are taken in order, so that zones do not matter
 };
 
 }  // namespace gridbrace

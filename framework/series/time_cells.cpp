@@ -63,7 +63,8 @@ std::optional<std::string> with_year(std::string_view cell) {
 }
 
 bool holds(const CsvTable& table, size_t column, bool (*passes)(std::string_view)) {
-  const size_t rows = std::min<size_t>(table.rows(), 9);
+  constexpr size_t sampled_rows = 9;
+  const size_t rows = std::min(table.rows(), sampled_rows);
   size_t passed = 0;
   for (size_t row = 0; row < rows && column < table.names().size(); ++row) {
     passed += passes(table.cell(row, column)) ? 1 : 0;

@@ -51,11 +51,11 @@ Timeline::Timeline(const CsvTable& table, const StampOptions& options, const Hor
   const int64_t start_s = *horizon.start_utc_s;
   stretches_ = {{start_s, start_s + static_cast<int64_t>(horizon.steps) * horizon.step_s, 0}};
   if (options.other_year && !entries_.empty()) {
-    stretches_ = lay(*options.other_year);
+    stretches_ = stretches_in(*options.other_year);
   }
 }
 
-/// Lists the rows as they were written, but turns a file round that has the newest first.
+/// Lists the rows as they were written, but reverses a file that has the newest first.
 void Timeline::list_rows(const StampColumn& column) {
   std::ptrdiff_t rises = 0;
   std::set<std::optional<int64_t>> offsets_s;
@@ -77,6 +77,8 @@ void Timeline::list_rows(const StampColumn& column) {
       offsets_s.size() == 1 && !layout_.hour && !layout_.period ? *offsets_s.begin() : std::nullopt;
 }
 
+/// Converts the stamps to UTC and sorts the rows by them.
+///
 /// The row that ends as the clock changes is stamped either with the time that the clock then jumps
 /// to, or with the time that it jumps from. Autumn's 02:00 (in Chicago) then occurs twice, though
 /// the clock shows it only once, and spring's 02:00 occurs though the clock skips it.
@@ -117,13 +119,13 @@ void Timeline::place(const StampColumn& column) {
                    [](const Entry& a, const Entry& b) { return a.start_s < b.start_s; });
 }
 
-/// Loggers and spreadsheets write 00:14:59 and 00:30:02 for rows that are minutes apart.
+/// Rounds the stamps to whole minutes, if the rows are several minutes apart.
 void Timeline::round_jitter() {
-  if (usual_spacing_s() < 240) {
+  if (usual_spacing_s() < min_rounded_spacing_s) {
     return;
   }
   for (Entry& entry : entries_) {
-    const int64_t excess_s = phase_s(entry.start_s + 30, 60) - 30;
+    const int64_t excess_s = phase_s(entry.start_s + max_jitter_s, 60) - max_jitter_s;
     entry.start_s -= excess_s;
     entry.clock_s -= excess_s;
   }
@@ -164,6 +166,7 @@ void Timeline::align(int64_t usual_s) {
   }
 }
 
+/// A row lasts as long as it states, or else as long as the resolution that the file has there.
 void Timeline::set_ends(int64_t usual_s) {
   const auto spacing_s = [&](size_t i) {
     return i + 1 < entries_.size() ? entries_[i + 1].start_s - entries_[i].start_s : 0;
@@ -250,7 +253,7 @@ bool Timeline::has_row_at(int64_t utc_s) const {
   return next < entries_.size() && entries_[next].start_s <= utc_s;
 }
 
-std::vector<Stretch> Timeline::lay(const OtherYear& other) const {
+std::vector<Stretch> Timeline::stretches_in(const OtherYear& other) const {
   const TimeZone clock =
       only_offset_s_ && !options_.zone_is_stated ? TimeZone(*only_offset_s_) : zone_;
   Coverage file{entries_.front().start_s, entries_.back().end_s,
@@ -266,7 +269,7 @@ std::vector<Stretch> Timeline::lay(const OtherYear& other) const {
   }
   const Stretch whole{stretches_.front().start_s, stretches_.back().end_s};
   const int first_year = calendar_day(whole.start_s + horizon_.zone.offset_s(whole.start_s)).year;
-  return lay_other_year(whole, first_year, other, clock, file, options_.named_at);
+  return map_to_other_year(whole, first_year, other, clock, file, options_.named_at);
 }
 
 std::vector<double> Timeline::means(const NumberColumn& values) const {

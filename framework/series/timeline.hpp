@@ -46,7 +46,7 @@ class Timeline {
   void align(int64_t usual_s);
   void set_ends(int64_t usual_s);
   void set_starts(int64_t usual_s);
-  [[nodiscard]] std::vector<Stretch> lay(const OtherYear& other) const;
+  [[nodiscard]] std::vector<Stretch> stretches_in(const OtherYear& other) const;
   /// The first entry that ends after a time.
   [[nodiscard]] size_t entry_after(int64_t utc_s) const;
   [[nodiscard]] bool has_row_at(int64_t utc_s) const;

@@ -1,4 +1,4 @@
-/// The doubts and faults of a Timeline, each with the key that settles it.
+/// The warnings and errors of a Timeline. Each names the key of a series that settles it.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -35,9 +35,9 @@ std::optional<size_t> counting_column(const CsvTable& table, const std::vector<s
 
 }  // namespace
 
-/// For stamps that neither the series nor the header explains. Days that run from one row past
-/// midnight up to 24:00 are stamped at their ends. With 00:00 for 24:00 they probably are, but the
-/// starts of a UTC day on a European clock look the same.
+/// Whether the stamps mark ends, if neither the series nor the header says so. Days that run from
+/// one row past midnight up to 24:00 are stamped at their ends. With 00:00 for 24:00 they probably
+/// are, but the starts of a UTC day on a European clock look the same.
 bool Timeline::infer_ends(const StampColumn& column) const {
   const auto time_s = [](const Entry& entry) { return phase_s(entry.clock_s, seconds_per_day); };
   const auto closes_day = [&](const Entry& entry) { return column.stamps[entry.row]->closes_day; };
@@ -128,8 +128,9 @@ std::string Timeline::other_year_remedy() const {
   const int first_year = calendar_day(entries_.front().start_s).year;
   const int last_year = calendar_day(entries_.back().end_s).year;
   // The months of a typical year follow each other in the file, but not in time.
+  constexpr int64_t min_year_jump_s = 300 * seconds_per_day;
   const bool is_typical = std::ranges::adjacent_find(entries_, [](const Entry& a, const Entry& b) {
-                            return b.start_s - a.end_s > 300 * seconds_per_day;
+                            return b.start_s - a.end_s > min_year_jump_s;
                           }) != entries_.end();
   for (int year = last_year; year >= first_year; --year) {
     if (year != horizon_year && has_row_at(month_later(start_s, 12 * (year - horizon_year)))) {

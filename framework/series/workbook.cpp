@@ -273,6 +273,7 @@ Workbook::Workbook(std::string bytes, std::string file) : file_(std::move(file))
         found != sheet_parts.end()) {
       const std::string_view state = sheet.attribute("state").as_string("visible");
       sheets_.push_back({sheet.attribute("name").value(), state != "visible", found->second});
+      package.check_count(sheets_.size(), "sheets");
     }
   }
   if (sheets_.empty()) {

@@ -22,13 +22,13 @@ class Workbook {
     std::optional<std::string> text = {};  ///< once it has been read
   };
 
-  /// All of this throws InputError, also for .xls, .xlsb and .ods files.
+  /// The constructor and `text` throw InputError, also for .xls, .xlsb and .ods files.
   Workbook(std::string bytes, std::string file);
   Workbook(const Workbook&) = delete;
   Workbook& operator=(const Workbook&) = delete;
   ~Workbook();
 
-  /// Those with cells, so no charts. There is at least one.
+  /// The worksheets, without chart sheets. There is at least one.
   [[nodiscard]] const std::vector<Sheet>& sheets() const { return sheets_; }
   /// In the form of CsvTable::Origin::sheet. A formula without a saved result is "=".
   [[nodiscard]] const std::string& text(size_t sheet);

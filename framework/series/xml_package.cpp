@@ -25,6 +25,16 @@ XmlPackage::XmlPackage(std::string bytes, std::string file)
     zip_source_free(source);
     throw damage("its zip archive cannot be opened");
   }
+  check_count(static_cast<size_t>(zip_get_num_entries(archive_.get(), 0)), "parts");
+}
+
+void XmlPackage::check_count(size_t count, std::string_view things) const {
+  if (count > input_limits::workbook_parts) {
+    throw InputError({file_},
+                     fmt::format("the workbook exceeds the limit of {} {}.",
+                                 input_limits::workbook_parts, things),
+                     "Cut it down to the sheets that you need, or save the sheet as CSV.");
+  }
 }
 
 InputError XmlPackage::damage(std::string_view what) const {
@@ -92,6 +102,7 @@ std::vector<XmlPackage::Relation> XmlPackage::relations(const std::string& part)
     found.push_back({node.attribute("Id").value(),
                      std::string(after_last(node.attribute("Type").value(), '/')),
                      target.relative_path().string()});
+    check_count(found.size(), "parts");
   }
   return found;
 }

@@ -21,7 +21,7 @@ class XmlPackage {
     std::string part;
   };
 
-  /// All of this throws InputError for a damaged archive, and for one that unpacks to too much.
+  /// Every member throws InputError for a damaged archive, and for one that unpacks to too much.
   XmlPackage(std::string bytes, std::string file);
   XmlPackage(const XmlPackage&) = delete;
   XmlPackage& operator=(const XmlPackage&) = delete;
@@ -33,6 +33,8 @@ class XmlPackage {
   [[nodiscard]] std::vector<Relation> relations(const std::string& part);
 
   [[nodiscard]] InputError damage(std::string_view what) const;
+  /// Refuses too many "parts" or "sheets". Finding a part takes time in proportion to their number.
+  void check_count(size_t count, std::string_view things) const;
 
  private:
   [[nodiscard]] std::string unpack(const std::string& part);

@@ -67,12 +67,12 @@ std::string suggest(std::string_view given, const std::vector<std::string>& know
   if (*nearest <= std::max<size_t>(2, given.size() / 2)) {
     return "Did you mean \"" + known[nearest - distances.begin()] + "\"?";
   }
-  constexpr size_t most_listed = 30;
+  constexpr size_t max_listed = 30;
   std::string list = "Use one of: " + known.front();
-  for (size_t i = 1; i < std::min(known.size(), most_listed); ++i) {
+  for (size_t i = 1; i < std::min(known.size(), max_listed); ++i) {
     list += ", " + known[i];
   }
-  return list + (known.size() > most_listed ? ", ..." : ".");
+  return list + (known.size() > max_listed ? ", ..." : ".");
 }
 
 }  // namespace gridbrace

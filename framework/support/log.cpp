@@ -10,7 +10,7 @@ namespace gridbrace {
 namespace {
 
 std::mutex mutex;
-LogLevel least_level = LogLevel::info;
+LogLevel min_level = LogLevel::info;
 bool status_shown = false;
 thread_local int quiet_scopes = 0;
 std::string last_status;
@@ -26,16 +26,16 @@ void write_over_status(const std::string& text, bool is_status) {
 
 void set_log_level(LogLevel level) {
   const std::lock_guard lock(mutex);
-  least_level = level;
+  min_level = level;
 }
 
 void log(LogLevel level, std::string_view message) {
   level = quiet_scopes > 0 ? LogLevel::debug : level;
   const std::lock_guard lock(mutex);
   const std::string line = (level == LogLevel::warning ? "warning: " : "") + std::string(message);
-  if (level >= least_level && log_writer) {
+  if (level >= min_level && log_writer) {
     log_writer(level, message);
-  } else if (level >= least_level) {
+  } else if (level >= min_level) {
     write_over_status(line + "\n", false);
   }
   if (level >= LogLevel::info && log_listener) {
@@ -56,7 +56,7 @@ void set_log_writer(std::function<void(LogLevel, std::string_view)> writer) {
 bool shows_status() {
   static const bool on_terminal = isatty(STDERR_FILENO) != 0;
   const std::lock_guard lock(mutex);
-  return on_terminal && !log_writer && least_level <= LogLevel::info;
+  return on_terminal && !log_writer && min_level <= LogLevel::info;
 }
 
 void show_status(std::string_view line) {

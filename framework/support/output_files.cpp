@@ -110,8 +110,8 @@ void write_file(const std::string& path, std::string_view bytes) {
     write_to(path, bytes, path);  // a pipe, a device or an open stream must stay what it is
     return;
   }
-  constexpr int most_links = 40;
-  for (int link = 0; link < most_links && fs::is_symlink(target, ignored); ++link) {
+  constexpr int max_links = 40;
+  for (int link = 0; link < max_links && fs::is_symlink(target, ignored); ++link) {
     target = target.parent_path() / fs::read_symlink(target);
   }
   FileSet files(target.parent_path());

@@ -83,7 +83,7 @@ TEST_CASE("an outage names one of two parallel lines") {
   CHECK(lines("[[20, 30, 2]]") == std::vector{2});
   CHECK(lines("[[30, 20, 1], 30-20]") == std::vector{1, 2});
   check_refused([&] { return lines("[[20, 30]]"); }, {"2 parallel lines", "[20, 30, 1]"});
-  check_refused([&] { return lines("[[20, 30, 3]]"); }, {"at most 2"});
+  check_refused([&] { return lines("[[20, 30, 3]]"); }, {"circuit 3", "has 2 between"});
   check_refused([&] { return lines("[[10, 30]]"); }, {"no line", "10-20"});
   check_refused([&] { return lines("[10, 20]"); }, {"[[2, 3]]"});
 }

@@ -124,3 +124,14 @@ TEST_CASE("a faulty outage is refused with its place and a remedy") {
   }
   refuses(many + "last: {", "above the limit of 100000");
 }
+
+TEST_CASE("waived steps may overlap, and are limited in number") {
+  const Scratch scratch;
+  const std::string outages = "scenarios:\n  outages: {a: {grid: true}, none: {}}\n";
+  CHECK(read_small_case(scratch, outages + "  waived_steps: {a: [2, [0, 0], 2]}")
+            .data.outages[0]
+            .waived_steps == std::vector{0, 2});
+  const std::string waivers = "horizon: {steps: 100000}\ngrid: {buy_price: 1}\n" + outages +
+                              "  waived_steps: {a: [" + repeated("[0, 99999], ", 501) + "]}";
+  check_refused([&] { return read_small_case(scratch, waivers); }, {"limit of 50000000 steps"});
+}

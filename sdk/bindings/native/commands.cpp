@@ -6,7 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "case/schedule_reader.hpp"
-#include "cli/commands.hpp"
+#include "cli/check_command.hpp"
 #include "conversions.hpp"
 #include "loop/proving.hpp"
 #include "results/json.hpp"
@@ -22,9 +22,8 @@ namespace {
 class Job {
  public:
   Job(const std::string& pipeline, const std::string& case_path,
-      const std::vector<std::string>& assignments) {
-    inputs_ = read_run_inputs(pipeline, case_path, parse_overrides(assignments));
-  }
+      const std::vector<std::string>& assignments)
+      : inputs_(read_run_inputs(pipeline, case_path, parse_overrides(assignments))) {}
 
   [[nodiscard]] const std::vector<std::string>& step_times() const {
     return inputs_.loaded.step_times;
@@ -41,18 +40,12 @@ class Job {
   /// Gives the files audit.json, schedule.csv and shedding.csv by name.
   std::map<std::string, std::string> check(const std::string& schedule_path,
                                            const std::map<std::string, std::string>& flags) {
-    const Pipeline& pipeline = inputs_.pipeline;
     cli::CheckArguments arguments;
+    arguments.schedule_path = schedule_path;
     arguments.monte_carlo = flags;
-    const std::optional<MonteCarlo> monte_carlo = cli::read_monte_carlo(arguments, inputs_);
-    Schedule schedule = read_schedule(schedule_path, grid_case(), inputs_.files);
-    Host host(grid_case(), pipeline.seed);
-    OracleSet oracles(host, pipeline.oracles);
-    const Audit audit = audit_schedule(grid_case(), oracles, std::move(schedule));
+    const auto [audit, risks] = cli::check_schedule(arguments, inputs_);
     schedule_ = audit.schedule;
-    pricing_ = pipeline;
-    const RiskChecks risks = check_risks(grid_case(), schedule_, pipeline.oracles, pipeline.seed,
-                                         monte_carlo, inputs_.loaded.survival);
+    pricing_ = inputs_.pipeline;
     return {{"audit.json", audit_json(audit, risks)},
             {"schedule.csv", schedule_csv(grid_case(), schedule_)},
             {"shedding.csv", shedding_csv(grid_case(), audit.shedding)}};

@@ -105,7 +105,7 @@ gb_status call_plugin(void* self, gb_error* error, auto&& body,
   auto& plugin = *static_cast<PythonInstance*>(self);
   return in_python(error, [&] {
     const RunningCall call(plugin.services);
-    const Services::Turn turn(plugin.services, evaluator);
+    const Services::CallScope scope(plugin.services, evaluator);
     body(plugin);
   });
 }
@@ -114,7 +114,7 @@ gb_status create(const gb_setup* setup, void** self, gb_error* error) {
   return in_python(error, [&] {
     auto plugin = std::make_unique<PythonInstance>(*setup);
     const RunningCall call(plugin->services);
-    const Services::Turn turn(plugin->services, nullptr);
+    const Services::CallScope scope(plugin->services, nullptr);
     plugin->adapter = nb::module_::import_("gridbrace._adapters")
                           .attr("create")(dict_of(*setup), plugin->services_object);
     *self = plugin.release();
@@ -228,7 +228,7 @@ const void* find_oracle_extension(const char* id) {
   static const gb_gradients_extension gradients_table{sizeof gradients_table, &gradients};
   static const gb_obstacles_extension obstacles_table{sizeof obstacles_table, &obstacles};
   static const gb_cache_extension cache_table{sizeof cache_table, &dependencies, nullptr};
-  // Python oracles have been given the individual loads from the first.
+  // Every Python oracle can see the individual loads, so none needs the warning about summaries.
   static const gb_load_detail_extension load_detail_table{sizeof load_detail_table};
   const std::string_view name = id;
   if (name == GB_EXTENSION_LOAD_DETAIL) {

@@ -22,7 +22,7 @@ namespace {
 
 /// The host's messages wait here for Python to fetch them. Were they handed over at once, any
 /// thread or forked process that logs would need the interpreter lock.
-class Mailbox {
+class MessageQueue {
  public:
   void post(LogLevel level, std::string_view message) {
     const std::lock_guard lock(mutex_);
@@ -45,10 +45,11 @@ class Mailbox {
   std::vector<std::pair<LogLevel, std::string>> messages_;
 };
 
-Mailbox mailbox;
+MessageQueue message_queue;
 
 void prepare(int threads, bool is_verbose) {
-  set_log_writer([](LogLevel level, std::string_view message) { mailbox.post(level, message); });
+  set_log_writer(
+      [](LogLevel level, std::string_view message) { message_queue.post(level, message); });
   set_log_level(is_verbose ? LogLevel::debug : LogLevel::info);
   set_thread_count(threads);
   set_interrupted(false);
@@ -92,7 +93,7 @@ void bind_host(nb::module_& module) {
   module.def("set_installation", &set_installation);
   module.def("run_command", &run_command);
   module.def("prepare", &prepare);
-  module.def("fetch_messages", [] { return mailbox.fetch(); });
+  module.def("fetch_messages", [] { return message_queue.fetch(); });
   module.def("interrupt", [] {
     set_interrupted(true);
     stop_running_plugin();

@@ -27,12 +27,12 @@ void call_host(auto&& call) {
 
 nb::handle stop_type() { return stop_exception; }
 
-Services::Turn::Turn(Services& services, const gb_evaluator* evaluator)
+Services::CallScope::CallScope(Services& services, const gb_evaluator* evaluator)
     : services_(services),
       outer_evaluator_(std::exchange(services.evaluator_, evaluator)),
       outer_thread_(std::exchange(services.thread_, std::this_thread::get_id())) {}
 
-Services::Turn::~Turn() {
+Services::CallScope::~CallScope() {
   services_.evaluator_ = outer_evaluator_;
   services_.thread_ = outer_thread_;
 }
@@ -44,7 +44,7 @@ const gb_setup& Services::setup() const {
   return *setup_;
 }
 
-void Services::demand_turn() const {
+void Services::demand_call_in_progress() const {
   if (thread_ != std::this_thread::get_id()) {
     throw std::runtime_error("a plugin may ask this only during a call, on that call's thread.");
   }
@@ -61,7 +61,7 @@ bool Services::is_cancelled() const {
 nb::dict Services::solve(nb::handle model, double relative_gap, int64_t max_nodes,
                          double max_seconds, nb::handle start) const {
   const gb_host& host = *setup().host;
-  demand_turn();
+  demand_call_in_progress();
   const Model whole = model_from(model);
   const auto start_values = start.is_none() ? std::vector<double>() : vector_of<double>(start);
   if (!start.is_none() && start_values.size() != whole.costs.size()) {
@@ -85,7 +85,7 @@ nb::dict Services::solve(nb::handle model, double relative_gap, int64_t max_node
 nb::dict Services::evaluate(const GivenArray<double>& points, nb::handle steps, bool asks_all,
                             nb::handle differentiated) const {
   const gb_setup& own = setup();
-  demand_turn();
+  demand_call_in_progress();
   if (evaluator_ == nullptr) {
     throw std::runtime_error("an evaluator serves only the call of sample that got it.");
   }

@@ -20,12 +20,12 @@ class Services {
   void end() { setup_ = nullptr; }
 
   /// While it lives, this thread may solve models, and have the evaluator, if any, judge points.
-  class Turn {
+  class CallScope {
    public:
-    Turn(Services& services, const gb_evaluator* evaluator);
-    ~Turn();
-    Turn(const Turn&) = delete;
-    Turn& operator=(const Turn&) = delete;
+    CallScope(Services& services, const gb_evaluator* evaluator);
+    ~CallScope();
+    CallScope(const CallScope&) = delete;
+    CallScope& operator=(const CallScope&) = delete;
 
    private:
     Services& services_;
@@ -45,7 +45,7 @@ class Services {
 
  private:
   [[nodiscard]] const gb_setup& setup() const;
-  void demand_turn() const;
+  void demand_call_in_progress() const;
 
   const gb_setup* setup_;
   const gb_evaluator* evaluator_ = nullptr;
