@@ -10,10 +10,11 @@ namespace gridbrace::fuzz {
 
 /// A workbook around one sheet. Its shared texts are "time" and "price", and its styles 1 to 3 are
 /// a stamp, a time and a duration.
-inline std::string packed_sheet(const std::string& sheet) {
+inline std::string packed_sheet(const std::string& sheet,
+                                const std::string& listed = R"(<sheet name="S" id="1"/>)") {
   const std::map<std::string, std::string> parts{
       {"_rels/.rels", R"(<R><R Type="officeDocument" Target="book"/></R>)"},
-      {"book", R"(<workbook><sheets><sheet name="S" id="1"/></sheets></workbook>)"},
+      {"book", "<workbook><sheets>" + listed + "</sheets></workbook>"},
       {"_rels/book.rels", R"(<R><R Id="1" Type="worksheet" Target="sheet"/>
 <R Type="styles" Target="styles"/><R Type="sharedStrings" Target="texts"/></R>)"},
       {"styles", R"(<s><cellXfs><xf/><xf numFmtId="22"/><xf numFmtId="20"/><xf numFmtId="46"/>

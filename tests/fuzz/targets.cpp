@@ -1,18 +1,15 @@
 #include "targets.hpp"
 
-#include <sys/mman.h>
-#include <unistd.h>
-
-#include <algorithm>
 #include <cmath>
 #include <gridbrace/layout.hpp>
 
-#include "case/case_reader.hpp"
 #include "case/ensemble_reader.hpp"
 #include "case/schedule_reader.hpp"
 #include "config/document.hpp"
+#include "folder_targets.hpp"
 #include "network/network_file.hpp"
 #include "packed_sheet.hpp"
+#include "promises.hpp"
 #include "replies.hpp"
 #include "series/publishers.hpp"
 #include "series/timeline.hpp"
@@ -22,28 +19,6 @@
 
 namespace gridbrace::fuzz {
 namespace {
-
-void demand(bool holds, const char* promise) {
-  if (!holds) {
-    throw std::logic_error(promise);
-  }
-}
-
-void demand_finite(const std::vector<double>& values) {
-  demand(std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); }),
-         "what is read is finite");
-}
-
-bool accepts(auto&& read) {
-  try {
-    read();
-    return true;
-  } catch (const InputError&) {
-  } catch (const process::Fault&) {
-  } catch (const sdk::BadInput&) {
-  }
-  return false;
-}
 
 NetworkFile pandapower_with_switches(std::string_view text, const std::string& file) {
   return parse_pandapower(text, file, {.rated = true, .between = {{0, 1}}}, WithProfiles::yes);
@@ -161,43 +136,6 @@ bool yaml(const std::string& bytes) {
   return true;
 }
 
-/// The path of a file that is held in memory until the program ends.
-std::string memory_file(std::string_view text) {
-  const int file = memfd_create("fuzz", MFD_CLOEXEC);
-  demand(write(file, text.data(), text.size()) == std::ssize(text), "a file fits in memory");
-  return "/proc/self/fd/" + std::to_string(file);
-}
-
-void forget_files(Node& node) {
-  std::erase_if(node.children, [](const Node& child) { return child.key == "file"; });
-  std::ranges::for_each(node.children, forget_files);
-}
-
-/// A case of three steps, which reads these two files and no others.
-bool case_file(const std::string& bytes) {
-  static const std::vector<Override> fixed{
-      parse_override("horizon.steps=3"),
-      parse_override("profiles=" + memory_file("time,p\n2024-03-31,1\n2024-04-01,0.5\n"
-                                               "2024-04-02,2\n")),
-      parse_override("network=" + memory_file(R"(mpc.baseMVA = 1; mpc.gen = [];
-mpc.bus = [(1:4)' [3; 1; 1; 4] ones(4, 11)];
-mpc.branch = [[1 2; 2 3; 2 3; 1 3] ones(4, 8) [1; 1; 1; 0]];)"))};
-  return accepts([&] {
-    Node root = parse_yaml(decode_text(bytes, {"c.yaml"}), {"c.yaml", 1}, ".");
-    forget_files(root);
-    for (const Override& change : fixed) {
-      apply_override(root, change);
-    }
-    InputFiles files;
-    const Case data = resolve_case(root, files).data;
-    for (const Series* series : {&data.load_mw, &data.renewables_mw, &data.grid.buy_price}) {
-      demand(series->size() == 3, "a series has a value per step");
-      demand_finite(*series);
-    }
-    demand(!data.deviations.empty() && !data.outages.empty(), "there is a scenario");
-  });
-}
-
 bool protocol(const std::string& line) {
   const bool describes = accepts([&] {
     const auto described = process::parse_description(line, {"G.on", "G.mw", "grid.mw"}, 2);
@@ -215,13 +153,19 @@ bool protocol(const std::string& line) {
 }  // namespace
 
 const std::map<std::string, Target>& targets() {
-  static const std::map<std::string, Target> all{{"case", case_file},
+  static const std::map<std::string, Target> all{{"cache", cache_file},
+                                                 {"case", case_files},
                                                  {"csv", csv},
                                                  {"ensemble", ensemble},
+                                                 {"experiment", experiment_file},
+                                                 {"experiment_folder", experiment_folder},
                                                  {"matpower", network<parse_matpower>},
                                                  {"pandapower", network<pandapower_with_switches>},
+                                                 {"pipeline", pipeline_files},
                                                  {"protocol", protocol},
+                                                 {"run_folder", run_folder},
                                                  {"schedule", schedule},
+                                                 {"series", series_files},
                                                  {"xlsx", xlsx},
                                                  {"yaml", yaml}};
   return all;

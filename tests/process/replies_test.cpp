@@ -59,7 +59,7 @@ TEST_CASE("no rubbish is taken for a reply") {
                                 R"({"id":7,"error":"diverged","bad_input":1})",
                                 good + good,
                                 good + '\0' + "x",
-                                good + std::string(most_line_bytes, ' '),
+                                good + std::string(max_line_bytes, ' '),
                                 std::string(100'000, '[')}) {
     CAPTURE(line.substr(0, 60));
     CHECK_THROWS_AS((void)parse_reply(line, 7, 1), Fault);

@@ -8,7 +8,7 @@
 
 #include "../targets.hpp"
 
-extern "C" size_t LLVMFuzzerMutate(uint8_t* bytes, size_t size, size_t most_bytes);
+extern "C" size_t LLVMFuzzerMutate(uint8_t* bytes, size_t size, size_t max_bytes);
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
   static const char* const name = std::getenv("GRIDBRACE_FUZZ_TARGET");
@@ -19,7 +19,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
 
 /// Random bytes mostly break the syntax, so one mutation in three swaps a number for an awkward
 /// one.
-extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* bytes, size_t size, size_t most_bytes,
+extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* bytes, size_t size, size_t max_bytes,
                                           unsigned seed) {
   static constexpr std::array<std::string_view, 16> numbers = {
       "0",     "1",      "2",      "3",     "4",   "-1",   "0.5",        "1e12",
@@ -28,12 +28,12 @@ extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* bytes, size_t size, size_t mo
   std::string text(bytes, bytes + size);
   const size_t digit = text.find_first_of("0123456789", random() % (size + 1));
   if (random() % 3 != 0 || digit == std::string::npos) {
-    return LLVMFuzzerMutate(bytes, size, most_bytes);
+    return LLVMFuzzerMutate(bytes, size, max_bytes);
   }
   const size_t start = text.find_last_not_of("0123456789.", digit) + 1;
   const size_t end = std::min(text.find_first_not_of("0123456789.", digit), size);
   text.replace(start, end - start, numbers[random() % numbers.size()]);
-  text.resize(std::min(text.size(), most_bytes));
+  text.resize(std::min(text.size(), max_bytes));
   std::copy(text.begin(), text.end(), bytes);
   return text.size();
 }
