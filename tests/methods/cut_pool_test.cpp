@@ -16,7 +16,7 @@ method::Box unit_square() { return {{0, 0}, {1, 1}}; }
 /// Visits sign (x^2 + y^2 - 0.25) <= 0. Returns whether a cut was moved back.
 bool visit_circle(Disjunct& disjunct, const Point& point, double sign, bool takes_tangent) {
   const double value = sign * (point[0] * point[0] + point[1] * point[1] - 0.25);
-  const bool has_loosened = !disjunct.add_solved_visit(point, {&value, 1}, 1e-4).empty();
+  const bool has_loosened = !disjunct.add_solved_point(point, {&value, 1}, 1e-4).empty();
   if (takes_tangent) {
     disjunct.add_cut(Cut::through(0, {2 * sign * point[0], 2 * sign * point[1]}, point, value),
                      unit_square());
@@ -86,17 +86,17 @@ TEST_CASE("bisection cuts close in on the edge of the points that have a solutio
     CAPTURE(edge);
     Disjunct disjunct(0, 0, {});
     const double value = -1;
-    disjunct.add_solved_visit({0}, {&value, 1}, 0);
+    disjunct.add_solved_point({0}, {&value, 1}, 0);
     double farthest = 1;
     for (int visit = 0; visit < 12; ++visit) {
       if (farthest <= edge) {
-        disjunct.add_solved_visit({farthest}, {&value, 1}, 0);
+        disjunct.add_solved_point({farthest}, {&value, 1}, 0);
       } else {
-        disjunct.add_unsolved_visit({farthest});
+        disjunct.add_unsolved_point({farthest});
       }
       disjunct.set_bisection_cuts();
       REQUIRE(disjunct.cuts().size() == 1);
-      farthest = disjunct.cuts().front().limit / disjunct.cuts().front().slopes.front();
+      farthest = disjunct.cuts().front().limit / disjunct.cuts().front().gradient.front();
     }
     CHECK(farthest <= edge);
     CHECK(farthest >= edge - 0.005);

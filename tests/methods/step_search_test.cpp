@@ -70,9 +70,9 @@ struct Island {
   /// The constraint is linear, so this cut is all of it.
   [[nodiscard]] method::Cut cut_under(const method::Problem& problem,
                                       const Commitment& commitment) const {
-    method::Point slopes(problem.coordinate_ranges.size());
-    slopes.back() = problem.coordinate_ranges.back();
-    return method::Cut::through(0, slopes, method::Point(slopes.size()),
+    method::Point gradient(problem.coordinate_ranges.size());
+    gradient.back() = problem.coordinate_ranges.back();
+    return method::Cut::through(0, gradient, method::Point(gradient.size()),
                                 -max_import_mw(commitment));
   }
 
@@ -82,7 +82,7 @@ struct Island {
     const method::Problem& problem = state.problem;
     method::Disjunct& disjunct = state.pool.at(0, commitment);
     const double value = entries.back() - max_import_mw(commitment);
-    disjunct.add_solved_visit(problem.point_of_entries(entries), {&value, 1}, 1e-4);
+    disjunct.add_solved_point(problem.point_of_entries(entries), {&value, 1}, 1e-4);
     if (value > 0) {
       disjunct.add_cut(cut_under(problem, commitment),
                        problem.coordinate_box(0, problem.blocks[0].box));
@@ -115,9 +115,10 @@ Found search_island(const Island& island, int max_trials) {
                {.breadth = 3, .max_trials = max_trials, .trials_per_wave = 1});
   search.add_seed(state.pool.at(0, fullest));
   int trials = 0;
-  for (auto wishes = search.next_wishes(); !wishes.empty(); wishes = search.next_wishes()) {
-    for (const method::Wish& wish : wishes) {
-      island.visit(state, wish.commitment, wish.entries);
+  for (auto requests = search.next_requests(); !requests.empty();
+       requests = search.next_requests()) {
+    for (const method::TrialRequest& request : requests) {
+      island.visit(state, request.commitment, request.entries);
       ++trials;
     }
   }

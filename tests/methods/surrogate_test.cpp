@@ -47,7 +47,7 @@ TEST_CASE("a surrogate doubts other steps until it has seen how the load matters
   CHECK(estimate.deviation() < 0.15);
   CHECK(std::abs(estimate.value(0) - true_values(between)[0]) < 0.02);
   CHECK(estimate.value(1) == 0.75);
-  CHECK(estimate.slopes(1) == method::Point{0, 0});
+  CHECK(estimate.gradient(1) == method::Point{0, 0});
 }
 
 TEST_CASE("a surrogate's errors stay within its doubt, and its slopes are those of its values") {
@@ -63,7 +63,7 @@ TEST_CASE("a surrogate's errors stay within its doubt, and its slopes are those 
       CHECK(std::abs(estimate.values()[k] - true_values(site)[k]) <= 3 * deviation);
       const Site nudged = site_at(site.step, site.point[0] + 1e-6, site.point[1]);
       const double rise = surrogate.estimate(nudged, step_noise).value(k) - estimate.value(k);
-      CHECK(rise / 1e-6 == doctest::Approx(estimate.slopes(k)[0]).epsilon(0.01));
+      CHECK(rise / 1e-6 == doctest::Approx(estimate.gradient(k)[0]).epsilon(0.01));
     }
     add_sample(surrogate, site);
     CHECK(surrogate.estimate(site, step_noise).value(2) ==

@@ -1,5 +1,4 @@
-/// Long work between two calls of the host, which would otherwise not notice that the run has
-/// ended.
+/// A parallel loop that notices when the run is cancelled.
 #pragma once
 
 #include <gridbrace/master.hpp>

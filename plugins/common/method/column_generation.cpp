@@ -24,27 +24,27 @@ ColumnGeneration::ColumnGeneration(const sdk::Setup& setup, const sdk::Master& m
   }
 }
 
-MasterPlan ColumnGeneration::plan() {
+MasterSpec ColumnGeneration::relaxation_spec() {
   const Model& milp = state_.problem.milp;
-  MasterPlan plan{Purpose::relaxation, {}, {milp.column_lower, milp.column_upper}, bonuses_};
+  MasterSpec spec{Purpose::relaxation, {}, {milp.column_lower, milp.column_upper}, bonuses_};
   // While the solution still moves far, offers alone are much quicker to solve.
   const bool has_copies = iterations_ >= tuning::solves_without_copies &&
                           state_.problem.steps() * state_.problem.blocks.front().columns.size() <=
                               tuning::max_copied_total;
   for (size_t step = 0; step < searches_.size(); ++step) {
-    Listing& listing = plan.steps.emplace_back();
+    Listing& listing = spec.steps.emplace_back();
     listing.keeps_incumbent = true;
     if (iterations_ == 0) {
-      listing.add_whole(state_.incumbent->disjuncts[step]);
+      listing.add_copied(state_.incumbent->disjuncts[step]);
       continue;
     }
     if (state_.problem.has_wide_blocks()) {
       listing = {support_[step]};
       listing.shares_columns = true;
-      listing.add_whole(state_.incumbent->disjuncts[step]);
+      listing.add_copied(state_.incumbent->disjuncts[step]);
       for (Disjunct* disjunct : searches_[step].ranking(tuning::max_sharing_disjuncts)) {
         if (searches_[step].priced(*disjunct).holds() || !state_.has_feasible()) {
-          listing.add_whole(disjunct);
+          listing.add_copied(disjunct);
         }
       }
       continue;
@@ -54,14 +54,14 @@ MasterPlan ColumnGeneration::plan() {
     }
     if (has_copies) {
       // Its offers stay beside its copy, since the last basis may rest on them.
-      listing.whole = {support_[step].front()};
+      listing.copied = {support_[step].front()};
     }
   }
-  return plan;
+  return spec;
 }
 
-std::optional<Mix> ColumnGeneration::relax(Duals& duals) {
-  const RestrictedMaster lp(state_, plan());
+std::optional<MasterSolution> ColumnGeneration::relax(Duals& duals) {
+  const RestrictedMaster lp(state_, relaxation_spec());
   sdk::Task task = lp.task(state_.basis);
   master_.solve_all({&task, 1});
   if (!task.solution.found()) {
@@ -70,23 +70,23 @@ std::optional<Mix> ColumnGeneration::relax(Duals& duals) {
   state_.work +=
       lp.size() * std::max(tuning::nodes_per_root, task.model->row_count() / tuning::rows_per_node);
   lp.remember(task.basis, state_.basis);
-  Mix mix = lp.read(task.solution);
-  duals = {lp.prices(task.solution), mix.objective};
+  MasterSolution primal = lp.read(task.solution);
+  duals = {lp.prices(task.solution), primal.objective};
   for (size_t step = 0; step < searches_.size(); ++step) {
-    for (const Share& share : mix.shares[step]) {
+    for (const Share& share : primal.shares[step]) {
       duals.constant -=
           share.weight * duals.prices[step].of(share.disjunct->commitment(), share.columns);
     }
   }
-  return mix;
+  return primal;
 }
 
-void ColumnGeneration::note_use(const Mix& mix) {
+void ColumnGeneration::note_use(const MasterSolution& primal) {
   for (size_t step = 0; step < searches_.size(); ++step) {
     std::vector<Disjunct*>& support = support_[step];
     support.clear();
     std::vector<double> weights(state_.pool.disjuncts(step).size());
-    for (const Share& share : mix.shares[step]) {
+    for (const Share& share : primal.shares[step]) {
       if (weights[share.disjunct->id()] == 0) {
         support.push_back(share.disjunct);
       }
@@ -97,8 +97,8 @@ void ColumnGeneration::note_use(const Mix& mix) {
     }
     std::ranges::stable_sort(support, std::greater(),
                              [&](auto* one) { return weights[one->id()]; });
-    // What was listed whole goes on as an offer, so that this solution stays one.
-    for (const Share& share : mix.shares[step]) {
+    // The dispatch of each copy becomes an offer, so that this solution is feasible in the next LP.
+    for (const Share& share : primal.shares[step]) {
       if (share.offer == nullptr && !state_.problem.has_wide_blocks()) {
         const Point point = state_.problem.point_of_columns(step, share.columns);
         const double shortfall = state_.has_feasible() ? 0 : share.disjunct->shortfall_at(point);
@@ -108,29 +108,29 @@ void ColumnGeneration::note_use(const Mix& mix) {
   }
 }
 
-/// The relaxation moves freely within a disjunct that is listed whole, so its cuts may be far off.
-void ColumnGeneration::check_shares(const Mix& mix, const sdk::Evaluator& evaluator) {
+/// The relaxation moves freely within a copied disjunct, so its cuts may be far off.
+void ColumnGeneration::check_shares(const MasterSolution& primal, const sdk::Evaluator& evaluator) {
   std::vector<Trial> trials;
   for (size_t step = 0; step < searches_.size(); ++step) {
-    for (const Share& share : mix.shares[step]) {
+    for (const Share& share : primal.shares[step]) {
       if (share.offer != nullptr ||
           share.weight <
-              (state_.problem.has_wide_blocks() ? tuning::nearly_whole : tuning::checked_weight)) {
+              (state_.problem.has_wide_blocks() ? tuning::nearly_one : tuning::checked_weight)) {
         continue;
       }
       const Commitment& commitment = share.disjunct->commitment();
       const Point point = searches_[step].pricer().moved_inward(commitment, share.columns,
                                                                 tuning::search_inward_share);
-      if (share.disjunct->distance_to_visit(point) > tuning::trusted_distance) {
+      if (share.disjunct->distance_to_solved(point) > tuning::trusted_distance) {
         trials.push_back({share.disjunct,
                           state_.problem.entries_of(commitment, point),
                           {},
                           false,
-                          tuning::exploring_doubt});
+                          tuning::exploring_uncertainty});
       }
     }
   }
-  linearizer_.visit(trials, evaluator);
+  linearizer_.linearize(trials, evaluator);
 }
 
 void ColumnGeneration::begin_search(size_t step, const Prices& prices, const SearchLimits& limits) {
@@ -146,26 +146,27 @@ void ColumnGeneration::begin_search(size_t step, const Prices& prices, const Sea
 
 void ColumnGeneration::search_steps(const sdk::Evaluator& evaluator) {
   const size_t steps = searches_.size();
-  std::vector<std::vector<Wish>> wishes(steps);
+  std::vector<std::vector<TrialRequest>> requests(steps);
   std::vector<std::vector<Disjunct*>> leaders(steps);
   std::vector<uint8_t> is_busy(steps, 1);
   for (bool has_shared = false;;) {
     for_each_or_stop(setup_, master_, steps, [&](size_t step) {
-      wishes[step] = is_busy[step] != 0 ? searches_[step].next_wishes() : std::vector<Wish>{};
-      is_busy[step] = wishes[step].empty() ? 0 : 1;
+      requests[step] =
+          is_busy[step] != 0 ? searches_[step].next_requests() : std::vector<TrialRequest>{};
+      is_busy[step] = requests[step].empty() ? 0 : 1;
     });
     std::vector<Trial> trials;
     for (size_t step = 0; step < steps; ++step) {
-      for (Wish& wish : wishes[step]) {
-        trials.push_back({&state_.pool.at(step, wish.commitment), std::move(wish.entries),
-                          std::move(wish.watched), false, wish.tolerated_doubt});
+      for (TrialRequest& request : requests[step]) {
+        trials.push_back({&state_.pool.at(step, request.commitment), std::move(request.entries),
+                          std::move(request.watched), false, request.tolerated_uncertainty});
       }
     }
     if (!trials.empty()) {
       trial_count_ += std::ssize(trials);
       state_.work += tuning::work_per_value *
                      static_cast<double>(trials.size() * setup_.step_constraints().size());
-      linearizer_.visit(trials, evaluator);
+      linearizer_.linearize(trials, evaluator);
       has_shared = false;
       continue;
     }
@@ -239,13 +240,13 @@ double ColumnGeneration::price_steps(const Duals& duals, const SearchLimits& lim
   for_each_or_stop(setup_, master_, steps,
                    [&](size_t step) { begin_search(step, duals.prices[step], limits); });
   search_steps(evaluator);
-  std::vector<double> least_values(steps);
+  std::vector<double> min_values(steps);
   for_each_or_stop(setup_, master_, steps,
-                   [&](size_t step) { least_values[step] = renew_offers(step); });
-  return std::accumulate(least_values.begin(), least_values.end(), duals.constant);
+                   [&](size_t step) { min_values[step] = renew_offers(step); });
+  return std::accumulate(min_values.begin(), min_values.end(), duals.constant);
 }
 
-void ColumnGeneration::calm(std::vector<Prices>& prices, double share) const {
+void ColumnGeneration::smooth_prices(std::vector<Prices>& prices, double share) const {
   std::vector<double> costs = state_.problem.milp.costs;
   for (const auto [j, bonus] : bonuses_) {
     costs[j] += bonus;
@@ -259,25 +260,26 @@ void ColumnGeneration::calm(std::vector<Prices>& prices, double share) const {
 }
 
 std::optional<ColumnGeneration::Progress> ColumnGeneration::iterate(
-    const SearchLimits& limits, double calming, const sdk::Evaluator& evaluator) {
+    const SearchLimits& limits, double smoothing, const sdk::Evaluator& evaluator) {
   Duals duals;
-  std::optional<Mix> mix = relax(duals);
-  if (!mix) {
+  std::optional<MasterSolution> primal = relax(duals);
+  if (!primal) {
     return std::nullopt;
   }
-  const double problem_cost = state_.problem.cost_of(mix->values);
-  Progress progress{.objective = mix->objective,
-                    .pays_penalties = mix->objective - problem_cost > GB_TOLERANCE * state_.penalty,
-                    .broke_rows = state_.lazy_rows.activate_broken_rows(mix->values)};
-  state_.lazy_rows.settle_choices(mix->values);
-  note_use(*mix);
-  check_shares(*mix, evaluator);
-  values_ = std::move(mix->values);
+  const double problem_cost = state_.problem.cost_of(primal->values);
+  Progress progress{
+      .objective = primal->objective,
+      .pays_penalties = primal->objective - problem_cost > GB_TOLERANCE * state_.penalty,
+      .broke_rows = state_.lazy_rows.activate_broken_rows(primal->values)};
+  state_.lazy_rows.round_modes(primal->values);
+  note_use(*primal);
+  check_shares(*primal, evaluator);
+  values_ = std::move(primal->values);
   // With one commitment in each step, the first duals say nothing of what switching is worth.
-  calming = iterations_++ == 0 ? 1 : calming;
-  calm(duals.prices, calming);
+  smoothing = iterations_++ == 0 ? 1 : smoothing;
+  smooth_prices(duals.prices, smoothing);
   const double bound = price_steps(duals, limits, evaluator);
-  progress.bound = calming > 0 || !bonuses_.empty() ? -infinity : bound;
+  progress.bound = smoothing > 0 || !bonuses_.empty() ? -infinity : bound;
   const double money = state_.problem.money_per_cost;
   setup_.log(GB_LOG_DEBUG, fmt::format("    relaxation {:.4f}, bound {:.4f}, {} trials so far",
                                        problem_cost * money, progress.bound * money, trial_count_));
@@ -294,20 +296,20 @@ double ColumnGeneration::tolerance_at(double objective) const {
 void ColumnGeneration::run(const SearchLimits& limits, int max_iterations,
                            const sdk::Evaluator& evaluator) {
   const Problem& problem = state_.problem;
-  // A longer horizon is owed more work, since it takes as many iterations.
+  // A longer horizon takes as many iterations, but larger LPs, so it gets more work.
   const double length = std::max(1.0, static_cast<double>(problem.steps()) / tuning::usual_steps);
   const double work_before = state_.work;
   const auto has_spent = [&](double work) {
     return state_.work - work_before >= master_.effort() * length * length * work;
   };
-  bool is_calm = problem.couples_commitments;
+  bool is_smoothed = problem.couples_commitments;
   bound_ = -infinity;
   double last_objective = infinity;
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
     const bool had_copies =
         iterations_ >= (problem.has_wide_blocks() ? 1 : tuning::solves_without_copies);
     const std::optional<Progress> progress =
-        iterate(limits, is_calm ? tuning::calming_share : 0, evaluator);
+        iterate(limits, is_smoothed ? tuning::price_smoothing : 0, evaluator);
     if (!progress) {
       break;
     }
@@ -318,21 +320,22 @@ void ColumnGeneration::run(const SearchLimits& limits, int max_iterations,
       if (iteration > 0 && !progress->pays_penalties) {
         break;
       }
-      is_calm = is_calm && change > tolerance;
+      is_smoothed = is_smoothed && change > tolerance;
       continue;
     }
     // New cuts only raise the true bound, and new commitments show in the last one.
     bound_ = std::min(objective_, progress->bound);
     // At true prices a degenerate relaxation stalls for a while, which a small one can wait out.
-    const bool has_stalled = change <= tolerance && (is_calm || has_spent(tuning::waiting_work));
+    const bool has_stalled =
+        change <= tolerance && (is_smoothed || has_spent(tuning::waiting_work));
     const bool has_ended = had_copies && (objective_ - bound_ <= tolerance || has_stalled) &&
-                           (!progress->broke_rows || iteration > 2);
+                           (!progress->broke_rows || iteration >= tuning::max_solves_for_lazy_rows);
     if (has_spent(tuning::relaxation_work) ||
-        (has_ended && (!is_calm || has_spent(tuning::cheap_work)))) {
+        (has_ended && (!is_smoothed || has_spent(tuning::cheap_work)))) {
       break;
     }
     if (has_ended) {
-      is_calm = false;
+      is_smoothed = false;
       // The next LP has no offer from true prices yet, so it must not count as a stall.
       last_objective = infinity;
     }
@@ -340,7 +343,8 @@ void ColumnGeneration::run(const SearchLimits& limits, int max_iterations,
 }
 
 bool ColumnGeneration::favour_switches() {
-  std::vector<Fraction> fractions = fractions_of(state_.problem, values_, tuning::whole_tolerance);
+  std::vector<Fraction> fractions =
+      fractions_of(state_.problem, values_, tuning::integrality_tolerance);
   const size_t few = state_.problem.has_wide_blocks() ? tuning::wide_fractions_for_milp
                                                       : tuning::fractions_for_milp;
   if (fractions.size() <= few) {
@@ -370,7 +374,7 @@ ColumnGeneration::Support ColumnGeneration::dive(const SearchLimits& limits,
     true_prices.push_back(search.prices());
   }
   for (size_t depth = 0; depth < tuning::max_dive_depth && favour_switches(); ++depth) {
-    if (!iterate(limits, state_.problem.couples_commitments ? tuning::calming_share : 0,
+    if (!iterate(limits, state_.problem.couples_commitments ? tuning::price_smoothing : 0,
                  evaluator)) {
       break;
     }

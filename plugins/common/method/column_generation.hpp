@@ -23,13 +23,14 @@ class ColumnGeneration {
   /// Alternates between the relaxation and the steps, until they agree or `max_iterations` is met.
   void run(const SearchLimits& limits, int max_iterations, const sdk::Evaluator& evaluator);
 
-  /// Steers the relaxation towards whole switches, by making the nearly whole ones cheap and
+  /// Steers the relaxation towards integer switches, by making those that are nearly 1 cheap and
   /// solving it again, with new offers (a diving heuristic; Sadykov and others, INFORMS Journal on
   /// Computing 31, 2019). It ends when few enough are fractional for a MILP to decide.
   /// Returns what it then uses. The prices and the support are as before afterwards.
   [[nodiscard]] Support dive(const SearchLimits& limits, const sdk::Evaluator& evaluator);
 
-  /// That of the last run's last prices; -infinity if those were calmed, or nothing is feasible.
+  /// The Lagrangian bound at the last prices of `run`. It is -infinity if those were smoothed, or
+  /// if no schedule is feasible yet.
   [[nodiscard]] double bound() const { return bound_; }
   /// The cost of the last run's last relaxation.
   [[nodiscard]] double objective() const { return objective_; }
@@ -52,14 +53,14 @@ class ColumnGeneration {
     bool broke_rows;
   };
 
-  [[nodiscard]] MasterPlan plan();
-  [[nodiscard]] std::optional<Mix> relax(Duals& duals);
-  [[nodiscard]] std::optional<Progress> iterate(const SearchLimits& limits, double calming,
+  [[nodiscard]] MasterSpec relaxation_spec();
+  [[nodiscard]] std::optional<MasterSolution> relax(Duals& duals);
+  [[nodiscard]] std::optional<Progress> iterate(const SearchLimits& limits, double smoothing,
                                                 const sdk::Evaluator& evaluator);
-  /// Moves the prices of the switches by this share of the way to their own costs. The duals of the
-  /// rows for starts and minimum times swing between extremes from step to step, and offers made at
-  /// those do not join up to spells.
-  void calm(std::vector<Prices>& prices, double share) const;
+  /// Dual smoothing: moves the prices of the switches by this share of the way to their own costs.
+  /// The duals of the rows for starts and minimum times swing between extremes from step to step,
+  /// and the commitments that are best at such prices do not combine into valid running periods.
+  void smooth_prices(std::vector<Prices>& prices, double share) const;
   /// How far the relaxation may be from its optimum.
   [[nodiscard]] double tolerance_at(double objective) const;
   /// Returns the Lagrangian bound.
@@ -67,8 +68,8 @@ class ColumnGeneration {
                      const sdk::Evaluator& evaluator);
   /// Returns false if few enough switches are fractional.
   bool favour_switches();
-  void note_use(const Mix& mix);
-  void check_shares(const Mix& mix, const sdk::Evaluator& evaluator);
+  void note_use(const MasterSolution& primal);
+  void check_shares(const MasterSolution& primal, const sdk::Evaluator& evaluator);
   void begin_search(size_t step, const Prices& prices, const SearchLimits& limits);
   void search_steps(const sdk::Evaluator& evaluator);
   /// Returns the step's least value.

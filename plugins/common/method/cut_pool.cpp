@@ -9,11 +9,11 @@
 namespace gridbrace::method {
 namespace {
 
-/// The most that `weak` exceeds its limit by in the box, beyond `factor` times what `strong` does.
-double most_excess_beyond(const Cut& weak, const Cut& strong, double factor, const Box& box) {
+/// The maximum over the box of weak.excess(x) - factor * strong.excess(x).
+double max_excess_beyond(const Cut& weak, const Cut& strong, double factor, const Box& box) {
   double most = factor * strong.limit - weak.limit;
-  for (size_t j = 0; j < weak.slopes.size(); ++j) {
-    const double slope = weak.slopes[j] - factor * strong.slopes[j];
+  for (size_t j = 0; j < weak.gradient.size(); ++j) {
+    const double slope = weak.gradient[j] - factor * strong.gradient[j];
     most += slope * (slope > 0 ? box.upper[j] : box.lower[j]);
   }
   return most;
@@ -23,32 +23,32 @@ double dot(std::span<const double> a, std::span<const double> b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
-/// Tries the one multiple of `strong` whose slopes are closest to those of `weak`.
+/// A sufficient test: it tries only the multiple of `strong` whose gradient is closest to `weak`'s.
 bool implies(const Cut& strong, const Cut& weak, const Box& box) {
-  const double along = dot(strong.slopes, weak.slopes);
-  return along > 0 && most_excess_beyond(weak, strong, along / dot(strong.slopes, strong.slopes),
-                                         box) <= tuning::rounding_error;
+  const double along = dot(strong.gradient, weak.gradient);
+  return along > 0 && max_excess_beyond(weak, strong, along / dot(strong.gradient, strong.gradient),
+                                        box) <= tuning::rounding_error;
 }
 
 }  // namespace
 
-Cut Cut::through(int32_t constraint, Point slopes, const Point& point, double value) {
+Cut Cut::through(int32_t constraint, Point gradient, const Point& point, double value) {
   double steepness = 0;
-  for (const double slope : slopes) {
+  for (const double slope : gradient) {
     steepness = std::max(steepness, std::abs(slope));
   }
-  const double least = std::max(tuning::rounding_error, tuning::least_slope_share * steepness);
+  const double least = std::max(tuning::rounding_error, tuning::min_slope_share * steepness);
   std::ranges::replace_if(
-      slopes, [least](double slope) { return std::abs(slope) < least; }, 0);
-  const double limit = dot(slopes, point) - value;
+      gradient, [least](double slope) { return std::abs(slope) < least; }, 0);
+  const double limit = dot(gradient, point) - value;
   return {.constraint = constraint,
-          .slopes = std::move(slopes),
+          .gradient = std::move(gradient),
           .limit = limit,
           .steepness = steepness,
           .taken_at = point};
 }
 
-double Cut::excess(std::span<const double> point) const { return dot(slopes, point) - limit; }
+double Cut::excess(std::span<const double> point) const { return dot(gradient, point) - limit; }
 
 double Cut::depth() const {
   return -excess(taken_at) / std::max<double>(steepness, tuning::rounding_error);
@@ -60,18 +60,20 @@ bool Cut::overstates(const Point& point, double value, double tolerance) const {
          own - value > GB_TOLERANCE + tolerance * steepness;
 }
 
-double Cut::doubt_at(const Point& point) const {
-  return is_secant ? doubt + tuning::secant_slope_doubt * steepness * distance(taken_at, point) : 0;
+double Cut::uncertainty_at(const Point& point) const {
+  return is_secant ? uncertainty +
+                         tuning::secant_slope_uncertainty * steepness * distance(taken_at, point)
+                   : 0;
 }
 
 double row_scale_for(double steepness) {
-  return 1 / std::clamp(steepness, tuning::least_row_steepness, tuning::max_row_steepness);
+  return 1 / std::clamp(steepness, tuning::min_row_steepness, tuning::max_row_steepness);
 }
 
-double Disjunct::distance_to_visit(const Point& point) const {
+double Disjunct::distance_to_solved(const Point& point) const {
   double nearest = infinity;
-  for (const Visit& visit : visits_) {
-    nearest = visit.is_solved ? std::min(nearest, distance(visit.point, point)) : nearest;
+  for (const EvaluatedPoint& known : points_) {
+    nearest = known.is_solved ? std::min(nearest, distance(known.point, point)) : nearest;
   }
   return nearest;
 }
@@ -93,30 +95,30 @@ double Disjunct::miss_at(const Point& point) const {
   return largest;
 }
 
-void Disjunct::remember(Visit fresh) {
-  ++visit_count_;
-  has_solved_visit_ = has_solved_visit_ || fresh.is_solved;
-  const auto is_of_its_kind = [&](const Visit& visit) {
-    return visit.is_solved == fresh.is_solved;
+void Disjunct::remember(EvaluatedPoint fresh) {
+  ++evaluation_count_;
+  has_solved_point_ = has_solved_point_ || fresh.is_solved;
+  const auto is_of_its_kind = [&](const EvaluatedPoint& known) {
+    return known.is_solved == fresh.is_solved;
   };
-  std::erase_if(visits_, [&](const Visit& visit) {
-    return is_of_its_kind(visit) &&
-           distance(visit.point, fresh.point) < tuning::same_visit_distance;
+  std::erase_if(points_, [&](const EvaluatedPoint& known) {
+    return is_of_its_kind(known) &&
+           distance(known.point, fresh.point) < tuning::same_point_distance;
   });
-  if (std::ranges::count_if(visits_, is_of_its_kind) >= tuning::max_kept_visits) {
-    visits_.erase(std::ranges::find_if(visits_, is_of_its_kind));
+  if (std::ranges::count_if(points_, is_of_its_kind) >= tuning::max_kept_points) {
+    points_.erase(std::ranges::find_if(points_, is_of_its_kind));
   }
-  visits_.push_back(std::move(fresh));
+  points_.push_back(std::move(fresh));
 }
 
-std::vector<int32_t> Disjunct::add_solved_visit(const Point& point, std::span<const double> values,
+std::vector<int32_t> Disjunct::add_solved_point(const Point& point, std::span<const double> values,
                                                 double tolerated_overstatement) {
   remember({point, true, std::ranges::all_of(values, [](double g) { return g <= GB_TOLERANCE; })});
   std::vector<int32_t> loosened;
   for (Cut& cut : cuts_) {
     const double excess = cut.excess(point);
     const bool is_near = excess >= -tuning::near_cut_distance * cut.steepness;
-    cut.idle_visits = is_near ? 0 : cut.idle_visits + 1;
+    cut.idle_evaluations = is_near ? 0 : cut.idle_evaluations + 1;
     if (cut.constraint != Cut::bisection &&
         cut.overstates(point, values[cut.constraint], tolerated_overstatement)) {
       cut.limit += excess - values[cut.constraint];
@@ -126,30 +128,30 @@ std::vector<int32_t> Disjunct::add_solved_visit(const Point& point, std::span<co
   return loosened;
 }
 
-void Disjunct::add_unsolved_visit(const Point& point) { remember({point, false}); }
+void Disjunct::add_unsolved_point(const Point& point) { remember({point, false}); }
 
-/// Only a nonconvex constraint's tangent rules out a point that held. The least change of its
-/// slopes that admits the point keeps its value where it was taken (Broyden's update).
-void Disjunct::admit_holding_visits(Cut& tangent) const {
+/// The tangent of a nonconvex constraint may exclude a feasible point. Broyden's update is the
+/// smallest change of its gradient that admits the point and keeps its value where it was taken.
+void Disjunct::admit_feasible_points(Cut& tangent) const {
   const double value = tangent.excess(tangent.taken_at);
-  for (const Visit& visit : visits_) {
-    const double excess = visit.holds ? tangent.excess(visit.point) : 0;
+  for (const EvaluatedPoint& known : points_) {
+    const double excess = known.holds ? tangent.excess(known.point) : 0;
     if (excess <= GB_TOLERANCE + tuning::overstatement_distance * tangent.steepness ||
-        distance(visit.point, tangent.taken_at) < tuning::same_visit_distance) {
+        distance(known.point, tangent.taken_at) < tuning::same_point_distance) {
       continue;
     }
-    Point way(visit.point.size());
-    std::ranges::transform(visit.point, tangent.taken_at, way.begin(), std::minus());
-    // Where it can, it stays free of the coordinates that it did not depend on.
+    Point way(known.point.size());
+    std::ranges::transform(known.point, tangent.taken_at, way.begin(), std::minus());
+    // If possible, zero entries of the gradient stay zero.
     for (size_t j = 0; j < way.size(); ++j) {
-      way[j] = tangent.slopes[j] != 0 || excess <= value + GB_TOLERANCE ? way[j] : 0;
+      way[j] = tangent.gradient[j] != 0 || excess <= value + GB_TOLERANCE ? way[j] : 0;
     }
     const double factor = excess / dot(way, way);
-    Point slopes = tangent.slopes;
+    Point gradient = tangent.gradient;
     for (size_t j = 0; j < way.size(); ++j) {
-      slopes[j] -= factor * way[j];
+      gradient[j] -= factor * way[j];
     }
-    tangent = Cut::through(tangent.constraint, std::move(slopes), tangent.taken_at, value);
+    tangent = Cut::through(tangent.constraint, std::move(gradient), tangent.taken_at, value);
   }
 }
 
@@ -157,7 +159,7 @@ bool Disjunct::is_outdated(const Cut& known, const Cut& fresh) {
   if (known.constraint != fresh.constraint) {
     return false;
   }
-  const double turn = distance(known.slopes, fresh.slopes);
+  const double turn = distance(known.gradient, fresh.gradient);
   if (known.depth() > tuning::guessing_depth && std::abs(fresh.depth()) < known.depth()) {
     return true;
   }
@@ -177,7 +179,7 @@ bool Disjunct::is_outdated(const Cut& known, const Cut& fresh) {
 
 void Disjunct::add_cut(Cut cut, const Box& box) {
   if (!cut.is_secant) {
-    admit_holding_visits(cut);
+    admit_feasible_points(cut);
   }
   // It takes an outdated cut's place, also in the basis.
   std::erase_if(cuts_, [&](const Cut& known) {
@@ -185,7 +187,7 @@ void Disjunct::add_cut(Cut cut, const Box& box) {
     cut.id = is_replaced ? known.id : cut.id;
     return is_replaced;
   });
-  const bool follows = most_excess_beyond(cut, cut, 0, box) <= GB_TOLERANCE / 2 ||
+  const bool follows = max_excess_beyond(cut, cut, 0, box) <= GB_TOLERANCE / 2 ||
                        std::ranges::any_of(cuts_, [&](const Cut& known) {
                          return known.constraint != Cut::bisection && implies(known, cut, box);
                        });
@@ -193,10 +195,10 @@ void Disjunct::add_cut(Cut cut, const Box& box) {
     return;
   }
   std::erase_if(cuts_, [&](const Cut& known) { return implies(cut, known, box); });
-  if (cuts_.size() >= tuning::max_cuts_base + cut.slopes.size()) {
-    const auto idlest = std::ranges::max_element(cuts_, {}, &Cut::idle_visits);
-    if (idlest->idle_visits > 0 ||
-        cuts_.size() >= 2 * (tuning::max_cuts_base + cut.slopes.size())) {
+  if (cuts_.size() >= tuning::max_cuts_base + cut.gradient.size()) {
+    const auto idlest = std::ranges::max_element(cuts_, {}, &Cut::idle_evaluations);
+    if (idlest->idle_evaluations > 0 ||
+        cuts_.size() >= 2 * (tuning::max_cuts_base + cut.gradient.size())) {
       cuts_.erase(idlest);
     }
   }
@@ -205,16 +207,17 @@ void Disjunct::add_cut(Cut cut, const Box& box) {
 }
 
 /// An unsolved point that no tangent excludes gets a plane halfway to the nearest solved one. Each
-/// further visit at that plane halves the gap.
+/// further evaluation at that plane halves the gap.
 void Disjunct::set_bisection_cuts() {
   std::erase_if(cuts_, [](const Cut& cut) { return cut.constraint == Cut::bisection; });
-  for (auto bad = visits_.rbegin(); has_solved_visit_ && bad != visits_.rend(); ++bad) {
+  for (auto bad = points_.rbegin(); has_solved_point_ && bad != points_.rend(); ++bad) {
     if (bad->is_solved || shortfall_at(bad->point) > GB_TOLERANCE) {
       continue;
     }
-    const Visit& good = *std::ranges::min_element(visits_, {}, [&](const Visit& visit) {
-      return visit.is_solved ? distance(visit.point, bad->point) : infinity;
-    });
+    const EvaluatedPoint& good =
+        *std::ranges::min_element(points_, {}, [&](const EvaluatedPoint& known) {
+          return known.is_solved ? distance(known.point, bad->point) : infinity;
+        });
     const double gap = distance(good.point, bad->point);
     if (gap == 0) {
       continue;
@@ -232,7 +235,7 @@ void Disjunct::set_bisection_cuts() {
 
 void Disjunct::forget() {
   cuts_.clear();
-  std::erase_if(visits_, [](const Visit& visit) { return visit.is_solved; });
+  std::erase_if(points_, [](const EvaluatedPoint& known) { return known.is_solved; });
 }
 
 void Disjunct::offer(Offer fresh) {
@@ -248,7 +251,7 @@ void Disjunct::offer(Offer fresh) {
 }
 
 CutPool::CutPool(const Problem& problem)
-    : steps_(problem.steps()), rise_harms_(problem.coordinate_entries.size()) {}
+    : steps_(problem.steps()), has_positive_slope_(problem.coordinate_entries.size()) {}
 
 Disjunct* CutPool::find(size_t step, const Commitment& commitment) {
   const auto found = steps_[step].by_commitment.find(commitment);
@@ -267,9 +270,9 @@ Disjunct& CutPool::at(size_t step, const Commitment& commitment) {
 
 void CutPool::note_directions(const Disjunct& disjunct) {
   for (const Cut& cut : disjunct.cuts()) {
-    for (size_t j = 0; cut.constraint != Cut::bisection && j < cut.slopes.size(); ++j) {
-      if (cut.slopes[j] > 0) {
-        rise_harms_[j] = true;
+    for (size_t j = 0; cut.constraint != Cut::bisection && j < cut.gradient.size(); ++j) {
+      if (cut.gradient[j] > 0) {
+        has_positive_slope_[j] = true;
       }
     }
   }

@@ -29,10 +29,10 @@ std::vector<int32_t> columns_to_raise(const Problem& problem, std::span<const Fr
     const bool has_rival = std::ranges::any_of(leaders, [&](const Fraction& other) {
       const bool is_near =
           std::max(next.step, other.step) - std::min(next.step, other.step) <= rival_steps;
-      return is_near &&
-             (other.place != next.place || other.value > next.value + tuning::whole_tolerance);
+      return is_near && (other.place != next.place ||
+                         other.value > next.value + tuning::integrality_tolerance);
     });
-    if (next.value >= tuning::nearly_whole) {
+    if (next.value >= tuning::nearly_one) {
       columns.push_back(next.column);
     } else if (!has_rival && next.value >= fractions.front().value / 2) {
       columns.push_back(next.column);

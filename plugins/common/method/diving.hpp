@@ -12,11 +12,11 @@ struct Fraction {
   int32_t column;
 };
 
-/// The switches that are more than `tolerance` from whole, the largest first.
+/// The switches that are more than `tolerance` from both 0 and 1, the largest first.
 [[nodiscard]] std::vector<Fraction> fractions_of(const Problem& problem,
                                                  std::span<const double> values, double tolerance);
-/// The nearly whole ones, and the largest of each stretch of time. Two units that stand in for each
-/// other must not be raised together.
+/// The switches to round up: those that are nearly 1, and the largest one in each stretch of time.
+/// Two units that are substitutes must not be rounded up together.
 [[nodiscard]] std::vector<int32_t> columns_to_raise(const Problem& problem,
                                                     std::span<const Fraction> fractions);
 

@@ -29,7 +29,7 @@ struct Families {
 
   std::vector<std::vector<int32_t>> members;
   std::vector<size_t> of_constraint;
-  /// These belong to no family. They only say yes or no, as whether a flow has a solution.
+  /// These belong to no family. They only say yes or no, such as whether a flow converged.
   std::vector<int32_t> indicators;
 };
 

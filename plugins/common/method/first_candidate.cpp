@@ -8,9 +8,9 @@
 namespace gridbrace::method {
 namespace {
 
-/// The MILP without its choices and its costs. What a choice keeps apart costs something instead,
+/// The MILP without its mode binaries and its costs. Charging and discharging get a cost instead,
 /// so that no unit runs only because a storage could waste its output.
-Model without_choices(const Problem& problem) {
+Model without_modes(const Problem& problem) {
   Model milp = problem.milp;
   std::ranges::fill(milp.costs, 0);
   const auto drop = [&](int32_t row) {
@@ -18,10 +18,10 @@ Model without_choices(const Problem& problem) {
     milp.row_upper[row] = infinity;
   };
   std::ranges::for_each(problem.summed_projections, drop);
-  for (const Choice& choice : problem.choices) {
-    milp.column_is_integer[choice.column] = 0;
-    std::ranges::for_each(choice.rows, drop);
-    for (const int32_t row : choice.projected_rows) {
+  for (const ModeBinary& mode : problem.modes) {
+    milp.column_is_integer[mode.column] = 0;
+    std::ranges::for_each(mode.rows, drop);
+    for (const int32_t row : mode.projected_rows) {
       drop(row);
       each_term(milp, row, [&](int32_t j, double coefficient) {
         milp.costs[j] = tuning::reserved_storage_price * coefficient;
@@ -54,9 +54,9 @@ std::optional<Candidate> solve(const Model& milp, const Basis& basis, const sdk:
 }  // namespace
 
 /// Branching would take a node for each switch that is fractional, so a dive rounds them down.
-std::optional<Candidate> fullest_candidate(const sdk::Master& master, State& state) {
+std::optional<Candidate> max_commitment_candidate(const sdk::Master& master, State& state) {
   const Problem& problem = state.problem;
-  Model milp = without_choices(problem);
+  Model milp = without_modes(problem);
   for (const Block& block : problem.blocks) {
     for (const int32_t j : block.switches) {
       milp.costs[j] = -1;
@@ -98,7 +98,7 @@ std::optional<Candidate> fullest_candidate(const sdk::Master& master, State& sta
 std::optional<Candidate> candidate_like(const double* schedule, const sdk::Master& master,
                                         State& state) {
   const Problem& problem = state.problem;
-  Model milp = without_choices(problem);
+  Model milp = without_modes(problem);
   for (size_t step = 0; step < problem.steps(); ++step) {
     const Commitment commitment = problem.commitment_of_entries(
         {schedule + step * problem.point_width(), problem.point_width()});

@@ -7,10 +7,11 @@
 
 namespace gridbrace::method {
 
-/// Runs as many units as the linear rows allow, which is the likeliest to survive an outage. Its
-/// dispatch means nothing.
-[[nodiscard]] std::optional<Candidate> fullest_candidate(const sdk::Master& master, State& state);
-/// Has the commitments of a schedule.
+/// The candidate that runs as many units as the linear rows allow, since that is the likeliest to
+/// survive an outage. Only its commitments matter, not its dispatch.
+[[nodiscard]] std::optional<Candidate> max_commitment_candidate(const sdk::Master& master,
+                                                                State& state);
+/// A candidate with the commitments of a schedule.
 [[nodiscard]] std::optional<Candidate> candidate_like(const double* schedule,
                                                       const sdk::Master& master, State& state);
 

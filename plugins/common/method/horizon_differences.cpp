@@ -6,42 +6,44 @@
 
 namespace gridbrace::method {
 
-Slopes HorizonDifferences::slopes_at(const Judged& judged, const std::vector<int32_t>& constraints,
-                                     size_t constraint_count, const sdk::Evaluator& evaluator) {
-  Slopes slopes;
+Gradients HorizonDifferences::gradients_at(const EvaluatedCandidate& evaluated,
+                                           const std::vector<int32_t>& constraints,
+                                           size_t constraint_count,
+                                           const sdk::Evaluator& evaluator) {
+  Gradients gradients;
   for (const int32_t k : constraints) {
-    slopes[k].resize(judged.schedule.size());
+    gradients[k].resize(evaluated.schedule.size());
   }
   if (!reads_sums_) {
-    set_gradients(judged, slopes, evaluator);
+    set_gradients(evaluated, gradients, evaluator);
   }
-  const bool switches_matter = do_switches_matter(judged, constraint_count, evaluator);
+  const bool switches_matter = do_switches_matter(evaluated, constraint_count, evaluator);
   for (size_t step = 0; step < problem_.steps(); ++step) {
-    set_differences(judged, step, switches_matter, slopes, evaluator);
+    set_differences(evaluated, step, switches_matter, gradients, evaluator);
   }
-  reads_sums_ = are_of_sums(slopes);
-  return slopes;
+  reads_sums_ = are_of_sums(gradients);
+  return gradients;
 }
 
-void HorizonDifferences::set_gradients(const Judged& judged, Slopes& slopes,
+void HorizonDifferences::set_gradients(const EvaluatedCandidate& evaluated, Gradients& gradients,
                                        const sdk::Evaluator& evaluator) {
   Batch batch;
-  batch.add_schedule(judged.schedule);
-  for (const auto& [k, own] : slopes) {
+  batch.add_schedule(evaluated.schedule);
+  for (const auto& [k, own] : gradients) {
     batch.select(k);
   }
-  const double* gradient = evaluator.differentiate(batch).front()->gradients;
-  for (auto& [k, own] : slopes) {
+  const double* entry_gradient = evaluator.differentiate(batch).front()->gradients;
+  for (auto& [k, own] : gradients) {
     for (double& slope : own) {
-      slope = std::isfinite(*gradient) ? *gradient : 0;
-      ++gradient;
+      slope = std::isfinite(*entry_gradient) ? *entry_gradient : 0;
+      ++entry_gradient;
     }
   }
 }
 
-bool HorizonDifferences::are_of_sums(const Slopes& slopes) const {
+bool HorizonDifferences::are_of_sums(const Gradients& gradients) const {
   bool has_pair = false;
-  for (const auto& [k, own] : slopes) {
+  for (const auto& [k, own] : gradients) {
     const double steepest =
         std::abs(std::ranges::max(own, {}, [](double s) { return std::abs(s); }));
     const double tolerance = tuning::same_slope_share * steepest;
@@ -87,11 +89,12 @@ void HorizonDifferences::set_idle(std::span<double> schedule, size_t step, size_
 
 /// Many oracles read only powers. Two schedules show that: one with every switch off, and one with
 /// every switch on at no output.
-bool HorizonDifferences::do_switches_matter(const Judged& judged, size_t constraint_count,
+bool HorizonDifferences::do_switches_matter(const EvaluatedCandidate& evaluated,
+                                            size_t constraint_count,
                                             const sdk::Evaluator& evaluator) const {
   Batch batch;
   for (const double state : {0, 1}) {
-    std::vector<double> schedule = judged.schedule;
+    std::vector<double> schedule = evaluated.schedule;
     for (size_t step = 0; step < problem_.steps(); ++step) {
       for (size_t place = 0; place < problem_.switch_entries.size(); ++place) {
         set_idle(schedule, step, place, state);
@@ -105,15 +108,19 @@ bool HorizonDifferences::do_switches_matter(const Judged& judged, size_t constra
 }
 
 /// The host has no gradient for an entry behind a switch that is off.
-void HorizonDifferences::set_differences(const Judged& judged, size_t step, bool switches_matter,
-                                         Slopes& slopes, const sdk::Evaluator& evaluator) const {
-  /// Of the samples at a place in the batch and the one after it.
+void HorizonDifferences::set_differences(const EvaluatedCandidate& evaluated, size_t step,
+                                         bool switches_matter, Gradients& gradients,
+                                         const sdk::Evaluator& evaluator) const {
+  /// Difference i is taken between the samples 2 i and 2 i + 1.
   struct Difference {
     size_t entry;
     double change;
   };
+  if (problem_.coordinate_ranges.empty()) {
+    return;  // the case has no unit, and the oracles read nothing
+  }
   const size_t first_entry = step * problem_.point_width();
-  // A power of two adds to any sum without rounding, which would defeat the cache.
+  // Adding a power of two to different terms of a sum gives the same bits, so the cache can answer.
   const double nudge = std::exp2(std::floor(
       std::log2(tuning::horizon_difference * std::ranges::min(problem_.coordinate_ranges))));
   std::vector<Difference> differences;
@@ -125,23 +132,23 @@ void HorizonDifferences::set_differences(const Judged& judged, size_t step, bool
     differences.push_back({entry, change});
   };
   Box columns;
-  problem_.blocks[step].narrow(judged.disjuncts[step]->commitment(), columns);
+  problem_.blocks[step].narrow(evaluated.disjuncts[step]->commitment(), columns);
   const Box box = problem_.coordinate_box(step, columns);
   for (size_t c = 0; reads_sums_ && c < box.upper.size(); ++c) {
     const size_t entry = first_entry + problem_.coordinate_entries[c];
     if (box.lower[c] < box.upper[c]) {
       const bool has_room =
-          judged.schedule[entry] + nudge <= box.upper[c] * problem_.coordinate_ranges[c];
-      add(judged.schedule, entry, has_room ? nudge : -nudge);
+          evaluated.schedule[entry] + nudge <= box.upper[c] * problem_.coordinate_ranges[c];
+      add(evaluated.schedule, entry, has_room ? nudge : -nudge);
     }
   }
   for (size_t place = 0; place < problem_.switch_entries.size(); ++place) {
-    std::vector<double> schedule = judged.schedule;
+    std::vector<double> schedule = evaluated.schedule;
     set_idle(schedule, step, place, 0);
     if (switches_matter) {
       add(schedule, first_entry + problem_.switch_entries[place], 1);
     }
-    if (judged.disjuncts[step]->commitment()[place] == 0) {
+    if (evaluated.disjuncts[step]->commitment()[place] == 0) {
       set_idle(schedule, step, place, 1);
       for (const size_t c : coordinates_behind(step, place)) {
         add(schedule, first_entry + problem_.coordinate_entries[c], nudge);
@@ -150,7 +157,7 @@ void HorizonDifferences::set_differences(const Judged& judged, size_t step, bool
   }
   const sdk::Samples samples = evaluator.evaluate(batch, GB_ASK_ALL_ORACLES);
   for (size_t i = 0; i < differences.size(); ++i) {
-    for (auto& [k, own] : slopes) {
+    for (auto& [k, own] : gradients) {
       own[differences[i].entry] =
           (samples[2 * i + 1]->horizon_values[k] - samples[2 * i]->horizon_values[k]) /
           differences[i].change;

@@ -7,7 +7,8 @@
 namespace gridbrace::method {
 namespace {
 
-/// Many steps add to the curvature here, so a cut aims a little inside to end sooner.
+/// The curvature of all steps adds up, so tangents converge slowly. A small margin ends that
+/// sooner.
 double margin_for(double violation, double steepness) {
   return std::clamp(tuning::horizon_margin_share * violation, 0.0,
                     tuning::max_horizon_margin * steepness);
@@ -15,8 +16,8 @@ double margin_for(double violation, double steepness) {
 
 }  // namespace
 
-bool HorizonLinearizer::shift_latest_cut(int32_t constraint, double value,
-                                         std::span<const double> values) {
+bool HorizonLinearizer::shift_tightest_cut(int32_t constraint, double value,
+                                           std::span<const double> values) {
   HorizonCut* tightest = nullptr;
   for (HorizonCut& cut : state_.horizon_cuts) {
     if (cut.constraint == constraint &&
@@ -27,20 +28,21 @@ bool HorizonLinearizer::shift_latest_cut(int32_t constraint, double value,
   if (tightest == nullptr) {
     return false;
   }
-  const double surprise = value - tightest->excess(values);
-  const bool is_foreseen = surprise <= tuning::horizon_margin_share * value;
-  if (!is_foreseen && surprise > tuning::chord_distance * tightest->steepness) {
+  const double error = value - tightest->excess(values);
+  const bool is_foreseen = error <= tuning::horizon_margin_share * value;
+  if (!is_foreseen && error > tuning::chord_distance * tightest->steepness) {
     return false;
   }
-  tightest->limit -= std::max(0.0, surprise + margin_for(surprise, tightest->steepness));
+  tightest->limit -= std::max(0.0, error + margin_for(error, tightest->steepness));
   return true;
 }
 
-bool HorizonLinearizer::visit(const Judged& judged, std::span<const double> constraint_values,
-                              const sdk::Evaluator& evaluator) {
+bool HorizonLinearizer::linearize(const EvaluatedCandidate& evaluated,
+                                  std::span<const double> constraint_values,
+                                  const sdk::Evaluator& evaluator) {
   bool has_loosened = false;
   for (HorizonCut& cut : state_.horizon_cuts) {
-    const double excess = cut.excess(judged.values);
+    const double excess = cut.excess(evaluated.values);
     const double overstatement = excess - constraint_values[cut.constraint];
     if (excess > -GB_TOLERANCE &&
         overstatement > GB_TOLERANCE + 2 * tuning::max_horizon_margin * cut.steepness) {
@@ -53,7 +55,7 @@ bool HorizonLinearizer::visit(const Judged& judged, std::span<const double> cons
   for (int32_t k = 0; k < std::ssize(constraint_values); ++k) {
     if (constraint_values[k] > GB_TOLERANCE) {
       linearized_.insert(k);
-      if (!shift_latest_cut(k, constraint_values[k], judged.values)) {
+      if (!shift_tightest_cut(k, constraint_values[k], evaluated.values)) {
         wanted.push_back(k);
       }
     } else if (!linearized_.contains(k)) {
@@ -63,7 +65,8 @@ bool HorizonLinearizer::visit(const Judged& judged, std::span<const double> cons
   if (wanted.empty()) {
     return has_loosened;
   }
-  // The same evaluations give every constraint's slopes, so those that may bind next come along.
+  // The same evaluations give every constraint's gradient, so those that may bind next get cuts
+  // too.
   std::ranges::stable_sort(uncut, std::greater(), [&](int32_t k) { return constraint_values[k]; });
   uncut.resize(
       std::min(uncut.size(), tuning::spare_horizon_cuts_per_step * state_.problem.steps()));
@@ -71,9 +74,10 @@ bool HorizonLinearizer::visit(const Judged& judged, std::span<const double> cons
     linearized_.insert(k);
     wanted.push_back(k);
   }
-  const Slopes slopes = differences_.slopes_at(judged, wanted, constraint_values.size(), evaluator);
-  for (const auto& [k, own] : slopes) {
-    add_cut(k, own, constraint_values[k], judged.values);
+  const Gradients gradient =
+      differences_.gradients_at(evaluated, wanted, constraint_values.size(), evaluator);
+  for (const auto& [k, own] : gradient) {
+    add_cut(k, own, constraint_values[k], evaluated.values);
   }
   return has_loosened;
 }
@@ -81,26 +85,27 @@ bool HorizonLinearizer::visit(const Judged& judged, std::span<const double> cons
 void HorizonLinearizer::add_cut(int32_t constraint, std::span<const double> by_entry, double value,
                                 std::span<const double> values) {
   const Model& map = state_.problem.schedule_map;
-  std::vector<double> slopes(values.size());
+  std::vector<double> gradient(values.size());
   for (int32_t entry = 0; entry < map.row_count(); ++entry) {
-    each_term(map, entry, [&](int32_t j, double factor) { slopes[j] += by_entry[entry] * factor; });
+    each_term(map, entry,
+              [&](int32_t j, double factor) { gradient[j] += by_entry[entry] * factor; });
   }
   HorizonCut cut{constraint, {}, 0, 0, ++last_id_};
-  for (const double slope : slopes) {
+  for (const double slope : gradient) {
     cut.steepness = std::max(cut.steepness, std::abs(slope));
   }
-  const double least = std::max(tuning::rounding_error, tuning::least_slope_share * cut.steepness);
+  const double least = std::max(tuning::rounding_error, tuning::min_slope_share * cut.steepness);
   const Model& milp = state_.problem.milp;
-  double most_rise = 0;
-  for (int32_t j = 0; j < std::ssize(slopes); ++j) {
-    if (std::abs(slopes[j]) >= least) {
-      cut.terms.push_back({j, slopes[j]});
-      most_rise +=
-          slopes[j] * ((slopes[j] > 0 ? milp.column_upper : milp.column_lower)[j] - values[j]);
+  double max_rise = 0;
+  for (int32_t j = 0; j < std::ssize(gradient); ++j) {
+    if (std::abs(gradient[j]) >= least) {
+      cut.terms.push_back({j, gradient[j]});
+      max_rise +=
+          gradient[j] * ((gradient[j] > 0 ? milp.column_upper : milp.column_lower)[j] - values[j]);
     }
   }
   cut.limit = cut.excess(values) - value - margin_for(value, cut.steepness);
-  if (value + most_rise > GB_TOLERANCE) {
+  if (value + max_rise > GB_TOLERANCE) {
     state_.horizon_cuts.push_back(std::move(cut));
   }
 }

@@ -11,16 +11,15 @@ namespace gridbrace::method {
 /// shifted to meet it (the chord method).
 class HorizonLinearizer {
  public:
-  HorizonLinearizer(const sdk::Master& /*master*/, State& state)
-      : state_(state), differences_(state.problem) {}
+  explicit HorizonLinearizer(State& state) : state_(state), differences_(state.problem) {}
 
-  /// `constraint_values` are those of the judged schedule. Returns whether a cut was moved back.
-  bool visit(const Judged& judged, std::span<const double> constraint_values,
-             const sdk::Evaluator& evaluator);
+  /// `constraint_values` are those of the evaluated schedule. Returns whether a cut was moved back.
+  bool linearize(const EvaluatedCandidate& evaluated, std::span<const double> constraint_values,
+                 const sdk::Evaluator& evaluator);
 
  private:
-  /// Returns whether that will do.
-  bool shift_latest_cut(int32_t constraint, double value, std::span<const double> values);
+  /// Returns false if the constraint needs a new cut instead.
+  bool shift_tightest_cut(int32_t constraint, double value, std::span<const double> values);
   void add_cut(int32_t constraint, std::span<const double> by_entry, double value,
                std::span<const double> values);
 

@@ -41,8 +41,8 @@ std::vector<Window> IntegerSearch::windows_of(size_t length, size_t pass) const 
   return windows;
 }
 
-/// An offer at the prices may need storages to do what they cannot. One with the incumbent's stored
-/// energy always fits.
+/// The best offer at the prices may need more energy than the storages have. So each disjunct also
+/// gets one with the incumbent's storage powers, which always fits.
 void IntegerSearch::offer_held_dispatches(size_t step) {
   StepSearch& search = relaxation_.search(step);
   const Block& block = state_.problem.blocks[step];
@@ -62,15 +62,15 @@ void IntegerSearch::offer_held_dispatches(size_t step) {
   }
 }
 
-Listing IntegerSearch::listing_for(size_t step, Richness richness) const {
+Listing IntegerSearch::listing_for(size_t step, ListSizes sizes) const {
   StepSearch& search = relaxation_.search(step);
   Listing listing{.keeps_incumbent = true};
   if (state_.problem.has_wide_blocks()) {
-    richness = {tuning::max_sharing_disjuncts, 0};
+    sizes = {tuning::max_sharing_disjuncts, 0};
     listing.shares_columns = true;
   }
-  listing.add_whole(state_.incumbent->disjuncts[step]);
-  const std::vector<Disjunct*> ranked = search.ranking(richness.whole + richness.offered);
+  listing.add_copied(state_.incumbent->disjuncts[step]);
+  const std::vector<Disjunct*> ranked = search.ranking(sizes.copied + sizes.offered);
   if (ranked.empty()) {
     return listing;
   }
@@ -82,8 +82,8 @@ Listing IntegerSearch::listing_for(size_t step, Richness richness) const {
       if (search.priced(*disjunct).merit() > max_merit) {
         continue;
       }
-      if (listing.whole.size() < richness.whole) {
-        listing.add_whole(disjunct);
+      if (listing.copied.size() < sizes.copied) {
+        listing.add_copied(disjunct);
       } else if (!listing.shares_columns) {
         listing.add_offered(disjunct);
       }
@@ -95,7 +95,8 @@ Listing IntegerSearch::listing_for(size_t step, Richness richness) const {
   return listing;
 }
 
-/// A spell can only be lengthened, shortened or moved if each step on the way offers it.
+/// A unit's running period can only be lengthened, shortened or moved if each step on the way
+/// offers the commitment for that.
 void IntegerSearch::offer_neighbours(size_t step, Listing& listing) const {
   const Window near = Window{step, step + 1}.widened(tuning::rival_steps, state_.problem.steps());
   for (size_t other = near.first; other < near.end; ++other) {
@@ -108,15 +109,15 @@ void IntegerSearch::offer_neighbours(size_t step, Listing& listing) const {
   }
 }
 
-MasterPlan IntegerSearch::plan_around(Window window, size_t spill) const {
+MasterSpec IntegerSearch::spec_around(Window window, size_t margin) const {
   const Problem& problem = state_.problem;
   const Model& milp = problem.milp;
-  const Judged& incumbent = *state_.incumbent;
-  MasterPlan plan{Purpose::search,
+  const EvaluatedCandidate& incumbent = *state_.incumbent;
+  MasterSpec spec{Purpose::search,
                   std::vector<Listing>(problem.steps()),
                   {milp.column_lower, milp.column_upper}};
-  const auto fix = [&](int32_t j) { plan.fix(j, incumbent.values[j]); };
-  const Window reach = window.widened(spill, problem.steps());
+  const auto fix = [&](int32_t j) { spec.fix(j, incumbent.values[j]); };
+  const Window reach = window.widened(margin, problem.steps());
   for (int32_t j = 0; j < milp.column_count(); ++j) {
     // Counts of starts stay free everywhere: a start saved in one step lowers every later count.
     const int32_t step = milp.column_steps[j];
@@ -127,47 +128,46 @@ MasterPlan IntegerSearch::plan_around(Window window, size_t spill) const {
   }
   for (size_t step = 0; step < problem.steps(); ++step) {
     if (reach.holds(step)) {
-      plan.steps[step].whole = {incumbent.disjuncts[step]};
+      spec.steps[step].copied = {incumbent.disjuncts[step]};
     } else {
       std::ranges::for_each(problem.blocks[step].switches, fix);
     }
   }
-  return plan;
+  return spec;
 }
 
-void IntegerSearch::fix_logic(MasterPlan& plan) const {
+void IntegerSearch::fix_logic(MasterSpec& spec) const {
   for (const CouplingRow& row : state_.problem.coupling_rows) {
     if (row.is_logical) {
       each_term(state_.problem.milp, row.row,
-                [&](int32_t j, double) { plan.fix(j, state_.incumbent->values[j]); });
+                [&](int32_t j, double) { spec.fix(j, state_.incumbent->values[j]); });
     }
   }
 }
 
-/// A broken choice would make a candidate look cheaper than it is.
-void IntegerSearch::keep_choices_whole(MasterPlan& plan, auto&& may_change) const {
-  for (size_t place = 0; place < state_.problem.choices.size(); ++place) {
-    const Choice& choice = state_.problem.choices[place];
-    if (!state_.lazy_rows.is_contested(place)) {
+/// A broken mode binary would make a candidate look cheaper than it is.
+void IntegerSearch::keep_modes_integer(MasterSpec& spec, auto&& may_change) const {
+  for (size_t place = 0; place < state_.problem.modes.size(); ++place) {
+    const ModeBinary& mode = state_.problem.modes[place];
+    if (!state_.lazy_rows.has_recent_conflict(place)) {
       continue;
     }
-    if (may_change(static_cast<size_t>(state_.problem.milp.column_steps[choice.column]),
-                   choice.rank)) {
-      plan.whole_choices.push_back(place);
+    if (may_change(static_cast<size_t>(state_.problem.milp.column_steps[mode.column]), mode.rank)) {
+      spec.integer_modes.push_back(place);
     } else {
-      plan.fix(choice.column, state_.incumbent->values[choice.column]);
+      spec.fix(mode.column, state_.incumbent->values[mode.column]);
     }
   }
 }
 
-std::vector<Candidate> IntegerSearch::solve(std::vector<MasterPlan> plans, double work) {
-  std::vector<std::optional<RestrictedMaster>> masters(plans.size());
-  std::vector<sdk::Task> tasks(plans.size());
-  for_each_or_stop(setup_, master_, plans.size(), [&](size_t i) {
-    tasks[i] = masters[i].emplace(state_, std::move(plans[i])).task(state_.basis);
+std::vector<Candidate> IntegerSearch::solve(std::vector<MasterSpec> specs, double work) {
+  std::vector<std::optional<RestrictedMaster>> masters(specs.size());
+  std::vector<sdk::Task> tasks(specs.size());
+  for_each_or_stop(setup_, master_, specs.size(), [&](size_t i) {
+    tasks[i] = masters[i].emplace(state_, std::move(specs[i])).task(state_.basis);
     tasks[i].limits.max_nodes =
         std::llround(master_.effort() *
-                     std::clamp(work / masters[i]->size(), tuning::least_nodes, tuning::max_nodes));
+                     std::clamp(work / masters[i]->size(), tuning::min_nodes, tuning::max_nodes));
     tasks[i].limits.relative_gap =
         tuning::window_gap * state_.cost_scale /
         std::max(state_.cost_scale, std::abs(state_.incumbent->objective));
@@ -181,21 +181,20 @@ std::vector<Candidate> IntegerSearch::solve(std::vector<MasterPlan> plans, doubl
                fmt::format("    milp {} x {}: {:.4f}, bound {:.4f}, {} nodes",
                            tasks[i].model->row_count(), tasks[i].model->column_count(),
                            solution.objective * money, solution.bound * money, solution.nodes));
-    const double to_beat =
-        state_.has_feasible()
-            ? state_.incumbent->objective - tuning::least_promised_gain * state_.cost_scale
-            : infinity;
+    const double to_beat = state_.has_feasible() ? state_.incumbent->objective -
+                                                       tuning::min_promised_gain * state_.cost_scale
+                                                 : infinity;
     state_.work +=
         masters[i]->size() * (tuning::nodes_per_root + static_cast<double>(solution.nodes));
     was_thorough_ = was_thorough_ && solution.nodes < tasks[i].limits.max_nodes;
     if (!solution.found()) {
       continue;
     }
-    if (Mix mix = masters[i]->read(solution); mix.objective < to_beat) {
-      state_.lazy_rows.activate_broken_rows(mix.values);
-      const bool has_whole_choices = state_.lazy_rows.settle_choices(mix.values).empty();
-      candidates.push_back(state_.candidate_of(std::move(mix.values), has_whole_choices));
-      candidates.back().objective = mix.objective;
+    if (MasterSolution primal = masters[i]->read(solution); primal.objective < to_beat) {
+      state_.lazy_rows.activate_broken_rows(primal.values);
+      const bool has_integer_modes = state_.lazy_rows.round_modes(primal.values).empty();
+      candidates.push_back(state_.candidate_of(std::move(primal.values), has_integer_modes));
+      candidates.back().objective = primal.objective;
     }
   }
   std::ranges::stable_sort(candidates, {}, &Candidate::objective);
@@ -209,77 +208,77 @@ std::vector<Candidate> IntegerSearch::search_windows() {
     for_each_or_stop(setup_, master_, problem.steps(),
                      [&](size_t step) { offer_held_dispatches(step); });
   }
-  std::vector<MasterPlan> plans;
-  const auto add_windows = [&](size_t length, Richness richness, bool frees_choices) {
+  std::vector<MasterSpec> specs;
+  const auto add_windows = [&](size_t length, ListSizes sizes, bool frees_modes) {
     for (const Window window : windows_of(length, pass_)) {
-      MasterPlan& plan = plans.emplace_back(plan_around(window, is_wide ? 0 : tuning::spill_steps));
+      MasterSpec& spec =
+          specs.emplace_back(spec_around(window, is_wide ? 0 : tuning::window_margin_steps));
       for (size_t step = window.first; step < window.end; ++step) {
-        plan.steps[step] = listing_for(step, richness);
+        spec.steps[step] = listing_for(step, sizes);
       }
-      keep_choices_whole(plan,
-                         [&](size_t step, size_t) { return frees_choices && window.holds(step); });
+      keep_modes_integer(spec,
+                         [&](size_t step, size_t) { return frees_modes && window.holds(step); });
     }
   };
   add_windows(tuning::long_window_steps,
-              {tuning::whole_in_long_windows, tuning::offered_in_long_windows}, false);
+              {tuning::copied_in_long_windows, tuning::offered_in_long_windows}, false);
   add_windows(tuning::short_window_steps,
               {(max_commitments_ + 1) / 2, tuning::offered_in_short_windows}, !is_wide);
   ++pass_;
   was_thorough_ = true;
-  return solve(std::move(plans), tuning::window_work);
+  return solve(std::move(specs), tuning::window_work);
 }
 
 std::vector<Candidate> IntegerSearch::search_windows(const LiftedSearch& lifted) {
-  std::vector<MasterPlan> plans;
+  std::vector<MasterSpec> specs;
   for (const Window window : windows_of(tuning::lifted_window_steps, pass_++)) {
-    MasterPlan& plan = plans.emplace_back(plan_around(window, tuning::spill_steps));
-    lifted.open_window(window, plan);
-    keep_choices_whole(plan, [](size_t, size_t) { return false; });
+    MasterSpec& spec = specs.emplace_back(spec_around(window, tuning::window_margin_steps));
+    lifted.open_window(window, spec);
+    keep_modes_integer(spec, [](size_t, size_t) { return false; });
   }
-  return solve(std::move(plans), tuning::lifted_window_work);
+  return solve(std::move(specs), tuning::lifted_window_work);
 }
 
-std::vector<Candidate> IntegerSearch::search_choices() {
+std::vector<Candidate> IntegerSearch::search_modes() {
   const Problem& problem = state_.problem;
-  if (problem.choices.empty() || problem.has_wide_blocks()) {
+  if (problem.modes.empty() || problem.has_wide_blocks()) {
     return {};
   }
-  std::vector<MasterPlan> plans;
+  std::vector<MasterSpec> specs;
   const auto add = [&](Window window, auto&& has_rank) {
-    MasterPlan plan = plan_around(window, tuning::spill_steps);
-    keep_choices_whole(
-        plan, [&](size_t step, size_t rank) { return window.holds(step) && has_rank(rank); });
-    if (!plan.whole_choices.empty()) {
-      fix_logic(plan);
-      plans.push_back(std::move(plan));
+    MasterSpec spec = spec_around(window, tuning::window_margin_steps);
+    keep_modes_integer(
+        spec, [&](size_t step, size_t rank) { return window.holds(step) && has_rank(rank); });
+    if (!spec.integer_modes.empty()) {
+      fix_logic(spec);
+      specs.push_back(std::move(spec));
     }
   };
-  const size_t ranks = std::ranges::max(problem.choices, {}, &Choice::rank).rank + 1;
+  const size_t ranks = std::ranges::max(problem.modes, {}, &ModeBinary::rank).rank + 1;
   // All units for a few steps, and then two of them for longer, as one may charge from the other.
-  const size_t together =
-      choice_pass_ % 2 == 0 ? ranks : std::min<size_t>(ranks, ranks > 2 ? 2 : 1);
-  const size_t shift = choice_pass_ / 2 % ranks;
-  const size_t length = std::max<size_t>(2, tuning::choices_per_window / together);
-  for (const Window window : windows_of(length, choice_pass_)) {
+  const size_t together = mode_pass_ % 2 == 0 ? ranks : std::min<size_t>(ranks, ranks > 2 ? 2 : 1);
+  const size_t shift = mode_pass_ / 2 % ranks;
+  const size_t length = std::max<size_t>(2, tuning::modes_per_window / together);
+  for (const Window window : windows_of(length, mode_pass_)) {
     for (size_t group = 0; group * together < ranks; ++group) {
       add(window, [&](size_t rank) { return (rank + shift) % ranks / together == group; });
     }
   }
-  ++choice_pass_;
-  return solve(std::move(plans), tuning::window_work);
+  ++mode_pass_;
+  return solve(std::move(specs), tuning::window_work);
 }
 
 std::vector<Candidate> IntegerSearch::round_relaxation(const ColumnGeneration::Support& supports) {
   const size_t steps = state_.problem.steps();
-  MasterPlan plan = plan_around({0, steps}, 0);
+  MasterSpec spec = spec_around({0, steps}, 0);
   for (size_t step = 0; step < steps; ++step) {
     const std::vector<Disjunct*>& support = supports[step];
-    Listing& listing = plan.steps[step] = {};
+    Listing& listing = spec.steps[step] = {};
     if (state_.problem.has_wide_blocks()) {
       listing = {support};
       listing.shares_columns = true;
       if (support.size() > 1) {
-        listing.add_whole(state_.incumbent->disjuncts[step]);
+        listing.add_copied(state_.incumbent->disjuncts[step]);
       }
       continue;
     }
@@ -294,7 +293,7 @@ std::vector<Candidate> IntegerSearch::round_relaxation(const ColumnGeneration::S
         }
       }
     }
-    listing.add_whole(support.front());
+    listing.add_copied(support.front());
     if (support.size() > 1) {
       listing.keeps_incumbent = true;
       for (Disjunct* disjunct : relaxation_.search(step).ranking(tuning::offered_in_long_windows)) {
@@ -302,21 +301,21 @@ std::vector<Candidate> IntegerSearch::round_relaxation(const ColumnGeneration::S
       }
     }
   }
-  return solve({std::move(plan)}, tuning::rounding_work);
+  return solve({std::move(spec)}, tuning::rounding_work);
 }
 
 std::optional<Candidate> IntegerSearch::repair(const Candidate& failed,
                                                const std::vector<bool>& has_failed) {
   const size_t steps = state_.problem.steps();
-  MasterPlan plan = plan_around({0, steps}, 0);
+  MasterSpec spec = spec_around({0, steps}, 0);
   const size_t reach = state_.problem.couples_commitments ? tuning::repair_steps : 0;
   for (size_t step = 0; step < steps; ++step) {
     const bool is_free = is_any_near(has_failed, step, reach);
-    Listing& listing = plan.steps[step];
+    Listing& listing = spec.steps[step];
     listing = is_free ? listing_for(step, {1, tuning::offered_in_short_windows}) : Listing{};
-    listing.add_whole(failed.disjuncts[step]);
+    listing.add_copied(failed.disjuncts[step]);
   }
-  std::vector<Candidate> repaired = solve({std::move(plan)}, tuning::rounding_work);
+  std::vector<Candidate> repaired = solve({std::move(spec)}, tuning::rounding_work);
   return repaired.empty() ? std::nullopt : std::optional(std::move(repaired.front()));
 }
 

@@ -1,4 +1,4 @@
-/// Turns the relaxation into candidates with whole integers, by small MILPs that run side by side.
+/// Turns the relaxation into integer candidates, by sub-MIPs that run in parallel.
 ///
 /// Each frees the commitments of a window of steps (fix-and-optimise; Helber and Sahling,
 /// International Journal of Production Economics 123, 2010). Long windows list little more than
@@ -15,15 +15,15 @@ namespace gridbrace::method {
 
 class IntegerSearch {
  public:
-  /// `max_commitments` is how many a short window lists whole in each step.
+  /// A short window copies half of `max_commitments` disjuncts in each step, rounded up.
   IntegerSearch(const sdk::Setup& setup, const sdk::Master& master, State& state,
                 ColumnGeneration& relaxation, size_t max_commitments);
 
   /// Candidates that promise to beat the incumbent, the best first. Each call has other windows.
   [[nodiscard]] std::vector<Candidate> search_windows();
   [[nodiscard]] std::vector<Candidate> search_windows(const LiftedSearch& lifted);
-  /// The same with the incumbent's commitments, and only some of its choices free.
-  [[nodiscard]] std::vector<Candidate> search_choices();
+  /// The same with the incumbent's commitments, and only some of its mode binaries free.
+  [[nodiscard]] std::vector<Candidate> search_modes();
   /// The best candidate among little more than what the relaxation uses (as in RENS; Berthold,
   /// Mathematical Programming Computation 6, 2014), whatever the incumbent is.
   [[nodiscard]] std::vector<Candidate> round_relaxation(const ColumnGeneration::Support& supports);
@@ -35,21 +35,21 @@ class IntegerSearch {
   [[nodiscard]] bool take_thoroughness() { return std::exchange(was_thorough_, false); }
 
  private:
-  struct Richness {
-    size_t whole;
+  struct ListSizes {
+    size_t copied;
     size_t offered;
   };
 
   [[nodiscard]] std::vector<Window> windows_of(size_t length, size_t pass) const;
-  [[nodiscard]] Listing listing_for(size_t step, Richness richness) const;
+  [[nodiscard]] Listing listing_for(size_t step, ListSizes sizes) const;
   void offer_neighbours(size_t step, Listing& listing) const;
   void offer_held_dispatches(size_t step);
-  /// Only the incumbent is listed, and only within reach of the window can anything change.
-  [[nodiscard]] MasterPlan plan_around(Window window, size_t spill) const;
+  /// Lists only the incumbent's disjuncts, and fixes all steps beyond `margin` steps of the window.
+  [[nodiscard]] MasterSpec spec_around(Window window, size_t margin) const;
   /// Fixes what the commitments decide, such as starts.
-  void fix_logic(MasterPlan& plan) const;
-  void keep_choices_whole(MasterPlan& plan, auto&& may_change) const;
-  [[nodiscard]] std::vector<Candidate> solve(std::vector<MasterPlan> plans, double work);
+  void fix_logic(MasterSpec& spec) const;
+  void keep_modes_integer(MasterSpec& spec, auto&& may_change) const;
+  [[nodiscard]] std::vector<Candidate> solve(std::vector<MasterSpec> specs, double work);
 
   sdk::Setup setup_;
   const sdk::Master& master_;
@@ -59,7 +59,7 @@ class IntegerSearch {
   std::vector<bool> is_stored_;  ///< by column: an equation ties it to other steps
   bool was_thorough_ = false;
   size_t pass_ = 0;
-  size_t choice_pass_ = 0;
+  size_t mode_pass_ = 0;
 };
 
 }  // namespace gridbrace::method

@@ -9,43 +9,48 @@ namespace gridbrace::method {
 
 Lifter::Lifter(const sdk::Setup& setup, State& state) : state_(state), families_(setup) {}
 
-bool Lifter::settle(Centre& centre) const {
+bool Lifter::clamp_to_bounds(BasePoint& base) const {
   Box box;
-  if (!state_.problem.blocks[centre.step].narrow(centre.commitment, box)) {
+  if (!state_.problem.blocks[base.step].narrow(base.commitment, box)) {
     return false;
   }
-  for (size_t k = 0; k < centre.columns.size(); ++k) {
-    centre.columns[k] = std::clamp(centre.columns[k], box.lower[k], box.upper[k]);
+  for (size_t k = 0; k < base.columns.size(); ++k) {
+    base.columns[k] = std::clamp(base.columns[k], box.lower[k], box.upper[k]);
   }
   return true;
 }
 
-void Lifter::add_to(Batch& batch, const Centre& centre) const {
+void Lifter::add_to(Batch& batch, const BasePoint& base) const {
   const Problem& problem = state_.problem;
   batch.add_step(
-      static_cast<int>(centre.step),
-      problem.entries_of(centre.commitment, problem.point_of_columns(centre.step, centre.columns)));
+      static_cast<int>(base.step),
+      problem.entries_of(base.commitment, problem.point_of_columns(base.step, base.columns)));
 }
 
-bool Lifter::retreat(Centre& centre) const {
-  const Commitment& safe = state_.incumbent->disjuncts[centre.step]->commitment();
+bool Lifter::move_towards_incumbent(BasePoint& base) const {
+  const Commitment& safe = state_.incumbent->disjuncts[base.step]->commitment();
   size_t count = 0;
   for (size_t s = 0; s < safe.size(); ++s) {
-    if (safe[s] > centre.commitment[s] && count++ % 2 == 0) {
-      centre.commitment[s] = 1;
+    if (safe[s] > base.commitment[s] && count++ % 2 == 0) {
+      base.commitment[s] = 1;
     }
   }
-  const std::vector<double> safe_columns =
-      state_.block_values(centre.step, state_.incumbent->values);
-  const bool is_apart = distance(safe_columns, centre.columns) > tuning::trusted_distance;
-  for (size_t k = 0; count == 0 && k < safe_columns.size(); ++k) {
-    centre.columns[k] = (centre.columns[k] + safe_columns[k]) / 2;
+  const std::vector<double> safe_columns = state_.block_values(base.step, state_.incumbent->values);
+  const bool is_apart = distance(safe_columns, base.columns) > tuning::trusted_distance;
+  if (count > 0 || !is_apart) {
+    return count > 0 && clamp_to_bounds(base);
   }
-  return (count > 0 || is_apart) && settle(centre);
+  const std::vector<double> before = base.columns;
+  for (size_t k = 0; k < safe_columns.size(); ++k) {
+    base.columns[k] = (base.columns[k] + safe_columns[k]) / 2;
+  }
+  // The minimum output of a unit that runs only here keeps the two dispatches apart for ever.
+  return clamp_to_bounds(base) && distance(before, base.columns) > tuning::same_point_distance;
 }
 
-/// The worst of each family at the centre, and the worst of all where one unit less runs.
-std::vector<int32_t> Lifter::constraints_to_cut(const Centre& centre, std::span<const Centre> flips,
+/// The worst of each family at the base point, and the worst of all where one unit less runs.
+std::vector<int32_t> Lifter::constraints_to_cut(const BasePoint& base,
+                                                std::span<const BasePoint> flips,
                                                 sdk::Samples samples) const {
   std::map<int32_t, double> worst;
   const double* own = samples[0]->step_values[0];
@@ -57,7 +62,7 @@ std::vector<int32_t> Lifter::constraints_to_cut(const Centre& centre, std::span<
   }
   for (size_t i = 0; i < flips.size(); ++i) {
     const double* values = samples[i + 1]->step_values[0];
-    if (flips[i].commitment < centre.commitment && families_.is_solved(values)) {
+    if (flips[i].commitment < base.commitment && families_.is_solved(values)) {
       const double* top = std::max_element(values, values + families_.of_constraint.size());
       if (*top > GB_TOLERANCE) {
         const auto k = static_cast<int32_t>(top - values);
@@ -74,32 +79,32 @@ std::vector<int32_t> Lifter::constraints_to_cut(const Centre& centre, std::span<
   return chosen;
 }
 
-void Lifter::lift(const Centre& centre, const sdk::Evaluator& evaluator) {
+void Lifter::lift(const BasePoint& base, const sdk::Evaluator& evaluator) {
   const Problem& problem = state_.problem;
-  const Block& block = problem.blocks[centre.step];
-  std::vector<Centre> flips;
+  const Block& block = problem.blocks[base.step];
+  std::vector<BasePoint> flips;
   std::vector<size_t> places;
   Batch batch;
-  add_to(batch, centre);
+  add_to(batch, base);
   for (size_t s = 0; s < block.switches.size(); ++s) {
-    Centre flip = centre;
+    BasePoint flip = base;
     flip.commitment[s] ^= 1;
-    if (settle(flip)) {
+    if (clamp_to_bounds(flip)) {
       add_to(batch, flips.emplace_back(std::move(flip)));
       places.push_back(s);
     }
   }
   const sdk::Samples samples = evaluator.evaluate(batch, GB_ASK_ALL_ORACLES);
-  const std::vector<int32_t> chosen = constraints_to_cut(centre, flips, samples);
+  const std::vector<int32_t> chosen = constraints_to_cut(base, flips, samples);
   if (chosen.empty()) {
     return;
   }
-  // By constraint: its value at the centre, and then at each flip.
+  // By constraint: its value at the base point, and then at each flip.
   std::vector<std::vector<double>> values(chosen.size());
-  Batch slopes_wanted;
-  add_to(slopes_wanted, centre);
+  Batch gradient_batch;
+  add_to(gradient_batch, base);
   for (size_t c = 0; c < chosen.size(); ++c) {
-    slopes_wanted.select(chosen[c]);
+    gradient_batch.select(chosen[c]);
     for (const gb_sample* sample : samples) {
       const double* all = sample->step_values[0];
       values[c].push_back(families_.is_solved(all)
@@ -107,12 +112,12 @@ void Lifter::lift(const Centre& centre, const sdk::Evaluator& evaluator) {
                               : std::max(0.0, values[c].front()) + tuning::unsolved_rise);
     }
   }
-  const double* gradients = evaluator.differentiate(slopes_wanted).front()->gradients;
-  std::vector<LiftedCut>& cuts = state_.lifted_cuts[centre.step];
+  const double* gradients = evaluator.differentiate(gradient_batch).front()->gradients;
+  std::vector<LiftedCut>& cuts = state_.lifted_cuts[base.step];
   for (size_t c = 0; c < chosen.size(); ++c) {
-    const Point slopes = problem.slopes_of_gradient(gradients + c * problem.point_width());
+    const Point gradient = problem.scaled_gradient(gradients + c * problem.point_width());
     std::vector<double> dense(block.columns.size());
-    block.spread(slopes, 1, dense);
+    block.add_to_columns(gradient, 1, dense);
     LiftedCut cut{{chosen[c], {}, 0, 0, ++last_id_}};
     const auto add_term = [&](int32_t j, double slope, double value) {
       cut.terms.push_back({j, slope});
@@ -120,19 +125,19 @@ void Lifter::lift(const Centre& centre, const sdk::Evaluator& evaluator) {
       cut.steepness = std::max(cut.steepness, std::abs(slope));
     };
     for (size_t k = 0; k < dense.size(); ++k) {
-      add_term(block.columns[k], dense[k], centre.columns[k]);
+      add_term(block.columns[k], dense[k], base.columns[k]);
     }
     for (size_t i = 0; i < flips.size(); ++i) {
       double rise = values[c][i + 1] - values[c].front();
       for (size_t k = 0; k < dense.size(); ++k) {
-        rise -= dense[k] * (flips[i].columns[k] - centre.columns[k]);
+        rise -= dense[k] * (flips[i].columns[k] - base.columns[k]);
       }
-      const char state = centre.commitment[places[i]];
+      const char state = base.commitment[places[i]];
       add_term(block.switches[places[i]], state != 0 ? -rise : rise, state);
     }
     cut.limit -= values[c].front();
     std::erase_if(cut.terms, [&](Term term) {
-      return std::abs(term.coefficient) <= tuning::least_slope_share * cut.steepness;
+      return std::abs(term.coefficient) <= tuning::min_slope_share * cut.steepness;
     });
     if (std::isfinite(cut.limit) && !cut.terms.empty()) {
       cuts.push_back(std::move(cut));
@@ -146,19 +151,22 @@ void Lifter::lift(const Centre& centre, const sdk::Evaluator& evaluator) {
 std::vector<bool> Lifter::cut_at(std::span<const double> values, const std::vector<bool>& steps,
                                  bool always, const sdk::Evaluator& evaluator) {
   std::vector<bool> has_failed(steps.size());
+  if (families_.of_constraint.empty()) {
+    return has_failed;  // all the oracles couple steps
+  }
   for (size_t step = 0; step < steps.size(); ++step) {
-    Centre centre{step, state_.problem.nearest_commitment(step, values),
-                  state_.block_values(step, values)};
-    for (bool is_valid = steps[step] && (settle(centre) || retreat(centre)); is_valid;
-         is_valid = retreat(centre)) {
+    BasePoint base{step, state_.problem.nearest_commitment(step, values),
+                   state_.block_values(step, values)};
+    for (bool is_valid = steps[step] && (clamp_to_bounds(base) || move_towards_incumbent(base));
+         is_valid; is_valid = move_towards_incumbent(base)) {
       Batch batch;
-      add_to(batch, centre);
+      add_to(batch, base);
       const double* own = evaluator.evaluate(batch, GB_ASK_ALL_ORACLES).front()->step_values[0];
       const double worst = *std::max_element(own, own + families_.of_constraint.size());
       has_failed[step] = has_failed[step] || worst > tuning::clear_violation;
       if (families_.is_solved(own)) {
         if (always || has_failed[step]) {
-          lift(centre, evaluator);
+          lift(base, evaluator);
         }
         break;
       }
@@ -167,7 +175,7 @@ std::vector<bool> Lifter::cut_at(std::span<const double> values, const std::vect
   return has_failed;
 }
 
-bool Lifter::review(std::span<const double> values) {
+bool Lifter::update_active_cuts(std::span<const double> values) {
   bool is_broken = false;
   for (std::vector<LiftedCut>& cuts : state_.lifted_cuts) {
     std::vector<std::pair<double, LiftedCut*>> broken;

@@ -16,30 +16,32 @@ class Lifter {
  public:
   Lifter(const sdk::Setup& setup, State& state);
 
-  /// Adds cuts to these steps, at the values' dispatch under the nearest whole commitment. Returns,
-  /// by step, whether that point is clearly infeasible. Other points get cuts only if `always`.
+  /// Adds cuts to these steps, at the values' dispatch under the nearest integer commitment.
+  /// Returns, by step, whether that point is clearly infeasible. Other points get cuts only if
+  /// `always`.
   std::vector<bool> cut_at(std::span<const double> values, const std::vector<bool>& steps,
                            bool always, const sdk::Evaluator& evaluator);
   /// Activates the cuts that a solution breaks, and retires those that it has long left slack.
   /// Returns whether it breaks any.
-  bool review(std::span<const double> values);
+  bool update_active_cuts(std::span<const double> values);
 
  private:
-  struct Centre {
+  struct BasePoint {
     size_t step;
     Commitment commitment;
     std::vector<double> columns;  ///< of the block
   };
 
   /// Moves the columns into their bounds. Returns false if the block's rows rule it out.
-  [[nodiscard]] bool settle(Centre& centre) const;
-  void add_to(Batch& batch, const Centre& centre) const;
-  /// Switches on half of the units that run in the incumbent and not here. Returns false if none.
-  [[nodiscard]] bool retreat(Centre& centre) const;
-  [[nodiscard]] std::vector<int32_t> constraints_to_cut(const Centre& centre,
-                                                        std::span<const Centre> flips,
+  [[nodiscard]] bool clamp_to_bounds(BasePoint& base) const;
+  void add_to(Batch& batch, const BasePoint& base) const;
+  /// Switches on half of the units that run in the incumbent and not here or, if there are none,
+  /// moves the dispatch halfway to the incumbent's. Returns false once it can come no nearer.
+  [[nodiscard]] bool move_towards_incumbent(BasePoint& base) const;
+  [[nodiscard]] std::vector<int32_t> constraints_to_cut(const BasePoint& base,
+                                                        std::span<const BasePoint> flips,
                                                         sdk::Samples samples) const;
-  void lift(const Centre& centre, const sdk::Evaluator& evaluator);
+  void lift(const BasePoint& base, const sdk::Evaluator& evaluator);
 
   State& state_;
   Families families_;

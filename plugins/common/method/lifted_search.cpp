@@ -10,45 +10,46 @@ namespace gridbrace::method {
 LiftedSearch::LiftedSearch(const sdk::Setup& setup, const sdk::Master& master, State& state)
     : master_(master), state_(state), lifter_(setup, state) {}
 
-MasterPlan LiftedSearch::open_plan() const {
+MasterSpec LiftedSearch::lifted_spec() const {
   const Model& milp = state_.problem.milp;
   return {Purpose::diving,
           std::vector(state_.problem.steps(), Listing{.is_lifted = true}),
           {milp.column_lower, milp.column_upper}};
 }
 
-std::optional<bool> LiftedSearch::solve(const MasterPlan& plan) {
-  const RestrictedMaster lp(state_, plan);
+LiftedSearch::LpOutcome LiftedSearch::solve(const MasterSpec& spec) {
+  const RestrictedMaster lp(state_, spec);
   sdk::Task task = lp.task(basis_);
   master_.solve_all({&task, 1});
   if (!task.solution.found()) {
-    return std::nullopt;
+    return LpOutcome::infeasible;
   }
   lp.remember(task.basis, basis_);
   values_ = lp.read(task.solution).values;
-  state_.lazy_rows.settle_choices(values_);
+  state_.lazy_rows.round_modes(values_);
   const bool breaks_rows = state_.lazy_rows.activate_broken_rows(values_);
-  return lifter_.review(values_) || breaks_rows;
+  const bool breaks_cuts = lifter_.update_active_cuts(values_);
+  return breaks_rows || breaks_cuts ? LpOutcome::breaks_lazy_rows : LpOutcome::complete;
 }
 
-bool LiftedSearch::dive(MasterPlan plan) {
+bool LiftedSearch::dive(MasterSpec spec) {
   for (size_t depth = 0; depth < tuning::max_lifted_dive_depth; ++depth) {
-    const std::optional<bool> is_incomplete = solve(plan);
-    if (!is_incomplete) {
+    const LpOutcome outcome = solve(spec);
+    if (outcome == LpOutcome::infeasible) {
       return false;
     }
     const std::vector<Fraction> fractions = fractions_of(state_.problem, values_, GB_TOLERANCE);
-    if (fractions.empty() && !*is_incomplete) {
+    if (fractions.empty() && outcome == LpOutcome::complete) {
       return true;
     }
     for (const int32_t j : columns_to_raise(state_.problem, fractions)) {
-      plan.fix(j, 1);
+      spec.fix(j, 1);
     }
-    // What runs wholly stays so, which lets the LPs shrink.
+    // Switches at 1 are fixed there, which lets the LPs shrink.
     for (const Block& block : state_.problem.blocks) {
       for (const int32_t j : block.switches) {
         if (values_[j] >= 1 - GB_TOLERANCE) {
-          plan.fix(j, 1);
+          spec.fix(j, 1);
         }
       }
     }
@@ -57,57 +58,58 @@ bool LiftedSearch::dive(MasterPlan plan) {
 }
 
 std::optional<Candidate> LiftedSearch::round_relaxation(const sdk::Evaluator& evaluator) {
-  const MasterPlan plan = open_plan();
+  const MasterSpec spec = lifted_spec();
   const std::vector<bool> all(state_.problem.steps(), true);
   double cost_before = -infinity;
   for (size_t round = 0; round < tuning::max_lifting_rounds; ++round) {
-    if (!solve(plan)) {
+    if (solve(spec) == LpOutcome::infeasible) {
       return std::nullopt;
     }
     relaxed_ = values_;
     const double cost = state_.problem.cost_of(values_);
-    if (round > 1 &&
-        cost - std::exchange(cost_before, cost) < tuning::least_lifting_gain * state_.cost_scale) {
+    const double rise = cost - std::exchange(cost_before, cost);
+    if (round >= tuning::min_lifting_rounds &&
+        rise < tuning::min_lifting_gain * state_.cost_scale) {
       break;
     }
     lifter_.cut_at(values_, all, true, evaluator);
-    lifter_.review(values_);
+    lifter_.update_active_cuts(values_);
   }
-  return dive(plan) ? mend(state_.candidate_of(values_, false), {}, evaluator) : std::nullopt;
+  return dive(spec) ? repair(state_.candidate_of(values_, false), {}, evaluator) : std::nullopt;
 }
 
-std::optional<Candidate> LiftedSearch::mend(const Candidate& candidate,
-                                            std::vector<bool> has_failed,
-                                            const sdk::Evaluator& evaluator) {
+std::optional<Candidate> LiftedSearch::repair(const Candidate& candidate,
+                                              std::vector<bool> has_failed,
+                                              const sdk::Evaluator& evaluator) {
   const Problem& problem = state_.problem;
   const size_t steps = problem.steps();
-  const bool is_last_resort = !has_failed.empty();
-  const bool may_stop_units = is_last_resort && ++last_resorts_ % 2 == 0;
+  const bool has_failed_dispatch = !has_failed.empty();
+  const bool may_stop_units = has_failed_dispatch && ++failed_dispatches_ % 2 == 0;
   values_ = candidate.values;
-  if (is_last_resort) {
+  if (has_failed_dispatch) {
     lifter_.cut_at(values_, has_failed, true, evaluator);
   }
-  for (size_t attempt = 0; attempt < tuning::max_mending_dives; ++attempt) {
-    if (attempt > 0 || !is_last_resort) {
+  for (size_t attempt = 0; attempt < tuning::max_repair_dives; ++attempt) {
+    if (attempt > 0 || !has_failed_dispatch) {
       has_failed = lifter_.cut_at(values_, std::vector(steps, true), false, evaluator);
     }
     if (std::ranges::none_of(has_failed, std::identity())) {
       break;
     }
-    lifter_.review(values_);
-    MasterPlan plan = open_plan();
-    // Swapping units could go on for long, while adding them must end. That fails only where too
-    // many run, and then the dispatch does.
+    lifter_.update_active_cuts(values_);
+    MasterSpec spec = lifted_spec();
+    // Swapping units could cycle, whereas adding them must end. Adding cannot help where too many
+    // run, so every other repair of a failed dispatch may also stop units.
     const bool only_adds = attempt > 0 || !may_stop_units;
     for (size_t step = 0; step < steps; ++step) {
-      const bool is_free = is_any_near(has_failed, step, tuning::mending_steps);
+      const bool is_free = is_any_near(has_failed, step, tuning::lifted_repair_steps);
       for (const int32_t j : problem.blocks[step].switches) {
         if (!is_free || (only_adds && values_[j] > 0.5)) {
-          plan.fix(j, std::round(values_[j]));
+          spec.fix(j, std::round(values_[j]));
         }
       }
     }
-    if (const std::vector<double> before = values_; !dive(plan)) {
+    if (const std::vector<double> before = values_; !dive(spec)) {
       values_ = before;
       break;
     }
@@ -120,22 +122,22 @@ void LiftedSearch::cut_at_incumbent(const sdk::Evaluator& evaluator) {
                  evaluator);
 }
 
-void LiftedSearch::open_window(Window window, MasterPlan& plan) const {
+void LiftedSearch::open_window(Window window, MasterSpec& spec) const {
   const Problem& problem = state_.problem;
   const std::vector<double>& incumbent = state_.incumbent->values;
   for (size_t step = window.first; step < window.end; ++step) {
-    plan.steps[step] = {.is_lifted = true};
+    spec.steps[step] = {.is_lifted = true};
     const Window near = Window{step, step + 1}.widened(tuning::repair_steps, problem.steps());
     for (size_t s = 0; s < problem.switch_entries.size(); ++s) {
       const int32_t j = problem.blocks[step].switches[s];
       bool is_free =
-          !relaxed_.empty() && std::abs(relaxed_[j] - incumbent[j]) > tuning::whole_tolerance;
+          !relaxed_.empty() && std::abs(relaxed_[j] - incumbent[j]) > tuning::integrality_tolerance;
       for (size_t other = near.first; other < near.end; ++other) {
         is_free =
             is_free || std::abs(incumbent[problem.blocks[other].switches[s]] - incumbent[j]) > 0.5;
       }
       if (!is_free) {
-        plan.fix(j, incumbent[j]);
+        spec.fix(j, incumbent[j]);
       }
     }
   }

@@ -14,22 +14,24 @@ class LiftedSearch {
   LiftedSearch(const sdk::Setup& setup, const sdk::Master& master, State& state);
 
   [[nodiscard]] std::optional<Candidate> round_relaxation(const sdk::Evaluator& evaluator);
-  /// A plan for the steps of a window in which the switches are free that the relaxation has
-  /// otherwise than the incumbent, or that the incumbent changes nearby.
-  void open_window(Window window, MasterPlan& plan) const;
+  /// Gives the window's steps their lifted cuts. A switch stays free if the relaxation disagrees
+  /// with the incumbent on it (as in RINS), or if the incumbent switches that unit in a step
+  /// nearby.
+  void open_window(Window window, MasterSpec& spec) const;
   void cut_at_incumbent(const sdk::Evaluator& evaluator);
-  /// Dives anew around the steps that fail, until none does clearly. Those of `has_failed` count as
-  /// failing in any case.
-  [[nodiscard]] std::optional<Candidate> mend(const Candidate& candidate,
-                                              std::vector<bool> has_failed,
-                                              const sdk::Evaluator& evaluator);
+  /// Dives again around the infeasible steps, until no step is clearly infeasible. Those of
+  /// `has_failed` count as failing in any case.
+  [[nodiscard]] std::optional<Candidate> repair(const Candidate& candidate,
+                                                std::vector<bool> has_failed,
+                                                const sdk::Evaluator& evaluator);
 
  private:
-  [[nodiscard]] MasterPlan open_plan() const;
-  /// Sets `values_`. Returns nothing if there is no solution, and else whether it breaks a row or a
-  /// cut that was left out.
-  [[nodiscard]] std::optional<bool> solve(const MasterPlan& plan);
-  [[nodiscard]] bool dive(MasterPlan plan);
+  enum class LpOutcome { infeasible, breaks_lazy_rows, complete };
+
+  [[nodiscard]] MasterSpec lifted_spec() const;
+  /// Sets `values_`, and activates the rows and cuts that they break.
+  [[nodiscard]] LpOutcome solve(const MasterSpec& spec);
+  [[nodiscard]] bool dive(MasterSpec spec);
 
   const sdk::Master& master_;
   State& state_;
@@ -37,7 +39,7 @@ class LiftedSearch {
   std::vector<double> values_;   ///< of the last LP
   std::vector<double> relaxed_;  ///< of the last one without a fixed switch
   BasisMemory basis_;
-  int last_resorts_ = 0;
+  int failed_dispatches_ = 0;
 };
 
 }  // namespace gridbrace::method

@@ -17,7 +17,8 @@ Linearizer::Linearizer(const sdk::Setup& setup, const sdk::Master& master, const
       families_(setup) {}
 
 /// A family with more members than there are coordinates, such as the voltages along a feeder, has
-/// nearly one gradient, so its worst speaks for it. A small one may have a member for each unit.
+/// nearly one gradient, so only its worst member gets a cut. A small family may have a member for
+/// each unit, and gets several.
 std::vector<int32_t> Linearizer::worst_constraints(const double* values, double least) const {
   std::vector<int32_t> worst;
   std::vector<int32_t> above;
@@ -36,7 +37,7 @@ std::vector<int32_t> Linearizer::worst_constraints(const double* values, double 
 }
 
 void Linearizer::record_unsolved(Disjunct& disjunct, const Point& point) {
-  disjunct.add_unsolved_visit(point);
+  disjunct.add_unsolved_point(point);
   disjunct.set_bisection_cuts();
 }
 
@@ -45,7 +46,7 @@ std::vector<int32_t> Linearizer::record_solved(Trial& trial, const Point& point,
                                                double tolerated_overstatement) const {
   Disjunct& disjunct = *trial.disjunct;
   std::vector<int32_t> wanted =
-      disjunct.add_solved_visit(point, {values, constraint_count_}, tolerated_overstatement);
+      disjunct.add_solved_point(point, {values, constraint_count_}, tolerated_overstatement);
   disjunct.set_bisection_cuts();
   trial.has_loosened = !wanted.empty();
   wanted.insert(wanted.end(), trial.watched.begin(), trial.watched.end());
@@ -53,7 +54,7 @@ std::vector<int32_t> Linearizer::record_solved(Trial& trial, const Point& point,
     if (cut.constraint == Cut::bisection) {
       continue;
     }
-    // A point that rests on a distant tangent may hold although that tangent's slopes are wrong.
+    // A distant tangent that binds here may have a wrong gradient, even if the point is feasible.
     const bool rests_on_it = !cut.is_secant &&
                              cut.excess(point) >= -tuning::near_cut_distance * cut.steepness &&
                              distance(cut.taken_at, point) > tuning::trusted_distance;
@@ -70,12 +71,12 @@ std::vector<int32_t> Linearizer::record_solved(Trial& trial, const Point& point,
   return wanted;
 }
 
-void Linearizer::visit(std::span<Trial> trials, const sdk::Evaluator& evaluator) {
+void Linearizer::linearize(std::span<Trial> trials, const sdk::Evaluator& evaluator) {
   // The host still has a batch's values in its cache when the gradients are asked for.
-  const size_t batch_size = std::max<size_t>(tuning::least_batch_size,
-                                             tuning::max_batch_values / (constraint_count_ + 1));
+  const size_t batch_size =
+      std::max<size_t>(tuning::min_batch_size, tuning::max_batch_values / (constraint_count_ + 1));
   for (size_t first = 0; first < trials.size(); first += batch_size) {
-    visit_batch(trials.subspan(first, std::min(batch_size, trials.size() - first)), evaluator);
+    linearize_batch(trials.subspan(first, std::min(batch_size, trials.size() - first)), evaluator);
   }
   for (const Trial& trial : trials) {
     pool_.note_directions(*trial.disjunct);
@@ -95,11 +96,11 @@ void Linearizer::observe(const gb_sample& sample) {
   pool_.note_directions(disjunct);
 }
 
-Point Linearizer::slopes_of(const gb_sample& sample, size_t index) const {
-  const Point slopes =
-      problem_.slopes_of_gradient(sample.gradients + index * problem_.point_width());
-  return std::ranges::all_of(slopes, [](double slope) { return std::isfinite(slope); }) ? slopes
-                                                                                        : Point{};
+Point Linearizer::gradient_of(const gb_sample& sample, size_t index) const {
+  const Point gradient =
+      problem_.scaled_gradient(sample.gradients + index * problem_.point_width());
+  return std::ranges::all_of(gradient, [](double slope) { return std::isfinite(slope); }) ? gradient
+                                                                                          : Point{};
 }
 
 Box Linearizer::box_of(const Disjunct& disjunct) const {
@@ -122,16 +123,16 @@ void Linearizer::add_tangents(Disjunct& disjunct, const gb_sample& sample) const
   for (size_t i = 0; i < sample.gradient_count; ++i) {
     const int32_t k = sample.gradient_constraints[i];
     const double value = sample.step_values[0][k];
-    if (Point slopes = slopes_of(sample, i); slopes.size() == point.size()) {
-      cuts.push_back(Cut::through(k, std::move(slopes), point, value));
+    if (Point gradient = gradient_of(sample, i); gradient.size() == point.size()) {
+      cuts.push_back(Cut::through(k, std::move(gradient), point, value));
     } else if (value > GB_TOLERANCE) {
-      disjunct.add_unsolved_visit(point);
+      disjunct.add_unsolved_point(point);
     }
   }
   add_cuts_to(disjunct, std::move(cuts));
 }
 
-void TangentLinearizer::visit_batch(std::span<Trial> trials, const sdk::Evaluator& evaluator) {
+void TangentLinearizer::linearize_batch(std::span<Trial> trials, const sdk::Evaluator& evaluator) {
   Batch batch;
   for (const Trial& trial : trials) {
     batch.add_step(static_cast<int>(trial.disjunct->step()), trial.entries);
@@ -146,16 +147,16 @@ void TangentLinearizer::visit_batch(std::span<Trial> trials, const sdk::Evaluato
       record_unsolved(*trials[i].disjunct, point);
     }
   });
-  Batch sloped;
+  Batch gradient_batch;
   std::vector<Disjunct*> disjuncts;
   for (size_t i = 0; i < trials.size(); ++i) {
     if (!wanted[i].empty()) {
       disjuncts.push_back(trials[i].disjunct);
-      sloped.add_step(static_cast<int>(trials[i].disjunct->step()), trials[i].entries);
-      std::ranges::for_each(wanted[i], [&](int32_t k) { sloped.select(k); });
+      gradient_batch.add_step(static_cast<int>(trials[i].disjunct->step()), trials[i].entries);
+      std::ranges::for_each(wanted[i], [&](int32_t k) { gradient_batch.select(k); });
     }
   }
-  const sdk::Samples gradients = evaluator.differentiate(sloped);
+  const sdk::Samples gradients = evaluator.differentiate(gradient_batch);
   for_each_or_stop(setup_, master_, disjuncts.size(),
                    [&](size_t i) { add_tangents(*disjuncts[i], *gradients[i]); });
 }

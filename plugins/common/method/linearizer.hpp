@@ -1,4 +1,4 @@
-/// Has the oracles judge points of single steps, and turns their answers into cuts.
+/// Has the oracles evaluate points of single steps, and turns their answers into cuts.
 #pragma once
 
 #include <gridbrace/sampler.hpp>
@@ -9,21 +9,21 @@
 
 namespace gridbrace::method {
 
-/// A point to be judged.
+/// A trial point, to be evaluated.
 struct Trial {
   Disjunct* disjunct;
   std::vector<double> entries;  ///< the step's point as the oracles take it
   /// Constraints that deserve a cut although they may hold here.
   std::vector<int32_t> watched = {};
-  /// So does every constraint that is about to bind.
+  /// If true, every constraint that is about to bind gets a cut too.
   bool watches_near_constraints = false;
   /// An estimate may stand in for oracles without gradients, if it is off by at most this distance.
-  double tolerated_doubt = 0;
-  /// Set by the visit: a cut was found too strict, so the disjunct may hold more than it seemed to.
+  double tolerated_uncertainty = 0;
+  /// Set by `linearize` if it found a cut too strict, so that the disjunct now admits more points.
   bool has_loosened = false;
 };
 
-/// Decides which constraints get a cut. Where the slopes come from is up to its subclasses.
+/// Decides which constraints get a cut. Where the gradients come from is up to its subclasses.
 class Linearizer {
  public:
   Linearizer(const sdk::Setup& setup, const sdk::Master& master, const Problem& problem,
@@ -31,12 +31,12 @@ class Linearizer {
   virtual ~Linearizer() = default;
 
   /// No two trials may share a disjunct.
-  void visit(std::span<Trial> trials, const sdk::Evaluator& evaluator);
+  void linearize(std::span<Trial> trials, const sdk::Evaluator& evaluator);
   /// Takes in a sample of a single step that someone else asked for.
   void observe(const gb_sample& sample);
 
  protected:
-  virtual void visit_batch(std::span<Trial> trials, const sdk::Evaluator& evaluator) = 0;
+  virtual void linearize_batch(std::span<Trial> trials, const sdk::Evaluator& evaluator) = 0;
 
   [[nodiscard]] bool is_solved(const double* values) const { return families_.is_solved(values); }
   /// Of those above `least`, the worst of each family, such as the voltages of one scenario.
@@ -46,7 +46,7 @@ class Linearizer {
   }
   [[nodiscard]] size_t family_count() const { return families_.members.size(); }
   static void record_unsolved(Disjunct& disjunct, const Point& point);
-  /// Returns the constraints that need a cut, in order. See Disjunct::add_solved_visit.
+  /// Returns the constraints that need a cut, in order. See Disjunct::add_solved_point.
   [[nodiscard]] std::vector<int32_t> record_solved(Trial& trial, const Point& point,
                                                    const double* values,
                                                    double tolerated_overstatement) const;
@@ -63,7 +63,7 @@ class Linearizer {
 
  private:
   /// A sample's gradient by the coordinates; empty if it has none.
-  [[nodiscard]] Point slopes_of(const gb_sample& sample, size_t index) const;
+  [[nodiscard]] Point gradient_of(const gb_sample& sample, size_t index) const;
 
   CutPool& pool_;
   Families families_;
@@ -75,7 +75,7 @@ class TangentLinearizer : public Linearizer {
   using Linearizer::Linearizer;
 
  private:
-  void visit_batch(std::span<Trial> trials, const sdk::Evaluator& evaluator) override;
+  void linearize_batch(std::span<Trial> trials, const sdk::Evaluator& evaluator) override;
 };
 
 }  // namespace gridbrace::method

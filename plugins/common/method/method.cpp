@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "challenge.hpp"
+#include "cut_testing.hpp"
 #include "first_candidate.hpp"
 #include "secant_linearizer.hpp"
 #include "tuning.hpp"
@@ -32,7 +32,7 @@ Method::Method(const sdk::Setup& setup, const sdk::Master& master, const sdk::Ev
       relaxation_(setup, master_, state_, *linearizer_),
       integer_search_(setup, master_, state_, relaxation_, options.max_commitments),
       lifted_search_(setup, master_, state_),
-      patience_(state_, master_.effort()) {
+      stopping_(state_, master_.effort()) {
   state_.cost_scale = static_cast<double>(state_.problem.steps());
   state_.cancelled = [setup] { return setup.cancelled(); };
 }
@@ -47,16 +47,17 @@ double Method::bound() const {
   return state_.has_feasible() ? relaxation_.bound() * state_.problem.money_per_cost : -infinity;
 }
 
-bool Method::try_candidate(const Candidate& candidate, Aim aim, const sdk::Evaluator& evaluator) {
-  std::optional<Judged> judged = dispatcher_.run(candidate, aim, evaluator);
-  if (!judged || (state_.incumbent && !judged->is_better_than(*state_.incumbent))) {
+bool Method::try_candidate(const Candidate& candidate, DispatchGoal goal,
+                           const sdk::Evaluator& evaluator) {
+  std::optional<EvaluatedCandidate> evaluated = dispatcher_.run(candidate, goal, evaluator);
+  if (!evaluated || (state_.incumbent && !evaluated->is_better_than(*state_.incumbent))) {
     return false;
   }
-  state_.incumbent = std::move(judged);
+  state_.incumbent = std::move(evaluated);
   const double cost = state_.incumbent->objective;
   state_.cost_scale =
       std::max({std::abs(cost), cost - economic_cost_.value_or(cost),
-                tuning::least_cost_scale * static_cast<double>(state_.problem.steps())});
+                tuning::min_cost_scale * static_cast<double>(state_.problem.steps())});
   return true;
 }
 
@@ -65,12 +66,12 @@ void Method::start(const gb_round& round, const sdk::Evaluator& evaluator) {
   if (answer != nullptr && !economic_cost_) {
     economic_cost_ = round.answer->cost / state_.problem.money_per_cost;
   }
-  if (const auto candidate = fullest_candidate(master_, state_)) {
-    try_candidate(*candidate, Aim::first_feasible, evaluator);
+  if (const auto candidate = max_commitment_candidate(master_, state_)) {
+    try_candidate(*candidate, DispatchGoal::first_feasible, evaluator);
   }
   if (!state_.incumbent && answer != nullptr) {
     if (const auto candidate = candidate_like(answer, master_, state_)) {
-      try_candidate(*candidate, Aim::first_feasible, evaluator);
+      try_candidate(*candidate, DispatchGoal::first_feasible, evaluator);
     }
   }
 }
@@ -82,9 +83,9 @@ void Method::adopt_cheaper(const gb_sample* best, const sdk::Evaluator& evaluato
   adopted_cost_ = best->cost;
   const double cost = best->cost / state_.problem.money_per_cost;
   if (!state_.has_feasible() ||
-      cost < state_.incumbent->objective - tuning::least_promised_gain * state_.cost_scale) {
+      cost < state_.incumbent->objective - tuning::min_promised_gain * state_.cost_scale) {
     if (const auto candidate = candidate_like(best->point, master_, state_)) {
-      try_candidate(*candidate, Aim::cheapest, evaluator);
+      try_candidate(*candidate, DispatchGoal::cheapest, evaluator);
     }
   }
 }
@@ -98,31 +99,33 @@ SearchLimits Method::search_limits(bool is_broad) const {
     const double gap = std::max(0.0, state_.incumbent->objective - relaxation_.objective());
     const double most =
         tuning::max_allowance * state_.cost_scale / static_cast<double>(state_.problem.steps());
-    const auto stalled = static_cast<double>(patience_.stalled_rounds());
+    const auto stalled = static_cast<double>(stopping_.stalled_rounds());
     limits.allowance =
-        stalled > 0 ? most * (patience_.is_small() ? tuning::small_case_allowance * stalled : 1)
+        stalled > 0 ? most * (stopping_.is_small() ? tuning::small_case_allowance * stalled : 1)
                     : std::min(most, tuning::allowance_gap_share * gap);
-    limits.breadth = options_.breadth << patience_.stalled_rounds();
+    limits.breadth = options_.breadth << stopping_.stalled_rounds();
   }
   return limits;
 }
 
-void Method::pursue(std::span<const Candidate> candidates, const sdk::Evaluator& evaluator) {
+void Method::dispatch_candidates(std::span<const Candidate> candidates,
+                                 const sdk::Evaluator& evaluator) {
   if (candidates.empty()) {
     return;
   }
   std::optional<Candidate> candidate = dispatcher_.merge(candidates);
   for (int attempt = 1; candidate; ++attempt) {
-    const Aim aim =
-        state_.has_feasible() && !is_first_descent() ? Aim::cheapest : Aim::first_feasible;
-    const bool is_better = try_candidate(*candidate, aim, evaluator);
+    const DispatchGoal goal = state_.has_feasible() && !is_first_descent()
+                                  ? DispatchGoal::cheapest
+                                  : DispatchGoal::first_feasible;
+    const bool is_better = try_candidate(*candidate, goal, evaluator);
     const std::vector<bool>& has_failed = dispatcher_.failed_steps();
     if ((is_better && state_.has_feasible()) || attempt == tuning::max_attempts ||
         std::ranges::none_of(has_failed, std::identity())) {
       break;
     }
     candidate = state_.problem.has_many_switches()
-                    ? lifted_search_.mend(*candidate, has_failed, evaluator)
+                    ? lifted_search_.repair(*candidate, has_failed, evaluator)
                     : integer_search_.repair(*candidate, has_failed);
   }
 }
@@ -130,28 +133,27 @@ void Method::pursue(std::span<const Candidate> candidates, const sdk::Evaluator&
 void Method::improve_by_lifted_cuts(const sdk::Evaluator& evaluator) {
   if (!is_first_descent() && state_.has_feasible()) {
     lifted_search_.cut_at_incumbent(evaluator);
-    pursue(integer_search_.search_windows(lifted_search_), evaluator);
+    dispatch_candidates(integer_search_.search_windows(lifted_search_), evaluator);
   } else if (const std::optional<Candidate> candidate =
                  lifted_search_.round_relaxation(evaluator)) {
-    pursue({&*candidate, 1}, evaluator);
+    dispatch_candidates({&*candidate, 1}, evaluator);
   }
 }
 
-void Method::challenge(const sdk::Evaluator& evaluator) {
-  const size_t stalled = patience_.stalled_rounds();
-  if (stalled == 1 && patience_.is_small() && state_.has_feasible() &&
+void Method::test_cuts_if_due(const sdk::Evaluator& evaluator) {
+  const size_t stalled = stopping_.stalled_rounds();
+  if (stalled == 1 && stopping_.is_small() && state_.has_feasible() &&
       setup_.gradients_are_cheap()) {
     renew_cuts(state_, *linearizer_, evaluator);
-    was_surprised_ = true;
+    cuts_raised_cost_ = true;
     return;
   }
   // In a wide block, a refuted cut takes many slow LPs to replace.
-  if (stalled > 0 || (is_worth_challenging_ && !state_.problem.has_wide_blocks())) {
-    const size_t per_step = tuning::challenged_disjuncts << (2 * stalled);
-    is_worth_challenging_ =
-        challenge_cuts(master_, state_, relaxation_, *linearizer_, per_step,
-                       setup_.gradients_are_cheap() && stalled == 0, evaluator) ||
-        round_ < tuning::rounding_rounds;
+  if (stalled > 0 || (are_cuts_worth_testing_ && !state_.problem.has_wide_blocks())) {
+    const size_t per_step = tuning::tested_disjuncts << (2 * stalled);
+    are_cuts_worth_testing_ = test_cuts(master_, state_, relaxation_, *linearizer_, per_step,
+                                        setup_.gradients_are_cheap() && stalled == 0, evaluator) ||
+                              round_ < tuning::rounding_rounds;
   }
 }
 
@@ -159,23 +161,24 @@ void Method::challenge(const sdk::Evaluator& evaluator) {
 void Method::round_if_moved(const sdk::Evaluator& evaluator) {
   const bool has_moved =
       rounded_objective_ - relaxation_.objective() > tuning::converged_gap * state_.cost_scale;
-  // Beyond a few windows, one MILP rounds so badly that only the first descent can use it.
+  // On a long horizon, one MILP rounds too badly to beat any but the first incumbents.
   const bool is_long = static_cast<double>(state_.problem.steps()) > tuning::usual_steps;
-  const bool is_due = has_moved || was_surprised_ || round_ < tuning::rounding_rounds;
+  const bool is_due = has_moved || cuts_raised_cost_ || round_ < tuning::rounding_rounds;
   if ((is_due && !is_long) || is_first_descent() || !state_.has_feasible()) {
     rounded_objective_ = relaxation_.objective();
     const ColumnGeneration::Support support = relaxation_.dive(search_limits(false), evaluator);
-    state_.lazy_rows.call_truce();
-    pursue(integer_search_.round_relaxation(support), evaluator);
+    state_.lazy_rows.clear_recent_conflicts();
+    dispatch_candidates(integer_search_.round_relaxation(support), evaluator);
   }
 }
 
 void Method::improve_while_it_pays(size_t max_passes, auto&& search,
                                    const sdk::Evaluator& evaluator) {
-  for (size_t pass = 0; pass < max_passes && !is_gap_closed() && !patience_.is_short(); ++pass) {
-    const Standing before(*state_.incumbent);
-    pursue(search(), evaluator);
-    if (!patience_.has_gained_since(before)) {
+  for (size_t pass = 0; pass < max_passes && !is_gap_closed() && !stopping_.has_slow_lps();
+       ++pass) {
+    const Quality before(*state_.incumbent);
+    dispatch_candidates(search(), evaluator);
+    if (!stopping_.has_gained_since(before)) {
       return;
     }
   }
@@ -183,7 +186,7 @@ void Method::improve_while_it_pays(size_t max_passes, auto&& search,
 
 void Method::improve_by_columns(const sdk::Evaluator& evaluator) {
   if (relaxation_.has_prices()) {
-    challenge(evaluator);
+    test_cuts_if_due(evaluator);
   }
   const bool is_brief = is_first_descent() || state_.problem.has_wide_blocks();
   relaxation_.run(search_limits(!is_first_descent()),
@@ -192,18 +195,18 @@ void Method::improve_by_columns(const sdk::Evaluator& evaluator) {
   if (!relaxation_.has_prices()) {
     return;
   }
-  const Standing before(*state_.incumbent);
+  const Quality before(*state_.incumbent);
   round_if_moved(evaluator);
   // In a large case, windows cost far less than another round of column generation.
-  const bool are_windows_cheap = !is_first_descent() && patience_.is_large();
-  if (are_windows_cheap || !patience_.has_gained_since(before)) {
+  const bool are_windows_cheap = !is_first_descent() && stopping_.is_large();
+  if (are_windows_cheap || !stopping_.has_gained_since(before)) {
     improve_while_it_pays(
         are_windows_cheap ? tuning::window_passes : 1,
         [&] { return integer_search_.search_windows(); }, evaluator);
   }
   if (!is_first_descent() && state_.has_feasible()) {
     improve_while_it_pays(
-        tuning::choice_passes, [&] { return integer_search_.search_choices(); }, evaluator);
+        tuning::mode_passes, [&] { return integer_search_.search_modes(); }, evaluator);
   }
 }
 
@@ -214,27 +217,27 @@ bool Method::is_gap_closed() const {
 }
 
 void Method::improve(const sdk::Evaluator& evaluator) {
-  const Standing before(*state_.incumbent);
+  const Quality before(*state_.incumbent);
   const double relaxed_before = relaxation_.objective();
   if (state_.problem.has_many_switches()) {
     improve_by_lifted_cuts(evaluator);
   } else {
     improve_by_columns(evaluator);
   }
-  was_surprised_ = dispatcher_.take_surprise() > tuning::least_surprise * state_.cost_scale;
+  cuts_raised_cost_ = dispatcher_.take_cost_rise() > tuning::min_cost_rise * state_.cost_scale;
   const bool was_thorough = integer_search_.take_thoroughness();
   if (is_first_descent()) {
     return;
   }
   const double move =
       relaxed_before < infinity ? std::abs(relaxation_.objective() - relaxed_before) : infinity;
-  patience_.note({before, was_thorough, was_surprised_, move});
-  if (!state_.has_feasible() && patience_.stalled_rounds() > 0) {
+  stopping_.note({before, was_thorough, cuts_raised_cost_, move});
+  if (!state_.has_feasible() && stopping_.stalled_rounds() > 0) {
     state_.penalty = std::min(tuning::max_penalty, state_.penalty * tuning::penalty_growth);
   }
-  // The bound rests on the cuts, so a small case first challenges them more widely.
-  const bool is_bound_trusted = !patience_.is_small() || !setup_.gradients_are_cheap();
-  has_converged_ = (is_gap_closed() && is_bound_trusted) || patience_.has_run_out();
+  // The bound rests on the cuts, so a small case first tests them more widely.
+  const bool is_bound_trusted = !stopping_.is_small() || !setup_.gradients_are_cheap();
+  has_converged_ = (is_gap_closed() && is_bound_trusted) || stopping_.should_stop();
 }
 
 void Method::play_round(const gb_round& round, const sdk::Evaluator& evaluator) {

@@ -3,7 +3,7 @@
 
 #include "dispatch.hpp"
 #include "integer_search.hpp"
-#include "patience.hpp"
+#include "stopping_rule.hpp"
 
 namespace gridbrace::method {
 
@@ -14,7 +14,8 @@ struct Options {
 
 inline constexpr gb_option max_commitments_option = sdk::integer_option(
     "max_commitments", "6", 1, 1000,
-    "How many commitments of a step the most thorough MILPs may dispatch freely.");
+    "Half this many commitments of a step, rounded up, get a free dispatch in the MILP of a short "
+    "window. The others enter only with fixed dispatches.");
 
 class Method {
  public:
@@ -35,7 +36,7 @@ class Method {
   [[nodiscard]] double bound() const;
 
  private:
-  /// The round after the start only goes down quickly, by single flips.
+  /// The round after the first feasible schedule is a quick descent, by single flips only.
   [[nodiscard]] bool is_first_descent() const { return round_ < 2; }
   [[nodiscard]] bool is_gap_closed() const;
   [[nodiscard]] SearchLimits search_limits(bool is_broad) const;
@@ -46,13 +47,14 @@ class Method {
   void improve(const sdk::Evaluator& evaluator);
   void improve_by_columns(const sdk::Evaluator& evaluator);
   void improve_by_lifted_cuts(const sdk::Evaluator& evaluator);
-  void challenge(const sdk::Evaluator& evaluator);
+  void test_cuts_if_due(const sdk::Evaluator& evaluator);
   void round_if_moved(const sdk::Evaluator& evaluator);
   void improve_while_it_pays(size_t max_passes, auto&& search, const sdk::Evaluator& evaluator);
-  /// Merges, dispatches and repairs them.
-  void pursue(std::span<const Candidate> candidates, const sdk::Evaluator& evaluator);
+  /// Merges the candidates into one and dispatches that. Steps that fail are repaired.
+  void dispatch_candidates(std::span<const Candidate> candidates, const sdk::Evaluator& evaluator);
   /// Returns whether it became the incumbent.
-  bool try_candidate(const Candidate& candidate, Aim aim, const sdk::Evaluator& evaluator);
+  bool try_candidate(const Candidate& candidate, DispatchGoal goal,
+                     const sdk::Evaluator& evaluator);
 
   sdk::Setup setup_;
   sdk::Master master_;
@@ -63,13 +65,13 @@ class Method {
   ColumnGeneration relaxation_;
   IntegerSearch integer_search_;
   LiftedSearch lifted_search_;
-  Patience patience_;
+  StoppingRule stopping_;
   std::optional<double> economic_cost_;
   double adopted_cost_ = infinity;
   double rounded_objective_ = infinity;  ///< of the last relaxation that was rounded
   int round_ = 0;
-  bool was_surprised_ = false;
-  bool is_worth_challenging_ = true;
+  bool cuts_raised_cost_ = false;
+  bool are_cuts_worth_testing_ = true;
   bool has_converged_ = false;
 };
 

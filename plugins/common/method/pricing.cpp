@@ -46,7 +46,7 @@ bool Pricer::solve(const Commitment& commitment, std::span<const Cut> cuts, cons
   for (const Cut& cut : cuts) {
     const double scale = row_scale_for(cut.steepness);
     const std::span<double> entries = lp_.add_row(-infinity, scale * cut.limit);
-    block.spread(cut.slopes, scale, entries);
+    block.add_to_columns(cut.gradient, scale, entries);
     entries.back() = -scale;
   }
   if (!lp_.solve()) {

@@ -16,11 +16,11 @@ struct Prices {
 };
 
 struct Priced {
-  /// Where the cuts leave nothing, it misses them least. Without columns if the block's own rows
-  /// leave nothing.
+  /// If no dispatch meets the cuts, this is the one that violates them least. It has no columns if
+  /// the block's own rows cannot be met.
   Offer offer;
   double value = infinity;
-  /// The offer's shortfall, as the distance that would make it good.
+  /// The offer's shortfall as a distance: divided by the steepness of the binding cuts.
   double miss = 0;
   std::vector<int32_t> binding_constraints;
 

@@ -7,8 +7,9 @@
 namespace gridbrace::method {
 namespace {
 
-/// The size of each column. A limit that is written huge to mean "none", as on purchases and sales,
-/// says nothing of that. So the two largest terms of an equation count only as large as its others.
+/// The typical size of each column, which is its largest bound. A huge bound that stands for "no
+/// limit", as on purchases and sales, would spoil the scaling. So the two largest terms of an
+/// equation are capped at a multiple of its other terms.
 std::vector<double> sizes_of_columns(const Model& model) {
   std::vector<double> sizes;
   for (int32_t j = 0; j < model.column_count(); ++j) {
@@ -43,12 +44,6 @@ std::vector<double> sizes_of_columns(const Model& model) {
 void narrow_to(double coefficient, double least, double most, double& lower, double& upper) {
   lower = std::max(lower, (coefficient > 0 ? least : most) / coefficient);
   upper = std::min(upper, (coefficient > 0 ? most : least) / coefficient);
-}
-
-double activity_of(const Model& model, int32_t row, std::span<const double> values) {
-  double sum = 0;
-  each_term(model, row, [&](int32_t j, double coefficient) { sum += coefficient * values[j]; });
-  return sum;
 }
 
 double distance(std::span<const double> a, std::span<const double> b) {
@@ -88,8 +83,8 @@ bool Block::narrow(const Commitment& commitment, Box& narrowed) const {
   return true;
 }
 
-void Block::spread(std::span<const double> by_coordinate, double weight,
-                   std::span<double> by_column) const {
+void Block::add_to_columns(std::span<const double> by_coordinate, double weight,
+                           std::span<double> by_column) const {
   for (const Entry& entry : entries) {
     by_column[entry.column] += weight * entry.factor * by_coordinate[entry.coordinate];
   }
@@ -238,7 +233,7 @@ bool Problem::is_budget(std::span<const int32_t> columns, const std::vector<Plac
 }
 
 void Problem::sort_rows(const std::vector<Place>& places) {
-  const std::vector<bool> is_of_choice = find_choices(places);
+  const std::vector<bool> is_of_mode = find_modes(places);
   std::vector<bool> is_determined(milp.costs.size());
   for (int32_t j = 0; j < milp.column_count(); ++j) {
     is_determined[j] = places[j].step != GB_NO_STEP || milp.column_lower[j] == milp.column_upper[j];
@@ -268,7 +263,7 @@ void Problem::sort_rows(const std::vector<Place>& places) {
         block.loose_coordinates[term.column] = -1;
       }
       (row.columns.size() <= 1 ? block.bounds : block.rows).push_back(std::move(row));
-    } else if (!is_of_choice[i]) {
+    } else if (!is_of_mode[i]) {
       const bool is_deferrable =
           milp.row_lower[i] != milp.row_upper[i] && !is_budget(columns, places) &&
           std::ranges::all_of(columns, [&](int32_t j) { return is_determined[j]; });
@@ -277,9 +272,9 @@ void Problem::sort_rows(const std::vector<Place>& places) {
     }
   }
   std::vector<size_t> counts(steps());
-  for (Choice& choice : choices) {
-    project(choice);
-    choice.rank = counts[milp.column_steps[choice.column]]++;
+  for (ModeBinary& mode : modes) {
+    project(mode);
+    mode.rank = counts[milp.column_steps[mode.column]]++;
   }
   sum_projections();
 }
@@ -323,12 +318,12 @@ Point Problem::point_of_entries(std::span<const double> entries) const {
   return point;
 }
 
-Point Problem::slopes_of_gradient(const double* gradient) const {
-  Point slopes(coordinate_entries.size());
-  for (size_t c = 0; c < slopes.size(); ++c) {
-    slopes[c] = gradient[coordinate_entries[c]] * coordinate_ranges[c];
+Point Problem::scaled_gradient(const double* entry_gradient) const {
+  Point gradient(coordinate_entries.size());
+  for (size_t c = 0; c < gradient.size(); ++c) {
+    gradient[c] = entry_gradient[coordinate_entries[c]] * coordinate_ranges[c];
   }
-  return slopes;
+  return gradient;
 }
 
 Commitment Problem::nearest_commitment(size_t step, std::span<const double> values) const {

@@ -1,8 +1,8 @@
 /// The scheduling MILP, scaled and split into a block for each step and the rows that couple them.
 ///
-/// All is found from columns and rows. A *switch* is an integer column of a step's point, and a
-/// *commitment* gives each switch of a step a value. The point's other entries, as far as they can
-/// matter to an oracle, are its *coordinates*.
+/// The structure is detected from the columns and rows alone. A *switch* is an on/off variable: an
+/// integer column of a step's point. A *commitment* gives each switch of a step a value. The
+/// point's other entries, as far as they can matter to an oracle, are its *coordinates*.
 ///
 /// Each continuous column is divided by its largest size, each row by its largest coefficient, and
 /// the costs by what a typical step's most expensive column costs. So the method sees the same
@@ -11,12 +11,15 @@
 
 #include <algorithm>
 #include <functional>
-#include <gridbrace/model.hpp>
+#include <gridbrace/internal/model_rows.hpp>
 #include <string>
 
 namespace gridbrace::method {
 
-/// A character for each switch, 0 or 1. It is a string because those are short and can be hashed.
+using internal::each_term;
+using internal::row_activity;
+
+/// A character for each switch, 0 or 1. A short string needs no allocation and can be hashed.
 using Commitment = std::string;
 /// A value for each coordinate, as a share of that coordinate's range.
 using Point = std::vector<double>;
@@ -68,31 +71,35 @@ struct Block {
   std::vector<Row> bounds;       ///< the rows with at most one continuous column
   std::vector<Row> rows;         ///< the others
   std::vector<Entry> entries;
-  /// By column: its coordinate if it is all of that and no row of the block names it, or else -1.
+  /// For each column that makes up a coordinate alone and is in no row of the block, such as a
+  /// storage's level, that coordinate. It is -1 for the other columns.
   std::vector<int32_t> loose_coordinates;
 
   /// The bounds of the columns under a commitment. Returns false if they cross.
   bool narrow(const Commitment& commitment, Box& narrowed) const;
   /// Adds a linear function of the coordinates to `by_column`.
-  void spread(std::span<const double> by_coordinate, double weight,
-              std::span<double> by_column) const;
+  void add_to_columns(std::span<const double> by_coordinate, double weight,
+                      std::span<double> by_column) const;
 };
 
-/// An integer column that only keeps two columns of one step apart, such as charge and discharge.
-/// Most solutions respect that unasked, so it is left out until one does not.
-struct Choice {
+/// A binary that only enforces complementarity: of two columns of one step, such as charge and
+/// discharge, at most one may be positive. Most solutions meet that anyway, so the binary is left
+/// out until a solution does not.
+struct ModeBinary {
   int32_t column;
   std::vector<int32_t> rows;
-  /// What those rows say of the other columns if this one need not be whole (Fourier-Motzkin
+  /// The projection of those rows onto the other columns, with this one relaxed (Fourier-Motzkin
   /// elimination): charge / its limit + discharge / its limit <= 1.
   std::vector<int32_t> projected_rows = {};
-  /// Its place among the choices of its step. Those of one rank belong to one unit, as a rule.
+  /// Its place among the mode binaries of its step. Those of one rank belong to one unit, as a
+  /// rule.
   size_t rank = 0;
 };
 
 struct CouplingRow {
   int32_t row;
-  /// An inequality whose columns have their values without it, so that it can be checked later.
+  /// It may be a lazy row: an inequality whose columns other rows determine, so that a solution
+  /// without it can be checked against it.
   bool is_deferrable;
   /// It names no continuous column of a block.
   bool is_logical;
@@ -109,10 +116,10 @@ class Problem {
   Model schedule_map;
   double money_per_cost = 1;
   std::vector<Block> blocks;
-  std::vector<CouplingRow> coupling_rows;  ///< all other rows, but those of choices
-  std::vector<Choice> choices;
-  /// By step: one row that adds up its choices' projected rows, each weighted by its columns' size.
-  /// Among many units it says nearly as much as they do (a surrogate constraint).
+  std::vector<CouplingRow> coupling_rows;  ///< all other rows, but those of mode binaries
+  std::vector<ModeBinary> modes;
+  /// By step: one row that adds up its mode binaries' projected rows, each weighted by its columns'
+  /// size. With many units it is nearly as tight as those rows (a surrogate constraint).
   std::vector<int32_t> summed_projections;
   std::vector<int32_t> switch_entries;  ///< where each switch stands in a step's point
   std::vector<int32_t> coordinate_entries;
@@ -132,8 +139,8 @@ class Problem {
 
   [[nodiscard]] Point point_of_columns(size_t step, std::span<const double> block_values) const;
   [[nodiscard]] Point point_of_entries(std::span<const double> entries) const;
-  /// A gradient by the entries of a point, as slopes by the coordinates.
-  [[nodiscard]] Point slopes_of_gradient(const double* gradient) const;
+  /// Converts a gradient by the entries of a point into one by the coordinates.
+  [[nodiscard]] Point scaled_gradient(const double* entry_gradient) const;
   [[nodiscard]] Commitment nearest_commitment(size_t step, std::span<const double> values) const;
   [[nodiscard]] Commitment commitment_of_entries(std::span<const double> entries) const;
   /// The step's point as the oracles take it.
@@ -155,8 +162,8 @@ class Problem {
   [[nodiscard]] bool is_budget(std::span<const int32_t> columns,
                                const std::vector<Place>& places) const;
   void sort_rows(const std::vector<Place>& places);
-  [[nodiscard]] std::vector<bool> find_choices(const std::vector<Place>& places);
-  void project(Choice& choice);
+  [[nodiscard]] std::vector<bool> find_modes(const std::vector<Place>& places);
+  void project(ModeBinary& mode);
   void sum_projections();
 
   size_t point_width_;
@@ -168,17 +175,9 @@ inline std::span<const int32_t> columns_of(const Model& model, int32_t row) {
       .subspan(model.row_starts[row], model.row_starts[row + 1] - model.row_starts[row]);
 }
 
-/// Calls visit(column, coefficient) for each term of a row.
-void each_term(const Model& model, int32_t row, auto&& visit) {
-  for (int32_t k = model.row_starts[row]; k < model.row_starts[row + 1]; ++k) {
-    visit(model.row_columns[k], model.row_coefficients[k]);
-  }
-}
-
 /// Narrows a column's bounds so that coefficient * column lies between `least` and `most`.
 void narrow_to(double coefficient, double least, double most, double& lower, double& upper);
-[[nodiscard]] double activity_of(const Model& model, int32_t row, std::span<const double> values);
-/// The largest difference in any coordinate.
+/// The largest difference in any coordinate (the maximum norm).
 [[nodiscard]] double distance(std::span<const double> a, std::span<const double> b);
 
 }  // namespace gridbrace::method

@@ -6,24 +6,24 @@
 
 namespace gridbrace::method {
 
-void Listing::add_whole(Disjunct* disjunct) {
+void Listing::add_copied(Disjunct* disjunct) {
   std::erase(offered, disjunct);
-  if (std::ranges::count(whole, disjunct) == 0) {
-    whole.push_back(disjunct);
+  if (std::ranges::count(copied, disjunct) == 0) {
+    copied.push_back(disjunct);
   }
 }
 
 void Listing::add_offered(Disjunct* disjunct) {
-  if (!disjunct->offers.empty() && std::ranges::count(whole, disjunct) == 0 &&
+  if (!disjunct->offers.empty() && std::ranges::count(copied, disjunct) == 0 &&
       std::ranges::count(offered, disjunct) == 0) {
     offered.push_back(disjunct);
   }
 }
 
-RestrictedMaster::RestrictedMaster(const State& state, MasterPlan plan)
+RestrictedMaster::RestrictedMaster(const State& state, MasterSpec spec)
     : state_(state),
       problem_(state.problem),
-      plan_(std::move(plan)),
+      spec_(std::move(spec)),
       costs_(problem_.milp.costs),
       tie_breaks_(costs_.size()),
       values_(costs_.size()),
@@ -39,7 +39,7 @@ RestrictedMaster::RestrictedMaster(const State& state, MasterPlan plan)
 }
 
 uint64_t RestrictedMaster::key_of(Role role, uint64_t a, uint64_t b, uint64_t c) {
-  constexpr uint64_t odd_multiplier = 0x9e3779b97f4a7c15;  // a collision only spoils advice
+  constexpr uint64_t odd_multiplier = 0x9e3779b97f4a7c15;  // a collision only spoils a start
   auto key = static_cast<uint64_t>(role);
   for (const uint64_t part : {a, b, c}) {
     key = (key + 1) * odd_multiplier + part;
@@ -54,7 +54,7 @@ int32_t RestrictedMaster::add_column(uint64_t key, const Column& column, double 
 }
 
 int32_t RestrictedMaster::add_row(uint64_t key, double lower, Terms terms, double upper) {
-  std::erase_if(terms, [](Term term) { return std::abs(term.coefficient) < tuning::least_entry; });
+  std::erase_if(terms, [](Term term) { return std::abs(term.coefficient) < tuning::min_entry; });
   if (terms.empty() && std::max(lower, -upper) <= GB_TOLERANCE) {
     return -1;
   }
@@ -71,33 +71,32 @@ Point RestrictedMaster::incumbent_point(size_t step) const {
 }
 
 bool RestrictedMaster::is_elastic() const {
-  return plan_.has_fixed_commitments() || !state_.has_feasible();
+  return spec_.has_fixed_commitments() || !state_.has_feasible();
 }
 
 void RestrictedMaster::choose_rows() {
   for (size_t place = 0; const CouplingRow& row : problem_.coupling_rows) {
-    if (state_.lazy_rows.row_is_active(place++) || plan_.has_fixed_commitments() ||
-        (plan_.purpose == Purpose::search && row.is_logical)) {
+    if (state_.lazy_rows.row_is_active(place++) || spec_.has_fixed_commitments() ||
+        (spec_.purpose == Purpose::search && row.is_logical)) {
       rows_.push_back(row.row);
     }
   }
   std::vector<int32_t> summed;
-  for (size_t place = 0; place < problem_.choices.size(); ++place) {
-    const Choice& choice = problem_.choices[place];
-    if (plan_.is_fixed(choice.column) || std::ranges::binary_search(plan_.whole_choices, place)) {
-      rows_.insert(rows_.end(), choice.rows.begin(), choice.rows.end());
-    } else if (problem_.has_wide_blocks() && !plan_.has_fixed_commitments()) {
-      if (const int32_t sum =
-              problem_.summed_projections[problem_.milp.column_steps[choice.column]];
+  for (size_t place = 0; place < problem_.modes.size(); ++place) {
+    const ModeBinary& mode = problem_.modes[place];
+    if (spec_.is_fixed(mode.column) || std::ranges::binary_search(spec_.integer_modes, place)) {
+      rows_.insert(rows_.end(), mode.rows.begin(), mode.rows.end());
+    } else if (problem_.has_wide_blocks() && !spec_.has_fixed_commitments()) {
+      if (const int32_t sum = problem_.summed_projections[problem_.milp.column_steps[mode.column]];
           std::ranges::count(summed, sum) == 0) {
         summed.push_back(sum);
         rows_.push_back(sum);
       }
-    } else if (state_.lazy_rows.choice_is_active(place)) {
-      rows_.insert(rows_.end(), choice.projected_rows.begin(), choice.projected_rows.end());
+    } else if (state_.lazy_rows.mode_is_active(place)) {
+      rows_.insert(rows_.end(), mode.projected_rows.begin(), mode.projected_rows.end());
     }
-    // Where wasting energy costs nothing, a solution should not break a choice for no gain.
-    for (const int32_t row : choice.projected_rows) {
+    // Where wasting energy costs nothing, a solution should not break a mode binary for no gain.
+    for (const int32_t row : mode.projected_rows) {
       each_term(problem_.milp, row, [&](int32_t j, double coefficient) {
         tie_breaks_[j] = std::copysign(tuning::tie_break_price, coefficient);
       });
@@ -111,7 +110,7 @@ void RestrictedMaster::add_own_column(int32_t j, double lower, double upper) {
     return;
   }
   const Model& milp = problem_.milp;
-  const bool integer = milp.column_is_integer[j] != 0 && plan_.has_integers();
+  const bool integer = milp.column_is_integer[j] != 0 && spec_.has_integers();
   const int32_t column =
       add_column(key_of(Role::column, j), {lower, upper, 0, integer, milp.column_steps[j]},
                  state_.incumbent ? state_.incumbent->values[j] : 0);
@@ -119,7 +118,7 @@ void RestrictedMaster::add_own_column(int32_t j, double lower, double upper) {
 }
 
 void RestrictedMaster::add_linked_column(int32_t j, Value sum, bool may_rise) {
-  add_own_column(j, plan_.bounds.lower[j], plan_.bounds.upper[j]);
+  add_own_column(j, spec_.bounds.lower[j], spec_.bounds.upper[j]);
   (void)add_problem_row(key_of(Role::link, j), may_rise ? -infinity : -sum.constant, {{j, -1}},
                         -sum.constant, std::move(sum.terms));
 }
@@ -127,7 +126,7 @@ void RestrictedMaster::add_linked_column(int32_t j, Value sum, bool may_rise) {
 void RestrictedMaster::add_other_columns() {
   const auto add = [&](int32_t j, double /*coefficient*/) {
     if (!values_[j]) {
-      add_own_column(j, plan_.bounds.lower[j], plan_.bounds.upper[j]);
+      add_own_column(j, spec_.bounds.lower[j], spec_.bounds.upper[j]);
     }
   };
   for (const int32_t row : rows_) {
@@ -140,7 +139,7 @@ void RestrictedMaster::add_other_columns() {
   }
   for (size_t j = 0; j < values_.size(); ++j) {
     if (!values_[j]) {
-      values_[j] = Value{(costs_[j] < 0 ? plan_.bounds.upper : plan_.bounds.lower)[j]};
+      values_[j] = Value{(costs_[j] < 0 ? spec_.bounds.upper : spec_.bounds.lower)[j]};
     }
   }
 }
@@ -159,10 +158,8 @@ int32_t RestrictedMaster::add_problem_row(uint64_t key, double lower, const Term
 
 void RestrictedMaster::add_coupling_rows() {
   const Model& milp = problem_.milp;
-  Terms terms;
   for (const int32_t i : rows_) {
-    terms.clear();
-    each_term(milp, i, [&](int32_t j, double coefficient) { terms.push_back({j, coefficient}); });
+    const Terms terms = internal::terms_of(milp, i);
     model_rows_.push_back(
         add_problem_row(key_of(Role::row, i), milp.row_lower[i], terms, milp.row_upper[i]));
   }
@@ -189,7 +186,7 @@ void RestrictedMaster::add_horizon_cuts() {
 }
 
 void RestrictedMaster::add_costs() {
-  for (const auto [j, bonus] : plan_.bonuses) {
+  for (const auto [j, bonus] : spec_.bonuses) {
     costs_[j] += bonus;
   }
   model_.cost_offset = problem_.milp.cost_offset;
@@ -203,8 +200,8 @@ void RestrictedMaster::add_costs() {
 
 sdk::Task RestrictedMaster::task(const BasisMemory& memory) const {
   sdk::Task task{&model_};
-  task.flags = plan_.purpose == Purpose::relaxation ? GB_TASK_NEEDS_DUALS : 0;
-  if (plan_.purpose == Purpose::search) {
+  task.flags = spec_.purpose == Purpose::relaxation ? GB_TASK_NEEDS_DUALS : 0;
+  if (spec_.purpose == Purpose::search) {
     task.limits.start = start_;
   }
   const auto recall = [&](const std::vector<uint64_t>& keys, uint8_t otherwise) {
@@ -238,25 +235,25 @@ void RestrictedMaster::remember(const Basis& basis, BasisMemory& memory) const {
   }
 }
 
-Mix RestrictedMaster::read(const Solution& solution) const {
+MasterSolution RestrictedMaster::read(const Solution& solution) const {
   const auto value_of = [&](int32_t column, double otherwise = 0) {
     return column >= 0 ? solution.values[column] : otherwise;
   };
-  Mix mix{.objective = solution.objective};
+  MasterSolution primal{.objective = solution.objective};
   for (size_t j = 0; j < values_.size(); ++j) {
     double sum = 0;
     for (const auto [column, coefficient] : values_[j]->terms) {
       sum += coefficient * solution.values[column];
     }
-    mix.values.push_back(values_[j]->constant + sum);
-    mix.objective -= tie_breaks_[j] * sum;
+    primal.values.push_back(values_[j]->constant + sum);
+    primal.objective -= tie_breaks_[j] * sum;
   }
   for (size_t step = 0; step < problem_.steps(); ++step) {
-    std::vector<Share>& shares = mix.shares.emplace_back();
-    double& shortfall = mix.shortfalls.emplace_back();
+    std::vector<Share>& shares = primal.shares.emplace_back();
+    double& shortfall = primal.shortfalls.emplace_back();
     for (const Part& part : parts_[step]) {
       const double weight = value_of(part.weight, 1);
-      if (weight < tuning::least_weight) {
+      if (weight < tuning::min_weight) {
         continue;
       }
       Share share{part.disjunct, part.offer, weight, part.base};
@@ -268,7 +265,7 @@ Mix RestrictedMaster::read(const Solution& solution) const {
     }
     std::ranges::stable_sort(shares, std::greater(), &Share::weight);
   }
-  return mix;
+  return primal;
 }
 
 std::vector<Prices> RestrictedMaster::prices(const Solution& solution) const {

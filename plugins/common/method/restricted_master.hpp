@@ -1,10 +1,10 @@
 /// The scheduling MILP with each step restricted to a list of disjuncts.
 ///
-/// A step is the convex hull of what is listed for it. A disjunct that is listed *whole* gets a
+/// A step is the convex hull of what is listed for it. A *copied* disjunct gets a
 /// weight z and a copy of the block's columns, with all bounds, rows and cuts multiplied by z
 /// (Balas, Discrete Applied Mathematics 89, 1998). Any other is there only through its *offers*,
 /// fixed dispatches with a weight each (Dantzig and Wolfe, Operations Research 8, 1960), which add
-/// no rows. The switches are the weighted sums of the commitments, so whole switches leave one
+/// no rows. The switches are the weighted sums of the commitments, so integer switches leave one
 /// commitment per step.
 #pragma once
 
@@ -15,19 +15,20 @@
 
 namespace gridbrace::method {
 
-/// A step with nothing listed has all its columns fixed by the bounds.
+/// The disjuncts that a master problem has in one step. If there are none, the bounds must fix all
+/// the step's columns.
 struct Listing {
-  std::vector<Disjunct*> whole;
+  std::vector<Disjunct*> copied;
   std::vector<Disjunct*> offered = {};
   /// The incumbent's dispatch is on offer too, so that the incumbent stays a solution.
   bool keeps_incumbent = false;
-  /// Those listed whole share one set of columns, and nothing is on offer.
+  /// The disjuncts in `copied` share one set of columns, and there are no offers.
   bool shares_columns = false;
   /// Nothing is listed, and any commitment may be chosen that meets the step's lifted cuts.
   bool is_lifted = false;
 
-  /// Does nothing for one that is listed whole already.
-  void add_whole(Disjunct* disjunct);
+  /// Does nothing for a disjunct that is copied already.
+  void add_copied(Disjunct* disjunct);
   void add_offered(Disjunct* disjunct);
 };
 
@@ -40,58 +41,60 @@ enum class Purpose {
   search,
   /// An LP at fixed integers, with all rows. It may always miss cuts, at the penalty.
   dispatch,
-  /// The same as a MILP, for its choices.
-  settling
+  /// The same as a MILP, for its mode binaries.
+  mode_rounding
 };
 
-struct MasterPlan {
+/// What a restricted master problem is built from.
+struct MasterSpec {
   Purpose purpose;
   std::vector<Listing> steps;
   Box bounds;  ///< of the problem's columns
   /// Added to the costs of some switches, to steer a relaxation.
   std::span<const Term> bonuses = {};
-  /// The places of the choices that a search keeps whole, in order. The others are relaxed, unless
-  /// the bounds fix them.
-  std::vector<size_t> whole_choices = {};
+  /// The places of the mode binaries that a search keeps integer, ascending. The others are
+  /// relaxed, unless the bounds fix them.
+  std::vector<size_t> integer_modes = {};
 
   void fix(int32_t column, double value) { bounds.lower[column] = bounds.upper[column] = value; }
   [[nodiscard]] bool is_fixed(int32_t column) const {
     return bounds.lower[column] == bounds.upper[column];
   }
   [[nodiscard]] bool has_integers() const {
-    return purpose == Purpose::search || purpose == Purpose::settling;
+    return purpose == Purpose::search || purpose == Purpose::mode_rounding;
   }
   [[nodiscard]] bool has_fixed_commitments() const {
-    return purpose == Purpose::dispatch || purpose == Purpose::settling;
+    return purpose == Purpose::dispatch || purpose == Purpose::mode_rounding;
   }
 };
 
 /// What a solution takes of one listed disjunct or offer.
 struct Share {
   Disjunct* disjunct;
-  Offer* offer;  ///< nullptr for a disjunct that is listed whole, or for the incumbent's dispatch
+  Offer* offer;  ///< nullptr for a copied disjunct, or for the incumbent's dispatch
   double weight;
   std::vector<double> columns;  ///< of the block, per unit of weight
 };
 
-struct Mix {
+/// A solution of a restricted master problem, in terms of the problem's own columns.
+struct MasterSolution {
   std::vector<double> values;              ///< of the problem's columns
   std::vector<std::vector<Share>> shares;  ///< by step, the heaviest first
-  std::vector<double> shortfalls;          ///< by step, of the disjuncts that are listed whole
+  std::vector<double> shortfalls;          ///< by step, of the copied disjuncts
   double objective;
 };
 
 /// Valid until the offers of a listed disjunct change.
 class RestrictedMaster {
  public:
-  RestrictedMaster(const State& state, MasterPlan plan);
+  RestrictedMaster(const State& state, MasterSpec spec);
 
   /// Borrows this object. A search starts from the incumbent, if that is one of its solutions.
   [[nodiscard]] sdk::Task task(const BasisMemory& memory) const;
   void remember(const Basis& basis, BasisMemory& memory) const;
   /// About proportional to the time of one node of a search.
   [[nodiscard]] double size() const;
-  [[nodiscard]] Mix read(const Solution& solution) const;
+  [[nodiscard]] MasterSolution read(const Solution& solution) const;
   /// By step, from the duals of a relaxation.
   [[nodiscard]] std::vector<Prices> prices(const Solution& solution) const;
 
@@ -162,12 +165,13 @@ class RestrictedMaster {
   void add_costs();
 
   [[nodiscard]] bool is_incumbent(const Disjunct& disjunct) const;
+  /// Whether cuts may be violated, at the penalty.
   [[nodiscard]] bool is_elastic() const;
   [[nodiscard]] Point incumbent_point(size_t step) const;
 
   const State& state_;
   const Problem& problem_;
-  MasterPlan plan_;
+  MasterSpec spec_;
   Model model_;
   std::vector<uint64_t> column_keys_;
   std::vector<uint64_t> row_keys_;

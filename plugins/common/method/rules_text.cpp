@@ -17,18 +17,18 @@ std::string_view name_of(const sdk::Setup& setup, int32_t entry, char end) {
 }
 
 std::string describe_cut(const sdk::Setup& setup, const Problem& problem, const Cut& cut) {
-  constexpr double least_printed = 5e-4;
-  Point slopes = cut.slopes;
+  constexpr double min_printed = 5e-4;
+  Point gradient = cut.gradient;
   double scale = 0;
-  for (size_t c = 0; c < slopes.size(); ++c) {
-    slopes[c] /= problem.coordinate_ranges[c];
-    scale = std::max(scale, std::abs(slopes[c]));
+  for (size_t c = 0; c < gradient.size(); ++c) {
+    gradient[c] /= problem.coordinate_ranges[c];
+    scale = std::max(scale, std::abs(gradient[c]));
   }
   scale = scale > 0 ? scale : 1;
   std::string text;
-  for (size_t c = 0; c < slopes.size(); ++c) {
-    if (std::abs(slopes[c] / scale) >= least_printed) {
-      text += fmt::format("{:+.3f} {} ", slopes[c] / scale,
+  for (size_t c = 0; c < gradient.size(); ++c) {
+    if (std::abs(gradient[c] / scale) >= min_printed) {
+      text += fmt::format("{:+.3f} {} ", gradient[c] / scale,
                           name_of(setup, problem.coordinate_entries[c], '['));
     }
   }

@@ -1,9 +1,10 @@
 /// Makes cuts with few evaluations, for oracles whose gradients would cost one for each coordinate.
 ///
 /// All steps share a surrogate for each commitment. It starts from one secant along each
-/// coordinate, and every later sample corrects it. It gives each cut its slopes, and it answers a
-/// trial by itself if its doubt is small enough, or too small to change the verdict. Estimates can
-/// hide a cheaper schedule, but never pass one that fails, since the oracles judge each candidate.
+/// coordinate, and every later sample corrects it. It gives each cut its gradient, and it answers a
+/// trial by itself if its uncertainty is small enough, or too small to change the verdict.
+/// Estimates can hide a cheaper schedule, but never pass one that fails, since the oracles evaluate
+/// each candidate.
 #pragma once
 
 #include <map>
@@ -22,7 +23,7 @@ class SecantLinearizer : public Linearizer {
 
  private:
   /// What is known of one commitment, in all steps that the same outages threaten.
-  struct Knowledge {
+  struct CommitmentModel {
     Surrogate surrogate;
     std::vector<bool> has_secant;  ///< by coordinate
     int last_use = 0;
@@ -39,13 +40,13 @@ class SecantLinearizer : public Linearizer {
     double errors = 0;
     double deviations = 0;
   };
-  /// A trial on its way.
-  struct Inquiry {
+  /// A trial, with all that is needed to answer it.
+  struct Query {
     Trial* trial;
-    Knowledge* knowledge;
+    CommitmentModel* model;
     Progress* progress;
     Site site;
-    double need = infinity;  ///< for the oracles; 0 once that is settled
+    double priority = infinity;  ///< for an evaluation by the oracles; 0 if it needs none
     bool is_asked = false;
     double margin_share = 0;
     // The oracles' answer, if they were asked.
@@ -53,36 +54,36 @@ class SecantLinearizer : public Linearizer {
     Point completed_point = {};
   };
 
-  void visit_batch(std::span<Trial> trials, const sdk::Evaluator& evaluator) override;
-  [[nodiscard]] Inquiry inquiry_for(Trial& trial);
+  void linearize_batch(std::span<Trial> trials, const sdk::Evaluator& evaluator) override;
+  [[nodiscard]] Query query_for(Trial& trial);
   [[nodiscard]] Site site_of(size_t step, Point point) const;
   /// What turns a standard deviation, or a distance, into a constraint's own units.
   [[nodiscard]] double scale_of(int32_t constraint, double steepness) const;
-  /// The cut that a surrogate has at a point, with its doubt.
+  /// The cut that a surrogate has at a point, with its uncertainty.
   [[nodiscard]] Cut cut_from(const Estimate& estimate, int32_t constraint, const Point& point,
                              std::optional<double> true_value) const;
   void revise_cuts(Disjunct& disjunct, const Surrogate& surrogate) const;
   /// How much the oracles are needed: 0 if the surrogate will do.
-  [[nodiscard]] double need_for_oracles(const Inquiry& inquiry) const;
-  /// Those that only the oracles can answer, or else the one of each commitment that needs them
-  /// most.
-  [[nodiscard]] std::vector<Inquiry*> neediest(std::span<Inquiry> inquiries) const;
-  void ask(std::span<Inquiry* const> inquiries, const sdk::Evaluator& evaluator);
-  void check_estimate(const Inquiry& inquiry);
+  [[nodiscard]] double oracle_priority(const Query& query) const;
+  /// The queries to evaluate next: all that only the oracles can answer, and else the one with the
+  /// highest priority of each commitment.
+  [[nodiscard]] std::vector<Query*> select_for_oracles(std::span<Query> queries) const;
+  void evaluate(std::span<Query* const> queries, const sdk::Evaluator& evaluator);
+  void check_estimate(const Query& query);
   /// Returns whether the disjunct's cuts have failed so often that it needs secants of its own.
-  bool note_progress(Inquiry& inquiry, double violation);
-  [[nodiscard]] bool lacks_secants(const Inquiry& inquiry) const;
-  void take_secants(std::span<Inquiry* const> asked, std::span<const Inquiry> all,
+  bool note_progress(Query& query, double violation);
+  [[nodiscard]] bool lacks_secants(const Query& query) const;
+  void take_secants(std::span<Query* const> asked, std::span<const Query> all,
                     const sdk::Evaluator& evaluator);
-  /// Turns the oracles' values, or else the surrogate's, into a visit and its cuts.
-  void conclude(const Inquiry& inquiry) const;
+  /// Turns the oracles' values, or else the surrogate's, into an evaluated point and its cuts.
+  void make_cuts(const Query& query) const;
   void forget_oldest();
 
-  std::vector<Forecasts> forecasts_;  ///< by step
-  std::vector<std::string> threats_;  ///< by step, a character for each outage
+  std::vector<Forecasts> forecasts_;       ///< by step
+  std::vector<std::string> outage_flags_;  ///< by step, a character for each outage
   /// By coordinate: the host sets it from the others, as it does the grid's power.
   std::vector<bool> is_dependent_;
-  std::map<std::string, Knowledge> knowledge_;  ///< by threats and commitment
+  std::map<std::string, CommitmentModel> models_;  ///< by outage flags and commitment
   std::map<const Disjunct*, Progress> progress_;
   std::vector<Checks> checks_;  ///< by family of constraints
   /// In order, the errors of estimates for a new step beyond what the forecasts and points explain.

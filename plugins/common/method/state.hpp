@@ -1,4 +1,4 @@
-/// All that the default method knows. Each part of the method reads and extends this one state.
+/// The state that all parts of the default method share: the problem, the cuts and the incumbent.
 #pragma once
 
 #include <optional>
@@ -8,22 +8,22 @@
 
 namespace gridbrace::method {
 
-/// A solution of the scaled MILP with whole integers.
+/// A solution of the scaled MILP whose switches are 0 or 1.
 struct Candidate {
   std::vector<double> values;
   std::vector<Disjunct*> disjuncts;  ///< by step
   double objective = infinity;       ///< with the penalties on the cuts that it misses
-  /// Else its choices are still to be rounded.
-  bool has_whole_choices = true;
+  /// If false, its mode binaries are still to be rounded.
+  bool has_integer_modes = true;
 };
 
-/// A candidate that the oracles have judged.
-struct Judged : Candidate {
+/// A candidate that the oracles have evaluated.
+struct EvaluatedCandidate : Candidate {
   std::vector<double> schedule = {};
   double violation = infinity;  ///< 0 if it is feasible
 
   [[nodiscard]] bool is_feasible() const { return violation == 0; }
-  [[nodiscard]] bool is_better_than(const Judged& other) const {
+  [[nodiscard]] bool is_better_than(const EvaluatedCandidate& other) const {
     return violation != other.violation ? violation < other.violation : objective < other.objective;
   }
 };
@@ -47,7 +47,7 @@ struct HorizonCut {
 
 /// A cut over the switches and columns of one step, which binds under every commitment.
 struct LiftedCut : HorizonCut {
-  bool is_active = false;  ///< else LPs leave it out until they break it
+  bool is_active = false;  ///< LPs leave an inactive cut out until they break it
   int idle_solves = 0;
 };
 
@@ -67,8 +67,8 @@ struct State {
   std::vector<std::vector<LiftedCut>> lifted_cuts{problem.steps()};  ///< by step
   BasisMemory basis;                                                 ///< of the last relaxation
   /// The cheapest feasible schedule so far, else the least violating one.
-  std::optional<Judged> incumbent;
-  /// On each unit by which a master problem misses a cut, where it may.
+  std::optional<EvaluatedCandidate> incumbent;
+  /// The penalty per unit of violation, in the master problems that may violate cuts.
   double penalty;
   /// What the solves have cost so far, by their sizes and nodes. Unlike time, it is the same in
   /// every run.
@@ -94,10 +94,10 @@ struct State {
     return problem.point_of_columns(step, block_values(step, values));
   }
 
-  /// The values must have whole switches.
-  [[nodiscard]] Candidate candidate_of(std::vector<double> values, bool has_whole_choices) {
+  /// The switches in `values` must be 0 or 1.
+  [[nodiscard]] Candidate candidate_of(std::vector<double> values, bool has_integer_modes) {
     const double cost = problem.cost_of(values);
-    Candidate candidate{std::move(values), {}, cost, has_whole_choices};
+    Candidate candidate{std::move(values), {}, cost, has_integer_modes};
     for (size_t step = 0; step < problem.steps(); ++step) {
       candidate.disjuncts.push_back(
           &pool.at(step, problem.nearest_commitment(step, candidate.values)));

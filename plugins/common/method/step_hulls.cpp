@@ -8,12 +8,12 @@
 namespace gridbrace::method {
 
 void RestrictedMaster::add_step(size_t step) {
-  const Listing& listing = plan_.steps[step];
+  const Listing& listing = spec_.steps[step];
   const bool needs_incumbent =
       listing.keeps_incumbent &&
-      std::ranges::none_of(listing.whole, [&](const Disjunct* one) { return is_incumbent(*one); });
-  if (listing.whole.size() == 1 && listing.offered.empty() && !needs_incumbent) {
-    add_single(*listing.whole.front());
+      std::ranges::none_of(listing.copied, [&](const Disjunct* one) { return is_incumbent(*one); });
+  if (listing.copied.size() == 1 && listing.offered.empty() && !needs_incumbent) {
+    add_single(*listing.copied.front());
     return;
   }
   if (listing.is_lifted) {
@@ -25,7 +25,7 @@ void RestrictedMaster::add_step(size_t step) {
     return;
   }
   std::vector<Part>& parts = parts_[step];
-  for (Disjunct* disjunct : listing.whole) {
+  for (Disjunct* disjunct : listing.copied) {
     add_block_rows(parts.emplace_back(add_copy(*disjunct)));
     add_cuts(parts.back());
   }
@@ -57,7 +57,7 @@ void RestrictedMaster::add_single(Disjunct& disjunct) {
     const auto within_box = [&](double bound) {
       return std::max(box.lower[k], std::min(bound, box.upper[k]));
     };
-    add_own_column(j, within_box(plan_.bounds.lower[j]), within_box(plan_.bounds.upper[j]));
+    add_own_column(j, within_box(spec_.bounds.lower[j]), within_box(spec_.bounds.upper[j]));
     part.base.push_back(values_[j]->constant);
     part.rises.push_back(values_[j]->terms.empty() ? -1 : values_[j]->terms.front().column);
   }
@@ -94,7 +94,7 @@ RestrictedMaster::Part RestrictedMaster::add_copy(Disjunct& disjunct) {
   for (size_t k = 0; k < block.columns.size(); ++k) {
     const double range = box.upper[k] - box.lower[k];
     int32_t& rise = part.rises.emplace_back(-1);
-    if (range > tuning::least_entry) {
+    if (range > tuning::min_entry) {
       rise = add_column(key_of(Role::copy, step, disjunct.id(), k), {0, range, 0, false, step},
                         is_start ? state_.incumbent->values[block.columns[k]] - box.lower[k] : 0);
       add_row(key_of(Role::copy_bound, step, disjunct.id(), k), -infinity,
@@ -166,7 +166,7 @@ void RestrictedMaster::add_cuts(Part& part) {
   for (const Cut& cut : disjunct.cuts()) {
     const double scale = row_scale_for(cut.steepness);
     std::vector<double> dense(block.columns.size());
-    block.spread(cut.slopes, scale, dense);
+    block.add_to_columns(cut.gradient, scale, dense);
     // Tangents of a nonconvex constraint may rule out a feasible incumbent. They are moved back.
     const double moved_by = !is_elastic() && is_incumbent(disjunct) ? cut.excess(start) : 0;
     add_part_row(part, key_of(Role::cut, step, disjunct.id(), cut.id), -infinity, dense,
@@ -197,7 +197,7 @@ void RestrictedMaster::mix_switches(size_t step) {
   for (size_t s = 0; s < block.switches.size(); ++s) {
     Value sum = weighted_sum(
         step, [s](const Part& part) -> double { return part.disjunct->commitment()[s]; });
-    if (plan_.purpose == Purpose::search && !sum.terms.empty()) {
+    if (spec_.purpose == Purpose::search && !sum.terms.empty()) {
       add_linked_column(block.switches[s], std::move(sum), false);
     } else {
       values_[block.switches[s]] = std::move(sum);
@@ -209,11 +209,11 @@ void RestrictedMaster::add_shared(size_t step) {
   const Block& block = problem_.blocks[step];
   Part common{nullptr, nullptr, -1, {}, {}, -1, true};
   for (const int32_t j : block.columns) {
-    add_own_column(j, plan_.bounds.lower[j], plan_.bounds.upper[j]);
+    add_own_column(j, spec_.bounds.lower[j], spec_.bounds.upper[j]);
     common.base.push_back(values_[j]->constant);
     common.rises.push_back(values_[j]->terms.empty() ? -1 : values_[j]->terms.front().column);
   }
-  for (Disjunct* disjunct : plan_.steps[step].whole) {
+  for (Disjunct* disjunct : spec_.steps[step].copied) {
     Part& part = parts_[step].emplace_back(common);
     part.disjunct = disjunct;
     part.weight =
@@ -229,7 +229,7 @@ void RestrictedMaster::add_lifted(size_t step) {
   const Block& block = problem_.blocks[step];
   for (const auto* columns : {&block.switches, &block.columns}) {
     for (const int32_t j : *columns) {
-      add_own_column(j, plan_.bounds.lower[j], plan_.bounds.upper[j]);
+      add_own_column(j, spec_.bounds.lower[j], spec_.bounds.upper[j]);
     }
   }
   add_rows_of_block(step);
@@ -237,7 +237,7 @@ void RestrictedMaster::add_lifted(size_t step) {
       add_column(key_of(Role::shortfall, step),
                  {.cost = tuning::lifted_penalty, .step = static_cast<int32_t>(step)}, 0);
   for (const LiftedCut& cut : state_.lifted_cuts[step]) {
-    if (cut.is_active || plan_.purpose == Purpose::search) {
+    if (cut.is_active || spec_.purpose == Purpose::search) {
       const double moved_by =
           is_elastic() ? 0 : std::max(0.0, cut.excess(state_.incumbent->values));
       Terms terms = cut.terms;
@@ -250,7 +250,7 @@ void RestrictedMaster::add_lifted(size_t step) {
   }
 }
 
-/// For a step whose switches and columns have their values.
+/// Adds the block's own rows, for a step whose switches and columns are all in the model already.
 void RestrictedMaster::add_rows_of_block(size_t step) {
   const Block& block = problem_.blocks[step];
   for (size_t r = 0; r < block.rows.size() + block.bounds.size(); ++r) {
@@ -290,7 +290,7 @@ void RestrictedMaster::add_shared_cuts(size_t step) {
       const double scale = row_scale_for(cut.steepness);
       Prices against{std::vector<double>(block.switches.size()),
                      std::vector<double>(block.columns.size())};
-      block.spread(cut.slopes, -scale, against.columns);
+      block.add_to_columns(cut.gradient, -scale, against.columns);
       const Value reach = weighted_sum(step, [&](const Part& part) {
         const Disjunct& other = *part.disjunct;
         const double most = &part == &owner

@@ -11,14 +11,14 @@ void StepSearch::begin(Prices prices, const SearchLimits& limits) {
   limits_ = limits;
   ++search_number_;
   trials_ = 0;
-  inside_looks_ = 0;
+  interior_trials_ = 0;
   threshold_ = infinity;
   seeds_.clear();
   considered_.clear();
   untried_ = {};
   for (Record& record : records_) {
     record.trials = 0;
-    record.closer_looks = 0;
+    record.refinements = 0;
     record.has_flipped = record.has_swapped = false;
   }
 }
@@ -26,15 +26,15 @@ void StepSearch::begin(Prices prices, const SearchLimits& limits) {
 StepSearch::Record& StepSearch::record_of(const Disjunct& disjunct) {
   records_.resize(std::max<size_t>(records_.size(), disjunct.id() + 1));
   Record& record = records_[disjunct.id()];
-  // No price helps a disjunct that is far from holding.
+  // New prices cannot help a disjunct that is far from feasible.
   const bool is_hopeless = record.priced.miss > tuning::hopeless_miss && state_.has_feasible();
-  if (record.priced_visits != disjunct.visit_count() ||
+  if (record.priced_evaluations != disjunct.evaluation_count() ||
       (record.priced_search != search_number_ && !is_hopeless)) {
     record.priced = pricer_.price(disjunct.commitment(), disjunct.cuts(), prices_);
-    record.priced_visits = disjunct.visit_count();
+    record.priced_evaluations = disjunct.evaluation_count();
     record.priced_search = search_number_;
-    record.distance_to_visit =
-        record.priced.exists() ? disjunct.distance_to_visit(record.priced.offer.point) : 0;
+    record.distance_to_solved =
+        record.priced.exists() ? disjunct.distance_to_solved(record.priced.offer.point) : 0;
   }
   return record;
 }
@@ -42,18 +42,18 @@ StepSearch::Record& StepSearch::record_of(const Disjunct& disjunct) {
 const Priced& StepSearch::priced(const Disjunct& disjunct) { return record_of(disjunct).priced; }
 
 bool StepSearch::is_settled(const Disjunct& disjunct, const Record& record) const {
-  if (!disjunct.has_solved_visit()) {
-    return disjunct.visit_count() >= tuning::max_unsolved_visits;
+  if (!disjunct.has_solved_point()) {
+    return disjunct.evaluation_count() >= tuning::max_unsolved_points;
   }
   return record.trials >= tuning::max_trials_per_disjunct ||
-         record.distance_to_visit <= tuning::trusted_distance ||
-         record.priced.miss > tuning::tangent_error_share * record.distance_to_visit;
+         record.distance_to_solved <= tuning::trusted_distance ||
+         record.priced.miss > tuning::tangent_error_share * record.distance_to_solved;
 }
 
 std::vector<Disjunct*> StepSearch::ranking(size_t max_count) {
   std::vector<std::pair<double, uint32_t>> merits;
   for (const Disjunct& disjunct : state_.pool.disjuncts(step_)) {
-    if (disjunct.has_solved_visit() && priced(disjunct).exists()) {
+    if (disjunct.has_solved_point() && priced(disjunct).exists()) {
       merits.emplace_back(priced(disjunct).merit(), disjunct.id());
     }
   }
@@ -66,14 +66,15 @@ std::vector<Disjunct*> StepSearch::ranking(size_t max_count) {
   return ranked;
 }
 
-StepSearch::Survey StepSearch::survey() {
-  Survey survey;
+StepSearch::Classification StepSearch::classify() {
+  Classification classes;
   for (Disjunct& disjunct : state_.pool.disjuncts(step_)) {
-    if (!disjunct.has_solved_visit() && disjunct.visit_count() >= tuning::max_unsolved_visits) {
+    if (!disjunct.has_solved_point() &&
+        disjunct.evaluation_count() >= tuning::max_unsolved_points) {
       continue;
     }
     if (const Record& record = record_of(disjunct); record.priced.exists()) {
-      (is_settled(disjunct, record) ? survey.settled : survey.open).push_back(&disjunct);
+      (is_settled(disjunct, record) ? classes.settled : classes.open).push_back(&disjunct);
     }
   }
   const auto keep_lowest = [&](std::vector<Disjunct*>& list, size_t max_count, auto&& measure) {
@@ -84,20 +85,20 @@ StepSearch::Survey StepSearch::survey() {
                               });
     list.resize(count);
   };
-  survey.near_misses = survey.settled;
-  keep_lowest(survey.settled, 1 + tuning::flipped_per_swapped * limits_.breadth,
+  classes.near_misses = classes.settled;
+  keep_lowest(classes.settled, 1 + tuning::flipped_per_swapped * limits_.breadth,
               [](const Priced& one) { return one.merit(); });
-  threshold_ = survey.settled.empty() ? infinity
-                                      : priced(*survey.settled.front()).merit() +
-                                            limits_.allowance - tuning::least_step_gain;
-  std::erase_if(survey.open, [&](auto* one) { return priced(*one).value >= threshold_; });
-  keep_lowest(survey.open, limits_.trials_per_wave, [](const Priced& one) { return one.merit(); });
-  std::erase_if(survey.near_misses, [&](const Disjunct* one) {
+  threshold_ = classes.settled.empty() ? infinity
+                                       : priced(*classes.settled.front()).merit() +
+                                             limits_.allowance - tuning::min_step_gain;
+  std::erase_if(classes.open, [&](auto* one) { return priced(*one).value >= threshold_; });
+  keep_lowest(classes.open, limits_.trials_per_wave, [](const Priced& one) { return one.merit(); });
+  std::erase_if(classes.near_misses, [&](const Disjunct* one) {
     const Priced& own = records_[one->id()].priced;
     return own.holds() || own.value >= threshold_ || own.miss > tuning::hopeless_miss;
   });
-  keep_lowest(survey.near_misses, limits_.breadth, [](const Priced& one) { return one.miss; });
-  return survey;
+  keep_lowest(classes.near_misses, limits_.breadth, [](const Priced& one) { return one.miss; });
+  return classes;
 }
 
 void StepSearch::consider(const Commitment& commitment, const Disjunct& like, Move move) {
@@ -146,90 +147,92 @@ bool StepSearch::expand(const Disjunct& centre, Move move) {
   return true;
 }
 
-bool StepSearch::expand_next(const Survey& survey) {
+bool StepSearch::expand_next(const Classification& classes) {
   const auto expand_first = [&](std::span<Disjunct* const> list, size_t count, Move move) {
     return std::ranges::any_of(list.first(std::min(count, list.size())),
                                [&](const Disjunct* centre) { return expand(*centre, move); });
   };
   const size_t breadth = limits_.breadth;
   return expand_first(seeds_, seeds_.size(), Move::flip) ||
-         expand_first(survey.settled, survey.settled.size(), Move::flip) ||
-         expand_first(survey.settled, breadth, Move::swap) ||
+         expand_first(classes.settled, classes.settled.size(), Move::flip) ||
+         expand_first(classes.settled, breadth, Move::swap) ||
          expand_first(seeds_, breadth, Move::swap) ||
-         expand_first(survey.near_misses, breadth, Move::flip) ||
-         expand_first(survey.near_misses, breadth / 2, Move::swap);
+         expand_first(classes.near_misses, breadth, Move::flip) ||
+         expand_first(classes.near_misses, breadth / 2, Move::swap);
 }
 
-/// The same commitment in a step nearby is the better guide, if it is known there.
+/// The disjunct whose cuts choose the first trial point: the same commitment in an adjacent step if
+/// it is known there, and else the neighbour that the commitment came from.
 const Disjunct& StepSearch::donor_for(const Untried& untried) {
   for (const size_t other : {step_ - 1, step_ + 1}) {
     const Disjunct* same =
         other < state_.problem.steps() ? state_.pool.find(other, untried.commitment) : nullptr;
-    if (same != nullptr && same->has_solved_visit()) {
+    if (same != nullptr && same->has_solved_point()) {
       return *same;
     }
   }
   return *untried.like;
 }
 
-Wish StepSearch::wish_for(const Commitment& commitment, const Priced& priced, double inward) {
+TrialRequest StepSearch::request_for(const Commitment& commitment, const Priced& priced,
+                                     double inward) {
   ++trials_;
   const Point point = pricer_.moved_inward(commitment, priced.offer.columns, inward);
   return {commitment, state_.problem.entries_of(commitment, point), priced.binding_constraints,
-          tuning::exploring_doubt};
+          tuning::exploring_uncertainty};
 }
 
-void StepSearch::add_untried_wishes(std::vector<Wish>& wishes) {
-  for (; !untried_.empty() && wishes.size() < limits_.trials_per_wave; untried_.pop()) {
+void StepSearch::request_untried(std::vector<TrialRequest>& requests) {
+  for (; !untried_.empty() && requests.size() < limits_.trials_per_wave; untried_.pop()) {
     const Untried& next = untried_.top();
     if (next.bound < threshold_) {
       const Priced guess = pricer_.price(next.commitment, donor_for(next).cuts(), prices_);
       if (guess.exists()) {
-        wishes.push_back(wish_for(next.commitment, guess, tuning::search_inward_share));
+        requests.push_back(request_for(next.commitment, guess, tuning::search_inward_share));
       }
     }
   }
 }
 
 /// An estimate must not decide which commitment is the best. So the disjunct that would be the
-/// cheapest, if all cuts were looser by their doubts, gets a closer look.
-void StepSearch::add_doubted_wish(std::vector<Wish>& wishes) {
-  const Disjunct* doubted = nullptr;
-  double least_value = threshold_ - limits_.allowance - tuning::least_doubted_gain;
+/// cheapest, if all cuts were looser by their uncertainties, is evaluated more exactly.
+void StepSearch::request_uncertain(std::vector<TrialRequest>& requests) {
+  const Disjunct* most_promising = nullptr;
+  double min_value = threshold_ - limits_.allowance - tuning::min_resolved_gain;
   for (const Disjunct& disjunct : state_.pool.disjuncts(step_)) {
-    if (!disjunct.has_solved_visit() ||
-        record_of(disjunct).closer_looks >= tuning::max_closer_looks) {
+    if (!disjunct.has_solved_point() ||
+        record_of(disjunct).refinements >= tuning::max_refinements) {
       continue;
     }
     const Priced& own = priced(disjunct);
-    const auto is_doubtful = [&](const Cut& cut) {
-      return cut.doubt_at(own.offer.point) > tuning::deciding_doubt * cut.steepness;
+    const auto is_uncertain = [&](const Cut& cut) {
+      return cut.uncertainty_at(own.offer.point) > tuning::deciding_uncertainty * cut.steepness;
     };
-    if (!own.exists() || std::ranges::none_of(disjunct.cuts(), is_doubtful)) {
+    if (!own.exists() || std::ranges::none_of(disjunct.cuts(), is_uncertain)) {
       continue;
     }
     std::vector<Cut> cuts = disjunct.cuts();
     for (Cut& cut : cuts) {
-      cut.limit += is_doubtful(cut) ? cut.doubt_at(own.offer.point) : 0;
+      cut.limit += is_uncertain(cut) ? cut.uncertainty_at(own.offer.point) : 0;
     }
-    if (const Priced hope = pricer_.price(disjunct.commitment(), cuts, prices_);
-        hope.holds() && hope.value < least_value) {
-      least_value = hope.value;
-      doubted = &disjunct;
+    if (const Priced optimistic = pricer_.price(disjunct.commitment(), cuts, prices_);
+        optimistic.holds() && optimistic.value < min_value) {
+      min_value = optimistic.value;
+      most_promising = &disjunct;
     }
   }
-  if (doubted != nullptr) {
-    ++record_of(*doubted).closer_looks;
-    wishes.push_back(
-        wish_for(doubted->commitment(), priced(*doubted), tuning::search_inward_share));
-    wishes.back().tolerated_doubt = tuning::deciding_doubt;
+  if (most_promising != nullptr) {
+    ++record_of(*most_promising).refinements;
+    requests.push_back(request_for(most_promising->commitment(), priced(*most_promising),
+                                   tuning::search_inward_share));
+    requests.back().tolerated_uncertainty = tuning::deciding_uncertainty;
   }
 }
 
-Point StepSearch::relieved(Point point) const {
+Point StepSearch::at_reduced_power(Point point) const {
   const Box box = state_.problem.coordinate_box(step_, state_.problem.blocks[step_].box);
   for (size_t c = 0; c < point.size(); ++c) {
-    point[c] *= box.lower[c] < 0 && box.upper[c] > 0 ? tuning::relieved_share : 1;
+    point[c] *= box.lower[c] < 0 && box.upper[c] > 0 ? tuning::reduced_power_share : 1;
   }
   return point;
 }
@@ -237,65 +240,65 @@ Point StepSearch::relieved(Point point) const {
 /// The cheapest points lie at bounds, where a tangent can be far too strict: an inverter at full
 /// power shows no sign of the reactive power that it gains below. So the disjuncts that only their
 /// cuts keep from being the best are tried once further inside, the nearest to that first.
-void StepSearch::add_inside_wishes(std::vector<Wish>& wishes) {
-  const double to_beat = threshold_ - limits_.allowance - tuning::least_doubted_gain;
+void StepSearch::request_interior(std::vector<TrialRequest>& requests) {
+  const double to_beat = threshold_ - limits_.allowance - tuning::min_resolved_gain;
   std::vector<std::pair<double, uint32_t>> rivals;
   for (const Disjunct& disjunct : state_.pool.disjuncts(step_)) {
-    if (disjunct.has_solved_visit() && !record_of(disjunct).was_seen_inside &&
+    if (disjunct.has_solved_point() && !record_of(disjunct).has_interior_trial &&
         !priced(disjunct).binding_constraints.empty()) {
       rivals.emplace_back(priced(disjunct).merit(), disjunct.id());
     }
   }
   std::ranges::sort(rivals);
   for (const auto& [merit, id] : rivals) {
-    if (inside_looks_ >= limits_.breadth) {
+    if (interior_trials_ >= limits_.breadth) {
       return;
     }
     const Disjunct& rival = state_.pool.disjuncts(step_)[id];
     const Priced& own = priced(rival);
-    const Point point = relieved(own.offer.point);
-    if (rival.distance_to_visit(point) > tuning::trusted_distance &&
+    const Point point = at_reduced_power(own.offer.point);
+    if (rival.distance_to_solved(point) > tuning::trusted_distance &&
         pricer_.bound(rival.commitment(), prices_) < to_beat) {
-      record_of(rival).was_seen_inside = true;
-      ++inside_looks_;
+      record_of(rival).has_interior_trial = true;
+      ++interior_trials_;
       ++trials_;
-      wishes.push_back({rival.commitment(),
-                        state_.problem.entries_of(rival.commitment(), point),
-                        {},
-                        tuning::exploring_doubt});
+      requests.push_back({rival.commitment(),
+                          state_.problem.entries_of(rival.commitment(), point),
+                          {},
+                          tuning::exploring_uncertainty});
     }
   }
 }
 
-std::vector<Wish> StepSearch::next_wishes() {
-  std::vector<Wish> wishes;
+std::vector<TrialRequest> StepSearch::next_requests() {
+  std::vector<TrialRequest> requests;
   if (trials_ >= limits_.max_trials) {
-    return wishes;
+    return requests;
   }
-  const Survey known = survey();
+  const Classification known = classify();
   for (const Disjunct* disjunct : known.open) {
     Record& record = record_of(*disjunct);
     ++record.trials;
     // Where no flow was solved, the middle of the bounds is the mildest point to try.
-    const bool is_lost = disjunct->visit_count() > 0 && !disjunct->has_solved_visit();
-    wishes.push_back(
-        wish_for(disjunct->commitment(), record.priced, is_lost ? 1 : tuning::search_inward_share));
-    wishes.back().watched.clear();
+    const bool is_unsolved = disjunct->evaluation_count() > 0 && !disjunct->has_solved_point();
+    requests.push_back(request_for(disjunct->commitment(), record.priced,
+                                   is_unsolved ? 1 : tuning::search_inward_share));
+    requests.back().watched.clear();
   }
-  // Going down from a new best comes first, as it may put all else out of the running.
+  // The best commitment's flips come first, since a better one among them prunes all the rest.
   if (!known.settled.empty()) {
     expand(*known.settled.front(), Move::flip);
   }
   do {
-    add_untried_wishes(wishes);
-  } while (wishes.empty() && expand_next(known));
-  if (wishes.empty() && limits_.breadth > 0) {
-    add_doubted_wish(wishes);
+    request_untried(requests);
+  } while (requests.empty() && expand_next(known));
+  if (requests.empty() && limits_.breadth > 0) {
+    request_uncertain(requests);
   }
-  if (wishes.empty()) {
-    add_inside_wishes(wishes);
+  if (requests.empty()) {
+    request_interior(requests);
   }
-  return wishes;
+  return requests;
 }
 
 }  // namespace gridbrace::method

@@ -2,8 +2,8 @@
 ///
 /// Commitments are never enumerated. An untried one is as cheap as the block's own rows allow, and
 /// each cut can only raise that. So this is a best-first local search: it flips one switch, or
-/// swaps two, of the best commitments so far, and has a point judged only while it may still beat
-/// them.
+/// swaps two, of the best commitments so far, and has a point evaluated only while it may still
+/// beat them.
 #pragma once
 
 #include <queue>
@@ -26,11 +26,11 @@ struct SearchLimits {
 };
 
 /// A trial whose disjunct may not exist yet.
-struct Wish {
+struct TrialRequest {
   Commitment commitment;
   std::vector<double> entries;
   std::vector<int32_t> watched;
-  double tolerated_doubt;  ///< see Trial
+  double tolerated_uncertainty;  ///< see Trial
 };
 
 /// Searches of different steps may run side by side, while nothing else changes the state.
@@ -47,10 +47,10 @@ class StepSearch {
   /// Tries each flip of a disjunct, promising or not.
   void require_flips(const Disjunct& centre);
   /// Empty once the search has ended.
-  [[nodiscard]] std::vector<Wish> next_wishes();
+  [[nodiscard]] std::vector<TrialRequest> next_requests();
 
   [[nodiscard]] const Priced& priced(const Disjunct& disjunct);
-  /// The disjuncts with a solved visit, the lowest merit first.
+  /// The disjuncts with a solved point, the lowest merit first.
   [[nodiscard]] std::vector<Disjunct*> ranking(size_t max_count);
   [[nodiscard]] const Prices& prices() const { return prices_; }
   [[nodiscard]] Pricer& pricer() { return pricer_; }
@@ -70,36 +70,37 @@ class StepSearch {
   };
   struct Record {
     Priced priced;
-    int priced_visits = -1;
+    int priced_evaluations = -1;
     int priced_search = -1;
-    double distance_to_visit = infinity;
+    double distance_to_solved = infinity;
     int trials = 0;  ///< in this search
-    int closer_looks = 0;
-    bool was_seen_inside = false;  ///< in any search
+    int refinements = 0;
+    bool has_interior_trial = false;  ///< in any search
     bool has_flipped = false;
     bool has_swapped = false;
   };
   /// The known disjuncts, sorted by what they need.
-  struct Survey {
-    std::vector<Disjunct*> settled;      ///< the lowest merit first
-    std::vector<Disjunct*> open;         ///< promising, but not judged near their best point
-    std::vector<Disjunct*> near_misses;  ///< cheap, and the nearest to holding first
+  struct Classification {
+    std::vector<Disjunct*> settled;      ///< evaluated well enough; the lowest merit first
+    std::vector<Disjunct*> open;         ///< promising, but not evaluated near their best point
+    std::vector<Disjunct*> near_misses;  ///< cheap but infeasible; the least violating first
   };
 
   [[nodiscard]] Record& record_of(const Disjunct& disjunct);
   [[nodiscard]] bool is_settled(const Disjunct& disjunct, const Record& record) const;
-  [[nodiscard]] Survey survey();
+  [[nodiscard]] Classification classify();
   void consider(const Commitment& commitment, const Disjunct& like, Move move);
-  /// Returns whether it had not been done before.
+  /// Queues a disjunct's neighbours under a move. Returns false if this search has done so before.
   bool expand(const Disjunct& centre, Move move);
-  bool expand_next(const Survey& survey);
+  bool expand_next(const Classification& classes);
   [[nodiscard]] const Disjunct& donor_for(const Untried& untried);
-  [[nodiscard]] Wish wish_for(const Commitment& commitment, const Priced& priced, double inward);
-  void add_untried_wishes(std::vector<Wish>& wishes);
-  void add_doubted_wish(std::vector<Wish>& wishes);
+  [[nodiscard]] TrialRequest request_for(const Commitment& commitment, const Priced& priced,
+                                         double inward);
+  void request_untried(std::vector<TrialRequest>& requests);
+  void request_uncertain(std::vector<TrialRequest>& requests);
   /// The point with each coordinate that may have either sign brought nearer to 0.
-  [[nodiscard]] Point relieved(Point point) const;
-  void add_inside_wishes(std::vector<Wish>& wishes);
+  [[nodiscard]] Point at_reduced_power(Point point) const;
+  void request_interior(std::vector<TrialRequest>& requests);
 
   State& state_;
   size_t step_;
@@ -108,7 +109,7 @@ class StepSearch {
   SearchLimits limits_;
   int search_number_ = 0;
   int trials_ = 0;
-  size_t inside_looks_ = 0;  ///< in this search
+  size_t interior_trials_ = 0;  ///< in this search
   double threshold_ = infinity;
   std::deque<Record> records_;  ///< by the id of the disjunct
   std::vector<Disjunct*> seeds_;

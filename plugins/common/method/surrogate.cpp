@@ -25,13 +25,15 @@ double site_distance(const Site& a, const Site& b) {
 
 bool is_same_site(const Site& a, const Site& b) { return a.step == b.step && a.point == b.point; }
 
-double bend_rate() { return std::numbers::sqrt3 / tuning::surrogate_bend_length; }
+double decay_rate() { return std::numbers::sqrt3 / tuning::surrogate_length_scale; }
 
 /// The Matern 3/2 correlation at a distance.
-double correlation(double gap) { return (1 + bend_rate() * gap) * std::exp(-bend_rate() * gap); }
+double correlation(double gap) { return (1 + decay_rate() * gap) * std::exp(-decay_rate() * gap); }
 
 /// Its derivative, over minus that distance.
-double correlation_decay(double gap) { return squared(bend_rate()) * std::exp(-bend_rate() * gap); }
+double correlation_decay(double gap) {
+  return squared(decay_rate()) * std::exp(-decay_rate() * gap);
+}
 
 /// The linear terms are measured from `origin`.
 double covariance(const Site& a, const Site& b, const Site& origin, double step_noise) {
@@ -44,20 +46,20 @@ double covariance(const Site& a, const Site& b, const Site& origin, double step_
     sum += squared(j == 0 ? tuning::surrogate_load_slope : tuning::surrogate_forecast_slope) *
            (a.forecasts[j] - origin.forecasts[j]) * (b.forecasts[j] - origin.forecasts[j]);
   }
-  return sum + squared(tuning::surrogate_bend) * correlation(site_distance(a, b)) +
+  return sum + squared(tuning::surrogate_nonlinearity) * correlation(site_distance(a, b)) +
          (a.step == b.step ? squared(step_noise) : 0);
 }
 
 /// The gradient of covariance(sample, site, origin) by the site's point, where that is the origin.
-Point covariance_slopes(const Site& sample, const Site& site) {
+Point covariance_gradient(const Site& sample, const Site& site) {
   const double factor =
       squared(tuning::surrogate_slope) +
-      squared(tuning::surrogate_bend) * correlation_decay(site_distance(sample, site));
-  Point slopes(site.point.size());
-  for (size_t j = 0; j < slopes.size(); ++j) {
-    slopes[j] = factor * (sample.point[j] - site.point[j]);
+      squared(tuning::surrogate_nonlinearity) * correlation_decay(site_distance(sample, site));
+  Point gradient(site.point.size());
+  for (size_t j = 0; j < gradient.size(); ++j) {
+    gradient[j] = factor * (sample.point[j] - site.point[j]);
   }
-  return slopes;
+  return gradient;
 }
 
 /// The factor L of a positive definite matrix L L', which grows by a row at a time.
@@ -147,7 +149,7 @@ double Estimate::value(int32_t constraint) const {
   return sum;
 }
 
-Point Estimate::slopes(int32_t constraint) const {
+Point Estimate::gradient(int32_t constraint) const {
   Point sums(sources_.front().slope_weights.size());
   for (const Source& source : sources_) {
     const double rise = (*source.values)[constraint] - (*sources_.front().values)[constraint];
@@ -220,7 +222,7 @@ Estimate Surrogate::estimate(const Site& site, double step_noise) const {
     row.back() += squared(tuning::surrogate_value_noise);
     factor.add_row(std::move(row));
     covariances.push_back(covariance(own, site, site, step_noise));
-    estimate.sources_.push_back({&samples[i]->values, 0, covariance_slopes(own, site)});
+    estimate.sources_.push_back({&samples[i]->values, 0, covariance_gradient(own, site)});
   }
   std::vector<double> weights = covariances;
   factor.solve(weights);

@@ -4,7 +4,7 @@
 /// Machine Learning", 2006, algorithm 2.1), over a step's coordinates and forecasts. With K the
 /// covariances among the samples and k those between them and a site, a constraint's estimate is
 /// k' K^-1 g. The weights K^-1 k depend on the sites alone, so they serve all constraints. The
-/// covariance is that of a linear function, plus a Matern 3/2 term for what bends.
+/// covariance is that of a linear function, plus a Matern 3/2 term for the nonlinear rest.
 #pragma once
 
 #include <array>
@@ -14,8 +14,8 @@
 
 namespace gridbrace::method {
 
-/// A step's net load, and then its parts: the groups of loads and the renewables, which take turns
-/// in adding to the other places. All are shares of the horizon's largest net load.
+/// A step's net load, and then its components: the load groups and the renewables, which are added
+/// to the other entries in round-robin order. All are shares of the horizon's largest net load.
 using Forecasts = std::array<double, 9>;
 
 /// By step.
@@ -37,7 +37,7 @@ class Estimate {
   [[nodiscard]] double deviation() const { return deviation_; }
   [[nodiscard]] std::vector<double> values() const;
   [[nodiscard]] double value(int32_t constraint) const;
-  [[nodiscard]] Point slopes(int32_t constraint) const;
+  [[nodiscard]] Point gradient(int32_t constraint) const;
 
  private:
   friend class Surrogate;

@@ -45,7 +45,7 @@ class CommitmentCuts {
       method_.emplace(setup_, master_.value(), evaluator, options_);
     }
     method_->play_round(round, evaluator);
-    const std::optional<Judged>& incumbent = method_->state().incumbent;
+    const std::optional<EvaluatedCandidate>& incumbent = method_->state().incumbent;
     return {incumbent ? incumbent->schedule : std::vector<double>{}, method_->bound()};
   }
 

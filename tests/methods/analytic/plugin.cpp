@@ -10,7 +10,7 @@ class Analytic {
     return {"analytic",
             "1",
             "Bounds the outputs of two generators by a formula.",
-            {sdk::text_option("shape", nullptr, "disc|keep_out|product|pair|ball|run_hours",
+            {sdk::text_option("shape", nullptr, "disc|keep_out|product|pair|no_y|ball|run_hours",
                               "The formula. The last two couple the steps."),
              sdk::number_list_option("radius", nullptr, 0, 100, "Its size in each step."),
              sdk::bool_option("gradients", "true", "Whether a formula of one step has them.")}};
@@ -24,6 +24,9 @@ class Analytic {
 
   [[nodiscard]] sdk::OracleInfo describe() const {
     sdk::OracleInfo info{.constraints = {{"shape", shape_}}};
+    if (shape_ == "no_y") {
+      info.constraints.front().flags = GB_CONSTRAINT_INDICATOR;
+    }
     if (!couples_steps_) {
       info.flags |= GB_ORACLE_STEPS_INDEPENDENT;
     }
@@ -79,6 +82,9 @@ class Analytic {
     }
     if (shape_ == "product") {
       return {r * r / 2 - x * y, {-y, -x}};
+    }
+    if (shape_ == "no_y") {
+      return {2 * point[Layout::generator_on(1)] - 1, {}};
     }
     if (shape_ == "pair") {
       return {(running == 2 ? 0.5 : 1.5) * r - x - y, {-1, -1}};

@@ -1,4 +1,4 @@
-#include "challenge.hpp"
+#include "cut_testing.hpp"
 
 #include <cmath>
 
@@ -8,17 +8,18 @@
 namespace gridbrace::method {
 namespace {
 
-class StepChallenger {
+class StepTester {
  public:
-  StepChallenger(State& state, StepSearch& search, size_t step)
+  StepTester(State& state, StepSearch& search, size_t step)
       : state_(state), search_(search), step_(step) {
     const std::vector<Disjunct*> best = search.ranking(1);
     to_beat_ =
-        best.empty() ? infinity : search.priced(*best.front()).merit() - tuning::least_step_gain;
+        best.empty() ? infinity : search.priced(*best.front()).merit() - tuning::min_step_gain;
   }
 
-  /// A unit may start or stop a step later than it does, if only the cuts of that were right.
-  void examine_rival(const Commitment& commitment) {
+  /// Tries an adjacent step's commitment here, since only a wrong cut may keep a unit from starting
+  /// or stopping a step earlier or later.
+  void try_neighbour_commitment(const Commitment& commitment) {
     Disjunct* rival = state_.pool.find(step_, commitment);
     if (rival == nullptr || !search_.priced(*rival).exists()) {
       return;
@@ -27,7 +28,7 @@ class StepChallenger {
     const Point point = search_.pricer().moved_inward(commitment, priced.offer.columns,
                                                       tuning::search_inward_share);
     if (priced.miss < tuning::hopeless_miss &&
-        rival->distance_to_visit(point) > tuning::trusted_distance) {
+        rival->distance_to_solved(point) > tuning::trusted_distance) {
       trials_.push_back(
           {rival, state_.problem.entries_of(commitment, point), priced.binding_constraints});
     }
@@ -37,7 +38,7 @@ class StepChallenger {
     std::vector<int32_t> binding = search_.priced(disjunct).binding_constraints;
     std::ranges::sort(binding);
     binding.erase(std::unique(binding.begin(), binding.end()), binding.end());
-    binding.resize(std::min(binding.size(), tuning::challenged_constraints));
+    binding.resize(std::min(binding.size(), tuning::tested_constraints));
     for (const int32_t constraint : binding) {
       std::vector<Cut> others = disjunct.cuts();
       std::erase_if(others, [&](const Cut& cut) { return cut.constraint == constraint; });
@@ -49,8 +50,9 @@ class StepChallenger {
     }
   }
 
-  /// Each column keeps its place between its bounds, so that a plant stays wholly curtailed.
-  void transplant(const Disjunct& donor, std::span<const double> columns) {
+  /// Tries an adjacent step's dispatch here. Each column keeps its relative position between its
+  /// bounds, so that a plant which is fully curtailed stays so.
+  void transfer_dispatch(const Disjunct& donor, std::span<const double> columns) {
     Disjunct* same = state_.pool.find(step_, donor.commitment());
     Box from;
     Box to;
@@ -83,7 +85,7 @@ class StepChallenger {
     const Point point =
         search_.pricer().moved_inward(disjunct.commitment(), columns, tuning::search_inward_share);
     if (disjunct.miss_at(point) > tuning::trusted_distance &&
-        disjunct.distance_to_visit(point) > tuning::trusted_distance) {
+        disjunct.distance_to_solved(point) > tuning::trusted_distance) {
       trials_.push_back({&disjunct, state_.problem.entries_of(disjunct.commitment(), point)});
     }
   }
@@ -98,12 +100,12 @@ class StepChallenger {
 /// A slightly concave constraint lies below its tangents everywhere far away, and moving them back
 /// for that would only spoil them. So a point that the cuts rule out counts only if they are far
 /// off.
-void drop_confirmations(const Problem& problem, std::vector<Trial>& trials,
-                        const sdk::Evaluator& evaluator) {
+void drop_confirming_trials(const Problem& problem, std::vector<Trial>& trials,
+                            const sdk::Evaluator& evaluator) {
   std::vector<Trial> kept;
-  for (size_t first = 0; first < trials.size(); first += tuning::least_batch_size) {
+  for (size_t first = 0; first < trials.size(); first += tuning::min_batch_size) {
     const auto part =
-        std::span(trials).subspan(first, std::min(tuning::least_batch_size, trials.size() - first));
+        std::span(trials).subspan(first, std::min(tuning::min_batch_size, trials.size() - first));
     Batch batch;
     for (const Trial& trial : part) {
       batch.add_step(static_cast<int>(trial.disjunct->step()), trial.entries);
@@ -129,46 +131,46 @@ void drop_confirmations(const Problem& problem, std::vector<Trial>& trials,
 
 }  // namespace
 
-bool challenge_cuts(const sdk::Master& master, State& state, ColumnGeneration& relaxation,
-                    Linearizer& linearizer, size_t per_step, bool is_cautious,
-                    const sdk::Evaluator& evaluator) {
+bool test_cuts(const sdk::Master& master, State& state, ColumnGeneration& relaxation,
+               Linearizer& linearizer, size_t per_step, bool is_cautious,
+               const sdk::Evaluator& evaluator) {
   const size_t steps = state.problem.steps();
   std::vector<std::vector<Trial>> by_step(steps);
   for_each_or_stop(state, master, steps, [&](size_t step) {
     StepSearch& search = relaxation.search(step);
-    StepChallenger challenger(state, search, step);
+    StepTester tester(state, search, step);
     for (Disjunct* disjunct : search.ranking(per_step)) {
-      challenger.drop_binding_cuts(*disjunct);
+      tester.drop_binding_cuts(*disjunct);
     }
     for (const size_t other : {step - 1, step + 1}) {
       if (other < steps) {
         if (state.incumbent->disjuncts[other]->commitment() !=
             state.incumbent->disjuncts[step]->commitment()) {
-          challenger.examine_rival(state.incumbent->disjuncts[other]->commitment());
+          tester.try_neighbour_commitment(state.incumbent->disjuncts[other]->commitment());
         }
-        challenger.transplant(*state.incumbent->disjuncts[other],
-                              state.block_values(other, state.incumbent->values));
+        tester.transfer_dispatch(*state.incumbent->disjuncts[other],
+                                 state.block_values(other, state.incumbent->values));
       }
     }
-    by_step[step] = challenger.take_trials();
+    by_step[step] = tester.take_trials();
   });
-  // One visit may not have two trials of a disjunct.
+  // A batch must not have two trials of one disjunct, so each takes one trial per step.
   bool has_refuted = false;
   for (size_t turn = 0;; ++turn) {
     std::vector<Trial> trials;
     for (std::vector<Trial>& own : by_step) {
       if (turn < own.size()) {
         trials.push_back(std::move(own[turn]));
-        trials.back().tolerated_doubt = tuning::exploring_doubt;
+        trials.back().tolerated_uncertainty = tuning::exploring_uncertainty;
       }
     }
     if (trials.empty()) {
       return has_refuted;
     }
     if (is_cautious) {
-      drop_confirmations(state.problem, trials, evaluator);
+      drop_confirming_trials(state.problem, trials, evaluator);
     }
-    linearizer.visit(trials, evaluator);
+    linearizer.linearize(trials, evaluator);
     has_refuted = has_refuted || std::ranges::any_of(trials, &Trial::has_loosened);
   }
 }
@@ -184,7 +186,7 @@ void renew_cuts(State& state, Linearizer& linearizer, const sdk::Evaluator& eval
                       .entries = problem.entries_of(disjunct->commitment(), point),
                       .watches_near_constraints = true});
   }
-  linearizer.visit(trials, evaluator);
+  linearizer.linearize(trials, evaluator);
 }
 
 }  // namespace gridbrace::method

@@ -1,4 +1,4 @@
-/// Puts the cuts that cost the most to the test.
+/// Tests whether the most expensive cuts are too strict.
 ///
 /// A tangent of a nonconvex constraint can rule out feasible points, and no master problem would
 /// ever ask for one of those. So some are tried on purpose: the cheapest dispatch of a disjunct
@@ -10,12 +10,13 @@
 
 namespace gridbrace::method {
 
-/// Takes on so many disjuncts in each step, the best at the relaxation's prices. Returns whether a
+/// Tests the `per_step` best disjuncts of each step, at the relaxation's prices. Returns whether a
 /// cut was refuted.
-/// If `is_cautious`, the oracles judge each point first, and only cuts that are far off are moved.
-bool challenge_cuts(const sdk::Master& master, State& state, ColumnGeneration& relaxation,
-                    Linearizer& linearizer, size_t per_step, bool is_cautious,
-                    const sdk::Evaluator& evaluator);
+/// If `is_cautious`, the oracles evaluate each point first, and only cuts that are far off are
+/// moved.
+bool test_cuts(const sdk::Master& master, State& state, ColumnGeneration& relaxation,
+               Linearizer& linearizer, size_t per_step, bool is_cautious,
+               const sdk::Evaluator& evaluator);
 
 /// Replaces the cuts of the incumbent's disjuncts by tangents at the incumbent. Cuts that were
 /// taken elsewhere and moved back can hold it at a point that is not even a local optimum.

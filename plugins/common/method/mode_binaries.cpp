@@ -1,4 +1,4 @@
-/// Finds the choices of a problem, and what their rows say without them.
+/// Finds the mode binaries of a problem, and projects them out of their rows.
 #include <cmath>
 
 #include "problem.hpp"
@@ -6,41 +6,41 @@
 
 namespace gridbrace::method {
 
-/// Returns, by row, whether it is a choice's.
-std::vector<bool> Problem::find_choices(const std::vector<Place>& places) {
+/// Returns, for each row, whether it belongs to a mode binary.
+std::vector<bool> Problem::find_modes(const std::vector<Place>& places) {
   std::vector<std::vector<int32_t>> rows_of_column(milp.costs.size());
-  std::vector<bool> is_entangled(milp.costs.size());
+  std::vector<bool> has_other_links(milp.costs.size());
   for (int32_t i = 0; i < milp.row_count(); ++i) {
     const auto columns = columns_of(milp, i);
     for (const int32_t j : columns) {
       if (milp.column_is_integer[j] != 0 && places[j].step == GB_NO_STEP) {
         rows_of_column[j].push_back(i);
-        is_entangled[j] = is_entangled[j] || std::ranges::any_of(columns, [&](int32_t other) {
-                            return other != j && (places[other].step == GB_NO_STEP ||
-                                                  places[other].step != milp.column_steps[j]);
-                          });
+        has_other_links[j] = has_other_links[j] || std::ranges::any_of(columns, [&](int32_t other) {
+                               return other != j && (places[other].step == GB_NO_STEP ||
+                                                     places[other].step != milp.column_steps[j]);
+                             });
       }
     }
   }
-  std::vector<bool> is_of_choice(milp.row_lower.size());
+  std::vector<bool> is_of_mode(milp.row_lower.size());
   for (int32_t j = 0; j < milp.column_count(); ++j) {
-    if (!rows_of_column[j].empty() && !is_entangled[j] && milp.costs[j] == 0) {
+    if (!rows_of_column[j].empty() && !has_other_links[j] && milp.costs[j] == 0) {
       for (const int32_t i : rows_of_column[j]) {
-        is_of_choice[i] = true;
+        is_of_mode[i] = true;
       }
-      choices.push_back({j, std::move(rows_of_column[j])});
+      modes.push_back({j, std::move(rows_of_column[j])});
     }
   }
-  return is_of_choice;
+  return is_of_mode;
 }
 
 void Problem::sum_projections() {
   std::vector<Terms> sums(steps());
   std::vector<double> limits(steps());
   double largest = tuning::rounding_error;
-  for (const Choice& choice : choices) {
-    const int32_t step = milp.column_steps[choice.column];
-    for (const int32_t i : choice.projected_rows) {
+  for (const ModeBinary& mode : modes) {
+    const int32_t step = milp.column_steps[mode.column];
+    for (const int32_t i : mode.projected_rows) {
       double weight = 0;
       each_term(milp, i, [&](int32_t j, double) { weight += column_scales_[j]; });
       each_term(milp, i, [&](int32_t j, double coefficient) {
@@ -59,25 +59,25 @@ void Problem::sum_projections() {
   }
 }
 
-void Problem::project(Choice& choice) {
-  /// terms + sign * choice <= limit
+void Problem::project(ModeBinary& mode) {
+  /// terms + sign * mode binary <= limit
   struct Side {
     Terms terms;
     double limit;
   };
   std::vector<Side> caps;
   std::vector<Side> floors;
-  for (const int32_t i : choice.rows) {
+  for (const int32_t i : mode.rows) {
     double own = 0;
     each_term(milp, i,
-              [&](int32_t j, double coefficient) { own += j == choice.column ? coefficient : 0; });
+              [&](int32_t j, double coefficient) { own += j == mode.column ? coefficient : 0; });
     for (const auto& [sign, limit] :
          {std::pair(1.0, milp.row_upper[i]), {-1.0, milp.row_lower[i]}}) {
       if (std::isfinite(limit) && own != 0) {
         const double factor = sign / std::abs(own);
         Side& side = (sign * own > 0 ? caps : floors).emplace_back(Side{{}, factor * limit});
         each_term(milp, i, [&](int32_t j, double coefficient) {
-          if (j != choice.column) {
+          if (j != mode.column) {
             side.terms.push_back({j, factor * coefficient});
           }
         });
@@ -88,7 +88,7 @@ void Problem::project(Choice& choice) {
     for (const Side& floor : floors) {
       Terms terms = cap.terms;
       terms.insert(terms.end(), floor.terms.begin(), floor.terms.end());
-      choice.projected_rows.push_back(
+      mode.projected_rows.push_back(
           milp.add_row(-infinity, std::move(terms), cap.limit + floor.limit));
     }
   }
