@@ -158,8 +158,8 @@ void compare_with_scan(Oracle& oracle, int step, std::span<const double> point, 
       found_mw += shed_mw[part.outage * study.data.network.buses.size() + node.bus];
     }
     for (const Part::Load& load : part.loads) {
-      const Situation situation{step, 0, nullptr, depths[first]};
-      scan_mw += study.demand(load, situation).real() * situation.shed_share(load) / study.per_mw;
+      const OperatingPoint operating{step, 0, nullptr, depths[first]};
+      scan_mw += study.demand(load, operating).real() * operating.shed_share(load) / study.per_mw;
     }
     CHECK(found_mw <= scan_mw + 1e-5);
     tally.saved += first > 0 && first < 60 ? 1 : 0;

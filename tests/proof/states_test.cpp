@@ -21,13 +21,13 @@ struct StateCounts {
 };
 
 /// Bounds one bus's squared voltage from one side, over a region that holds the point.
-void bound_voltage(acpf::Separator& separator, size_t index, const acpf::Situation& situation,
+void bound_voltage(acpf::Separator& separator, size_t index, const acpf::OperatingPoint& operating,
                    const sdk::Region& region, conformance::Random& random, StateCounts& counts) {
   const acpf::Study& study = separator.oracle().study();
   const acpf::Part& part = study.parts[index];
   const acpf::Feeder& feeder = separator.feeder_of(index);
-  const std::vector<acpf::Complex> voltages = separator.oracle().voltages(index, situation);
-  if (voltages.empty() || !feeder.hindrance.empty()) {
+  const std::vector<acpf::Complex> voltages = separator.oracle().voltages(index, operating);
+  if (voltages.empty() || !feeder.exclusion_reason.empty()) {
     return;
   }
   // No reference may matter to the validity, so it is not the state itself.
@@ -37,7 +37,7 @@ void bound_voltage(acpf::Separator& separator, size_t index, const acpf::Situati
     const acpf::Complex start = part.circuit.nodes[node].start;
     reference.push_back(start + share * (voltages[node] - start));
   }
-  acpf::PartModel model(study, part, feeder, region, situation.deviation, reference);
+  acpf::PartModel model(study, part, feeder, region, operating.deviation, reference);
   if (!model.is_sound()) {
     return;
   }
@@ -93,10 +93,10 @@ void try_grid(const GridFeature& feature, uint64_t seed, StateCounts& counts) {
     ++states;
     const conformance::StepRegion around = whole.part_around(point, random);
     for (size_t part = 0; part < oracle.study().parts.size(); ++part) {
-      const acpf::Situation situation{whole.step(), random.below(data.deviations.size()),
-                                      point.data()};
-      bound_voltage(separator, part, situation, around.view(), random, counts);
-      bound_voltage(separator, part, situation, {whole.step(), point, point}, random, counts);
+      const acpf::OperatingPoint operating{whole.step(), random.below(data.deviations.size()),
+                                           point.data()};
+      bound_voltage(separator, part, operating, around.view(), random, counts);
+      bound_voltage(separator, part, operating, {whole.step(), point, point}, random, counts);
     }
   }
 }

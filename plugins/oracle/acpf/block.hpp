@@ -138,7 +138,7 @@ struct Block {
   [[nodiscard]] Complex solved_relief(const Circuit& circuit, size_t load, size_t lane) const {
     return circuit.loads[load].at(relief[load][lane], vm[circuit.loads[load].node][lane]);
   }
-  /// For Steering::level_step. Like a shunt, a ZIP load takes less as the voltage falls.
+  /// For StepControl::level_step. Like a shunt, a ZIP load takes less as the voltage falls.
   [[nodiscard]] double yielding_load(const Circuit& circuit, size_t lane) const {
     return circuit.absorbing_shunts + zip_size[lane];
   }

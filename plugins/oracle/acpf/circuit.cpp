@@ -12,7 +12,7 @@ namespace {
 constexpr double radians_per_degree = std::numbers::pi / 180;
 
 /// Below this, the voltage across a branch would drown in rounding.
-constexpr double least_impedance_pu = 1e-10;
+constexpr double min_impedance_pu = 1e-10;
 
 /// The component's buses by minimum degree, so that eliminating them in turn fills in little and
 /// a radial feeder nothing. References come last.
@@ -105,7 +105,7 @@ void spread_start(const Network& network, const Component& component, std::span<
 
 Complex series_impedance(double r_pu, double x_pu) {
   const Complex impedance(r_pu, x_pu);
-  return std::abs(impedance) < least_impedance_pu ? Complex(0, least_impedance_pu) : impedance;
+  return std::abs(impedance) < min_impedance_pu ? Complex(0, min_impedance_pu) : impedance;
 }
 
 Complex ratio_of(const Branch& branch) {

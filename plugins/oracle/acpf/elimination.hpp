@@ -1,5 +1,5 @@
-/// A circuit's Jacobian eliminated on paper: the fixed sequence of 2x2 block operations that
-/// all operating points share.
+/// The symbolic LU factorisation of a circuit's Jacobian: the fixed sequence of 2x2 block
+/// operations that all operating points share.
 #pragma once
 
 #include "circuit.hpp"

@@ -12,7 +12,9 @@ namespace {
 
 constexpr int direct_iterations = 40;
 constexpr int continuation_iterations = 16;
-constexpr double least_continuation_step = 1.0 / 2048;
+/// Continuation raises all load and scheduled power from 0 in steps, halved after each failure.
+constexpr double first_continuation_step = 0.25;
+constexpr double min_continuation_step = 1.0 / 2048;
 
 double* as_doubles(std::span<Complex> values) { return reinterpret_cast<double*>(values.data()); }
 
@@ -63,16 +65,17 @@ KluFlow::~KluFlow() = default;
 
 void KluFlow::solve(Block& block, size_t lane) {
   restart();
-  const Verdict verdict = iterate({block, lane}, Steering(direct_iterations));
-  report(verdict == Verdict::converged ||
-             (verdict == Verdict::undecided && continue_from_light_load({block, lane})),
+  const NewtonStatus status = iterate({block, lane}, StepControl(direct_iterations));
+  report(status == NewtonStatus::converged ||
+             (status == NewtonStatus::undecided && continue_from_light_load({block, lane})),
          block, lane);
 }
 
 void KluFlow::solve_from(std::span<const Complex> start, double scale, Block& block, size_t lane) {
   voltage_.assign(start.begin(), start.end());
   df_hz_ = 0;
-  report(iterate({block, lane, scale}, Steering(direct_iterations, true)) == Verdict::converged,
+  report(iterate({block, lane, scale}, StepControl(direct_iterations, true)) ==
+             NewtonStatus::converged,
          block, lane);
 }
 
@@ -81,14 +84,14 @@ void KluFlow::restart() {
   df_hz_ = 0;
 }
 
-Verdict KluFlow::iterate(const Problem& problem, Steering steering) {
+NewtonStatus KluFlow::iterate(const Problem& problem, StepControl control) {
   const std::span<Complex> step = side(0);
-  while (steering.verdict() == Verdict::iterating) {
+  while (control.status() == NewtonStatus::iterating) {
     linearise_network();
     linearise_injections(problem);
     write_matrix();
     if (!lu_->factor(matrix_)) {
-      return Verdict::undecided;
+      return NewtonStatus::undecided;
     }
     double df_step = 0;
     if (circuit_.island) {
@@ -102,8 +105,8 @@ Verdict KluFlow::iterate(const Problem& problem, Steering steering) {
       balance_.by_df += reference_change(side(1));
       balance_.by_level = reference_change(side(2));
       df_step = complete_island_step(
-          step, steering.level_step(balance_, downward_, upward_,
-                                    problem.block.yielding_load(circuit_, problem.lane)));
+          step, control.level_step(balance_, downward_, upward_,
+                                   problem.block.yielding_load(circuit_, problem.lane)));
     } else {
       clear_given(step);
       lu_->solve(as_doubles(step), 1);
@@ -119,9 +122,9 @@ Verdict KluFlow::iterate(const Problem& problem, Steering steering) {
     }
     double size = std::max(angle_size, magnitude_size) + 0 * sum;
     if (circuit_.has_frequency_droop) {
-      size = std::max(size, steering.note_frequency_step(df_step));
+      size = std::max(size, control.note_frequency_step(df_step));
     }
-    const double share = steering.step_share(size, magnitude_size, [&] {
+    const double share = control.step_share(size, magnitude_size, [&] {
       return problem.block.share_to_ramp(
           circuit_, problem.lane, df_hz_, df_step, [&](int node) { return voltage_[node]; },
           [&](int node) { return step[node].real(); });
@@ -131,7 +134,7 @@ Verdict KluFlow::iterate(const Problem& problem, Steering steering) {
     }
     df_hz_ += share * df_step;
   }
-  return steering.verdict();
+  return control.status();
 }
 
 bool KluFlow::continue_from_light_load(Problem problem) {
@@ -139,9 +142,9 @@ bool KluFlow::continue_from_light_load(Problem problem) {
   last_solved_ = voltage_;
   double solved_scale = 0;
   double solved_df_hz = 0;
-  for (double stride = 0.25; stride >= least_continuation_step;) {
+  for (double stride = first_continuation_step; stride >= min_continuation_step;) {
     problem.scale = std::min(1.0, solved_scale + stride);
-    if (iterate(problem, Steering(continuation_iterations)) != Verdict::converged) {
+    if (iterate(problem, StepControl(continuation_iterations)) != NewtonStatus::converged) {
       voltage_ = last_solved_;
       df_hz_ = solved_df_hz;
       stride = (problem.scale - solved_scale) / 2;

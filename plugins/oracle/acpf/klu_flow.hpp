@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "block.hpp"
-#include "steering.hpp"
+#include "step_control.hpp"
 
 namespace gridbrace::acpf {
 
@@ -20,7 +20,7 @@ class KluFlow {
   /// failing that by continuation from light load. Divergence is a result, not an error.
   void solve(Block& block, size_t lane);
 
-  /// Iterates from the given voltages and takes no short cut to a verdict. All load and
+  /// Iterates from the given voltages and never declares a point unsolvable early. All load and
   /// scheduled power is scaled.
   /// `start` is by node, and must agree with the circuit's setpoints.
   void solve_from(std::span<const Complex> start, double scale, Block& block, size_t lane);
@@ -34,7 +34,7 @@ class KluFlow {
   };
 
   void restart();
-  Verdict iterate(const Problem& problem, Steering steering);
+  NewtonStatus iterate(const Problem& problem, StepControl control);
   bool continue_from_light_load(Problem problem);
   void linearise_network();
   void linearise_injections(const Problem& problem);

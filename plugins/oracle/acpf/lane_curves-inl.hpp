@@ -7,7 +7,7 @@
 #endif
 
 #include "lane_algebra-inl.hpp"
-#include "steering.hpp"
+#include "step_control.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace gridbrace::acpf::HWY_NAMESPACE {

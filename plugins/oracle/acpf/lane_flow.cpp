@@ -15,11 +15,13 @@ namespace {
 
 /// All lanes wait for the slowest, so one that needs more is left to KLU.
 constexpr int max_iterations = 24;
+/// A step has crossed no corner of a droop curve if all curves stay this near to their tangents.
+constexpr double max_smooth_bend = 1e-14;
 
 /// A node's diagonal block and right-hand sides, or in `block` alone one beside the diagonal.
 struct Slot {
   Matrix block;
-  Pair lacking;  ///< injected power less what flows away
+  Pair mismatch;  ///< injected power less what flows away
   Pair by_df;
 };
 
@@ -37,39 +39,40 @@ HWY_INLINE Real zip_factor(const ZipShares& shares, Real vm) {
 
 class Kernel final : public LaneFlow {
  public:
-  Verdicts solve(const Circuit& circuit, const Elimination& plan, Block& block) override {
+  NewtonStatuses solve(const Circuit& circuit, const Elimination& elimination,
+                       Block& block) override {
     circuit_ = &circuit;
-    plan_ = &plan;
+    elimination_ = &elimination;
     block_ = &block;
-    slots_.grow(plan.slot_count);
+    slots_.grow(elimination.slot_count);
     steps_.grow(circuit.size());
     by_df_.grow(circuit.island ? circuit.size() : 0);
     inverses_.grow(block.columns() == 0 ? 0 : circuit.size());
-    upper_.grow(plan.edges.size());
-    lower_.grow(plan.edges.size());
-    Verdicts verdicts{};
+    upper_.grow(elimination.edges.size());
+    lower_.grow(elimination.edges.size());
+    NewtonStatuses statuses{};
     for (first_ = 0; first_ < block.count; first_ += width) {
-      iterate(verdicts);
+      iterate(statuses);
       measure();
       if (block.columns() > 0) {
         differentiate();
       }
     }
-    return verdicts;
+    return statuses;
   }
 
   [[nodiscard]] const char* instruction_set() const override { return hwy::TargetName(HWY_TARGET); }
 
  private:
-  void iterate(Verdicts& verdicts) {
+  void iterate(NewtonStatuses& statuses) {
     const size_t lanes = std::min(width, block_->count - first_);
     for (size_t node = 0; node < circuit_->size(); ++node) {
       store(all(circuit_->nodes[node].start), block_->voltage[node], first_);
     }
     store(all(0.0), block_->df_hz, first_);
     curves_.follow(*circuit_, *block_, first_);
-    std::array<Steering, width> steerings;
-    steerings.fill(Steering(max_iterations));
+    std::array<StepControl, width> controls;
+    controls.fill(StepControl(max_iterations));
 
     for (bool iterating = true; iterating;) {
       Lanes level_steps{};
@@ -79,8 +82,8 @@ class Kernel final : public LaneFlow {
         for (size_t lane = 0; lane < lanes; ++lane) {
           const IslandBalance balance{mismatch_[lane], reference_by_df_[lane], by_level_[lane]};
           level_steps[lane] =
-              steerings[lane].level_step(balance, curves_.downward(lane), curves_.upward(lane),
-                                         block_->yielding_load(*circuit_, first_ + lane));
+              controls[lane].level_step(balance, curves_.downward(lane), curves_.upward(lane),
+                                        block_->yielding_load(*circuit_, first_ + lane));
           df_steps[lane] = balance.df_step(level_steps[lane]);
         }
       } else {
@@ -92,9 +95,9 @@ class Kernel final : public LaneFlow {
       for (size_t lane = 0; lane < lanes; ++lane) {
         double size = sizes.im[lane];
         if (circuit_->has_frequency_droop) {
-          size = std::max(size, steerings[lane].note_frequency_step(df_steps[lane]));
+          size = std::max(size, controls[lane].note_frequency_step(df_steps[lane]));
         }
-        shares[lane] = steerings[lane].step_share(
+        shares[lane] = controls[lane].step_share(
             size, sizes.re[lane], [&] { return share_to_ramp(lane, df_steps[lane]); });
       }
       advance(load(shares, 0), load(df_steps, 0));
@@ -103,11 +106,11 @@ class Kernel final : public LaneFlow {
       store(curves_.follow(*circuit_, *block_, first_), bends, 0);
       iterating = false;
       for (size_t lane = 0; lane < lanes; ++lane) {
-        if (bends[lane] < 1e-14) {
-          steerings[lane].note_smooth_step(circuit_->island);
+        if (bends[lane] < max_smooth_bend) {
+          controls[lane].note_smooth_step(circuit_->island);
         }
-        verdicts[first_ + lane] = steerings[lane].verdict();
-        iterating |= steerings[lane].verdict() == Verdict::iterating;
+        statuses[first_ + lane] = controls[lane].status();
+        iterating |= controls[lane].status() == NewtonStatus::iterating;
       }
     }
   }
@@ -123,36 +126,36 @@ class Kernel final : public LaneFlow {
   template <bool island, bool zip>
   HWY_INLINE Slot gather(const Elimination::Pivot& pivot, size_t node, Real squared, int& unit) {
     Slot& slot = slots_[pivot.slot];
-    Slot own{slot.block, slot.lacking + load(block_->injection[node], first_),
+    Slot own{slot.block, slot.mismatch + load(block_->injection[node], first_),
              island ? slot.by_df : zero_pair()};
     slot.block = zero_matrix();
-    slot.lacking = zero_pair();
+    slot.mismatch = zero_pair();
     if (island) {
       slot.by_df = zero_pair();
     }
     own.block.left = plus_conjugate(own.block.left, squared, all(pivot.twice_self));
-    own.lacking = plus_conjugate(own.lacking, hn::Neg(squared), all(pivot.shunt));
+    own.mismatch = plus_conjugate(own.mismatch, hn::Neg(squared), all(pivot.shunt));
     if (zip) {
       const Pair linear = load(block_->current_injection[node], first_) * hn::Sqrt(squared);
       const Pair quadratic = load(block_->impedance_injection[node], first_) * squared;
-      own.lacking = own.lacking + linear + quadratic;
+      own.mismatch = own.mismatch + linear + quadratic;
       own.block.left = minus_scaled(own.block.left - linear, quadratic, all(2.0));
     }
     for (; unit < pivot.units_end; ++unit) {
-      const int index = plan_->units[unit];
+      const int index = elimination_->units[unit];
       const UnitLanes& given = block_->units[index];
       const LaneCurves::State& state = curves_[index];
       own.block.left.im = hn::NegMulAdd(state.slope, state.vm, own.block.left.im);
       if (island && circuit_->units[index].frequency_droop) {
         const LaneCurves::Response& response = curves_.response(index);
-        own.lacking = own.lacking + Pair{response.p, state.q};
+        own.mismatch = own.mismatch + Pair{response.p, state.q};
         own.by_df = own.by_df + response.by_df;
         continue;
       }
-      own.lacking = own.lacking + Pair{load(given.p, first_), state.q};
+      own.mismatch = own.mismatch + Pair{load(given.p, first_), state.q};
       if (island) {
         const Real gain = load(given.gain, first_);
-        own.lacking.re = hn::NegMulAdd(gain, load(block_->df_hz, first_), own.lacking.re);
+        own.mismatch.re = hn::NegMulAdd(gain, load(block_->df_hz, first_), own.mismatch.re);
         own.by_df.re -= gain;
       }
     }
@@ -171,9 +174,9 @@ class Kernel final : public LaneFlow {
     const Real far_squared = norm(far);
     const Pair far_h{hn::MulSub(far_squared, inward.re, far_inflow.re),
                      hn::NegMulSub(far_squared, inward.im, far_inflow.im)};
-    own.lacking = own.lacking - near_flow;
+    own.mismatch = own.mismatch - near_flow;
     own.block = plus_on_diagonal(own.block, near_h);
-    far_slot.lacking = far_slot.lacking + far_inflow;
+    far_slot.mismatch = far_slot.mismatch + far_inflow;
     far_slot.block = plus_on_diagonal(far_slot.block, far_h);
     upper = beside_diagonal(near_h);
     lower = beside_diagonal(far_h);
@@ -191,7 +194,7 @@ class Kernel final : public LaneFlow {
     const Matrix inverted = pivot.holds_voltage
                                 ? Matrix{{all(0.0), all(1.0) / own.block.right.re}, zero_pair()}
                                 : inverse(own.block);
-    steps_[node] = own.lacking = inverted * own.lacking;
+    steps_[node] = own.mismatch = inverted * own.mismatch;
     if (island) {
       by_df_[node] = own.by_df = inverted * own.by_df;
     }
@@ -200,7 +203,7 @@ class Kernel final : public LaneFlow {
 
   template <bool island>
   HWY_INLINE void pass_on(const Slot& own, const Matrix& lower, Slot& far) {
-    far.lacking = minus_product(far.lacking, lower, own.lacking);
+    far.mismatch = minus_product(far.mismatch, lower, own.mismatch);
     if (island) {
       far.by_df = minus_product(far.by_df, lower, own.by_df);
     }
@@ -214,12 +217,12 @@ class Kernel final : public LaneFlow {
 
   template <bool island, bool zip>
   void sweep(bool keep_factors) {
-    const Elimination::Edge* edges = plan_->edges.data();
+    const Elimination::Edge* edges = elimination_->edges.data();
     int edge = 0;
     int update = 0;
     int unit = 0;
-    for (size_t node = 0; node < plan_->pivots.size(); ++node) {
-      const Elimination::Pivot& pivot = plan_->pivots[node];
+    for (size_t node = 0; node < elimination_->pivots.size(); ++node) {
+      const Elimination::Pivot& pivot = elimination_->pivots[node];
       const Pair near = load(block_->voltage[node], first_);
       const Real squared = norm(near);
       Slot own = gather<island, zip>(pivot, node, squared, unit);
@@ -233,7 +236,7 @@ class Kernel final : public LaneFlow {
         upper_[edge] = upper = inverted * upper;
         pass_on<island>(own, lower, far);
         far_slot.block = minus_product(far.block, lower, upper);
-        far_slot.lacking = far.lacking;
+        far_slot.mismatch = far.mismatch;
         if (island) {
           far_slot.by_df = far.by_df;
         }
@@ -242,7 +245,7 @@ class Kernel final : public LaneFlow {
           lower_[edge] = lower;
         }
         ++edge;
-      } else if (node < plan_->eliminated) {
+      } else if (node < elimination_->eliminated) {
         for (int at = edge; at < pivot.edges_end; ++at) {
           Matrix upper = zero_matrix();
           Matrix lower = zero_matrix();
@@ -259,11 +262,11 @@ class Kernel final : public LaneFlow {
           pass_on<island>(own, lower_[edge], slots_[edges[edge].node_slot]);
         }
         for (; update < pivot.updates_end; ++update) {
-          const auto [lower, upper, slot] = plan_->updates[update];
+          const auto [lower, upper, slot] = elimination_->updates[update];
           slots_[slot].block = minus_product(slots_[slot].block, lower_[lower], upper_[upper]);
         }
       } else if (island) {
-        store(zero_pair() - own.lacking, mismatch_, 0);
+        store(zero_pair() - own.mismatch, mismatch_, 0);
         store(zero_pair() - own.by_df, reference_by_df_, 0);
         store(own.block.left, by_level_, 0);
       }
@@ -272,21 +275,21 @@ class Kernel final : public LaneFlow {
 
   /// Completes `steps_`. Returns the largest change of magnitude, and that of magnitude or angle.
   Pair substitute(Real level_step, Real df_step) {
-    const Elimination& plan = *plan_;
+    const Elimination& elimination = *elimination_;
     const bool island = circuit_->island;
     Pair* steps = steps_.data();
     const Matrix* upper = upper_.data();
-    for (size_t node = plan.eliminated; node < plan.pivots.size(); ++node) {
+    for (size_t node = elimination.eliminated; node < elimination.pivots.size(); ++node) {
       steps[node] = {level_step, all(0.0)};
     }
     Pair largest{hn::Abs(level_step), all(0.0)};
     Real sum = df_step;  // unlike a maximum, it keeps a NaN
-    int edge = static_cast<int>(plan.edges.size());
-    for (size_t node = plan.eliminated; node-- > 0;) {
+    int edge = static_cast<int>(elimination.edges.size());
+    for (size_t node = elimination.eliminated; node-- > 0;) {
       Pair step = island ? plus_scaled(steps[node], by_df_[node], df_step) : steps[node];
-      for (const int first = node > 0 ? plan.pivots[node - 1].edges_end : 0; edge > first;) {
+      for (const int first = node > 0 ? elimination.pivots[node - 1].edges_end : 0; edge > first;) {
         --edge;
-        step = minus_product(step, upper[edge], steps[plan.edges[edge].node]);
+        step = minus_product(step, upper[edge], steps[elimination.edges[edge].node]);
       }
       steps[node] = step;
       largest = {hn::Max(largest.re, hn::Abs(step.re)), hn::Max(largest.im, hn::Abs(step.im))};
@@ -330,14 +333,14 @@ class Kernel final : public LaneFlow {
 
   /// One node's share of a forward substitution. Returns the next node on its way to a reference.
   HWY_INLINE size_t pass_forward(size_t node) {
-    const Elimination& plan = *plan_;
+    const Elimination& elimination = *elimination_;
     const Pair step = steps_[node] = inverses_[node] * steps_[node];
-    const int first = node > 0 ? plan.pivots[node - 1].edges_end : 0;
-    for (int edge = first; edge < plan.pivots[node].edges_end; ++edge) {
-      Pair& far = steps_[plan.edges[edge].node];
+    const int first = node > 0 ? elimination.pivots[node - 1].edges_end : 0;
+    for (int edge = first; edge < elimination.pivots[node].edges_end; ++edge) {
+      Pair& far = steps_[elimination.edges[edge].node];
       far = minus_product(far, lower_[edge], step);
     }
-    return plan.edges[first].node;
+    return elimination.edges[first].node;
   }
 
   void vary_unit(int unit) {
@@ -352,7 +355,7 @@ class Kernel final : public LaneFlow {
                                                    load(given.q_limit, first_))};
     }
     // Only the nodes on the way from the unit to a reference get a right-hand side.
-    while (node < plan_->eliminated) {
+    while (node < elimination_->eliminated) {
       node = pass_forward(node);
     }
   }
@@ -367,7 +370,7 @@ class Kernel final : public LaneFlow {
       }
       steps_[varied.node] = steps_[varied.node] + relief;
     }
-    for (size_t node = 0; node < plan_->eliminated; ++node) {
+    for (size_t node = 0; node < elimination_->eliminated; ++node) {
       pass_forward(node);
     }
   }
@@ -402,7 +405,7 @@ class Kernel final : public LaneFlow {
   }
 
   const Circuit* circuit_ = nullptr;
-  const Elimination* plan_ = nullptr;
+  const Elimination* elimination_ = nullptr;
   Block* block_ = nullptr;
   size_t first_ = 0;  ///< the block's lane that the vectors start at
 

@@ -5,11 +5,11 @@
 
 #include "block.hpp"
 #include "elimination.hpp"
-#include "steering.hpp"
+#include "step_control.hpp"
 
 namespace gridbrace::acpf {
 
-using Verdicts = std::array<Verdict, lane_count>;
+using NewtonStatuses = std::array<NewtonStatus, lane_count>;
 
 /// Working memory that serves any circuit. Give each thread its own.
 class LaneFlow {
@@ -19,7 +19,8 @@ class LaneFlow {
 
   /// Fills in the results of the lanes that converge. It takes the same steps as KluFlow but
   /// never pivots, so a lane that ends undecided may still have a solution.
-  virtual Verdicts solve(const Circuit& circuit, const Elimination& plan, Block& block) = 0;
+  virtual NewtonStatuses solve(const Circuit& circuit, const Elimination& elimination,
+                               Block& block) = 0;
   [[nodiscard]] virtual const char* instruction_set() const = 0;
 };
 

@@ -48,16 +48,16 @@ void keep_worse(Finding& worst, Finding found) {
   }
 }
 
-/// One part in one situation, whatever is scheduled.
-class Prospect {
+/// Checks one part in one step under one deviation, for all schedules at once.
+class PartCheck {
  public:
-  Prospect(const Study& study, const Part& part, int step, size_t deviation)
-      : study_(study), data_(study.data), part_(part), situation_{step, deviation, nullptr} {}
+  PartCheck(const Study& study, const Part& part, int step, size_t deviation)
+      : study_(study), data_(study.data), part_(part), operating_{step, deviation, nullptr} {}
 
   [[nodiscard]] Findings obstacles(const NetworkBounds& bounds) const {
     // An island that nothing has to keep alive may simply be left dead.
     bool has_critical_load = false;
-    study_.each_critical_load(part_, situation_, [&](int /*place*/) { has_critical_load = true; });
+    study_.each_critical_load(part_, operating_, [&](int /*place*/) { has_critical_load = true; });
     if (part_.circuit.island && !has_critical_load) {
       return {};
     }
@@ -72,8 +72,8 @@ class Prospect {
 
  private:
   [[nodiscard]] std::string when() const {
-    return fmt::format("at {} under deviation {}", step_in_words(data_, situation_.step),
-                       data_.deviations[situation_.deviation].name);
+    return fmt::format("at {} under deviation {}", step_in_words(data_, operating_.step),
+                       data_.deviations[operating_.deviation].name);
   }
 
   [[nodiscard]] const char* load() const { return part_.tiers.empty() ? "load" : "critical load"; }
@@ -90,10 +90,10 @@ class Prospect {
                : fmt::format("under outage {}, {} {}", outage, name_buses(ids), verb);
   }
 
-  [[nodiscard]] Complex least_demand_mva(const NetworkBounds& bounds) const {
+  [[nodiscard]] Complex min_demand_mva(const NetworkBounds& bounds) const {
     Complex demand_mva = bounds.min_shunt_load_mw;
     for (size_t load = 0; load < part_.loads.size(); ++load) {
-      const DemandRange demand = demand_range(study_, part_, load, situation_);
+      const DemandRange demand = demand_range(study_, part_, load, operating_);
       demand_mva += Complex(demand.min_mw, demand.min_mvar);
     }
     return demand_mva;
@@ -102,10 +102,10 @@ class Prospect {
   [[nodiscard]] Finding overloaded_inverter() const {
     Finding worst;
     for (const Plant* plant : part_.plants) {
-      if (part_.is_machine(*plant) || !can_run(data_, *plant, situation_.step)) {
+      if (part_.is_machine(*plant) || !can_run(data_, *plant, operating_.step)) {
         continue;
       }
-      const Complex mva = least_inverter_power(study_, *plant, situation_) / study_.per_mw;
+      const Complex mva = min_inverter_power(study_, *plant, operating_) / study_.per_mw;
       const double rating_mva = plant->rating / study_.per_mw;
       if (std::abs(mva) > rating_mva * (1 + GB_TOLERANCE)) {
         keep_worse(
@@ -123,7 +123,7 @@ class Prospect {
   [[nodiscard]] Finding lack_of_droop(const NetworkBounds& bounds) const {
     std::string lacking = "generator";
     for (const Plant* plant : part_.plants) {
-      if (plant->gain > 0 && can_run(data_, *plant, situation_.step)) {
+      if (plant->gain > 0 && can_run(data_, *plant, operating_.step)) {
         return std::nullopt;
       }
       if (plant->gain > 0) {
@@ -136,7 +136,7 @@ class Prospect {
     const bool has_storage =
         std::ranges::count(part_.plants, Plant::Kind::storage, &Plant::kind) > 0 &&
         std::ranges::none_of(part_.plants, &Plant::grid_forming);
-    const double demand_mw = least_demand_mva(bounds).real();
+    const double demand_mw = min_demand_mva(bounds).real();
     return Obstacle{
         demand_mw,
         fmt::format("{} {} and no {}{}: at least {:.4g} MW is without supply {}", island_has(),
@@ -148,11 +148,11 @@ class Prospect {
     double supply_mw = bounds.max_exchange_mva;
     double ratings_mva = bounds.max_exchange_mva;
     for (const Plant* plant : part_.plants) {
-      if (can_run(data_, *plant, situation_.step)) {
+      if (can_run(data_, *plant, operating_.step)) {
         const double rating_mva = plant->rating / study_.per_mw * (1 + GB_TOLERANCE);
-        supply_mw += std::min(rating_mva, output_range(data_, part_, *plant, situation_).max_mw);
+        supply_mw += std::min(rating_mva, output_range(data_, part_, *plant, operating_).max_mw);
         // A frequency droop may leave an inverter with nothing but the Q that it holds.
-        const double fixed_q = plant->holds_q ? plant->fixed_q[situation_.step] : 0;
+        const double fixed_q = plant->holds_q ? plant->fixed_q[operating_.step] : 0;
         ratings_mva += std::max(rating_mva, std::abs(fixed_q) / study_.per_mw);
       }
     }
@@ -164,7 +164,7 @@ class Prospect {
                                   part_.circuit.island ? "units" : "units and grid connections",
                                   demand - supply)};
     };
-    const Complex demand = least_demand_mva(bounds);
+    const Complex demand = min_demand_mva(bounds);
     const double demand_mva =
         std::hypot(std::max(0.0, demand.real()), std::max(0.0, demand.imag()));
     Finding worst;
@@ -181,11 +181,11 @@ class Prospect {
     double output_mw = 0;
     double intake_mw = bounds.max_exchange_mva + bounds.max_losses_mw;
     for (const Plant* plant : part_.plants) {
-      const double min_mw = output_range(data_, part_, *plant, situation_).min_mw;
+      const double min_mw = output_range(data_, part_, *plant, operating_).min_mw;
       (min_mw > 0 ? output_mw : intake_mw) += std::abs(min_mw);
     }
     for (size_t load = 0; load < part_.loads.size(); ++load) {
-      const double max_mw = demand_range(study_, part_, load, situation_).max_mw;
+      const double max_mw = demand_range(study_, part_, load, operating_).max_mw;
       (max_mw > 0 ? intake_mw : output_mw) += std::abs(max_mw);
     }
     if (output_mw <= intake_mw) {
@@ -205,7 +205,7 @@ class Prospect {
   const Study& study_;
   const Case& data_;
   const Part& part_;
-  Situation situation_;
+  OperatingPoint operating_;
 };
 
 Finding voltage_outside_limits(const Study& study, const Part& part) {
@@ -235,7 +235,7 @@ void add_obstacles(const Study& study, const Part& part, std::vector<Obstacle>& 
     is_threatened |= study.threatens(part, step);
     for (size_t deviation = 0;
          study.threatens(part, step) && deviation < study.data.deviations.size(); ++deviation) {
-      Findings found = Prospect(study, part, step, deviation).obstacles(bounds);
+      Findings found = PartCheck(study, part, step, deviation).obstacles(bounds);
       for (size_t kind = 0; kind < found.size(); ++kind) {
         keep_worse(worst[kind], std::move(found[kind]));
       }

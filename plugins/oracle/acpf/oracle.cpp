@@ -8,11 +8,14 @@ namespace {
 
 /// Points that pass through all parts together, so that their values stay in the cache.
 constexpr size_t points_per_pass = 32;
+/// Rough times of a flow, by which the host orders its oracles.
+constexpr double lane_seconds_per_bus = 5e-8;
+constexpr double klu_seconds_per_bus = 1e-6;
 
-/// Sorts requests, and notes where each run of those that share a flow and its depth starts.
+/// Sorts requests, and notes where each run of those that share a flow and a shed fraction starts.
 void group_requests(std::vector<Request>& requests, std::vector<size_t>& starts) {
   const auto key = [](const Request& request) {
-    return std::pair(request.flow, request.finding.depth);
+    return std::pair(request.flow, request.finding.shed_fraction);
   };
   std::ranges::sort(requests, {}, key);
   starts.clear();
@@ -25,19 +28,21 @@ void group_requests(std::vector<Request>& requests, std::vector<size_t>& starts)
 }
 
 /// Notes where a request's value was taken, so that its gradient is too.
-void locate(Request& request, const DepthSearch& search, const Part& part) {
-  using enum DepthSearch::Source;
-  const DepthSearch::Source source = search.source_of(request.constraint);
+void locate(Request& request, const SheddingSearch& search, const Part& part) {
+  using enum SheddingSearch::Source;
+  const SheddingSearch::Source source = search.source_of(request.constraint);
   request.is_flat = source == none;
   request.finding = search.finding();
   if (source != found) {
-    request.finding = {.depth = source == full ? part.full_depth() : request.finding.depth};
+    request.finding = {.shed_fraction =
+                           source == full ? part.full_shedding() : request.finding.shed_fraction};
   }
 }
 
-/// Adds to a gradient what follows from the depth's moving so that its blocker stays met.
-void follow_blocker(const Flow& flow, const Request& request, std::span<double> row) {
-  const auto& [depth, worst, blocker, tier] = request.finding;
+/// The shed fraction s moves with the point x so that its blocker b stays active. By the implicit
+/// function theorem, that adds -(dg/ds) / (db/ds) db/dx to the gradient of a constraint g.
+void add_blocker_gradient(const Flow& flow, const Request& request, std::span<double> row) {
+  const auto& [shed_fraction, worst, blocker, tier] = request.finding;
   if (!blocker || request.constraint == flow.part.no_solution) {
     return;
   }
@@ -104,7 +109,8 @@ sdk::OracleInfo Oracle::describe() const {
       data.network.buses.size() * data.deviations.size() * data.outages.size();
   return {GB_ORACLE_STEPS_INDEPENDENT | GB_ORACLE_THREAD_SAFE | GB_ORACLE_GRADIENTS,
           study_.constraints(), reads_column,
-          (path_ == Path::lanes ? 5e-8 : 1e-6) * static_cast<double>(solved_buses)};
+          (path_ == Path::lanes ? lane_seconds_per_bus : klu_seconds_per_bus) *
+              static_cast<double>(solved_buses)};
 }
 
 size_t Oracle::klu_flows() {
@@ -140,21 +146,21 @@ void Oracle::evaluate(const Points& points, std::span<double> values) {
     const auto values_of = [&](size_t flow) {
       return values.data() + (first * deviations + flow) * study_.constraints_per_deviation();
     };
-    const auto situation_at = [&](size_t flow) {
+    const auto operating_point_at = [&](size_t flow) {
       const size_t point = first + flow / deviations;
-      return Situation{points.step(point), flow % deviations, points[point].data()};
+      return OperatingPoint{points.step(point), flow % deviations, points[point].data()};
     };
     const size_t count = std::min(points_per_pass, points.size() - first) * deviations;
     for (size_t index = 0; index < study_.parts.size(); ++index) {
       const Part& part = study_.parts[index];
       if (!part.tiers.empty()) {
-        workspace->seek_verdicts(index, count, situation_at, values_of);
+        workspace->seek_verdicts(index, count, operating_point_at, values_of);
         continue;
       }
       workspace->solve(
-          index, {}, count, situation_at,
-          [&](size_t flow, const Situation& situation) {
-            write_idle_values(study_, part, situation, values_of(flow));
+          index, {}, count, operating_point_at,
+          [&](size_t flow, const OperatingPoint& operating) {
+            write_idle_values(study_, part, operating, values_of(flow));
           },
           [&](size_t flow, const Flow& solved) { solved.write_values(values_of(flow)); });
     }
@@ -193,14 +199,15 @@ void Oracle::gradients(const Points& points, const gb_selection& selection,
     const auto requests_of = [&](size_t flow) {
       return std::span(requests).subspan(starts[flow], starts[flow + 1] - starts[flow]);
     };
-    const auto situation_at = [&](size_t flow) {
+    const auto operating_point_at = [&](size_t flow) {
       const Request& request = requests[starts[flow]];
       const size_t point = request.flow / deviations;
-      return Situation{points.step(point), request.flow % deviations, points[point].data(),
-                       request.finding.depth};
+      return OperatingPoint{points.step(point), request.flow % deviations, points[point].data(),
+                            request.finding.shed_fraction};
     };
     if (!part.tiers.empty()) {
-      workspace->seek_depths(index, starts.size() - 1, situation_at, false);
+      workspace->seek_shed_fractions(index, starts.size() - 1, operating_point_at,
+                                     SheddingGoal::verdict);
       for (size_t flow = 0; flow + 1 < starts.size(); ++flow) {
         for (Request& request : requests_of(flow)) {
           locate(request, workspace->searches[flow], part);
@@ -209,33 +216,33 @@ void Oracle::gradients(const Points& points, const gb_selection& selection,
       group_requests(requests, starts);
     }
     workspace->solve(
-        index, {.units = true, .tiers = true}, starts.size() - 1, situation_at,
-        [&](size_t flow, const Situation& situation) {
+        index, {.units = true, .tiers = true}, starts.size() - 1, operating_point_at,
+        [&](size_t flow, const OperatingPoint& operating) {
           for (const Request& request : requests_of(flow)) {
-            write_idle_gradient(study_, part, situation, request.constraint, row_of(request));
+            write_idle_gradient(study_, part, operating, request.constraint, row_of(request));
           }
         },
         [&](size_t flow, const Flow& solved) {
           for (const Request& request : requests_of(flow)) {
             if (!request.is_flat) {
               solved.write_gradient(request.constraint, row_of(request));
-              follow_blocker(solved, request, row_of(request));
+              add_blocker_gradient(solved, request, row_of(request));
             }
           }
         });
   }
 }
 
-std::vector<Complex> Oracle::voltages(size_t part, Situation situation) {
+std::vector<Complex> Oracle::voltages(size_t part, OperatingPoint operating) {
   const Lease workspace(*this);
-  const auto situation_at = [&](size_t /*index*/) { return situation; };
+  const auto operating_point_at = [&](size_t /*index*/) { return operating; };
   if (!study_.parts[part].tiers.empty()) {
-    workspace->seek_depths(part, 1, situation_at, false);
-    situation.depth = workspace->searches[0].finding().depth;
+    workspace->seek_shed_fractions(part, 1, operating_point_at, SheddingGoal::verdict);
+    operating.shed_fraction = workspace->searches[0].finding().shed_fraction;
   }
   std::vector<Complex> by_node;
   workspace->solve(
-      part, {}, 1, situation_at, [](size_t /*index*/, const Situation& /*idle*/) {},
+      part, {}, 1, operating_point_at, [](size_t /*index*/, const OperatingPoint& /*idle*/) {},
       [&](size_t /*index*/, const Flow& flow) {
         for (size_t node = 0; flow.converged() && node < flow.part.circuit.size(); ++node) {
           by_node.push_back(flow.block.voltage[node][flow.lane]);
@@ -256,20 +263,22 @@ Table Oracle::grid_state(int step, std::span<const double> point) {
     }
     const bool sheds = !part.tiers.empty();
     if (sheds) {
-      workspace->seek_depths(
+      workspace->seek_shed_fractions(
           index, deviations,
           [&](size_t deviation) {
-            return Situation{step, deviation, point.data()};
+            return OperatingPoint{step, deviation, point.data()};
           },
-          true);
+          SheddingGoal::least);
     }
     workspace->solve(
         index, {}, deviations,
         [&](size_t deviation) {
-          return Situation{step, deviation, point.data(),
-                           sheds ? workspace->searches[deviation].finding().depth : 0};
+          return OperatingPoint{step, deviation, point.data(),
+                                sheds ? workspace->searches[deviation].finding().shed_fraction : 0};
         },
-        [&](size_t /*deviation*/, const Situation& situation) { rows.add_part(part, situation); },
+        [&](size_t /*deviation*/, const OperatingPoint& operating) {
+          rows.add_part(part, operating);
+        },
         [&](size_t /*deviation*/, const Flow& flow) { rows.add_flow(flow); });
   }
   return std::move(rows).table();

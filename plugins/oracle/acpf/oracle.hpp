@@ -30,11 +30,11 @@ class Oracle {
   /// with which it holds.
   [[nodiscard]] Table grid_state(int step, std::span<const double> point);
   /// By node of a part, at the shedding of its verdict. Empty if it is idle or has no solution.
-  [[nodiscard]] std::vector<Complex> voltages(size_t part, Situation situation);
+  [[nodiscard]] std::vector<Complex> voltages(size_t part, OperatingPoint operating);
   [[nodiscard]] std::vector<std::string> obstacles() const { return find_obstacles(study_); }
   /// How many flows KLU has solved in the calls that have returned.
   [[nodiscard]] size_t klu_flows();
-  /// And how many have been solved in all.
+  /// How many flows both solvers have solved in those calls.
   [[nodiscard]] size_t flows();
 
  private:

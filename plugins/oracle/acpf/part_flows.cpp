@@ -84,8 +84,8 @@ void with_slopes(const Flow& flow, size_t constraint, auto&& use) {
 }
 
 /// Sets the injections to the loads that are not shed, and notes what shedding all would relieve.
-void fill_loads(const Study& study, const Part& part, std::span<const Situation> situations,
-                Block& block) {
+void fill_loads(const Study& study, const Part& part,
+                std::span<const OperatingPoint> operating_points, Block& block) {
   block.clear_zip_injections(part.circuit);
   for (const int node : part.summed_nodes) {
     block.injection[node] = {};
@@ -98,10 +98,10 @@ void fill_loads(const Study& study, const Part& part, std::span<const Situation>
   for (size_t index = 0; const Part::Load& load : part.loads) {
     if (std::exchange(profile, load.p_profile) != load.p_profile) {
       for (size_t lane = 0; lane < block.count; ++lane) {
-        const Situation& situation = situations[lane];
-        const double factor = -study.data.deviations[situation.deviation].load;
-        factors.re[lane] = factor * load.p_profile[situation.step];
-        factors.im[lane] = factor * load.q_profile[situation.step];
+        const OperatingPoint& operating = operating_points[lane];
+        const double factor = -study.data.deviations[operating.deviation].load;
+        factors.re[lane] = factor * load.p_profile[operating.step];
+        factors.im[lane] = factor * load.q_profile[operating.step];
       }
     }
     ComplexLanes own;
@@ -110,7 +110,7 @@ void fill_loads(const Study& study, const Part& part, std::span<const Situation>
     if (load.tier >= 0) {
       if (std::exchange(tier, load.tier) != load.tier) {
         for (size_t lane = 0; lane < block.count; ++lane) {
-          kept[lane] = 1 - situations[lane].shed_share(load);
+          kept[lane] = 1 - operating_points[lane].shed_share(load);
         }
       }
       if (!block.varied_loads.empty()) {
@@ -138,22 +138,23 @@ Complex required_power(const Flow& flow, size_t unit) {
 }
 
 /// What one unit of an injection's column adds to its constraint in a dead island.
-double unsupplied_by_column(const Study& study, const Plant& plant, const Situation& situation) {
-  return std::abs(study.power_by_column(plant, situation)) / plant.positive_rating();
+double unsupplied_by_column(const Study& study, const Plant& plant,
+                            const OperatingPoint& operating) {
+  return std::abs(study.power_by_column(plant, operating)) / plant.positive_rating();
 }
 
 }  // namespace
 
-void fill_block(const Study& study, const Part& part, std::span<const Situation> situations,
-                Block& block) {
-  block.count = situations.size();
-  fill_loads(study, part, situations, block);
+void fill_block(const Study& study, const Part& part,
+                std::span<const OperatingPoint> operating_points, Block& block) {
+  block.count = operating_points.size();
+  fill_loads(study, part, operating_points, block);
   for (size_t index = 0; index < part.plants.size(); ++index) {
     const Plant& plant = *part.plants[index];
     UnitLanes& unit = block.units[index];
     for (size_t lane = 0; lane < block.count; ++lane) {
-      const bool runs = Study::runs(plant, situations[lane]);
-      const double p = runs ? study.scheduled_power(plant, situations[lane]) : 0;
+      const bool runs = Study::runs(plant, operating_points[lane]);
+      const double p = runs ? study.scheduled_power(plant, operating_points[lane]) : 0;
       unit.p[lane] = p;
       unit.gain[lane] = runs ? plant.gain : 0;
       unit.q_limit[lane] = !runs                    ? 0
@@ -161,38 +162,38 @@ void fill_block(const Study& study, const Part& part, std::span<const Situation>
                                                     : spare_q(plant.rating, p);
     }
     for (size_t lane = 0; plant.holds_q && lane < block.count; ++lane) {
-      const Situation& situation = situations[lane];
-      unit.fixed_q[lane] = Study::runs(plant, situation) ? plant.fixed_q[situation.step] : 0;
+      const OperatingPoint& operating = operating_points[lane];
+      unit.fixed_q[lane] = Study::runs(plant, operating) ? plant.fixed_q[operating.step] : 0;
     }
   }
 }
 
-void write_idle_values(const Study& study, const Part& part, const Situation& situation,
+void write_idle_values(const Study& study, const Part& part, const OperatingPoint& operating,
                        double* values) {
   std::fill(values + part.first_line, values + part.no_solution + 1, not_applicable);
-  if (!study.threatens(part, situation.step)) {
+  if (!study.threatens(part, operating.step)) {
     return;
   }
-  study.each_critical_load(part, situation, [&](int place) {
+  study.each_critical_load(part, operating, [&](int place) {
     values[part.first_undervoltage + place] = blackout_value(part.voltage_bands[place].min_pu);
   });
   for (size_t unit = 0; unit < part.plants.size(); ++unit) {
     if (const Plant& plant = *part.plants[unit]; plant.kind == Plant::Kind::injection) {
       values[part.first_unit + unit] =
-          situation.point[plant.mw_column] * unsupplied_by_column(study, plant, situation) -
+          operating.point[plant.mw_column] * unsupplied_by_column(study, plant, operating) -
           unsupplied_share;
     }
   }
 }
 
-void write_idle_gradient(const Study& study, const Part& part, const Situation& situation,
+void write_idle_gradient(const Study& study, const Part& part, const OperatingPoint& operating,
                          size_t constraint, std::span<double> row) {
   const Plant* plant = plain_inverter_of(part, constraint);
   if (constraint == part.no_solution) {
     std::ranges::fill(row, std::numeric_limits<double>::quiet_NaN());
   } else if (plant != nullptr && plant->kind == Plant::Kind::injection &&
-             study.threatens(part, situation.step)) {
-    row[plant->mw_column] = unsupplied_by_column(study, *plant, situation);
+             study.threatens(part, operating.step)) {
+    row[plant->mw_column] = unsupplied_by_column(study, *plant, operating);
   }
 }
 
@@ -235,7 +236,7 @@ void Flow::write_gradient(size_t constraint, std::span<double> row) const {
     if (plant->mw_column >= 0 && power != 0.0 && plant->kind != Plant::Kind::injection) {
       const double by_p = (power.real() + plant->q_per_p * power.imag()) / std::abs(power);
       row[plant->mw_column] =
-          by_p * study.power_by_column(*plant, situation) / plant->positive_rating();
+          by_p * study.power_by_column(*plant, operating) / plant->positive_rating();
     }
     return;
   }
@@ -247,8 +248,8 @@ void Flow::write_gradient(size_t constraint, std::span<double> row) const {
     for (size_t column = 0; column < part.scheduled_units.size(); ++column) {
       const int varied = part.scheduled_units[column];
       const Plant& plant = *part.plants[varied];
-      if (Study::runs(plant, situation)) {
-        row[plant.mw_column] = slope_by(column) * study.power_by_column(plant, situation);
+      if (Study::runs(plant, operating)) {
+        row[plant.mw_column] = slope_by(column) * study.power_by_column(plant, operating);
       }
     }
   });
@@ -272,18 +273,19 @@ double Flow::slope_by_tier(size_t constraint, size_t tier) const {
   return slope;
 }
 
-double Flow::most_relief(size_t constraint, bool deeper_too) const {
+double Flow::max_relief(size_t constraint, bool deeper_too) const {
   if (plain_inverter_of(part, constraint) != nullptr) {
     return 0;
   }
-  // The constraint along the path of depths, counted from its value without any shedding.
+  // The constraint as a function of the shed fraction, counted from its value without any shedding.
   double at_tier_end = 0;
   double here = 0;
   double lowest = 0;
   with_slopes(*this, constraint, [&](auto&& slope_by) {
     for (size_t tier = 0; tier < part.tiers.size(); ++tier) {
       const double slope = slope_by(block.varied_units.size() + tier);
-      const double share = std::clamp(situation.depth - static_cast<double>(tier), 0.0, 1.0);
+      const double share =
+          std::clamp(operating.shed_fraction - static_cast<double>(tier), 0.0, 1.0);
       here += slope * share;
       at_tier_end += slope * (deeper_too ? 1 : share);
       lowest = std::min(lowest, at_tier_end);

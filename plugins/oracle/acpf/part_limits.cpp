@@ -12,7 +12,7 @@ LinearLimit linear_form(const Flow& flow, const Part::Limit& limit) {
     return {.constant = -limit_hz, .by_df = limit.kind == overfrequency ? 1.0 : -1.0};
   }
   const Plant& plant = *flow.part.plants[limit.element];
-  if (!Study::runs(plant, flow.situation)) {
+  if (!Study::runs(plant, flow.operating)) {
     return {};
   }
   const auto bound = [&](double sign, double limit_mw) {
@@ -45,8 +45,8 @@ Level critical_level(const Flow& flow, const Part::Limit& limit) {
   const Plant& plant = *flow.part.plants[limit.element];
   const Storage& unit = study.data.storages[plant.index];
   const double hours = study.data.step_hours;
-  const double power_mw = flow.situation.point[plant.mw_column];
-  const Level after{flow.situation.point[study.layout.storage_mwh(plant.index)]};
+  const double power_mw = flow.operating.point[plant.mw_column];
+  const Level after{flow.operating.point[study.layout.storage_mwh(plant.index)]};
   const double kept = retention(unit, hours);
   if (kept <= 0) {
     return after;

@@ -15,7 +15,7 @@ class Acpf : public Oracle {
   static sdk::About about() {
     return {
         "acpf",
-        "1.0.0",
+        "1.1.0",
         "AC power flow of every scenario, with islands, droop control and load shedding.",
         {sdk::bool_option("gradients", "true",
                           "Offer exact gradients; without them the host takes differences."),

@@ -56,10 +56,10 @@ double max_losses_mw(const Case& data, const Part& part) {
   return losses_pu * network.base_mva;
 }
 
-OutputRange renewable_range(const Case& data, const Renewable& unit, const Situation& situation,
-                            double min_share) {
-  const double factor = data.deviations[situation.deviation].renewables;
-  const double forecast_mw = unit.output_mw[situation.step];
+OutputRange renewable_range(const Case& data, const Renewable& unit,
+                            const OperatingPoint& operating, double min_share) {
+  const double factor = data.deviations[operating.deviation].renewables;
+  const double forecast_mw = unit.output_mw[operating.step];
   if (unit.curtailable) {
     return {factor * (std::min(0.0, forecast_mw) - slack),
             factor * (std::max(0.0, forecast_mw) + slack)};
@@ -123,36 +123,37 @@ bool can_run(const Case& data, const Plant& plant, int step) {
 }
 
 OutputRange output_range(const Case& data, const Part& part, const Plant& plant,
-                         const Situation& situation) {
+                         const OperatingPoint& operating) {
   const bool island = part.circuit.island;
-  if (!can_run(data, plant, situation.step)) {
+  if (!can_run(data, plant, operating.step)) {
     return {0, 0};
   }
   if (plant.kind == Plant::Kind::injection) {
     const Injection& unit = data.injections[plant.index];
-    const double full_mw = unit.mw_per_unit * unit.upper[situation.step];
+    const double full_mw = unit.mw_per_unit * unit.upper[operating.step];
     const double margin_mw = slack * std::abs(unit.mw_per_unit);
     return {std::min(0.0, full_mw) - margin_mw, std::max(0.0, full_mw) + margin_mw};
   }
   if (plant.kind == Plant::Kind::renewable) {
-    return renewable_range(data, data.renewables[plant.index], situation,
+    return renewable_range(data, data.renewables[plant.index], operating,
                            island && plant.frequency_droop ? plant.frequency_droop->min_value : 1);
   }
   return plant.kind == Plant::Kind::generator
-             ? generator_range(data, data.generators[plant.index], situation.step, island)
-             : storage_range(data.storages[plant.index], situation.step, island);
+             ? generator_range(data, data.generators[plant.index], operating.step, island)
+             : storage_range(data.storages[plant.index], operating.step, island);
 }
 
-Complex least_inverter_power(const Study& study, const Plant& plant, const Situation& situation) {
-  const double fixed_q = plant.holds_q ? plant.fixed_q[situation.step] : 0;
+Complex min_inverter_power(const Study& study, const Plant& plant,
+                           const OperatingPoint& operating) {
+  const double fixed_q = plant.holds_q ? plant.fixed_q[operating.step] : 0;
   const double p = plant.mw_column < 0
-                       ? study.scheduled_power(plant, situation)
+                       ? study.scheduled_power(plant, operating)
                        : -plant.q_per_p * fixed_q / (1 + plant.q_per_p * plant.q_per_p);
   return {p, fixed_q + plant.q_per_p * p};
 }
 
 DemandRange demand_range(const Study& study, const Part& part, size_t index,
-                         const Situation& situation) {
+                         const OperatingPoint& operating) {
   const Part::Load& load = part.loads[index];
   const Circuit::Load& zip = part.circuit.loads[index];
   const Part::VoltageBand band =
@@ -161,7 +162,7 @@ DemandRange demand_range(const Study& study, const Part& part, size_t index,
     return shares.range(nominal / study.per_mw, std::max(0.0, band.min_pu - slack),
                         band.max_pu + slack);
   };
-  const Complex nominal = study.demand(load, situation);
+  const Complex nominal = study.demand(load, operating);
   const auto [min_mw, max_mw] = range(zip.p, nominal.real());
   const double min_mvar = range(zip.q, nominal.imag()).first;
   return load.tier < 0

@@ -29,14 +29,14 @@ struct OutputRange {
   double max_mw;
 };
 
-/// The active power that a unit can give, leaving its rating aside. The situation needs no point.
+/// The active power that a unit can give, leaving its rating aside. `operating.point` may be null.
 [[nodiscard]] OutputRange output_range(const Case& data, const Part& part, const Plant& plant,
-                                       const Situation& situation);
+                                       const OperatingPoint& operating);
 
 /// Of all that an inverter may be scheduled to give, with the Q that it holds, the P and Q of the
 /// least apparent power. In per unit.
-[[nodiscard]] Complex least_inverter_power(const Study& study, const Plant& plant,
-                                           const Situation& situation);
+[[nodiscard]] Complex min_inverter_power(const Study& study, const Plant& plant,
+                                         const OperatingPoint& operating);
 
 struct DemandRange {
   double min_mw;
@@ -46,6 +46,6 @@ struct DemandRange {
 
 /// What one of a part's loads can draw, at any voltage within its limits and with any shedding.
 [[nodiscard]] DemandRange demand_range(const Study& study, const Part& part, size_t index,
-                                       const Situation& situation);
+                                       const OperatingPoint& operating);
 
 }  // namespace gridbrace::acpf

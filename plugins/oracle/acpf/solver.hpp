@@ -13,22 +13,22 @@ class Solver {
  public:
   /// Both must outlive it. Without `lanes`, KLU solves everything.
   Solver(const Circuit& circuit, LaneFlow* lanes)
-      : circuit_(circuit), lanes_(lanes), plan_(circuit) {}
+      : circuit_(circuit), lanes_(lanes), elimination_(circuit) {}
 
   /// Each lane's results depend on that lane's inputs alone.
   void solve(Block& block) {
-    Verdicts verdicts;
-    verdicts.fill(Verdict::undecided);
+    NewtonStatuses statuses;
+    statuses.fill(NewtonStatus::undecided);
     if (lanes_ != nullptr) {
-      verdicts = lanes_->solve(circuit_, plan_, block);
+      statuses = lanes_->solve(circuit_, elimination_, block);
     }
     for (size_t lane = 0; lane < block.count; ++lane) {
-      block.converged[lane] = verdicts[lane] == Verdict::converged;
-      if (verdicts[lane] == Verdict::undecided) {
-        if (!general_) {
-          general_.emplace(circuit_);
+      block.converged[lane] = statuses[lane] == NewtonStatus::converged;
+      if (statuses[lane] == NewtonStatus::undecided) {
+        if (!klu_) {
+          klu_.emplace(circuit_);
         }
-        general_->solve(block, lane);
+        klu_->solve(block, lane);
         ++klu_flows_;
       }
     }
@@ -40,8 +40,8 @@ class Solver {
  private:
   const Circuit& circuit_;
   LaneFlow* lanes_;
-  Elimination plan_;
-  std::optional<KluFlow> general_;
+  Elimination elimination_;
+  std::optional<KluFlow> klu_;
   size_t klu_flows_ = 0;
 };
 

@@ -26,7 +26,7 @@ class SparseLu {
       throw;
     }
     if (usual_ != nullptr && klu_rcond(symbolic_, usual_, &common_) != 0) {
-      least_rcond_ = 1e-6 * common_.rcond;
+      min_rcond_ = min_rcond_share * common_.rcond;
     }
   }
   ~SparseLu() {
@@ -43,7 +43,7 @@ class SparseLu {
     if (usual_ != nullptr &&
         klu_refactor(row_starts_.data(), columns_.data(), values.data(), symbolic_, usual_,
                      &common_) != 0 &&
-        klu_rcond(symbolic_, usual_, &common_) != 0 && common_.rcond > least_rcond_) {
+        klu_rcond(symbolic_, usual_, &common_) != 0 && common_.rcond > min_rcond_) {
       return true;
     }
     special_ = pivot(values);
@@ -57,6 +57,9 @@ class SparseLu {
   }
 
  private:
+  /// The usual pivots serve while the reciprocal condition number keeps this share of its size.
+  static constexpr double min_rcond_share = 1e-6;
+
   [[nodiscard]] int size() const { return static_cast<int>(row_starts_.size()) - 1; }
 
   klu_numeric* pivot(std::span<double> values) {
@@ -82,7 +85,7 @@ class SparseLu {
   klu_symbolic* symbolic_ = nullptr;
   klu_numeric* usual_ = nullptr;
   klu_numeric* special_ = nullptr;
-  double least_rcond_ = 0;
+  double min_rcond_ = 0;
 };
 
 }  // namespace gridbrace::acpf

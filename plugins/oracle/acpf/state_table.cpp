@@ -32,16 +32,16 @@ StateTable::Rows StateTable::blank_rows(size_t width) const {
   return rows;
 }
 
-void StateTable::add_part(const Part& part, const Situation& situation) {
-  const size_t scenario = scenario_of(part, situation);
+void StateTable::add_part(const Part& part, const OperatingPoint& operating) {
+  const size_t scenario = scenario_of(part, operating);
   for (const Circuit::Node& node : part.circuit.nodes) {
     island_.at(scenario, node.bus) = part.circuit.island ? part.number + 1 : 0;
   }
   for (size_t index = 0; index < part.loads.size(); ++index) {
     const Part::Load& load = part.loads[index];
-    const double share = situation.shed_share(load);
+    const double share = operating.shed_share(load);
     shed_mw_.at(scenario, part.circuit.nodes[part.circuit.loads[index].node].bus) +=
-        share * study_.demand(load, situation).real() * data_.network.base_mva;
+        share * study_.demand(load, operating).real() * data_.network.base_mva;
     if (load.individual >= 0) {
       shed_share_.at(scenario, load.individual) = share;
     }
@@ -50,9 +50,9 @@ void StateTable::add_part(const Part& part, const Situation& situation) {
 
 void StateTable::add_flow(const Flow& flow) {
   const Circuit& circuit = flow.part.circuit;
-  const size_t scenario = scenario_of(flow.part, flow.situation);
+  const size_t scenario = scenario_of(flow.part, flow.operating);
   const auto known = [&](double x) { return flow.converged() ? x : unknown; };
-  add_part(flow.part, flow.situation);
+  add_part(flow.part, flow.operating);
   for (size_t node = 0; node < circuit.size(); ++node) {
     const size_t bus = circuit.nodes[node].bus;
     voltage_of_bus_[bus] = flow.block.voltage[node][flow.lane];
@@ -68,7 +68,7 @@ void StateTable::add_flow(const Flow& flow) {
 
 void StateTable::add_powers(const Flow& flow) {
   const Part& part = flow.part;
-  const size_t scenario = scenario_of(part, flow.situation);
+  const size_t scenario = scenario_of(part, flow.operating);
   const double mva_per_pu = flow.converged() ? data_.network.base_mva : unknown;
   for (const int branch : part.branches) {
     const Complex from = voltage_of_bus_[data_.network.branches[branch].from];
@@ -78,7 +78,7 @@ void StateTable::add_powers(const Flow& flow) {
     into_to_.set(scenario, branch, to * std::conj(at_to.current(to, from)) * mva_per_pu);
   }
   for (size_t unit = 0; unit < part.plants.size(); ++unit) {
-    if (Study::runs(*part.plants[unit], flow.situation)) {
+    if (Study::runs(*part.plants[unit], flow.operating)) {
       units_.set(scenario, part.plants[unit] - study_.plants.data(),
                  flow.output(unit).power * mva_per_pu);
     }

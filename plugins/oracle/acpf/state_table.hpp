@@ -11,7 +11,7 @@ class StateTable {
   StateTable(const Study& study, int step);
 
   /// As if the part were dead.
-  void add_part(const Part& part, const Situation& situation);
+  void add_part(const Part& part, const OperatingPoint& operating);
   void add_flow(const Flow& flow);
   [[nodiscard]] Table table() &&;
 
@@ -36,8 +36,8 @@ class StateTable {
   };
 
   [[nodiscard]] Rows blank_rows(size_t width) const;
-  [[nodiscard]] size_t scenario_of(const Part& part, const Situation& situation) const {
-    return situation.deviation * data_.outages.size() + part.outage;
+  [[nodiscard]] size_t scenario_of(const Part& part, const OperatingPoint& operating) const {
+    return operating.deviation * data_.outages.size() + part.outage;
   }
   void add_powers(const Flow& flow);
 

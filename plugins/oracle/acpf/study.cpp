@@ -50,7 +50,7 @@ void find_lone_loads(Part& part) {
   const std::vector<Circuit::Load>& loads = part.circuit.loads;
   std::vector<int> terms(part.circuit.size());
   for (const Circuit::Load& load : loads) {
-    terms[load.node] += load.is_constant() ? 1 : 3;
+    terms[load.node] += load.is_constant() ? 1 : 3;  // a ZIP load has three terms
   }
   for (size_t index = 0; index < loads.size(); ++index) {
     part.loads[index].is_alone = terms[loads[index].node] == 1;
@@ -129,7 +129,7 @@ void Study::add_plants() {
 }
 
 void Study::add_injections() {
-  constexpr double headroom = 1.001;
+  constexpr double headroom = 1.001;  // an injection has no rating, so this one must never bind
   for (size_t i = 0; i < data.injections.size(); ++i) {
     const Injection& unit = data.injections[i];
     const double full_mva =

@@ -9,7 +9,8 @@
 
 namespace gridbrace::acpf {
 
-/// The value of a constraint that does not apply. The larger of a live bus's two is above it.
+/// The value of a constraint that does not apply. At a live bus, the larger of its two voltage
+/// constraints is always above it.
 inline constexpr double not_applicable = -1;
 
 /// The undervoltage of a dead bus with critical load. It is the lower limit, as at 0 pu, unless the
@@ -18,7 +19,7 @@ inline constexpr double not_applicable = -1;
   return min_voltage_pu > GB_TOLERANCE ? min_voltage_pu : 1;
 }
 
-/// Without a limit of the case's own, an island's frequency may fall by this much: to a standstill.
+/// If the case sets no limit, an island's frequency may still not fall to a standstill.
 inline constexpr double standstill_df_hz = 50;
 
 /// The least that droop may leave of a running generator's output.
@@ -120,7 +121,7 @@ struct Part {
   size_t first_limit = 0;
   size_t no_solution = 0;
 
-  [[nodiscard]] double full_depth() const { return static_cast<double>(tiers.size()); }
+  [[nodiscard]] double full_shedding() const { return static_cast<double>(tiers.size()); }
   /// Whether a unit's power follows the frequency and its reactive power is never clipped.
   [[nodiscard]] bool is_machine(const Plant& plant) const {
     return plant.kind == Plant::Kind::generator || (plant.grid_forming && circuit.island);
@@ -128,14 +129,15 @@ struct Part {
 };
 
 /// One flow to solve: a step's point under a deviation.
-struct Situation {
+struct OperatingPoint {
   int step;
   size_t deviation;
   const double* point;
-  double depth = 0;  ///< of shedding: 1.25 is all of the first tier and a quarter of the second
+  /// Counted in priority tiers: 1.25 sheds all of the first tier and a quarter of the second.
+  double shed_fraction = 0;
 
   [[nodiscard]] double shed_share(const Part::Load& load) const {
-    return load.tier < 0 ? 0 : std::clamp(depth - load.tier, 0.0, 1.0);
+    return load.tier < 0 ? 0 : std::clamp(shed_fraction - load.tier, 0.0, 1.0);
   }
 };
 
@@ -171,46 +173,46 @@ class Study {
     return data.outages[part.outage].threatens(step);
   }
   /// What a load draws at 1 pu before any shedding, in per unit.
-  [[nodiscard]] Complex demand(const Part::Load& load, const Situation& situation) const {
-    const double factor = data.deviations[situation.deviation].load;
-    return {factor * load.p_profile[situation.step] * load.scale.real(),
-            factor * load.q_profile[situation.step] * load.scale.imag()};
+  [[nodiscard]] Complex demand(const Part::Load& load, const OperatingPoint& operating) const {
+    const double factor = data.deviations[operating.deviation].load;
+    return {factor * load.p_profile[operating.step] * load.scale.real(),
+            factor * load.q_profile[operating.step] * load.scale.imag()};
   }
   /// Calls visit(place) with the place in `limited_nodes` of each load that may not be shed. A
   /// shunt that draws active power counts as one.
-  void each_critical_load(const Part& part, const Situation& situation, auto&& visit) const {
+  void each_critical_load(const Part& part, const OperatingPoint& operating, auto&& visit) const {
     std::ranges::for_each(part.shunt_load_places, visit);
     for (const Part::Load& load : part.loads) {
-      if (load.tier < 0 && load.place >= 0 && demand(load, situation) != 0.0) {
+      if (load.tier < 0 && load.place >= 0 && demand(load, operating) != 0.0) {
         visit(load.place);
       }
     }
   }
-  [[nodiscard]] static bool runs(const Plant& plant, const Situation& situation) {
-    return plant.available[situation.step] != 0 &&
+  [[nodiscard]] static bool runs(const Plant& plant, const OperatingPoint& operating) {
+    return plant.available[operating.step] != 0 &&
            (plant.kind != Plant::Kind::generator ||
-            situation.point[Layout::generator_on(plant.index)] > 0.5);
+            operating.point[Layout::generator_on(plant.index)] > 0.5);
   }
   /// In per unit, at nominal frequency.
-  [[nodiscard]] double scheduled_power(const Plant& plant, const Situation& situation) const {
-    const double column_mw = plant.mw_column >= 0 ? situation.point[plant.mw_column] : 0;
+  [[nodiscard]] double scheduled_power(const Plant& plant, const OperatingPoint& operating) const {
+    const double column_mw = plant.mw_column >= 0 ? operating.point[plant.mw_column] : 0;
     if (plant.kind != Plant::Kind::renewable) {
-      return column_mw * power_by_column(plant, situation);
+      return column_mw * power_by_column(plant, operating);
     }
-    return (data.renewables[plant.index].output_mw[situation.step] - column_mw) *
-           data.deviations[situation.deviation].renewables * per_mw;
+    return (data.renewables[plant.index].output_mw[operating.step] - column_mw) *
+           data.deviations[operating.deviation].renewables * per_mw;
   }
   /// The slope of that by the plant's column.
-  [[nodiscard]] double power_by_column(const Plant& plant, const Situation& situation) const {
+  [[nodiscard]] double power_by_column(const Plant& plant, const OperatingPoint& operating) const {
     return plant.kind == Plant::Kind::renewable
-               ? -per_mw * data.deviations[situation.deviation].renewables
+               ? -per_mw * data.deviations[operating.deviation].renewables
            : plant.kind == Plant::Kind::injection
                ? per_mw * data.injections[plant.index].mw_per_unit
                : per_mw;
   }
-  [[nodiscard]] static bool is_live(const Part& part, const Situation& situation) {
+  [[nodiscard]] static bool is_live(const Part& part, const OperatingPoint& operating) {
     return !part.circuit.island || std::ranges::any_of(part.plants, [&](const Plant* plant) {
-      return plant->gain > 0 && runs(*plant, situation);
+      return plant->gain > 0 && runs(*plant, operating);
     });
   }
 

@@ -25,12 +25,12 @@ struct ZipShares {
   /// shares may be negative, so the parabola's vertex may lie inside the band.
   [[nodiscard]] std::pair<double, double> range(double nominal, double min_pu,
                                                 double max_pu) const {
-    constexpr double endless = std::numeric_limits<double>::infinity();
+    constexpr double unbounded = std::numeric_limits<double>::infinity();
     if (is_constant() || nominal == 0) {
       return {nominal, nominal};
     }
     if (!std::isfinite(max_pu)) {
-      return {-endless, endless};
+      return {-unbounded, unbounded};
     }
     const double vertex_pu = impedance != 0 ? -current / (2 * impedance) : min_pu;
     const double inner_pu = std::max(min_pu, std::min(vertex_pu, max_pu));

@@ -69,43 +69,43 @@ std::vector<double> evaluate(Oracle& oracle, const Points& points) {
   return values;
 }
 
-Complex injection_mva(const Case& data, const Outage& outage, const Situation& situation,
+Complex injection_mva(const Case& data, const Outage& outage, const OperatingPoint& operating,
                       const BusState& state) {
   const auto [bus, vm_pu, df_hz, island, shed_mw, shed_share] = state;
   const Layout layout(data);
-  const Deviation& deviation = data.deviations[situation.deviation];
+  const Deviation& deviation = data.deviations[operating.deviation];
   Complex power =
       -Complex(data.network.buses[bus].load_mw, data.network.buses[bus].load_mvar) * deviation.load;
   for (const LoadGroup& group : data.loads) {
-    power *= std::ranges::count(group.buses, bus) > 0 ? group.profile[situation.step] : 1;
+    power *= std::ranges::count(group.buses, bus) > 0 ? group.profile[operating.step] : 1;
   }
   power *= shed_mw != 0 ? 1 + shed_mw / power.real() : 1;
   if (!data.individual_loads.empty()) {
-    power = -individual_load_mva(data, situation.step, state) * deviation.load;
+    power = -individual_load_mva(data, operating.step, state) * deviation.load;
   }
   for (size_t i = 0; i < layout.generators; ++i) {
     const Generator& unit = data.generators[i];
     if (unit.bus == bus && std::ranges::count(outage.generators, static_cast<int>(i)) == 0 &&
-        situation.point[Layout::generator_on(i)] == 1 && is_available(unit, situation.step)) {
-      power += Complex(situation.point[layout.generator_mw(i)] - unit.droop_mw_per_hz * df_hz,
+        operating.point[Layout::generator_on(i)] == 1 && is_available(unit, operating.step)) {
+      power += Complex(operating.point[layout.generator_mw(i)] - unit.droop_mw_per_hz * df_hz,
                        share_at(unit, vm_pu) * unit.max_mvar);
     }
   }
   for (size_t i = 0; i < layout.storages; ++i) {
     const Storage& unit = data.storages[i];
-    const double mw = situation.point[layout.storage_mw(i)];
+    const double mw = operating.point[layout.storage_mw(i)];
     if (unit.bus == bus && std::ranges::count(outage.storages, static_cast<int>(i)) == 0 &&
-        is_available(unit, situation.step)) {
+        is_available(unit, operating.step)) {
       power += unit.grid_forming && island ? Complex(mw - unit.droop_mw_per_hz * df_hz,
                                                      share_at(unit, vm_pu) * unit.rating_mva)
-                                           : inverter_mva(unit, mw, situation.step, state);
+                                           : inverter_mva(unit, mw, operating.step, state);
     }
   }
   for (size_t column = layout.grid_mw(); const Renewable& unit : data.renewables) {
     const double mw =
-        unit.output_mw[situation.step] - (unit.curtailable ? situation.point[++column] : 0);
-    if (unit.bus == bus && is_available(unit, situation.step)) {
-      power += inverter_mva(unit, mw * deviation.renewables, situation.step, state);
+        unit.output_mw[operating.step] - (unit.curtailable ? operating.point[++column] : 0);
+    if (unit.bus == bus && is_available(unit, operating.step)) {
+      power += inverter_mva(unit, mw * deviation.renewables, operating.step, state);
     }
   }
   return power;
@@ -123,7 +123,7 @@ Balance balance(Oracle& oracle, int step, std::span<const double> point) {
     if (!outage.threatens(step)) {
       continue;
     }
-    const Situation situation{step, scenario / data.outages.size(), point.data()};
+    const OperatingPoint operating{step, scenario / data.outages.size(), point.data()};
     const auto row = [&](const char* name, size_t width) {
       return state.numbers(name).subspan(scenario * width, width);
     };
@@ -142,7 +142,7 @@ Balance balance(Oracle& oracle, int step, std::span<const double> point) {
                         state.has("shed_mw") ? row("shed_mw", buses)[bus] : 0,
                         state.has("shed_share") ? row("shed_share", data.individual_loads.size())
                                                 : std::span<const double>()};
-      left[bus] = injection_mva(data, outage, situation, at) - shunt * vm[bus] * vm[bus];
+      left[bus] = injection_mva(data, outage, operating, at) - shunt * vm[bus] * vm[bus];
     }
     const std::vector<Connection> connections = connections_of(data);
     for (size_t index = 0; index < connections.size(); ++index) {

@@ -18,7 +18,7 @@ struct BusState {
 
 /// What loads and units inject at a bus by the documented rules, in MW and Mvar.
 [[nodiscard]] Complex injection_mva(const Case& data, const Outage& outage,
-                                    const Situation& situation, const BusState& state);
+                                    const OperatingPoint& operating, const BusState& state);
 
 struct Balance {
   double worst_mva = 0;      ///< the largest imbalance of a live bus

@@ -43,12 +43,12 @@ Survey survey(const Study& study, const Points& points) {
   Block fast;
   Block slow;
   for (const Part& part : study.parts) {
-    std::vector<Situation> live;
+    std::vector<OperatingPoint> live;
     for (size_t index = 0; index < points.size(); ++index) {
       for (size_t deviation = 0; deviation < study.data.deviations.size(); ++deviation) {
-        const Situation situation{points.step(index), deviation, points[index].data()};
-        if (Study::is_live(part, situation)) {
-          live.push_back(situation);
+        const OperatingPoint operating{points.step(index), deviation, points[index].data()};
+        if (Study::is_live(part, operating)) {
+          live.push_back(operating);
         }
       }
     }

@@ -30,7 +30,7 @@ void each_square(const Square& rule, auto&& visit) {
 }
 
 double divisor_at(const Square& rule, Values values) {
-  return rule.divisor ? std::max(values[*rule.divisor], tuning::least_divisor) : 1;
+  return rule.divisor ? std::max(values[*rule.divisor], tuning::min_divisor) : 1;
 }
 
 Range divisor_range(const Square& rule, Ranges ranges) {
@@ -46,12 +46,12 @@ double value_of(const Square& rule, Values values) {
 Range range_of(const Square& rule, Ranges ranges) {
   Range sum{0, 0};
   each_square(rule, [&](Variable x) {
-    sum.lower += squared(ranges[x].least_size());
-    sum.upper += squared(ranges[x].most_size());
+    sum.lower += squared(ranges[x].min_size());
+    sum.upper += squared(ranges[x].max_size());
   });
   const Range divisor = divisor_range(rule, ranges);
   return {divisor.upper > 0 ? sum.lower / divisor.upper : 0,
-          divisor.lower > tuning::least_divisor ? sum.upper / divisor.lower : infinity};
+          divisor.lower > tuning::min_divisor ? sum.upper / divisor.lower : infinity};
 }
 
 /// Below: x^2 / w >= 2 a x - a^2 w for any a. Above: x^2 <= (l + u) x - l u for x in [l, u].
@@ -66,7 +66,7 @@ std::optional<Affine> estimate(const Square& rule, Side side, Values values, Ran
     return sum;
   }
   const double least = divisor_range(rule, ranges).lower;
-  if (least <= tuning::least_divisor) {
+  if (least <= tuning::min_divisor) {
     return rule.ceiling;
   }
   each_square(rule, [&](Variable x) {
@@ -109,8 +109,8 @@ Range clipping(const Piecewise& rule, Side side, Ranges ranges) {
     return {};
   }
   const Range active = ranges[*rule.active];
-  const double least = spare_q(rule.rating, active.most_size());
-  const double most = spare_q(rule.rating, active.least_size());
+  const double least = spare_q(rule.rating, active.max_size());
+  const double most = spare_q(rule.rating, active.min_size());
   return side == Side::above ? Range{-least, most} : Range{-most, least};
 }
 
@@ -237,24 +237,24 @@ Split split_of(const Product& rule, double /*output*/, Values values, Ranges ran
 
 double value_of(const AngleSum& rule, Values values) {
   double sum = 0;
-  for (const auto& [across, along] : rule.legs) {
+  for (const auto& [across, along] : rule.edges) {
     sum += std::atan2(across.at(values), along.at(values)) - across.at(values);
   }
   return sum;
 }
 
-/// With t = across / along, a leg gives across (1 / along - 1) + (atan t - t), and the last term
+/// With t = across / along, an edge gives across (1 / along - 1) + (atan t - t), and the last term
 /// is at most |t|^3 / 3 in size.
 Range range_of(const AngleSum& rule, Ranges ranges) {
   Range sum{0, 0};
   double turn = 0;
-  for (const AngleSum::Leg& leg : rule.legs) {
-    const Range across = leg.across.over(ranges);
-    const Range along = leg.along.over(ranges);
-    if (!(along.lower > tuning::least_divisor)) {
+  for (const AngleSum::Edge& edge : rule.edges) {
+    const Range across = edge.across.over(ranges);
+    const Range along = edge.along.over(ranges);
+    if (!(along.lower > tuning::min_divisor)) {
       return {};
     }
-    const double tangent = across.most_size() / along.lower;
+    const double tangent = across.max_size() / along.lower;
     const Range own = (across * Range{1 / along.upper - 1, 1 / along.lower - 1})
                           .widened(tangent * tangent * tangent / 3);
     sum = {sum.lower + own.lower, sum.upper + own.upper};
@@ -269,8 +269,8 @@ std::optional<Affine> estimate(const AngleSum& /*rule*/, Side /*side*/, Values /
 }
 
 void arguments_of(const AngleSum& rule, std::vector<Variable>& arguments) {
-  for (const AngleSum::Leg& leg : rule.legs) {
-    for (const Term& term : leg.along.terms) {
+  for (const AngleSum::Edge& edge : rule.edges) {
+    for (const Term& term : edge.along.terms) {
       arguments.push_back(term.column);
     }
   }
@@ -278,7 +278,7 @@ void arguments_of(const AngleSum& rule, std::vector<Variable>& arguments) {
 
 Split split_of(const AngleSum& rule, double /*output*/, Values values, Ranges ranges,
                Ranges /*first_ranges*/) {
-  Variable chosen = rule.legs.front().along.terms.front().column;
+  Variable chosen = rule.edges.front().along.terms.front().column;
   double largest = 0;
   // Each variable's share in the width of across (along - 1).
   const auto weigh = [&](const Affine& factor, double other_size) {
@@ -290,9 +290,9 @@ Split split_of(const AngleSum& rule, double /*output*/, Values values, Ranges ra
       }
     }
   };
-  for (const auto& [across, along] : rule.legs) {
-    weigh(across, (along - 1).over(ranges).most_size());
-    weigh(along, across.over(ranges).most_size());
+  for (const auto& [across, along] : rule.edges) {
+    weigh(across, (along - 1).over(ranges).max_size());
+    weigh(along, across.over(ranges).max_size());
   }
   return split_near(chosen, values, ranges);
 }

@@ -10,7 +10,7 @@ enum class Side { below, above };
 /// The true output at these values of the arguments.
 [[nodiscard]] double output_at(const Relation& relation, std::span<const double> values);
 
-/// Holds the output at all arguments within the ranges.
+/// A range that contains the output at all arguments within the ranges.
 [[nodiscard]] Range output_range(const Relation& relation, std::span<const Range> ranges);
 
 /// A linear function of the arguments that lies on this side of the output throughout the ranges,

@@ -27,8 +27,10 @@ std::vector<Complex> peak_loads(const Study& study, const Part& part) {
   return peaks;
 }
 
-/// The part's load, unless a unit is far larger. A rating that stands for "no limit" counts little.
+/// The largest rating, but at least the part's load. It is capped at a multiple of that load, since
+/// a huge rating may stand for "no limit".
 double choose_power_unit(const Part& part, std::span<const Complex> peaks) {
+  constexpr double max_load_multiple = 100;
   double load = 0;
   for (const Complex peak : peaks) {
     load += std::abs(peak);
@@ -37,7 +39,7 @@ double choose_power_unit(const Part& part, std::span<const Complex> peaks) {
   for (const Plant* plant : part.plants) {
     rating = std::max(rating, plant->rating);
   }
-  return load > 0 ? std::clamp(rating, load, 100 * load) : rating > 0 ? rating : 1;
+  return load > 0 ? std::clamp(rating, load, max_load_multiple * load) : rating > 0 ? rating : 1;
 }
 
 class FeederBuilder {
@@ -47,7 +49,7 @@ class FeederBuilder {
 
   Feeder build() && {
     if (size_ > tuning::max_buses) {
-      feeder_.hindrance = fmt::format("more than {} buses", tuning::max_buses);
+      feeder_.exclusion_reason = fmt::format("more than {} buses", tuning::max_buses);
       return std::move(feeder_);
     }
     const std::vector<Complex> peaks = peak_loads(study_, part_);
@@ -57,19 +59,19 @@ class FeederBuilder {
     assign_pools();
     read_voltage_limits();
     bound_injections(peaks);
-    if (feeder_.hindrance.empty()) {
+    if (feeder_.exclusion_reason.empty()) {
       bound_currents();
     }
-    if (feeder_.hindrance.empty()) {
+    if (feeder_.exclusion_reason.empty()) {
       bound_voltages();
     }
     return std::move(feeder_);
   }
 
  private:
-  using Leg = Feeder::Leg;
+  using Edge = Feeder::Edge;
 
-  std::vector<Leg> read_branches() {
+  std::vector<Edge> read_branches() {
     const Network& network = study_.data.network;
     const double per_mva = study_.per_mw / feeder_.power_unit;
     std::vector<int> node_of(network.buses.size());
@@ -78,11 +80,11 @@ class FeederBuilder {
       const Bus& bus = network.buses[own.bus];
       feeder_.shunt.push_back(Complex(bus.shunt_mw, bus.shunt_mvar) * per_mva);
     }
-    std::vector<Leg> legs;
+    std::vector<Edge> edges;
     for (const int index : part_.branches) {
       const Branch& branch = network.branches[index];
       if (branch.extra_r_pu != 0 || branch.extra_x_pu != 0) {
-        feeder_.hindrance = "an impedance that depends on the direction";
+        feeder_.exclusion_reason = "an impedance that depends on the direction";
       }
       const auto end = [&](int bus, Complex ratio, Complex shunt, double rating_mva) {
         const bool is_rated = branch.rating_mva > 0 && rating_mva > 0;
@@ -91,51 +93,51 @@ class FeederBuilder {
         feeder_.shunt[own.node] += own.shunt * own.scale();
         return own;
       };
-      legs.push_back(
+      edges.push_back(
           {end(branch.from, ratio_of(branch), {branch.g_from_pu, branch.b_from_pu},
                branch.rating_at_from_mva()),
            end(branch.to, 1, {branch.g_to_pu, branch.b_to_pu}, branch.rating_at_to_mva()),
            series_impedance(branch.r_pu, branch.x_pu) * feeder_.power_unit});
     }
-    return legs;
+    return edges;
   }
 
   /// Prim's algorithm, so that the chords are the branches of high impedance.
-  void grow_tree(std::vector<Leg> legs) {
-    std::vector<std::vector<size_t>> legs_at(size_);
-    for (size_t index = 0; index < legs.size(); ++index) {
-      legs_at[legs[index].near.node].push_back(index);
-      legs_at[legs[index].far.node].push_back(index);
+  void grow_tree(std::vector<Edge> edges) {
+    std::vector<std::vector<size_t>> edges_at(size_);
+    for (size_t index = 0; index < edges.size(); ++index) {
+      edges_at[edges[index].near.node].push_back(index);
+      edges_at[edges[index].far.node].push_back(index);
     }
     std::vector<bool> is_reached(size_);
-    std::vector<bool> is_in_tree(legs.size());
+    std::vector<bool> is_in_tree(edges.size());
     std::priority_queue<std::pair<double, size_t>> frontier;
     const auto reach = [&](int node) {
       is_reached[node] = true;
-      for (const size_t index : legs_at[node]) {
-        frontier.emplace(-std::abs(legs[index].impedance), index);
+      for (const size_t index : edges_at[node]) {
+        frontier.emplace(-std::abs(edges[index].impedance), index);
       }
     };
-    feeder_.parent_leg.assign(size_, -1);
+    feeder_.parent_edge.assign(size_, -1);
     for (reach(feeder_.root); !frontier.empty();) {
       const size_t index = frontier.top().second;
       frontier.pop();
-      Leg leg = legs[index];
-      if (is_reached[leg.near.node] == is_reached[leg.far.node]) {
+      Edge edge = edges[index];
+      if (is_reached[edge.near.node] == is_reached[edge.far.node]) {
         continue;
       }
-      if (is_reached[leg.far.node]) {
-        std::swap(leg.near, leg.far);
+      if (is_reached[edge.far.node]) {
+        std::swap(edge.near, edge.far);
       }
       is_in_tree[index] = true;
-      feeder_.parent_leg[leg.far.node] = static_cast<int>(feeder_.legs.size());
-      feeder_.legs.push_back(leg);
-      reach(leg.far.node);
+      feeder_.parent_edge[edge.far.node] = static_cast<int>(feeder_.edges.size());
+      feeder_.edges.push_back(edge);
+      reach(edge.far.node);
     }
-    feeder_.tree_size = feeder_.legs.size();
-    for (size_t index = 0; index < legs.size(); ++index) {
+    feeder_.tree_size = feeder_.edges.size();
+    for (size_t index = 0; index < edges.size(); ++index) {
       if (!is_in_tree[index]) {
-        feeder_.legs.push_back(legs[index]);
+        feeder_.edges.push_back(edges[index]);
       }
     }
   }
@@ -154,14 +156,14 @@ class FeederBuilder {
     for (const Part::Infeed& infeed : part_.infeeds) {
       join(infeed.node, pool_count++);
     }
-    for (size_t index = feeder_.legs.size(); index-- > 0;) {
-      Leg& leg = feeder_.legs[index];
+    for (size_t index = feeder_.edges.size(); index-- > 0;) {
+      Edge& edge = feeder_.edges[index];
       if (index >= feeder_.tree_size) {
-        join(leg.far.node, pool_count++);
+        join(edge.far.node, pool_count++);
       }
-      leg.pool = pool_below[leg.far.node];
-      if (leg.pool != 0) {
-        join(leg.near.node, leg.pool);
+      edge.pool = pool_below[edge.far.node];
+      if (edge.pool != 0) {
+        join(edge.near.node, edge.pool);
       }
     }
   }
@@ -178,7 +180,7 @@ class FeederBuilder {
       feeder_.voltage_pu[infeed.node] = {held_pu, held_pu};
     }
     if (!std::isfinite(feeder_.voltage_pu[feeder_.root].upper)) {
-      feeder_.hindrance = "no upper voltage limit";
+      feeder_.exclusion_reason = "no upper voltage limit";
     }
   }
 
@@ -190,7 +192,7 @@ class FeederBuilder {
       const auto largest = [&](const ZipShares& shares, double nominal) {
         const Range band = feeder_.voltage_pu[load.node];
         const auto [least, most] = shares.range(nominal, band.lower, band.upper);
-        return Range{least, most}.most_size();
+        return Range{least, most}.max_size();
       };
       power[load.node] +=
           std::hypot(largest(load.p, peaks[index].real()), largest(load.q, peaks[index].imag()));
@@ -201,30 +203,30 @@ class FeederBuilder {
       double size = plant.positive_rating() * (1 + tuning::limit_margin);
       if (unit.frequency_droop) {
         // The rating is checked before the droop, which may change P and the Q that follows it.
-        size *= most_share(unit) * (unit.holds_q ? 2 * (1 + std::abs(unit.q_per_p)) : 1);
+        size *= max_droop_share(unit) * (unit.holds_q ? 2 * (1 + std::abs(unit.q_per_p)) : 1);
         if (part_.is_machine(plant)) {
-          feeder_.hindrance = "a grid-forming unit with a frequency curve";
+          feeder_.exclusion_reason = "a grid-forming unit with a frequency curve";
         }
       }
       power[unit.node] += size;
     }
     for (size_t node = 0; node < size_; ++node) {
-      const double least_pu = feeder_.voltage_pu[node].lower;
-      feeder_.max_current.push_back(power[node] > 0 ? power[node] / feeder_.power_unit / least_pu
+      const double min_pu = feeder_.voltage_pu[node].lower;
+      feeder_.max_current.push_back(power[node] > 0 ? power[node] / feeder_.power_unit / min_pu
                                                     : 0);
     }
   }
 
-  /// Kirchhoff's and Ohm's laws, in the nodes' voltages and then the legs' currents. A reference
+  /// Kirchhoff's and Ohm's laws, in the nodes' voltages and then the edges' currents. A reference
   /// has its voltage in place of its balance.
   [[nodiscard]] std::vector<std::map<size_t, Complex>> circuit_equations() const {
-    std::vector<std::map<size_t, Complex>> rows(size_ + feeder_.legs.size());
-    for (size_t current = size_; const Leg& leg : feeder_.legs) {
-      rows[current][leg.near.node] += 1.0 / leg.near.ratio;
-      rows[current][leg.far.node] -= 1.0 / leg.far.ratio;
-      rows[current][current] = -leg.impedance;
-      rows[leg.near.node][current] += 1.0 / std::conj(leg.near.ratio);
-      rows[leg.far.node][current++] -= 1.0 / std::conj(leg.far.ratio);
+    std::vector<std::map<size_t, Complex>> rows(size_ + feeder_.edges.size());
+    for (size_t current = size_; const Edge& edge : feeder_.edges) {
+      rows[current][edge.near.node] += 1.0 / edge.near.ratio;
+      rows[current][edge.far.node] -= 1.0 / edge.far.ratio;
+      rows[current][current] = -edge.impedance;
+      rows[edge.near.node][current] += 1.0 / std::conj(edge.near.ratio);
+      rows[edge.far.node][current++] -= 1.0 / std::conj(edge.far.ratio);
     }
     for (size_t node = 0; node < size_; ++node) {
       rows[node][node] = feeder_.shunt[node];
@@ -235,16 +237,16 @@ class FeederBuilder {
     return rows;
   }
 
-  /// What a leg's ratings allow, or else Ohm's law, which needs no lower limit on any voltage.
-  [[nodiscard]] double own_limit(const Leg& leg) const {
+  /// What an edge's ratings allow, or else Ohm's law, which needs no lower limit on any voltage.
+  [[nodiscard]] double own_limit(const Edge& edge) const {
     const auto inner_pu = [&](const Feeder::End& end) {
       return feeder_.voltage_pu[end.node].upper / std::abs(end.ratio);
     };
-    double current = (inner_pu(leg.near) + inner_pu(leg.far)) / std::abs(leg.impedance);
-    for (const Feeder::End& end : {leg.near, leg.far}) {
+    double current = (inner_pu(edge.near) + inner_pu(edge.far)) / std::abs(edge.impedance);
+    for (const Feeder::End& end : {edge.near, edge.far}) {
       const double charging = end.shunt != 0.0 ? std::abs(end.shunt) * inner_pu(end) : 0;
       current = std::min(
-          current, (end.rated_current + leg.current_noise()) * std::abs(end.ratio) + charging);
+          current, (end.rated_current + edge.current_noise()) * std::abs(end.ratio) + charging);
     }
     return current * (1 + tuning::limit_margin);
   }
@@ -268,15 +270,15 @@ class FeederBuilder {
     std::vector<double> sides(starts.size() - 1);
     SparseLu factors(std::move(starts), std::move(columns), entries);
     if (!factors.factor(entries)) {
-      feeder_.hindrance = "a resonance";
+      feeder_.exclusion_reason = "a resonance";
       return;
     }
-    std::vector<double> currents(feeder_.legs.size());
+    std::vector<double> currents(feeder_.edges.size());
     const auto superpose = [&](double size) {
       factors.solve(sides.data(), 1);
-      for (size_t leg = 0; leg < currents.size(); ++leg) {
-        const double share = std::hypot(sides[2 * (size_ + leg)], sides[2 * (size_ + leg) + 1]);
-        currents[leg] += share == 0 ? 0 : size * share;
+      for (size_t edge = 0; edge < currents.size(); ++edge) {
+        const double share = std::hypot(sides[2 * (size_ + edge)], sides[2 * (size_ + edge) + 1]);
+        currents[edge] += share == 0 ? 0 : size * share;
       }
       std::ranges::fill(sides, 0);
     };
@@ -295,23 +297,23 @@ class FeederBuilder {
         superpose(feeder_.max_current[node]);
       }
     }
-    for (size_t index = 0; Leg & leg : feeder_.legs) {
-      leg.max_current =
-          std::fmin(tuning::current_margin * currents[index++] + GB_TOLERANCE, own_limit(leg));
-      if (!(leg.max_current < tuning::largest_current)) {
-        feeder_.hindrance = "voltage limits too wide to bound its currents";
+    for (size_t index = 0; Edge & edge : feeder_.edges) {
+      edge.max_current =
+          std::fmin(tuning::current_margin * currents[index++] + GB_TOLERANCE, own_limit(edge));
+      if (!(edge.max_current < tuning::largest_current)) {
+        feeder_.exclusion_reason = "voltage limits too wide to bound its currents";
       }
     }
   }
 
   /// This gives the buses without limits of their own a range too.
   void bound_voltages() {
-    for (const Leg& leg : std::span(feeder_.legs).first(feeder_.tree_size)) {
-      const double inward = 1 / std::abs(leg.near.ratio);
-      const double outward = std::abs(leg.far.ratio);
-      const Range inner = (feeder_.voltage_pu[leg.near.node] * Range{inward, inward})
-                              .widened(std::abs(leg.impedance) * leg.max_current);
-      Range& own = feeder_.voltage_pu[leg.far.node];
+    for (const Edge& edge : std::span(feeder_.edges).first(feeder_.tree_size)) {
+      const double inward = 1 / std::abs(edge.near.ratio);
+      const double outward = std::abs(edge.far.ratio);
+      const Range inner = (feeder_.voltage_pu[edge.near.node] * Range{inward, inward})
+                              .widened(std::abs(edge.impedance) * edge.max_current);
+      Range& own = feeder_.voltage_pu[edge.far.node];
       if (!std::isfinite(own.upper)) {
         own.narrow((inner * Range{outward, outward}).widened(tuning::limit_margin));
       }

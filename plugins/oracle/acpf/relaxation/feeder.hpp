@@ -19,12 +19,12 @@ struct Feeder {
     [[nodiscard]] double scale() const { return 1 / std::norm(ratio); }
   };
   /// A branch. In the tree, its near end is toward the root.
-  struct Leg {
+  struct Edge {
     End near;
     End far;
     Complex impedance;
     double max_current = infinity;  ///< through the impedance
-    int pool = 0;                   ///< shared by legs whose flows differ only by fixed loads
+    int pool = 0;                   ///< shared by edges whose flows differ only by fixed loads
 
     /// The error of a current that a flow takes from the difference of two rounded voltages.
     [[nodiscard]] double current_noise() const {
@@ -34,16 +34,17 @@ struct Feeder {
 
   double power_unit = 1;  ///< per unit
   int root = 0;
-  std::vector<Leg> legs;  ///< those of the tree, each after its parent, and then the chords
+  std::vector<Edge> edges;  ///< those of the tree, each after its parent, and then the chords
   size_t tree_size = 0;
   // By node:
-  std::vector<int> parent_leg;
+  std::vector<int> parent_edge;
   std::vector<Range> voltage_pu;
   std::vector<Complex> shunt;       ///< of the bus and of the ends of its branches
   std::vector<double> max_current;  ///< that its loads and units inject
 
-  /// Why the relaxation must leave the part out, to follow "it has"; "" if it need not.
-  std::string hindrance;
+  /// Why the relaxation must leave the part out, as the end of the sentence "It has ...". Empty if
+  /// the part can be relaxed.
+  std::string exclusion_reason;
 };
 
 [[nodiscard]] Feeder make_feeder(const Study& study, const Part& part);
@@ -54,7 +55,7 @@ struct Feeder {
 }
 
 /// The largest factor that a unit's frequency droop can put on its power.
-[[nodiscard]] inline double most_share(const Circuit::Unit& unit) {
+[[nodiscard]] inline double max_droop_share(const Circuit::Unit& unit) {
   return unit.frequency_droop
              ? std::max({1.0, unit.frequency_droop->max_value, -unit.frequency_droop->min_value})
              : 1;

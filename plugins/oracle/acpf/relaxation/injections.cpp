@@ -18,7 +18,7 @@ class Injections {
         study_(model.study),
         part_(model.part),
         origin_(study_.layout.width),
-        situation_{model.region.step, model.deviation, origin_.data()} {}
+        operating_{model.region.step, model.deviation, origin_.data()} {}
 
   void add() {
     for (size_t tier = 0; tier < part_.tiers.size(); ++tier) {
@@ -59,10 +59,10 @@ class Injections {
     return scaled(plant.positive_rating()) * (1 + tuning::limit_margin);
   }
   [[nodiscard]] bool may_run(const Plant& plant) const {
-    return Study::runs(plant, {situation_.step, model_.deviation, model_.region.upper.data()});
+    return Study::runs(plant, {operating_.step, model_.deviation, model_.region.upper.data()});
   }
   [[nodiscard]] bool must_run(const Plant& plant) const {
-    return Study::runs(plant, {situation_.step, model_.deviation, model_.region.lower.data()});
+    return Study::runs(plant, {operating_.step, model_.deviation, model_.region.lower.data()});
   }
 
   /// `slope` is how much power follows the voltage there.
@@ -72,7 +72,7 @@ class Injections {
       const double origin = std::abs(model_.reference[node]);
       const Range offsets =
           Range{band.lower - origin, band.upper - origin}.widened(tuning::range_margin);
-      const Variable square = program_.add_column({0, std::pow(offsets.most_size(), 2)});
+      const Variable square = program_.add_column({0, std::pow(offsets.max_size(), 2)});
       const Affine value =
           0.5 / origin *
           (Affine::of(model_.squared_voltages[node]) + origin * origin - Affine::of(square));
@@ -86,7 +86,7 @@ class Injections {
   }
 
   void add_load(const Part::Load& load, const Circuit::Load& zip) {
-    const Complex demand = study_.demand(load, situation_) / model_.feeder.power_unit;
+    const Complex demand = study_.demand(load, operating_) / model_.feeder.power_unit;
     const Affine kept = load.tier >= 0 ? Affine::of(kept_shares_[load.tier]) : Affine(1);
     const auto drawn = [&](const ZipShares& shares, double nominal) {
       if (shares.is_constant() || nominal == 0) {
@@ -109,10 +109,10 @@ class Injections {
   }
 
   [[nodiscard]] Affine scheduled_power(const Plant& plant) {
-    Affine power = scaled(study_.scheduled_power(plant, situation_));
+    Affine power = scaled(study_.scheduled_power(plant, operating_));
     if (plant.mw_column >= 0) {
       power.add(model_.point(plant.mw_column),
-                study_.power_by_column(plant, situation_) / study_.per_mw);
+                study_.power_by_column(plant, operating_) / study_.per_mw);
     }
     return power;
   }
@@ -158,14 +158,14 @@ class Injections {
   PowerSum add_machine(size_t unit) {
     const Plant& plant = *part_.plants[unit];
     const Affine on = must_run(plant) ? Affine(1) : model_.point(Layout::generator_on(plant.index));
-    const auto while_on = [&](const Affine& column, double weight) {
+    const auto times_on = [&](const Affine& column, double weight) {
       return on.terms.empty() ? column
                               : Affine::of(program_.relate(
                                     Product{on.terms[0].column, column.terms[0].column}, weight));
     };
-    PowerSum power{scheduled_power(plant), while_on(droop_power(unit, std::nullopt), 1)};
+    PowerSum power{scheduled_power(plant), times_on(droop_power(unit, std::nullopt), 1)};
     if (df_hz_ && plant.gain > 0) {
-      power.p.add(while_on(Affine::of(*df_hz_), scaled(plant.gain)), -scaled(plant.gain));
+      power.p.add(times_on(Affine::of(*df_hz_), scaled(plant.gain)), -scaled(plant.gain));
     }
     program_.discs.push_back({power.p, power.q, rating_of(plant) * on});
     for (const Part::Limit& limit : part_.limits) {
@@ -208,7 +208,7 @@ class Injections {
     const Affine after = model_.point(level_column);
     const Affine scheduled = model_.point(plant.mw_column);
     std::vector<Affine> levels{after};
-    if (kept > tuning::least_determinant && model_.region.lower[level_column] >= 0) {
+    if (kept > tuning::min_determinant && model_.region.lower[level_column] >= 0) {
       levels.push_back(1 / kept * (after + unit.efficiency * hours * scheduled));
       if (!is_backup && unit.efficiency <= 1) {
         levels.push_back(1 / kept * (after + hours * scheduled));
@@ -228,7 +228,7 @@ class Injections {
     const Plant& plant = *part_.plants[unit];
     const Circuit::Unit& own = part_.circuit.units[unit];
     const Affine scheduled = scheduled_power(plant);
-    const double fixed_q = own.holds_q ? scaled(plant.fixed_q[situation_.step]) : 0;
+    const double fixed_q = own.holds_q ? scaled(plant.fixed_q[operating_.step]) : 0;
     program_.discs.push_back({scheduled, fixed_q + own.q_per_p * scheduled, rating_of(plant)});
     const Affine active =
         own.frequency_droop && df_hz_ ? drooping_power(scheduled, *own.frequency_droop) : scheduled;
@@ -239,7 +239,7 @@ class Injections {
       return {active, 0};
     }
     const Affine reactive = droop_power(unit, active);
-    program_.discs.push_back({active, reactive, most_share(own) * rating_of(plant)});
+    program_.discs.push_back({active, reactive, max_droop_share(own) * rating_of(plant)});
     return {active, reactive};
   }
 
@@ -256,7 +256,7 @@ class Injections {
     Variable fed = program_.define(scheduled);
     Affine drawn;
     if (range.lower < 0) {
-      const std::array ramp{0.0, 2 * range.upper + tuning::least_range};
+      const std::array ramp{0.0, 2 * range.upper + tuning::min_range};
       fed = program_.relate(Piecewise{fed, 0, DroopCurve(ramp, ramp, 1)}, 1);
       drawn = scheduled - Affine::of(fed);
     }
@@ -268,7 +268,7 @@ class Injections {
   const Study& study_;
   const Part& part_;
   std::vector<double> origin_;  ///< a point of zeros
-  Situation situation_;
+  OperatingPoint operating_;
   std::vector<Variable> kept_shares_;  ///< by tier of shedding
   std::optional<Variable> df_hz_;
   std::map<int, Magnitude> magnitudes_;  ///< by node

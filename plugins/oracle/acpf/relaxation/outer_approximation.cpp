@@ -93,42 +93,42 @@ void OuterApproximation::read_solution() {
   }
   for (size_t row = 0; row < lp_.row_count(); ++row) {
     if (const double multiplier = lp_.multiplier(row); multiplier != 0) {
-      for (const auto& [variable, coefficient] : shared_->held[lp_.tag(row)]) {
+      for (const auto& [variable, coefficient] : shared_->row_variables[lp_.tag(row)]) {
         shadow_prices_[variable] += multiplier * coefficient;
       }
     }
   }
 }
 
-void OuterApproximation::add_row(const LinearRow& row, Terms holds) {
+void OuterApproximation::add_row(const LinearRow& row, Terms variables) {
   form_.assign(program_->form_width(), 0);
   program_->expand(row.sum, form_);
   const Range range = row.range.widened(tuning::range_margin);
   lp_.add_row(range.lower - form_.back(), form_, range.upper - form_.back(),
-              static_cast<int>(shared_->held.size()));
-  shared_->held.push_back(std::move(holds));
+              static_cast<int>(shared_->row_variables.size()));
+  shared_->row_variables.push_back(std::move(variables));
 }
 
-/// Limits along a feeder are nearly parallel, so the worst few speak for the others.
+/// Limits along a feeder are nearly parallel, so only the most violated few become rows.
 void OuterApproximation::add_worst(std::vector<Candidate>& candidates) {
   std::ranges::stable_sort(candidates, std::greater(), &Candidate::violation);
   for (size_t i = 0; i < std::min(candidates.size(), tuning::limits_per_round); ++i) {
-    add_row(candidates[i].row, std::move(candidates[i].holds));
+    add_row(candidates[i].row, std::move(candidates[i].variables));
   }
   candidates.clear();
 }
 
 void OuterApproximation::separate_limits(double tolerance) {
   for (const LinearRow& row : program_->rows) {
-    if (excess_over(row.range, row.sum.at(values_)) > tuning::least_violation) {
+    if (excess_over(row.range, row.sum.at(values_)) > tuning::min_violation) {
       add_row(row, {});
     }
   }
   std::vector<Candidate> candidates;
   for (Variable variable = 0; variable < std::ssize(ranges_); ++variable) {
     const double excess = excess_over(ranges_[variable], values_[variable]);
-    if (excess > tuning::least_violation && !program_->is_column(variable)) {
-      candidates.push_back({excess / std::max(ranges_[variable].width(), tuning::least_range),
+    if (excess > tuning::min_violation && !program_->is_column(variable)) {
+      candidates.push_back({excess / std::max(ranges_[variable].width(), tuning::min_range),
                             {Affine::of(variable), ranges_[variable]},
                             {{variable, 1}}});
     }
@@ -188,17 +188,17 @@ void OuterApproximation::separate_pool(std::span<const Relation* const> members,
   for (const Side side : {Side::below, Side::above}) {
     const auto is_on_side = [&](double weight) { return (weight > 0) == (side == Side::below); };
     // No estimator is violated by more than its relation.
-    double most_violation = 0;
+    double max_violation = 0;
     for (const Relation* member : members) {
       if (const double weight = weight_of(*member); is_on_side(weight)) {
-        most_violation += weight * (output_at(*member, values_) - values_[member->output]);
+        max_violation += weight * (output_at(*member, values_) - values_[member->output]);
       }
     }
-    if (most_violation <= tolerance) {
+    if (max_violation <= tolerance) {
       continue;
     }
     LinearRow row{{}, {.lower = 0}};
-    Terms holds;
+    Terms variables;
     for (const Relation* member : members) {
       const double weight = weight_of(*member);
       if (!is_on_side(weight)) {
@@ -207,11 +207,11 @@ void OuterApproximation::separate_pool(std::span<const Relation* const> members,
       std::optional<Affine> estimate = estimator(*member, side, values_, ranges_);
       if (estimate) {
         row.sum.add(Affine::of(member->output), weight).add(*estimate, -weight);
-        holds.push_back({member->output, weight});
+        variables.push_back({member->output, weight});
       }
     }
     if (-row.sum.at(values_) > tolerance) {
-      add_row(row, std::move(holds));
+      add_row(row, std::move(variables));
     }
   }
 }

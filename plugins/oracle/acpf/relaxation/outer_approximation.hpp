@@ -27,7 +27,7 @@ class OuterApproximation {
   void narrow(Variable variable, Range range) { ranges_[variable].narrow(range); }
   /// Narrows the outputs of the relations, after their arguments were.
   void propagate();
-  /// Holds a column at a value, without drawing any conclusion from that.
+  /// Fixes a column in the LP alone. Ranges and envelopes stay valid for the whole box.
   void pin(Variable column, double value);
 
   /// A lower bound on the objective over the solutions of the program within the ranges. Infinite
@@ -37,7 +37,7 @@ class OuterApproximation {
   /// What it and its copies have spent, roughly in multiplications.
   [[nodiscard]] size_t work() const { return shared_->work; }
 
-  // These tell of the last solve.
+  // The results of the last solve.
 
   [[nodiscard]] const internal::CheckedLp& lp() const { return lp_; }
   [[nodiscard]] std::span<const double> values() const { return values_; }
@@ -48,17 +48,17 @@ class OuterApproximation {
   /// What it has in common with its copies.
   struct Shared {
     std::vector<std::vector<const Relation*>> pools;
-    std::vector<Terms> held = {};  ///< by a row's tag: the variables that it holds up or down
+    std::vector<Terms> row_variables = {};  ///< by a row's tag: the variables that the row bounds
     size_t work = 0;
   };
   struct Candidate {
     double violation;
     LinearRow row;
-    Terms holds = {};
+    Terms variables = {};
   };
 
   void read_solution();
-  void add_row(const LinearRow& row, Terms holds);
+  void add_row(const LinearRow& row, Terms variables);
   void add_worst(std::vector<Candidate>& candidates);
   void separate_limits(double tolerance);
   void separate_relations(double tolerance);

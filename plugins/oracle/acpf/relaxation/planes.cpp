@@ -64,7 +64,7 @@ std::optional<Plane> tilted(const Plane& plane, const Plane& tangent, const sdk:
                          width);
   }
   const double gain = internal::dot(turn, offset);
-  if (!(gain > tuning::least_face_share * internal::dot(offset, offset)) ||
+  if (!(gain > tuning::min_face_share * internal::dot(offset, offset)) ||
       !std::isfinite(plane.depth_mw)) {
     return std::nullopt;
   }

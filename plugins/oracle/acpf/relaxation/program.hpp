@@ -20,8 +20,8 @@ struct Range {
 
   [[nodiscard]] double width() const { return upper - lower; }
   [[nodiscard]] double middle() const { return (lower + upper) / 2; }
-  [[nodiscard]] double least_size() const { return std::max({0.0, lower, -upper}); }
-  [[nodiscard]] double most_size() const { return std::max(-lower, upper); }
+  [[nodiscard]] double min_size() const { return std::max({0.0, lower, -upper}); }
+  [[nodiscard]] double max_size() const { return std::max(-lower, upper); }
   [[nodiscard]] Range widened(double by) const { return {lower - by, upper + by}; }
   void narrow(Range other) { *this = {std::max(lower, other.lower), std::min(upper, other.upper)}; }
 
@@ -100,15 +100,15 @@ struct Product {
   Variable second;
 };
 
-/// The sum over its legs of atan2(across, along) - across. It is exact only up to a multiple of
-/// 2 pi, and `winding_margin` says how far the angles must turn for that to matter.
+/// The sum over the edges of a loop of atan2(across, along) - across. It is exact only up to a
+/// multiple of 2 pi, and `winding_margin` says how far the angles must turn for that to matter.
 struct AngleSum {
-  struct Leg {
+  struct Edge {
     Affine across;
     Affine along;
   };
 
-  std::vector<Leg> legs;
+  std::vector<Edge> edges;
   double winding_margin;
 };
 

@@ -43,7 +43,7 @@ class CutFinder {
         continue;
       }
       if (!cut_dead_island(failure.place) &&
-          separator_.feeder_of(failure.place.part).hindrance.empty()) {
+          separator_.feeder_of(failure.place.part).exclusion_reason.empty()) {
         ++tries;
         cut_by_flow(failure, has_tangent);
       }
@@ -90,11 +90,12 @@ class CutFinder {
     });
   }
 
-  /// An island with critical load needs a unit with droop. Returns true if that settles the part:
-  /// by this cut, or because it may be dead without harm, which its program does not allow for.
+  /// An island with critical load needs a unit with droop. Returns true if the part needs no other
+  /// cut: either this one separates the point, or the part may be dead without a violation. Its
+  /// program assumes a live part, so it must not be used then.
   bool cut_dead_island(ScenarioPart place) {
     const Part& part = study_.parts[place.part];
-    const Situation at_least{region_.step, place.deviation, region_.lower.data()};
+    const OperatingPoint at_least{region_.step, place.deviation, region_.lower.data()};
     if (Study::is_live(part, at_least)) {
       return false;
     }
@@ -168,7 +169,7 @@ class CutFinder {
     const double depth_mw = (depth - tuning::cut_margin) / model.per_mw;
     if (depth == infinity) {
       found_.cuts.push_back({std::vector<double>(direction.size()), -1, name_of(place)});
-    } else if (depth_mw > tuning::least_depth_share * trial_.tolerance_mw) {
+    } else if (depth_mw > tuning::min_depth_share * trial_.tolerance_mw) {
       const double upper = internal::dot(direction, trial_.point) - depth_mw;
       found_.cuts.push_back({std::move(direction), upper, name_of(place)});
     } else {
@@ -178,7 +179,7 @@ class CutFinder {
   }
 
   [[nodiscard]] double tolerance_in(const PartModel& model) const {
-    return std::max(trial_.tolerance_mw * model.per_mw, tuning::least_tolerance);
+    return std::max(trial_.tolerance_mw * model.per_mw, tuning::min_tolerance);
   }
 
   /// What a search along one normal has shown.
@@ -235,7 +236,7 @@ class CutFinder {
     for (int tilts = 0; !separator_.is_cancelled(); ++tilts) {
       const bool may_tilt = is_deep && tilts < tuning::max_tilts;
       const double useless_mw = std::max(may_tilt ? tuning::tilt_below * plane.depth_mw : 0,
-                                         tuning::least_depth_share * trial_.tolerance_mw);
+                                         tuning::min_depth_share * trial_.tolerance_mw);
       Attempt attempt = try_plane(model, failure, plane, useless_mw);
       if (offer(model, failure.place, plane.normal, attempt.proved_depth) ||
           attempt.obstacle.empty()) {
@@ -319,11 +320,12 @@ std::vector<std::string> Separator::caveats() {
     const auto note = [&](const std::string& caveat) {
       outages_by_caveat[caveat].insert(study.data.outages[part.outage].name);
     };
-    if (!feeder.hindrance.empty()) {
-      note("A part of the network is left out of the bound, since it has " + feeder.hindrance);
+    if (!feeder.exclusion_reason.empty()) {
+      note("A part of the network is left out of the bound, since it has " +
+           feeder.exclusion_reason);
       continue;
     }
-    if (feeder.legs.size() > feeder.tree_size || part.infeeds.size() > 1) {
+    if (feeder.edges.size() > feeder.tree_size || part.infeeds.size() > 1) {
       note("The angles around meshes are bounded only by intervals, which is slow to tighten");
     }
     if (part.tiers.size() > 1) {

@@ -10,8 +10,8 @@ struct Node {
   double bound;
 };
 
-/// By relation, how much of the objective its envelope may be hiding.
-std::vector<double> blame(const OuterApproximation& node, double missing) {
+/// For each relation, an estimate of how much of the gap `missing` is due to its envelope.
+std::vector<double> gap_contributions(const OuterApproximation& node, double missing) {
   const std::span<const double> values = node.values();
   std::vector<double> priced;
   std::vector<double> unpriced;
@@ -21,7 +21,7 @@ std::vector<double> blame(const OuterApproximation& node, double missing) {
     double error = std::abs(values[relation.output] - truth);
     double priced_error = error;
     if (std::holds_alternative<Square>(relation.rule)) {
-      // Tangents mend an output that is too low. In a pool only the sum of the outputs counts.
+      // Tangents cut off an output that is too low. In a pool only the sum of the outputs counts.
       const std::optional<Affine> secant = estimator(relation, Side::above, values, node.ranges());
       const double room =
           std::min(node.ranges()[relation.output].upper, secant ? secant->at(values) : infinity) -
@@ -37,13 +37,14 @@ std::vector<double> blame(const OuterApproximation& node, double missing) {
   return explained > tuning::explained_share * missing ? priced : unpriced;
 }
 
-std::vector<Variable> arguments_to_tighten(const Program& program, std::span<const double> blames) {
-  const double worst = std::ranges::max(blames);
+std::vector<Variable> arguments_to_tighten(const Program& program,
+                                           std::span<const double> contributions) {
+  const double worst = std::ranges::max(contributions);
   std::vector<Variable> firsts;
   std::vector<Variable> others;
   std::vector<Variable> own;
-  for (size_t index = 0; index < blames.size(); ++index) {
-    if (blames[index] > tuning::tightened_share * worst) {
+  for (size_t index = 0; index < contributions.size(); ++index) {
+    if (contributions[index] > tuning::tightened_share * worst) {
       own.clear();
       list_arguments(program.relations[index], own);
       // Like arguments follow each other, so that each LP starts near its optimum.
@@ -65,11 +66,11 @@ std::vector<Variable> arguments_to_tighten(const Program& program, std::span<con
 void tighten(OuterApproximation& node, std::span<const Variable> variables, double tolerance,
              size_t max_work) {
   // The node keeps its own basis and rows.
-  OuterApproximation probe = node;
+  OuterApproximation copy = node;
   std::vector<Range> reached(variables.size(), {infinity, -infinity});
   const auto note_solution = [&] {
     for (size_t index = 0; Range & own : reached) {
-      const double value = probe.values()[variables[index++]];
+      const double value = copy.values()[variables[index++]];
       own = {std::min(own.lower, value), std::max(own.upper, value)};
     }
   };
@@ -77,22 +78,22 @@ void tighten(OuterApproximation& node, std::span<const Variable> variables, doub
     for (size_t index = 0; index < variables.size() && node.work() < max_work; ++index) {
       // An end that some solution has all but reached cannot move far.
       const Variable variable = variables[index];
-      const Range known = probe.ranges()[variable];
+      const Range known = copy.ranges()[variable];
       note_solution();
       if ((sign > 0 ? reached[index].lower - known.lower : known.upper - reached[index].upper) <
           tuning::reached_share * known.width()) {
         continue;
       }
       const double least =
-          probe.minimise(Affine::of(variable, sign), {tolerance, tuning::rounds_per_tightening}) -
+          copy.minimise(Affine::of(variable, sign), {tolerance, tuning::rounds_per_tightening}) -
           tuning::range_margin;
       const Range range = least == infinity ? Range{1, 0}
                           : sign > 0        ? Range{.lower = least}
                                             : Range{.upper = -least};
       node.narrow(variable, range);
-      probe.narrow(variable, range);
+      copy.narrow(variable, range);
     }
-    probe.propagate();
+    copy.propagate();
   }
   node.propagate();
 }
@@ -120,7 +121,7 @@ class SpatialSearch {
       open_.erase(lowest);
       explore(std::move(node), root.ranges());
     }
-    double bound = std::min(goal_.cutoff, given_up_);
+    double bound = std::min(goal_.cutoff, unsplittable_bound_);
     for (const Node& node : open_) {
       bound = std::min(bound, node.bound);
     }
@@ -129,7 +130,7 @@ class SpatialSearch {
 
  private:
   [[nodiscard]] bool is_settled(const Node& node) const {
-    return node.bound >= std::min(goal_.cutoff, given_up_) - goal_.tolerance;
+    return node.bound >= std::min(goal_.cutoff, unsplittable_bound_) - goal_.tolerance;
   }
 
   void solve(Node& node) const {
@@ -157,20 +158,21 @@ class SpatialSearch {
     const double before = node.bound;
     const double missing = goal_.cutoff - before;
     relaxation.narrow(objective_, {.upper = goal_.cutoff});
-    tighten(relaxation, arguments_to_tighten(program, blame(relaxation, missing)), missing,
-            goal_.max_work);
+    tighten(relaxation, arguments_to_tighten(program, gap_contributions(relaxation, missing)),
+            missing, goal_.max_work);
     solve(node);
     if (is_settled(node) || node.bound - before > tuning::tightening_gain * missing) {
       return keep(std::move(node));
     }
-    const std::vector<double> blames = blame(relaxation, goal_.cutoff - node.bound);
-    const auto worst = std::ranges::max_element(blames);
-    if (*worst < tuning::least_blame * goal_.tolerance) {
-      given_up_ = std::min(given_up_, node.bound);
+    const std::vector<double> contributions =
+        gap_contributions(relaxation, goal_.cutoff - node.bound);
+    const auto worst = std::ranges::max_element(contributions);
+    if (*worst < tuning::min_contribution * goal_.tolerance) {
+      unsplittable_bound_ = std::min(unsplittable_bound_, node.bound);
       return;
     }
     const auto [variable, at] =
-        choose_split(program.relations[worst - blames.begin()], relaxation.values(),
+        choose_split(program.relations[worst - contributions.begin()], relaxation.values(),
                      relaxation.ranges(), first_ranges);
     for (const Range half : {Range{.upper = at}, Range{.lower = at}}) {
       Node child = node;
@@ -183,7 +185,7 @@ class SpatialSearch {
   Variable objective_;
   SearchGoal goal_;
   std::vector<Node> open_;
-  double given_up_ = infinity;  ///< the least bound of the nodes that no split would help
+  double unsplittable_bound_ = infinity;  ///< the least bound of the nodes that no split would help
 };
 
 }  // namespace

@@ -15,8 +15,8 @@ struct SearchGoal {
   double tolerance;
   int max_nodes;
   size_t max_work;
-  /// From the values of a relaxed solution, guesses the objective of a true one nearby. That only
-  /// lowers the cutoff, where the search would be in vain.
+  /// From the values of a relaxed solution, guesses the objective of a true one nearby. The guess
+  /// only lowers the cutoff, since no search could prove a higher bound.
   std::function<double(std::span<const double> values)> guess_nearby;
   /// A bound below this is of no use.
   double useless = -infinity;
