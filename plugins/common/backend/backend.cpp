@@ -9,7 +9,7 @@ namespace {
 constexpr double feasibility_tolerance = 1e-6;
 constexpr double rounding_tolerance = 1e-9;
 /// Below this, a search would branch on rounding errors.
-constexpr double least_integer_tolerance = 1e-12;
+constexpr double min_integer_tolerance = 1e-12;
 /// An answer that misses a row by this share of the row's largest term is wrong, not imprecise.
 constexpr double wrong_answer_tolerance = 1e-5;
 /// Stands for an infinite gap, which would turn into NaN.
@@ -226,8 +226,8 @@ Solution Backend::solve_from(const gb_model& model, const Limits& limits, const 
   task.max_seconds = std::min(limits.max_seconds, max_seconds_ > 0 ? max_seconds_ : infinity);
   task.start = usable_start(task.model, limits.start);
   if (windows_.steps > 0 && task.has_integers && model.column_steps != nullptr) {
-    Solution found =
-        search_windows(task, windows_, [this](const Task& part) { return settle(part); });
+    Solution found = search_windows(task, windows_,
+                                    [this](const Task& part) { return solve_and_normalise(part); });
     if (found.outcome == GB_MILP_INFEASIBLE) {
       return infeasible();
     }
@@ -235,22 +235,22 @@ Solution Backend::solve_from(const gb_model& model, const Limits& limits, const 
       task.start = std::move(found.values);
     }
   }
-  return settle(task);
+  return solve_and_normalise(task);
 }
 
-Solution Backend::settle(const Task& task) {
+Solution Backend::solve_and_normalise(const Task& task) {
   const gb_model& model = task.model;
   if (model.column_count == 0) {
     return {.outcome = GB_MILP_OPTIMAL, .objective = model.cost_offset, .bound = model.cost_offset};
   }
 
-  Solution result = task.interrupted() ? Solution{} : search(task);
+  Solution result = task.interrupted() ? Solution{} : search_with_retry(task);
   if (result.outcome == GB_MILP_UNBOUNDED) {
     // An unbounded relaxation makes the model unbounded only if it has a solution at all.
     const std::vector<double> no_costs(static_cast<size_t>(model.column_count));
     Task any_solution = task;
     any_solution.model.costs = no_costs.data();
-    const Solution witness = search(any_solution);
+    const Solution witness = search_with_retry(any_solution);
     if (witness.outcome == GB_MILP_INFEASIBLE) {
       return infeasible();
     }
@@ -279,7 +279,7 @@ Solution Backend::settle(const Task& task) {
   return result;
 }
 
-Solution Backend::search(const Task& task) {
+Solution Backend::search_with_retry(const Task& task) {
   Attempt first = checked_attempt(task);
   if (first.failure.empty() || task.interrupted()) {
     return std::move(first.solution);
@@ -366,7 +366,7 @@ double integer_tolerance_for(const gb_model& model, double usual) {
       largest = std::max(largest, std::abs(model.row_coefficients[k]));
     }
   }
-  return std::clamp(GB_TOLERANCE / largest, least_integer_tolerance, usual);
+  return std::clamp(GB_TOLERANCE / largest, min_integer_tolerance, usual);
 }
 
 bool within_gap(double objective, double bound, double relative_gap) {

@@ -46,8 +46,8 @@ class Backend {
   [[nodiscard]] virtual Attempt attempt(const Task& task) = 0;
 
  private:
-  [[nodiscard]] Solution settle(const Task& task);
-  [[nodiscard]] Solution search(const Task& task);
+  [[nodiscard]] Solution solve_and_normalise(const Task& task);
+  [[nodiscard]] Solution search_with_retry(const Task& task);
   [[nodiscard]] Attempt checked_attempt(const Task& task);
 
   sdk::Setup setup_;

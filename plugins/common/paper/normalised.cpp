@@ -7,7 +7,7 @@ namespace gridbrace::paper {
 namespace {
 
 /// Less is the rounding error of a level, and must not count as charging.
-constexpr double least_energy_mwh = 1e-12;
+constexpr double min_energy_mwh = 1e-12;
 
 }  // namespace
 
@@ -108,7 +108,8 @@ Candidate Normalisation::move(const Candidate& from, std::vector<double> values)
   return to;
 }
 
-/// What the moved steps have gained is taken from the others, starting after the last that moved.
+/// Keeps an injection's sum over the horizon: what the moved steps have gained is taken from the
+/// other steps, starting after the last one that moved.
 void Normalisation::restore_sum(size_t column, const Candidate& from, Candidate& to) const {
   std::vector<size_t> unmoved;
   size_t first = 0;
@@ -122,7 +123,7 @@ void Normalisation::restore_sum(size_t column, const Candidate& from, Candidate&
       first = unmoved.size();
     }
   }
-  for (size_t k = 0; k < unmoved.size() && std::abs(gain) > least_energy_mwh; ++k) {
+  for (size_t k = 0; k < unmoved.size() && std::abs(gain) > min_energy_mwh; ++k) {
     const size_t i = unmoved[(first + k) % unmoved.size()];
     double& value = layout_.step(to.schedule, variables_[i].step)[column];
     const double taken = std::clamp(gain, value - upper_of(variables_[i].step, column), value);
@@ -181,11 +182,11 @@ void Normalisation::follow_levels(size_t storage, const Candidate& from, Candida
       const double gain_mwh = std::clamp(wanted_mwh, -unit.max_discharge_mw * case_.step_hours,
                                          unit.max_charge_mw * unit.efficiency * case_.step_hours);
       point[layout_.storage_mw(storage)] =
-          std::abs(gain_mwh) < least_energy_mwh
+          std::abs(gain_mwh) < min_energy_mwh
               ? 0
               : -gain_mwh / case_.step_hours / (gain_mwh > 0 ? unit.efficiency : 1);
-      reached = std::abs(gain_mwh - wanted_mwh) < least_energy_mwh;
-      diverged = std::abs(level_mwh + gain_mwh - stored_mwh) >= least_energy_mwh;
+      reached = std::abs(gain_mwh - wanted_mwh) < min_energy_mwh;
+      diverged = std::abs(level_mwh + gain_mwh - stored_mwh) >= min_energy_mwh;
       stored_mwh = diverged ? level_mwh + gain_mwh : stored_mwh;
     }
     level_mwh = stored_mwh;

@@ -41,7 +41,8 @@ class Partition {
       const auto listed = role < role_names.size()
                               ? std::find(roles.begin(), roles.end(), role_names[role])
                               : roles.end();
-      // A list from before there were injections must not hide them. They rank last.
+      // The option "features" has no name for injections, so they are always offered, and rank
+      // last.
       const bool is_offered = listed != roles.end() || feature.role == GB_INJECTION;
       if (is_offered && (sees_all || distance == 0) && feature.upper > feature.lower) {
         const auto rank = distance * (std::ssize(roles) + 1) + (listed - roles.begin());
@@ -116,7 +117,7 @@ class Cart {
   static sdk::About about() {
     return {
         "cart",
-        "1.0.0",
+        "1.1.0",
         "Grows a decision tree per step from all samples, and writes the trees as MILP rows.",
         {sdk::text_list_option(
              "features",

@@ -7,14 +7,16 @@ namespace gridbrace::cart {
 namespace {
 
 /// Values closer than this differ by a solver's rounding, so no split passes between them.
-constexpr double least_gap = 1e-7;
+constexpr double min_gap = 1e-7;
 constexpr double impurity_tolerance = 1e-9;
 
-constexpr int most_newton_steps = 25;
+/// Logistic regression takes damped Newton steps, until the squared Newton decrement is this small.
+constexpr double converged_decrement = 1e-4;
+constexpr int max_newton_steps = 25;
 /// Keeps the weights of separable examples finite, and so turns the plane to the widest margin.
 constexpr double logistic_ridge = 1e-3;
 /// A term with less than this share of the largest term's effect leaves an oblique split.
-constexpr double least_effect = 1e-3;
+constexpr double min_effect = 1e-3;
 
 struct Split {
   Terms terms;
@@ -51,7 +53,7 @@ Split split_along(Terms terms, std::span<const Example> examples) {
     left[example->feasible ? 1 : 0] += example->weight;
     right[example->feasible ? 1 : 0] -= example->weight;
     const double impurity = weighted_gini(left) + weighted_gini(right);
-    if (line[i + 1].first - value > least_gap && impurity < best.impurity) {
+    if (line[i + 1].first - value > min_gap && impurity < best.impurity) {
       best.impurity = impurity;
       best.threshold = std::midpoint(value, line[i + 1].first);
     }
@@ -71,7 +73,7 @@ Terms logistic_direction(std::span<const Axis> axes, std::span<const Example> ex
     rows.push_back(1);
   }
   std::vector<double> weights(size);
-  for (int iteration = 0; iteration < most_newton_steps; ++iteration) {
+  for (int iteration = 0; iteration < max_newton_steps; ++iteration) {
     paper::NormalEquations hessian(size, logistic_ridge);
     std::vector<double> descent;
     for (const double weight : weights) {
@@ -89,7 +91,7 @@ Terms logistic_direction(std::span<const Axis> axes, std::span<const Example> ex
     hessian.factor();
     const std::vector<double> step = hessian.solve(descent);
     const double decrement = std::inner_product(step.begin(), step.end(), descent.begin(), 0.0);
-    if (decrement < 1e-4) {
+    if (decrement < converged_decrement) {
       break;
     }
     const double damping = 1 / (1 + std::sqrt(decrement / static_cast<double>(examples.size())));
@@ -106,7 +108,7 @@ Terms logistic_direction(std::span<const Axis> axes, std::span<const Example> ex
   }
   Terms terms;
   for (size_t k = 0; k < axes.size(); ++k) {
-    if (std::abs(weights[k]) > least_effect * largest_effect) {
+    if (std::abs(weights[k]) > min_effect * largest_effect) {
       terms.push_back({axes[k].feature, weights[k] / axes[k].range / largest_coefficient});
     }
   }

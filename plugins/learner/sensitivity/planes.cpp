@@ -11,7 +11,7 @@ namespace {
 /// Picks the flattest of the planes that fit equally well, and barely bends any other.
 constexpr double ridge = 1e-9;
 /// Smaller slopes are the oracle's and the fit's noise, and would trouble the MILP solver.
-constexpr double least_slope = 1e-6;
+constexpr double min_slope = 1e-6;
 
 double dot(const std::vector<double>& a, const std::vector<double>& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
@@ -27,22 +27,22 @@ bool stays_below(const Plane& low, const Plane& high) {
 
 }  // namespace
 
-std::vector<Plane> fit_planes(const Survey& survey) {
-  const size_t size = survey.centre.size();
+std::vector<Plane> fit_planes(const Neighbourhood& around) {
+  const size_t size = around.centre.size();
   // These weights make each sample a difference quotient, whether it moved far or little.
   std::vector<double> weights;
-  for (const std::vector<double>& move : survey.moves) {
+  for (const std::vector<double>& move : around.moves) {
     weights.push_back(1 / dot(move, move));
   }
   std::map<std::vector<bool>, paper::NormalEquations> systems;  // by the samples they use
-  std::vector<Plane> planes(survey.values.size());
+  std::vector<Plane> planes(around.values.size());
   for (size_t c = 0; c < planes.size(); ++c) {
     std::vector<bool> known;
     std::vector<double> moments(size);
-    for (size_t s = 0; s < survey.moves.size(); ++s) {
-      known.push_back(!std::isnan(survey.rises[s][c]));
+    for (size_t s = 0; s < around.moves.size(); ++s) {
+      known.push_back(!std::isnan(around.rises[s][c]));
       for (size_t k = 0; known[s] && k < size; ++k) {
-        moments[k] += weights[s] * survey.moves[s][k] * survey.rises[s][c];
+        moments[k] += weights[s] * around.moves[s][k] * around.rises[s][c];
       }
     }
     if (std::find(known.begin(), known.end(), true) == known.end()) {
@@ -51,16 +51,16 @@ std::vector<Plane> fit_planes(const Survey& survey) {
     const auto [system, is_new] = systems.try_emplace(known, size, ridge);
     if (is_new) {
       for (size_t s = 0; s < known.size(); ++s) {
-        system->second.add(survey.moves[s], known[s] ? weights[s] : 0);
+        system->second.add(around.moves[s], known[s] ? weights[s] : 0);
       }
       system->second.factor();
     }
     Plane& plane = planes[c];
     plane.slopes = system->second.solve(std::move(moments));
     for (double& slope : plane.slopes) {
-      slope = std::abs(slope) < least_slope ? 0 : slope;
+      slope = std::abs(slope) < min_slope ? 0 : slope;
     }
-    plane.offset = survey.values[c] - dot(plane.slopes, survey.centre);
+    plane.offset = around.values[c] - dot(plane.slopes, around.centre);
   }
   return planes;
 }

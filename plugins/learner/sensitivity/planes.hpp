@@ -13,7 +13,7 @@ struct Plane {
 };
 
 /// What is known of some constraints around a centre.
-struct Survey {
+struct Neighbourhood {
   std::vector<double> centre;
   std::vector<double> values;              ///< of each constraint at the centre
   std::vector<std::vector<double>> moves;  ///< per sample: its coordinates less the centre's
@@ -23,7 +23,7 @@ struct Survey {
 /// A plane per constraint. Samples that move one coordinate each give finite differences, and any
 /// others a least-squares fit. Directions that no sample tried have slope 0. A constraint of which
 /// no sample tells gets no slopes at all.
-[[nodiscard]] std::vector<Plane> fit_planes(const Survey& survey);
+[[nodiscard]] std::vector<Plane> fit_planes(const Neighbourhood& around);
 
 /// Without the planes that stay below another one throughout the unit cube.
 [[nodiscard]] std::vector<Plane> without_dominated(std::vector<Plane> planes);

@@ -10,7 +10,7 @@ namespace gridbrace::sensitivity {
 namespace {
 
 /// A sample that moves no normalised variable further than this shows only rounding errors.
-constexpr double least_move = 1e-9;
+constexpr double min_move = 1e-9;
 
 /// A normalised variable (eq. 26, 27), as a linear function of features with values in [0, 1].
 struct Coordinate {
@@ -33,15 +33,15 @@ class Group {
       : step_(step), constraints_(constraints), axes_(std::move(axes)) {}
 
   void centre_on(const gb_sample& answer) {
-    survey_ = {};
+    around_ = {};
     violated_.clear();
     for (const Coordinate& axis : axes_) {
-      survey_.centre.push_back(axis.at(answer.features));
+      around_.centre.push_back(axis.at(answer.features));
     }
     for (size_t c = 0; c < constraints_.size(); ++c) {
       if (values_of(answer)[c] > GB_TOLERANCE) {
         violated_.push_back(c);
-        survey_.values.push_back(values_of(answer)[c]);
+        around_.values.push_back(values_of(answer)[c]);
       }
     }
   }
@@ -52,19 +52,19 @@ class Group {
     }
     std::vector<double> move;
     for (size_t k = 0; k < axes_.size(); ++k) {
-      const double change = axes_[k].at(sample.features) - survey_.centre[k];
-      move.push_back(std::abs(change) > least_move ? change : 0);
+      const double change = axes_[k].at(sample.features) - around_.centre[k];
+      move.push_back(std::abs(change) > min_move ? change : 0);
     }
     if (std::all_of(move.begin(), move.end(), [](double change) { return change == 0; })) {
       return;
     }
-    survey_.moves.push_back(std::move(move));
-    survey_.rises.push_back(rises_at(values_of(sample)));
+    around_.moves.push_back(std::move(move));
+    around_.rises.push_back(rises_at(values_of(sample)));
   }
 
   /// Returns how many violated constraints had to go without a cut.
   size_t write_cuts(double epsilon, Model& model) const {
-    std::vector<Plane> planes = fit_planes(survey_);
+    std::vector<Plane> planes = fit_planes(around_);
     std::vector<Plane> cuts;
     for (size_t v = 0; v < planes.size(); ++v) {
       const std::vector<double>& slopes = planes[v].slopes;
@@ -112,7 +112,7 @@ class Group {
       const bool lost =
           !is_indicator(c) && std::find(lost_scenarios.begin(), lost_scenarios.end(),
                                         constraints_[c].scenario) != lost_scenarios.end();
-      rises.push_back(lost ? std::nan("") : values[c] - survey_.values[v]);
+      rises.push_back(lost ? std::nan("") : values[c] - around_.values[v]);
     }
     return rises;
   }
@@ -121,7 +121,7 @@ class Group {
   std::span<const gb_constraint> constraints_;
   std::vector<Coordinate> axes_;
   std::vector<size_t> violated_;
-  Survey survey_;
+  Neighbourhood around_;
 };
 
 /// The variables on which the steps from `first` up to `end` depend.
@@ -150,7 +150,7 @@ std::vector<Coordinate> axes_of(const sdk::Setup& setup, const Case& grid_case, 
   for (size_t b = 0; b < layout.storages; ++b) {
     const Storage& unit = grid_case.storages[b];
     for (size_t step = by_level && first > 0 ? first - 1 : first; step < end; ++step) {
-      if (by_level || unit.backup_minutes > 0) {
+      if (by_level || unit.backup_minutes > 0 || unit.absorb_minutes > 0) {
         add_range(setup.feature_index(step, layout.storage_mwh(b)), 0, unit.capacity_mwh);
       }
       if (!by_level) {
@@ -206,7 +206,7 @@ class Sensitivity {
 
   static sdk::About about() {
     return {"sensitivity",
-            "1.0.0",
+            "1.1.0",
             "Adds a plane for each violated constraint, with slopes from the samples around it.",
             {sdk::number_option("epsilon", "1e-4", 1e-9, 1,
                                 "Margin by which each plane tightens its constraint."),

@@ -23,7 +23,7 @@ constexpr int last_doubt = 5;
 /// COIN-OR's stand-ins for "no value" start here.
 constexpr double no_value = 1e49;
 /// A start is improved on by at least this share of its cost, or counts as optimal.
-constexpr double least_improvement = 1e-9;
+constexpr double min_improvement = 1e-9;
 constexpr double usual_integer_tolerance = 1e-8;
 
 class SimplexWatcher : public ClpEventHandler {
@@ -109,7 +109,7 @@ Attempt answer_of(const Task& task, const ClpSimplex& simplex) {
   }
 }
 
-/// Clp mends a basis that is singular or not square.
+/// Clp repairs a basis that is singular or not square.
 void start_from_basis(const Task& task, ClpSimplex& simplex) {
   const auto convert = [](uint8_t status, double lower, double upper) {
     constexpr std::array by_place{ClpSimplex::atLowerBound, ClpSimplex::basic,
@@ -153,14 +153,14 @@ Attempt solve_relaxation(const Task& task, const ClpSimplex& loaded) {
   if (!task.cautious) {
     simplex.dual();
   }
-  // Clp's dual method invents bounds for free columns, so the primal one confirms a "no".
+  // Clp's dual method invents bounds for free columns, so the primal one confirms any other result.
   if (task.cautious || (simplex.status() != clp_optimal && simplex.status() != clp_interrupted)) {
     simplex.primal();
   }
   if (has_basis && simplex.status() == clp_optimal) {
     write_basis(simplex, task);
   }
-  // Scaling shifts the tolerances, so the model as it is gets the last word.
+  // Scaling shifts the tolerances, so a doubtful result is checked on the unscaled model.
   if (simplex.status() == clp_infeasible || is_doubtful(simplex)) {
     ClpSimplex unscaled(loaded);
     unscaled.passInEventHandler(&watcher);
@@ -182,7 +182,7 @@ std::string exact_text(double number) {
 class Cbc : public backend::Backend {
  public:
   static sdk::About about() {
-    return {"cbc", "1.0.0", "Branch and cut with COIN-OR CBC, the paper's solver.",
+    return {"cbc", "1.1.0", "Branch and cut with COIN-OR CBC, the paper's solver.",
             with_common_options(
                 "true", {sdk::bool_option("preprocess", "false",
                                           "Let CBC reduce the model first. A crash then loses the "
@@ -221,7 +221,7 @@ class Cbc : public backend::Backend {
     }
     const double cost = backend::objective_of(task.model, task.start);
     return cost - std::max(task.relative_gap * std::abs(cost),
-                           least_improvement * std::max(1.0, std::abs(cost)));
+                           min_improvement * std::max(1.0, std::abs(cost)));
   }
 
   void run_driver(const Task& task, CbcModel& model) const {

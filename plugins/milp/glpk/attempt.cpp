@@ -17,7 +17,7 @@ namespace {
 /// The simplex has no callback, so it runs in slices, between which a cancellation is seen.
 constexpr int iterations_per_slice = 2000;
 /// GLPK can repeat a warning of numerical instability for ever.
-constexpr int most_warnings_per_node = 200;
+constexpr int max_warnings_per_node = 200;
 /// Rounding a binary by GLPK's default of 1e-5 would break a big-M row by more than GB_TOLERANCE.
 constexpr double integer_tolerance = 1e-8;
 /// GLPK drops a node that is within this share of the incumbent's cost. At its default of 1e-7, the
@@ -28,7 +28,15 @@ constexpr double pruning_tolerance = 1e-11;
 constexpr double dual_tolerance = 1e-7;
 
 /// Cuts about double the cost of a node, which a short search does not earn back.
-constexpr int64_t least_nodes_for_cuts = 1000;
+constexpr int64_t min_nodes_for_cuts = 1000;
+
+/// A row whose largest coefficient lies between these is not scaled.
+constexpr double min_unscaled_size = 0.5;
+constexpr double max_unscaled_size = 1024;
+/// The simplex method counts as failed after this many slices, and so many more iterations for each
+/// row and column.
+constexpr int64_t base_slices = 10;
+constexpr int64_t iterations_per_variable = 100;
 
 int bound_type(double lower, double upper) {
   if (lower == -infinity) {
@@ -71,7 +79,7 @@ class Session {
       }
     } else {
       glp_free_env();  // frees the problem and the hooks too
-      failure_ = last_words_.data();
+      failure_ = last_message_.data();
     }
     return {std::move(solution_), failure_};
   }
@@ -82,10 +90,10 @@ class Session {
   static int on_text(void* self, const char* text) {
     auto& session = *static_cast<Session*>(self);
     if (std::strncmp(text, "Error detected", 14) != 0) {
-      std::snprintf(session.last_words_.data(), session.last_words_.size(), "%.*s",
+      std::snprintf(session.last_message_.data(), session.last_message_.size(), "%.*s",
                     static_cast<int>(std::strcspn(text, "\n")), text);
     }
-    if (std::strncmp(text, "Warning", 7) == 0 && ++session.warnings_ > most_warnings_per_node) {
+    if (std::strncmp(text, "Warning", 7) == 0 && ++session.warnings_ > max_warnings_per_node) {
       on_fatal_error(self);
     }
     return 1;  // keeps the text off standard output
@@ -147,7 +155,7 @@ class Session {
   }
 
   /// How many nonbasic rows and columns would lower the cost, and have no other bound to move to.
-  [[nodiscard]] int wrongly_priced() const {
+  [[nodiscard]] int dual_infeasibilities() const {
     const auto is_wrong = [](int type, int status, double reduced_cost) {
       return type != GLP_DB && ((status == GLP_NL && reduced_cost < -dual_tolerance) ||
                                 (status == GLP_NU && reduced_cost > dual_tolerance));
@@ -168,8 +176,8 @@ class Session {
     return count;
   }
 
-  /// Returns whether the primal method is the shorter way from there. So it is after costs or rows
-  /// have changed much, even if it must first find a feasible point.
+  /// Loads the given basis, and returns whether to go on with the primal simplex method. That is
+  /// quicker if the basis is not dual feasible, even if it must first find a feasible point.
   bool start_from_basis() {
     constexpr std::array statuses{GLP_NL, GLP_BS, GLP_NU};
     for (int j = 0; j < model_.column_count; ++j) {
@@ -183,7 +191,8 @@ class Session {
       return false;
     }
     const bool is_slack_basis = std::ranges::count(first_basis_.columns, GB_BASIC) == 0;
-    return glp_get_prim_stat(problem_) == GLP_FEAS || (!is_slack_basis && wrongly_priced() > 0);
+    return glp_get_prim_stat(problem_) == GLP_FEAS ||
+           (!is_slack_basis && dual_infeasibilities() > 0);
   }
 
   void write_basis() const {
@@ -215,11 +224,12 @@ class Session {
       }
     }
     glp_set_mat_row(problem_, i + 1, length, indices_.data(), numbers_.data());
-    // GLPK's own scaling takes longer than a small solve. A power of two changes no digit.
+    // GLPK's own scaling takes longer than a small solve. A power of two adds no rounding.
     // Tolerances apply to the scaled row, so a big M must not shrink it.
-    const double size =
-        largest > 1024 && largest_continuous > 0 ? std::max(1.0, largest_continuous) : largest;
-    if (std::isnormal(size) && (size < 0.5 || size > 1024)) {
+    const double size = largest > max_unscaled_size && largest_continuous > 0
+                            ? std::max(1.0, largest_continuous)
+                            : largest;
+    if (std::isnormal(size) && (size < min_unscaled_size || size > max_unscaled_size)) {
       glp_set_rii(problem_, i + 1, std::ldexp(1.0, -std::ilogb(size)));
     }
   }
@@ -236,9 +246,10 @@ class Session {
       parameters.r_test = GLP_RT_FLIP;
     }
     bool may_start_afresh = prefers_primal;
-    const int64_t most_slices =
-        10 + 100 * (int64_t{model_.row_count} + model_.column_count) / iterations_per_slice;
-    for (int64_t slice = 0; slice < most_slices; ++slice) {
+    const int64_t max_slices = base_slices + iterations_per_variable *
+                                                 (int64_t{model_.row_count} + model_.column_count) /
+                                                 iterations_per_slice;
+    for (int64_t slice = 0; slice < max_slices; ++slice) {
       const int code = glp_simplex(problem_, &parameters);
       const int status = glp_get_status(problem_);
       const bool is_primal = parameters.meth == GLP_PRIMAL;
@@ -256,7 +267,7 @@ class Session {
         return status;
       }
       if (code == 0) {
-        // Only it tells unbounded from infeasible, and it confirms the dual method's "no".
+        // Only the primal method tells unbounded from infeasible, and it confirms the latter.
         parameters.meth = GLP_PRIMAL;
         parameters.r_test = GLP_RT_HAR;
         if (status == GLP_NOFEAS) {
@@ -287,13 +298,13 @@ class Session {
   [[nodiscard]] int uses_cut(const char* name) const {
     const auto& cuts = settings_.cuts;
     const bool listed = std::find(cuts.begin(), cuts.end(), name) != cuts.end();
-    return listed && !task_.cautious && task_.max_nodes >= least_nodes_for_cuts ? GLP_ON : GLP_OFF;
+    return listed && !task_.cautious && task_.max_nodes >= min_nodes_for_cuts ? GLP_ON : GLP_OFF;
   }
 
-  /// Such a search does not earn back its first pseudocosts, each of which takes a copy of the
-  /// problem, or the preprocessing of each node.
+  /// A short search from a given basis does not earn back its first pseudocosts, each of which
+  /// takes a copy of the problem, or the preprocessing of each node.
   [[nodiscard]] bool is_short_and_warm() const {
-    return task_.basis.columns != nullptr && task_.max_nodes < least_nodes_for_cuts;
+    return task_.basis.columns != nullptr && task_.max_nodes < min_nodes_for_cuts;
   }
 
   [[nodiscard]] int branching_rule() const {
@@ -389,7 +400,7 @@ class Session {
   bool start_offered_ = false;
   int warnings_ = 0;
   const char* failure_ = "";
-  std::array<char, 256> last_words_{"a fatal error"};
+  std::array<char, 256> last_message_{"a fatal error"};
   std::jmp_buf escape_{};
 };
 

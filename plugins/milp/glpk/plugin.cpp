@@ -9,7 +9,7 @@ class Glpk : public backend::Backend {
  public:
   static sdk::About about() {
     return {
-        "glpk", "1.0.0", "Branch and cut with the GNU Linear Programming Kit.",
+        "glpk", "1.1.0", "Branch and cut with the GNU Linear Programming Kit.",
         with_common_options(
             "false",
             {sdk::text_list_option("cuts", "[mir, cover]", "gomory|mir|cover|clique",

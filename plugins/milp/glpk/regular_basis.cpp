@@ -10,7 +10,7 @@ namespace {
 /// A pivot is at least this share of the largest entry in its column (threshold pivoting).
 constexpr double pivot_share = 0.1;
 /// In rows whose largest entry is 1, a column without a larger entry counts as dependent.
-constexpr double least_pivot = 1e-7;
+constexpr double min_pivot = 1e-7;
 
 /// Elimination that takes the column with the fewest entries first, which keeps fill-in low.
 class Elimination {
@@ -79,7 +79,7 @@ class Elimination {
     }
     int32_t chosen = -1;
     for (const int32_t row : rows_of_column_[column]) {
-      if (std::abs(entry(row, column)) >= std::max(least_pivot, pivot_share * largest) &&
+      if (std::abs(entry(row, column)) >= std::max(min_pivot, pivot_share * largest) &&
           (chosen < 0 || rows_[row].size() < rows_[chosen].size())) {
         chosen = row;
       }

@@ -1,4 +1,4 @@
-/// Turns advice on a basis into a basis. GLPK refuses one that is not square or is singular.
+/// Repairs a suggested basis. GLPK refuses one that is not square or is singular.
 #pragma once
 
 #include <gridbrace/basis.hpp>

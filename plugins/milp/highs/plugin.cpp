@@ -13,8 +13,8 @@ using backend::Task;
 /// HiGHS rounds by 1e-6 by default, which would break a big-M row by more than GB_TOLERANCE.
 constexpr double integer_tolerance = 1e-7;
 
-/// HiGHS drops coefficients up to its option small_matrix_value. That is also the zero of its
-/// search, so it leaves its default only for a coefficient that can move a row.
+/// HiGHS drops coefficients up to its option small_matrix_value. Its search also takes that
+/// for zero, so the option is lowered only if the model has a smaller coefficient that matters.
 double negligible_coefficient(const gb_model& model) {
   constexpr double usual = 1e-9;
   constexpr double least = 1e-12;
@@ -42,7 +42,7 @@ void on_event(int event, const char* /*message*/, const HighsCallbackDataOut* ou
 class Highs : public backend::Backend {
  public:
   static sdk::About about() {
-    return {"highs", "1.0.0", "Branch and cut with HiGHS.",
+    return {"highs", "1.1.0", "Branch and cut with HiGHS.",
             with_common_options(
                 "false",
                 {sdk::bool_option("presolve", "true", "Reduce a model with integer columns first."),
@@ -95,7 +95,7 @@ class Highs : public backend::Backend {
     return result_of(task);
   }
 
-  /// HiGHS mends a basis that is singular or not square.
+  /// HiGHS repairs a basis that is singular or not square.
   void start_from_basis(const Task& task) const {
     const auto convert = [](int32_t count, const uint8_t* advice, const double* lower,
                             const double* upper) {

@@ -39,7 +39,7 @@ class Process {
     constexpr double week_seconds = 7 * 24 * 3600;
     return {
         "process",
-        "1.0.0",
+        "1.1.0",
         "Runs a program of yours as the oracle, and speaks JSON Lines with it.",
         {sdk::text_list_option("command", nullptr, nullptr,
                                "The program and its arguments, as in [python3, my_oracle.py]. It "

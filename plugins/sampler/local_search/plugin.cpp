@@ -10,15 +10,15 @@ namespace {
 /// Violation levels and costs closer than this are equal.
 constexpr double tie_tolerance = 1e-9;
 /// Where eq. 30 would give a step no chance, it gets this share of the spread of step costs.
-constexpr double least_cost_share = 0.05;
+constexpr double min_cost_share = 0.05;
 
 /// How a schedule fares, and where to change it next.
-struct Standing {
+struct Score {
   double violation = 0;  ///< eq. 29, over linear and oracle constraints
   double cost = 0;
   std::vector<double> step_weights;  ///< eq. 30
 
-  Standing(const gb_sample& sample, size_t steps) : cost(sample.cost) {
+  Score(const gb_sample& sample, size_t steps) : cost(sample.cost) {
     const auto level = [&](size_t partition) {
       return sample.oracle_violations[partition] + sample.linear_violations[partition];
     };
@@ -34,13 +34,13 @@ struct Standing {
 
   void weigh_by_cost(std::span<const double> costs) {
     const auto [least, most] = std::minmax_element(costs.begin(), costs.end());
-    const double floor = *most > *least ? least_cost_share * (*most - *least) : 1;
+    const double floor = *most > *least ? min_cost_share * (*most - *least) : 1;
     for (size_t step = 0; step < costs.size(); ++step) {
       step_weights[step] = *least > 0 ? costs[step] : costs[step] - *least + floor;
     }
   }
 
-  [[nodiscard]] bool beats(const Standing& other) const {
+  [[nodiscard]] bool beats(const Score& other) const {
     if (std::abs(violation - other.violation) > tie_tolerance) {
       return violation < other.violation;
     }
@@ -55,7 +55,7 @@ class LocalSearch {
 
   static sdk::About about() {
     return {"local_search",
-            "1.0.0",
+            "1.1.0",
             "Random local search from the MILP's answer, in shrinking neighbourhoods.",
             {sdk::number_list_option("changes", "[8, 4, 3, 2, 1, 1]", 1, 1e6,
                                      "Most variables that a sample changes, per neighbourhood."),
@@ -93,24 +93,24 @@ class LocalSearch {
       return;
     }
     Candidate best = space_.encode(start->point);
-    Standing standing = partly_judged(setup_, *start) ? judge(best, evaluator)
-                                                      : Standing(*start, space_.layout().steps);
+    Score score = partly_judged(setup_, *start) ? judge(best, evaluator)
+                                                : Score(*start, space_.layout().steps);
     for (size_t size = 0; size < changes_.size(); ++size) {
       std::vector<bool> improved;
       while (is_improving(improved)) {
-        Candidate trial = neighbour(best, standing, size);
-        Standing verdict = judge(trial, evaluator);
-        improved.push_back(verdict.beats(standing));
+        Candidate trial = neighbour(best, score, size);
+        Score trial_score = judge(trial, evaluator);
+        improved.push_back(trial_score.beats(score));
         if (improved.back()) {
           best = std::move(trial);
-          standing = std::move(verdict);
+          score = std::move(trial_score);
         }
       }
     }
   }
 
  private:
-  [[nodiscard]] Standing judge(const Candidate& candidate, const sdk::Evaluator& evaluator) const {
+  [[nodiscard]] Score judge(const Candidate& candidate, const sdk::Evaluator& evaluator) const {
     Batch batch;
     batch.add_schedule(candidate.schedule);
     return {*evaluator.evaluate(batch, GB_ASK_ALL_ORACLES).front(), space_.layout().steps};
@@ -125,12 +125,12 @@ class LocalSearch {
     return static_cast<double>(recent) / static_cast<double>(window_) >= min_improvement_rate_;
   }
 
-  [[nodiscard]] Candidate neighbour(const Candidate& from, const Standing& standing, size_t size) {
+  [[nodiscard]] Candidate neighbour(const Candidate& from, const Score& score, size_t size) {
     const std::vector<Variable>& variables = space_.variables();
     std::vector<double> cumulative;
     double total = 0;
     for (const Variable& variable : variables) {
-      cumulative.push_back(total += standing.step_weights[variable.step]);
+      cumulative.push_back(total += score.step_weights[variable.step]);
     }
     if (total == 0) {  // only steps without variables are violated
       std::iota(cumulative.begin(), cumulative.end(), 1.0);

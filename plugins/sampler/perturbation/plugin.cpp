@@ -17,7 +17,7 @@ class Perturbation {
 
   static sdk::About about() {
     return {"perturbation",
-            "1.0.0",
+            "1.1.0",
             "Changes one variable of the MILP's answer at a time, for finite differences.",
             {sdk::number_option("rho", "0.01", 1e-6, 0.5,
                                 "Change of a power or a level, as a share of its range."),
