@@ -91,6 +91,14 @@ void follow_tutorial(const std::string& kind) {
   CHECK(contains(user.must("cat results/result.json"), "\"status\": \"feasible\""));
 }
 
+/// A plant that gives half its forecast. If it is fully curtailed, that error changes nothing.
+constexpr const char* clouded_plant =
+    "--set 'case.renewables.pv={bus: 3, peak_mw: 1, rating_mva: 1, profile: 1, curtailable: true}' "
+    "--set 'case.scenarios.deviations={clouds: {renewables: 0.5}}'";
+std::string curtailed_at(const std::string& mw) {
+  return "step,G.on,G.mw,pv.curtailed_mw\n0,1," + mw + ",1\n1,1," + mw + ",1\n";
+}
+
 }  // namespace
 
 TEST_CASE("the oracle tutorial works") { follow_tutorial("oracle"); }
@@ -118,6 +126,9 @@ TEST_CASE("the transformer example builds as C alone and its limit binds") {
   const double hot_spot_c = 75 + (50 - 75) * std::exp(-2.0 / 3) + 23;
   CHECK(user.worst("{plugin: build/transformer.so, rating_mva: 3.715, power_factor: 1}",
                    "step,G.on,G.mw\n0,0,0\n1,0,0\n") == doctest::Approx((hot_spot_c - 98) / 100));
+
+  CHECK(user.worst("{plugin: build/transformer.so, rating_mva: 2.715, power_factor: 1}",
+                   curtailed_at("1"), clouded_plant) == doctest::Approx((hot_spot_c - 98) / 100));
 
   // Five minutes at 1.5 times the rating are short of the winding's time constant of 2 x 4 minutes.
   CHECK(user.worst("{plugin: build/transformer.so, rating_mva: 2.4766667, power_factor: 1, "
@@ -156,6 +167,17 @@ TEST_CASE("the frequency example builds with clang and its limit binds") {
   CHECK(user.worst("{plugin: build/frequency.so, max_rocof_hz_per_s: 1}", at("3.215")) + 1 ==
         doctest::Approx(deficit / inertia));
   CHECK(user.worst(swing, "step,G.on,G.mw\n0,0,0\n1,0,0\n") == 1);
+
+  // A flexible load of 0.25 MW adds to the deficit, unless it stops when the grid is lost.
+  const std::string rocof = "{plugin: build/frequency.so, max_rocof_hz_per_s: 1}";
+  const std::string pumping = "step,G.on,G.mw,pump.mw\n0,1,3.215,0.25\n1,1,3.215,0.25\n";
+  const std::string pump =
+      "--set 'case.flexible_loads.pump={bus: 3, max_mw: 1, energy_mwh: 0.5, stops_in_outage: ";
+  CHECK(user.worst(rocof, pumping, pump + "false}'") + 1 ==
+        doctest::Approx((deficit + 0.25) / inertia));
+  CHECK(user.worst(rocof, pumping, pump + "true}'") + 1 == doctest::Approx(deficit / inertia));
+  CHECK(user.worst(rocof, curtailed_at("3.215"), clouded_plant) + 1 ==
+        doctest::Approx(deficit / inertia));
 }
 
 TEST_CASE("a program embeds the framework and finds the plugins of the moved tree") {

@@ -20,10 +20,11 @@ from rig import BUILD, ROOT, Scratch
 BLOCK = re.compile(r"(?:\sas\s`(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-def lowest_voltage_pu(load_share, engine_mw, battery_mw, roofs_mw):
+def lowest_voltage_pu(load_share, engine_mw, battery_mw, roofs_mw, pump_mva=0):
     """The example's feeder by a backward and forward sweep, in volts and amperes."""
     loads_kw = {2: (100, 100, 100), 3: (200, 100, 100), 4: (290, 110, 100), 5: (100, 100, 100)}
-    units_mw = {3: [battery_mw / 3] * 3, 4: [engine_mw / 3] * 3, 5: [0, roofs_mw, 0], 2: [0] * 3}
+    units_mw = {3: [battery_mw / 3] * 3, 4: [engine_mw / 3] * 3, 5: [0, roofs_mw, 0]}
+    units_mw[2] = [-pump_mva / 3] * 3
     lines = [(1, 2, 0.6), (2, 3, 0.6), (3, 4, 0.6), (2, 5, 0.3)]
     own, mutual, base = 0.25 + 0.55j, 0.06 + 0.25j, 4160 / math.sqrt(3)
     volts = {bus: [cmath.rect(base, -k * math.tau / 3) for k in range(3)] for bus in range(1, 6)}
@@ -102,15 +103,22 @@ class Manual(Scratch):
         )
         series = [(float(row["load_mw"]) / 1.5, float(row["renewables_mw"])) for row in rows]
 
-        def lowest(name):
+        def lowest(name, pump_mva=0):
             return min(
-                lowest_voltage_pu(load_share, row["engine.mw"], row["battery.mw"], roofs_mw)
+                lowest_voltage_pu(
+                    load_share, row["engine.mw"], row["battery.mw"], roofs_mw, pump_mva
+                )
                 for row, (load_share, roofs_mw) in zip(self.schedule(name), series, strict=True)
             )
 
         economic = lowest("results/feeder/economic.csv")
         self.assertAlmostEqual(economic, 0.95 - worst["value"], places=4)
         self.assertAlmostEqual(lowest("results/feeder/schedule.csv"), 0.95, places=4)
+
+        # This flexible load has to draw 0.1 MW and 0.075 Mvar in every step.
+        pump = "case.flexible_loads.pump={bus: 2, max_mw: 0.1, energy_mwh: 2.4, power_factor: 0.8}"
+        self.shell(f"gridbrace run unbalanced_feeder/pipeline.yaml --set '{pump}' --out pumping")
+        self.assertAlmostEqual(lowest("pumping/schedule.csv", 0.1 + 0.075j), 0.95, places=4)
 
 
 if __name__ == "__main__":

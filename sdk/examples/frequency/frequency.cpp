@@ -5,8 +5,10 @@
 ///   M df/dt = sum of p - deficit,    M = 2 inertia_s (sum of rating_mva) / nominal_hz
 ///   T dp/dt = clip(-droop_mw_per_hz f) - p
 /// where clip keeps a generator between its minimum and its maximum. Loads, storages and
-/// renewables keep their power, which errs on the safe side.
+/// renewables keep their power, which errs on the safe side. Only flexible loads that stop in every
+/// outage do stop.
 #include <cmath>
+#include <gridbrace/balance.hpp>
 #include <gridbrace/oracle.hpp>
 
 namespace {
@@ -15,8 +17,8 @@ using namespace gridbrace;
 
 struct Governor {
   double gain_mw_per_hz;
-  double least_mw;  ///< the range of its extra power
-  double most_mw;
+  double min_extra_mw;  ///< the range of its extra power
+  double max_extra_mw;
 };
 
 struct Island {
@@ -60,8 +62,8 @@ struct Island {
 
   [[nodiscard]] State rate(State state, double deficit_mw) const {
     double wanted_mw = 0;
-    for (const auto& [gain, least_mw, most_mw] : governors) {
-      wanted_mw += std::clamp(-gain * state.hz, least_mw, most_mw);
+    for (const auto& [gain, min_extra_mw, max_extra_mw] : governors) {
+      wanted_mw += std::clamp(-gain * state.hz, min_extra_mw, max_extra_mw);
     }
     return {(state.extra_mw - deficit_mw) / inertia_mws_per_hz,
             (wanted_mw - state.extra_mw) / governor_s};
@@ -80,11 +82,13 @@ struct Island {
 class Frequency {
  public:
   static constexpr bool knows_load_detail = true;  // it needs only the total load
+  // It accounts for injections in scheduled_deficit_mw, and reads no storage level.
+  static constexpr const char* knows_additions = "injections cyclic_levels";
 
   static sdk::About about() {
     using sdk::number_option;
     return {"frequency",
-            "1",
+            "2",
             "Limits the frequency's nadir and rate of change when the main grid is lost.",
             {number_option("max_deviation_hz", "1.5", 0.001, 50, "At the nadir or the zenith."),
              number_option("max_rocof_hz_per_s", "2", 0.001, 1000, "The largest rate of change."),
@@ -110,6 +114,11 @@ class Frequency {
                          .seconds_per_point = 5e-6};
     std::fill_n(info.reads_column.begin(), 2 * layout_.generators, 1);
     info.reads_column[layout_.grid_mw()] = 1;
+    layout_.each_curtailment(
+        case_, [&](const Renewable& /*unit*/, size_t column) { info.reads_column[column] = 1; });
+    for (size_t i = 0; i < layout_.injections; ++i) {
+      info.reads_column[layout_.injection(i)] = stops(case_.injections[i]) ? 1 : 0;
+    }
     for (const Deviation& deviation : case_.deviations) {
       const std::string scenario = deviation.name + "/islanding";
       for (const char* kind : {"nadir", "zenith", "rocof"}) {
@@ -128,10 +137,11 @@ class Frequency {
       const int step = points.step(i);
       const Island island = island_of(points[i]);
       const bool spins = island.inertia_mws_per_hz > 0;
+      const double renewables_mw = case_.renewables_mw[step] - curtailed_mw(case_, points[i]);
       for (const Deviation& deviation : case_.deviations) {
-        const double deficit_mw = points[i][layout_.grid_mw()] +
+        const double deficit_mw = scheduled_deficit_mw(points[i]) +
                                   (deviation.load - 1) * case_.load_mw[step] -
-                                  (deviation.renewables - 1) * case_.renewables_mw[step];
+                                  (deviation.renewables - 1) * renewables_mw;
         const double extreme_hz = spins ? island.extreme_hz(deficit_mw, horizon_s_) : 0;
         // The frequency moves fastest at the first instant, before any governor acts.
         const double rocof_hz_per_s = spins ? std::abs(deficit_mw) / island.inertia_mws_per_hz : 0;
@@ -144,6 +154,14 @@ class Frequency {
   }
 
  private:
+  /// An injection that needs no reserve is one that stops in every outage.
+  static bool stops(const Injection& unit) { return !unit.counts_in_reserve; }
+
+  /// The lost import, which includes all injections, plus the power of those that stop with it.
+  [[nodiscard]] double scheduled_deficit_mw(std::span<const double> point) const {
+    return point[layout_.grid_mw()] + injected_mw(case_, point, stops);
+  }
+
   [[nodiscard]] Island island_of(std::span<const double> point) const {
     Island island{.governor_s = governor_s_, .governors = {}};
     for (size_t g = 0; g < layout_.generators; ++g) {

@@ -29,7 +29,7 @@ static const gb_option options[] = {
     {"winding_minutes", GB_OPTION_NUMBER, "4", 0.1, 1e3, NULL, "The winding's time constant."}};
 
 /* The oil may cool while the winding heats, so the peak can lie inside a step. */
-enum { looks_per_step = 30 };
+enum { samples_per_step = 30 };
 
 typedef struct transformer {
   const gb_setup* setup; /* valid until destroy, with all it points to */
@@ -74,7 +74,9 @@ static gb_status create(const gb_setup* setup, void** self, gb_error* error) {
   while (setup->features[grid_column].role != GB_GRID_MW) {
     ++grid_column;
   }
-  reads_column[grid_column] = 1;
+  for (size_t column = 0; column < setup->point_width; ++column) {
+    reads_column[column] = column == grid_column || setup->features[column].role == GB_CURTAILED_MW;
+  }
   for (size_t k = 0; k < deviations->count * steps; ++k) {
     constraints[k] = (gb_constraint){"hot_spot", "transformer", deviations->texts[k / steps],
                                      (int32_t)(k % steps), 0};
@@ -95,6 +97,14 @@ static gb_status describe(void* self, gb_oracle_info* info, gb_error* error) {
   return GB_OK;
 }
 
+static double curtailed_mw(const gb_setup* setup, const double* point) {
+  double sum_mw = 0;
+  for (size_t column = 0; column < setup->point_width; ++column) {
+    sum_mw += setup->features[column].role == GB_CURTAILED_MW ? point[column] : 0;
+  }
+  return sum_mw;
+}
+
 /* Writes each step's g under one deviation: the peak's excess over the limit, in 100 K. */
 static void heat(const transformer* unit, const double* schedule, size_t deviation, double* g) {
   const gb_table* given = unit->setup->options;
@@ -113,22 +123,24 @@ static void heat(const transformer* unit, const double* schedule, size_t deviati
   const double renewables_error = numbers(grid_case, "deviations.renewables")[deviation] - 1;
 
   /* The load is constant within a step, so both equations have exact exponential solutions. */
-  const double minutes = 60 * *numbers(grid_case, "case.step_hours") / looks_per_step;
+  const double minutes = 60 * *numbers(grid_case, "case.step_hours") / samples_per_step;
   const double oil_decay = exp(-minutes / *numbers(given, "oil_minutes"));
   const double winding_decay = exp(-minutes / (2 * *numbers(given, "winding_minutes")));
 
   double top_oil_c = *numbers(given, "initial_top_oil_c");
   double gradient_k = 0;
   for (size_t step = 0; step < unit->setup->step_count; ++step) {
-    const double import_mw = schedule[step * unit->setup->point_width + unit->grid_column] +
-                             load_error * load_mw[step] - renewables_error * renewables_mw[step];
+    const double* point = schedule + step * unit->setup->point_width;
+    const double output_mw = renewables_mw[step] - curtailed_mw(unit->setup, point);
+    const double import_mw =
+        point[unit->grid_column] + load_error * load_mw[step] - renewables_error * output_mw;
     const double load = fabs(import_mw) / rated_mw;
     const double final_oil_c =
         ambient_c->numbers[step % ambient_c->count] +
         oil_rise_k * pow((1 + loss_ratio * load * load) / (1 + loss_ratio), x);
     const double final_gradient_k = rated_gradient_k * pow(load, y);
     double peak_c = -INFINITY;
-    for (int look = 0; look < looks_per_step; ++look) {
+    for (int sample = 0; sample < samples_per_step; ++sample) {
       top_oil_c = final_oil_c + (top_oil_c - final_oil_c) * oil_decay;
       gradient_k = final_gradient_k + (gradient_k - final_gradient_k) * winding_decay;
       peak_c = fmax(peak_c, top_oil_c + gradient_k);
@@ -149,7 +161,7 @@ static gb_status evaluate(void* self, const gb_points* points, double* values, g
   return GB_OK;
 }
 
-/* It needs only the total load, so individual loads take nothing from it. The grid power includes
+/* It needs only the total load, so individual loads cannot affect it. The grid power includes
    the injections, which no deviation scales. It reads no storage level. */
 static const void* find_extension(const char* id) {
   static const gb_load_detail_extension load_detail = {sizeof load_detail};
@@ -167,7 +179,7 @@ const gb_plugin* gridbrace_plugin(void) {
       .abi_version = GB_ABI_VERSION,
       .kind = GB_KIND_ORACLE,
       .name = "transformer",
-      .version = "1",
+      .version = "2",
       .summary = "Limits the hot-spot temperature of the grid transformer (IEC 60076-7).",
       .option_count = sizeof options / sizeof *options,
       .options = options,

@@ -1,8 +1,8 @@
 """An oracle that solves each step's unbalanced three-phase flow in OpenDSS.
 
 It limits each phase's voltage and current, and each bus's voltage unbalance, with the main grid
-connected and the forecasts as given. All loads follow the case's total. The circuit's buses are
-named by the numbers of the case's network.
+connected and the forecasts as given. The circuit's loads follow the case's total, and flexible
+loads are added as units. The circuit's buses are named by the numbers of the case's network.
 
 Options: `circuit`, the OpenDSS file; `max_unbalance`, of negative over positive sequence;
 `single_phase`, the phase (a, b or c) of each unit that is not on all three.
@@ -28,7 +28,10 @@ def add_unit(point: Point, number: int, unit: Record) -> None:
         connection = f"bus1={bus.id}.{node} phases=1 kv={bus.base_kv / math.sqrt(3)}"
     else:
         raise BadInput(f"single_phase puts {unit.name} on {phase!r}. Choose a, b or c.")
-    power = f"kw={1000 * point.mw(unit.name)} kvar=0 vminpu=0.7 vmaxpu=1.3"
+    kw = 1000 * point.mw(unit.name)
+    is_injection = unit.name in point.case.injections
+    kvar = kw * unit.mvar_per_unit / unit.mw_per_unit if is_injection else 0
+    power = f"kw={kw} kvar={kvar} vminpu=0.7 vmaxpu=1.3"
     dss.Text.Command(f"New Generator.unit{number} {connection} {power}")
 
 
@@ -40,7 +43,8 @@ def solve(point: Point) -> bool:
         raise BadInput(f"there is no file {circuit}. Correct the option circuit.")
     dss.Text.Command(f'Redirect "{circuit.resolve()}"')
     dss.Vsources.PU(case.grid.voltage_pu)
-    for number, unit in enumerate([*case.generators, *case.storages, *case.renewables]):
+    units = [*case.generators, *case.storages, *case.renewables, *case.injections]
+    for number, unit in enumerate(units):
         if str(case.buses[unit.bus].id) not in dss.Circuit.AllBusNames():
             raise BadInput(f"{circuit} lacks the bus of {unit.name}. Name buses by their numbers.")
         add_unit(point, number, unit)
@@ -75,4 +79,9 @@ def limits(point: Point) -> dict[Constraint, float]:
 
 
 if __name__ == "__main__":
-    serve(limits, reads=["*.mw", "*.curtailed_mw"], seconds_per_point=0.002)
+    serve(
+        limits,
+        reads=["*.mw", "*.curtailed_mw"],
+        seconds_per_point=0.002,
+        knows_additions=["injections", "cyclic_levels"],  # it reads no storage level
+    )

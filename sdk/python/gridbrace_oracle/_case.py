@@ -82,6 +82,9 @@ class Case(Record):
     outages: Records
     connections: Records
     parts: Records
+    fuels: Records
+    constraints: Records
+    constraint_terms: Records
 
     def __init__(self, fields: Mapping[str, Any]) -> None:
         super().__init__({name: _wrapped(name, value) for name, value in fields.items()})

@@ -68,7 +68,7 @@ class Point:
     def bus_load_mva(self, bus: int, vm_pu: float = 1.0) -> complex:
         """The forecast P + jQ of the loads at a bus index, at that voltage and without shunts."""
         case = self.case
-        if not case.individual_loads:
+        if not getattr(case, "individual_loads", ()):  # release 1.0 sends none
             profiles = (group.profile for group in case.loads if bus in group.buses)
             factor = next((float(profile[self.step]) for profile in profiles), 1.0)
             return complex(case.buses[bus].load_mw, case.buses[bus].load_mvar) * factor

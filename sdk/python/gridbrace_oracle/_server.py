@@ -58,12 +58,13 @@ def serve(
         the same in every call, and the values depend on the point alone.
     constraints: the names. Without them, the function is called once at the start to learn them.
     reads: the columns that matter, with wildcards: ["*.on", "*.mw"]. Fewer mean fewer calls.
-    files, version: what else outdates cached answers. Files that Python opens need no mention.
+    files, version: what else invalidates cached answers. Files that Python opens need no mention.
     seconds_per_point: a rough, fixed guess. Cheaper oracles are asked first.
     knows_load_detail: the function reads individual loads and the units' fixed reactive power, or
         needs neither. Otherwise a case that has them draws a warning.
     knows_additions: ["injections"] if the function takes flexible loads and the like into account,
-        or has no need to. Otherwise a case that has them is refused.
+        or has no need to. Add "cyclic_levels" unless it relies on a storage's initial_mwh or
+        final_mwh. A case is refused if it has an addition that is not listed.
     """
 
     def argument(context: Context, request: Mapping[str, Any] | None) -> Point:

@@ -8,7 +8,8 @@ using namespace gridbrace;
 
 class Learner {
  public:
-  // Remove any that your own code would miss: see "Additions" in docs/plugins.md.
+  // The host refuses a case with an addition, such as flexible loads, that is not listed here.
+  // Remove any that your own code would overlook: see "Additions" in docs/plugins.md.
   static constexpr const char* knows_additions =
       "injections cyclic_levels final_ranges cost_curves";
 
@@ -39,13 +40,13 @@ class Learner {
       const int32_t grid = setup_.feature_index(feature.step, grid_column_);
       const double* had = round.answer->features;
       if (had[capacity] < feature.upper - 1e-6) {
-        const double least_mw = std::min(had[capacity] + change_mw_, feature.upper);
-        lesson.model.add_at_least({{capacity, 1}}, least_mw);
-        lesson.rules += std::string(feature.name) + " >= " + std::to_string(least_mw) + "\n";
+        const double min_mw = std::min(had[capacity] + change_mw_, feature.upper);
+        lesson.model.add_at_least({{capacity, 1}}, min_mw);
+        lesson.rules += std::string(feature.name) + " >= " + std::to_string(min_mw) + "\n";
       } else {
-        const double most_mw = had[grid] - change_mw_;
-        lesson.model.add_at_most({{grid, 1}}, most_mw);
-        lesson.rules += std::string(features[grid].name) + " <= " + std::to_string(most_mw) + "\n";
+        const double max_mw = had[grid] - change_mw_;
+        lesson.model.add_at_most({{grid, 1}}, max_mw);
+        lesson.rules += std::string(features[grid].name) + " <= " + std::to_string(max_mw) + "\n";
       }
       lesson.effect = GB_LESSON_ADDS;
     }

@@ -8,8 +8,13 @@ using namespace gridbrace;
 
 class Oracle {
  public:
-  // Remove any that your own code would miss: see "Additions" in docs/plugins.md.
+  // The host refuses a case with flexible loads ("injections") or a cyclic storage unless it is
+  // listed here. Both are safe for this oracle, since the import includes all units. Remove any
+  // that your own code would overlook: see "Additions" in docs/plugins.md.
   static constexpr const char* knows_additions = "injections cyclic_levels";
+  // Remove this if you read loads by bus in any other way than load_views (gridbrace/loads.hpp), or
+  // ignore the units' fixed reactive power. The host then warns where that matters.
+  static constexpr bool knows_load_detail = true;
 
   static sdk::About about() {
     return {"my_plugin",

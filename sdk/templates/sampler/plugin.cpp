@@ -10,7 +10,8 @@ using namespace gridbrace;
 
 class Sampler {
  public:
-  // Remove any that your own code would miss: see "Additions" in docs/plugins.md.
+  // The host refuses a case with an addition, such as flexible loads, that is not listed here.
+  // Remove any that your own code would overlook: see "Additions" in docs/plugins.md.
   static constexpr const char* knows_additions =
       "injections cyclic_levels final_ranges cost_curves";
 
@@ -57,10 +58,10 @@ class Sampler {
       }
       batch.add_step(step, trial);  // the host fills in the grid power
     }
-    double least_cost = infinity;
+    double min_cost = infinity;
     for (const gb_sample* sample : evaluator.evaluate(batch)) {
-      if (sample->feasible != 0 && sample->cost < least_cost) {
-        least_cost = sample->cost;
+      if (sample->feasible != 0 && sample->cost < min_cost) {
+        min_cost = sample->cost;
         std::copy_n(sample->point, point.size(), point.begin());
       }
     }

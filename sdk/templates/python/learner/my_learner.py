@@ -14,7 +14,8 @@ import numpy as np
 class MyPlugin(gridbrace.Learner):
     """Demands more capacity or less import in rejected steps."""
 
-    # Remove any that your own code would miss: see "Additions" in docs/plugins.md.
+    # The host refuses a case with an addition, such as flexible loads, that is not listed here.
+    # Remove any that your own code would overlook: see "Additions" in docs/plugins.md.
     knows_additions = ["injections", "cyclic_levels", "final_ranges", "cost_curves"]
 
     # The arguments are the plugin's options.
@@ -29,8 +30,8 @@ class MyPlugin(gridbrace.Learner):
         for step in np.flatnonzero(round.answer.step_violation > 0).tolist():
             capacity, grid = problem.features(step, ["capacity_mw", "grid.mw"])
             if had[capacity] < problem.upper[capacity] - 1e-6:
-                least_mw = min(had[capacity] + self.change_mw, problem.upper[capacity])
-                rows.add_row([capacity], [1], lower=least_mw)
+                min_mw = min(had[capacity] + self.change_mw, problem.upper[capacity])
+                rows.add_row([capacity], [1], lower=min_mw)
             else:
                 rows.add_row([grid], [1], upper=had[grid] - self.change_mw)
         return gridbrace.Lesson(rows, replaces=False)

@@ -13,7 +13,9 @@ class MyPlugin(gridbrace.Oracle):
     couples_steps = False  # with True each point is a whole schedule
     seconds_per_point = 1e-7  # a rough guess: cheap oracles are asked first
 
-    # Remove any that your own code would miss: see "Additions" in docs/plugins.md.
+    # The host refuses a case with flexible loads ("injections") or a cyclic storage unless it is
+    # listed here. Both are safe for this oracle, since the import includes all units. Remove any
+    # that your own code would overlook: see "Additions" in docs/plugins.md.
     knows_additions = ["injections", "cyclic_levels"]
 
     # The arguments are the plugin's options. self.problem.case has the units and the series.

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 class MyPlugin(gridbrace.Sampler):
     """Repairs rejected steps by random search."""
 
-    # Remove any that your own code would miss: see "Additions" in docs/plugins.md.
+    # The host refuses a case with an addition, such as flexible loads, that is not listed here.
+    # Remove any that your own code would overlook: see "Additions" in docs/plugins.md.
     knows_additions = ["injections", "cyclic_levels", "final_ranges", "cost_curves"]
 
     # The arguments are the plugin's options.
