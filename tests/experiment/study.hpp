@@ -60,10 +60,15 @@ inline Words experiment(const Words& options = {}, const std::string& out = "out
   return Words{build_path("bin/gridbrace"), "experiment", "study.yaml", "--out", out} + options;
 }
 
-/// Two ranks that talk through shared memory and the loopback interface only.
+/// Two local ranks that talk through shared memory. Open MPI 4 can also keep its launcher to the
+/// loopback interface, with options that version 5 refuses.
 inline Words mpirun() {
+  const bool is_version_4 = contains(Scratch().run({"mpirun", "--version"}).out, "(Open MPI) 4.");
+  const Words launcher =
+      is_version_4 ? Words{"--mca", "plm", "isolated", "--mca", "oob_tcp_if_include", "lo"}
+                   : Words{"--mca", "plm_ssh_agent", "false"};
   return Words{"mpirun", "-n", "2", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"} +
-         Words{"--mca", "plm", "isolated", "--mca", "oob_tcp_if_include", "lo"} +
+         launcher +
          Words{"--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "osc", "sm"};
 }
 

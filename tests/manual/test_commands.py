@@ -39,16 +39,25 @@ esac
 ENVIRONMENT = os.environ | {
     "PATH": f"{BUILD}/bin:{os.environ['PATH']}",
     "PYTHONDONTWRITEBYTECODE": "1",
-    # Open MPI as any user, on any number of cores, and through shared memory and loopback only.
+    # Open MPI as any user, on any number of cores, and through shared memory.
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_plm": "isolated",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_osc": "sm",
 }
+# Version 4 can also keep its launcher to the loopback interface, with options that 5 refuses.
+if "(Open MPI) 4." in subprocess.getoutput("mpirun --version"):
+    ENVIRONMENT |= {
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "OMPI_MCA_plm": "isolated",
+        "OMPI_MCA_oob_tcp_if_include": "lo",
+    }
+else:
+    ENVIRONMENT |= {
+        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+        "PRTE_MCA_plm_ssh_agent": "false",
+    }
 
 
 def lay_out_checkout(folder):
