@@ -10,6 +10,7 @@
 #include <set>
 
 #include "experiment/inputs.hpp"
+#include "experiment/known_costs.hpp"
 #include "experiment/study_folder.hpp"
 #include "experiment/worker_pool.hpp"
 #include "report/report.hpp"
@@ -155,6 +156,7 @@ bool check_cells(WorkerPool& workers, Plan& plan) {
     ++checked;
     cell.recipe.inputs = reply.inputs;
     cell.currency = reply.currency;
+    cell.best_schedule_cost = reply.best_schedule_cost;
     if (cell.case_name.empty()) {
       cell.case_name = std::filesystem::path(reply.case_path).stem();
     }
@@ -282,6 +284,7 @@ Outcome run_experiment(const Options& options) {
     return Outcome::interrupted;
   }
   demand_unchanged_inputs(plan);
+  warn_of_refuted_bounds(plan, rows);
   try {
     write_report(folder->path());
   } catch (const std::exception& failure) {

@@ -12,6 +12,7 @@
 #include <gridbrace/internal/child_process.hpp>
 
 #include "experiment/inputs.hpp"
+#include "experiment/known_costs.hpp"
 #include "experiment/records.hpp"
 #include "report/report.hpp"
 #include "results/run_folder.hpp"
@@ -58,10 +59,15 @@ RunInputs read_inputs(const Job& job) {
 
 int check_cell(const Job& job) {
   const RunInputs inputs = read_inputs(job);
-  report_to_supervisor({.inputs = inputs_of(inputs, job.recipe),
-                        .case_path = inputs.pipeline.case_path,
-                        .currency = inputs.loaded.data.currency});
+  Reply reply{.inputs = inputs_of(inputs, job.recipe),
+              .case_path = inputs.pipeline.case_path,
+              .currency = inputs.loaded.data.currency};
+  report_to_supervisor(reply);  // first, since a plugin may crash
   try_plugins(inputs.pipeline, inputs.loaded.data);
+  if (!job.recipe.best_schedule_path.empty()) {
+    reply.best_schedule_cost = audit_best_schedule(inputs, job.recipe.best_schedule_path);
+    report_to_supervisor(reply);
+  }
   return 0;
 }
 

@@ -8,8 +8,10 @@
 #include <set>
 #include <span>
 
+#include "report/experiment_runs.hpp"
 #include "support/hash.hpp"
 #include "support/input_limits.hpp"
+#include "support/log.hpp"
 #include "support/text.hpp"
 
 namespace gridbrace::experiment {
@@ -26,6 +28,8 @@ struct Entry {
   std::string label;
   std::string path;
   std::vector<Override> settings;
+  std::string best_schedule_path;
+  std::optional<double> lower_bound;
 };
 
 const std::vector<Node>& items_of(const Node& list) {
@@ -83,7 +87,28 @@ Entry read_pipeline_entry(const Node& item, const std::vector<std::string>& swep
   return entry;
 }
 
-Entry read_case_entry(const Node& item) { return entry_for(item, "case"); }
+Entry read_case_entry(const Node& item) {
+  if (!item.is_map()) {
+    return entry_for(item, "case");
+  }
+  item.allow_keys({"case", "best_schedule", "lower_bound"});
+  Entry entry = entry_for(item.at("case"), "case");
+  if (const Node* bound = item.find("lower_bound")) {
+    entry.lower_bound = bound->as_number();
+  }
+  if (const Node* schedule = item.find("best_schedule")) {
+    entry.best_schedule_path = schedule->as_path();
+    (void)InputFiles().read(entry.best_schedule_path, schedule->where);
+  }
+  return entry;
+}
+
+/// What is known of a case's optimum does not hold once a setting has changed the case.
+bool changes_case(const Cell& cell) {
+  return std::ranges::any_of(cell.recipe.settings, [](const Override& setting) {
+    return report::study::changes_case(setting.path);
+  });
+}
 
 std::vector<Entry> read_entries(const Node& list, auto&& read, std::string_view remedy) {
   std::vector<Entry> entries;
@@ -275,13 +300,26 @@ Plan read_plan(const std::string& name_or_path) {
     }
   }
   const auto points = points_of(axes);
+  size_t cells_with_changed_case = 0;
   for (const Entry& grid_case : cases) {
     for (const Entry& pipeline : pipelines) {
       for (const std::vector<Override>& point : points) {
-        plan.cells.push_back(cell_of(pipeline, grid_case, point));
-        plan.cells.back().recipe.watched_paths = watched_paths;
+        Cell& cell = plan.cells.emplace_back(cell_of(pipeline, grid_case, point));
+        cell.recipe.watched_paths = watched_paths;
+        if (!changes_case(cell)) {
+          cell.recipe.best_schedule_path = grid_case.best_schedule_path;
+          cell.lower_bound = grid_case.lower_bound;
+        } else if (grid_case.lower_bound || !grid_case.best_schedule_path.empty()) {
+          ++cells_with_changed_case;
+        }
       }
     }
+  }
+  if (cells_with_changed_case > 0) {
+    log(LogLevel::warning,
+        fmt::format("settings change the case in {} of the cells, so its best_schedule and "
+                    "lower_bound are not used there.",
+                    cells_with_changed_case));
   }
   return plan;
 }

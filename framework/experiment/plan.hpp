@@ -1,6 +1,8 @@
 /// An experiment file, spelled out as the cells of its sweep.
 #pragma once
 
+#include <optional>
+
 #include "config/document.hpp"
 
 namespace gridbrace::experiment {
@@ -19,7 +21,8 @@ struct Recipe {
   std::string case_path;  ///< empty for the pipeline's own
   std::vector<Override> settings;
   std::vector<std::string> watched_paths;
-  std::vector<Input> inputs;  ///< known once the cell has been checked
+  std::vector<Input> inputs;       ///< known once the cell has been checked
+  std::string best_schedule_path;  ///< audited when the cell is checked; empty if there is none
 
   /// The settings as one text: "a=1 b=2". Stored runs are compared by it.
   [[nodiscard]] std::string settings_text() const;
@@ -35,6 +38,8 @@ struct Cell {
   std::vector<std::string> values;  ///< by swept path
   std::string currency;             ///< known once the cell has been checked
   Recipe recipe;
+  std::optional<double> best_schedule_cost;  ///< known once the schedule has passed its audit
+  std::optional<double> lower_bound;         ///< as the file states it
 };
 
 struct Plan {

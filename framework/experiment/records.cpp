@@ -54,6 +54,8 @@ std::optional<double> number_at(const Json& json, const std::string& pointer) {
              : std::nullopt;
 }
 
+Json json_of(const std::optional<double>& number) { return number ? Json(*number) : Json(); }
+
 Json json_of(const std::vector<Input>& inputs) {
   Json list = Json::array();
   for (const Input& input : inputs) {
@@ -75,7 +77,7 @@ Json json_of(const Row& row) {
             {"stop_reason", row.stop_reason}, {"failure", row.failure},
             {"due_again", row.is_due_again},  {"versions", row.versions}};
   for (size_t i = 0; i < quantities.size(); ++i) {
-    json[quantities[i].column] = row.numbers[i] ? Json(*row.numbers[i]) : Json();
+    json[quantities[i].column] = json_of(row.numbers[i]);
   }
   return json;
 }
@@ -145,7 +147,8 @@ std::string encode(const Job& job) {
                {"case", recipe.case_path},
                {"settings", settings},
                {"watched", recipe.watched_paths},
-               {"inputs", json_of(recipe.inputs)}});
+               {"inputs", json_of(recipe.inputs)},
+               {"best_schedule", recipe.best_schedule_path}});
 }
 
 Job decode_job(const std::string& bytes) {
@@ -154,7 +157,8 @@ Job decode_job(const std::string& bytes) {
   job.recipe = {.pipeline_path = json.at("pipeline"),
                 .case_path = json.at("case"),
                 .watched_paths = json.at("watched").get<std::vector<std::string>>(),
-                .inputs = inputs_from(json.at("inputs"))};
+                .inputs = inputs_from(json.at("inputs")),
+                .best_schedule_path = json.at("best_schedule")};
   for (const Json& setting : json.at("settings")) {
     const Location where{setting.at("file"), setting.at("line")};
     Node value = parse_yaml(setting.at("value").get<std::string>(), where, setting.at("directory"));
@@ -172,14 +176,15 @@ std::string encode(const Reply& reply) {
                {"warnings", reply.warnings},
                {"inputs", json_of(reply.inputs)},
                {"case", reply.case_path},
-               {"currency", reply.currency}});
+               {"currency", reply.currency},
+               {"best_schedule_cost", json_of(reply.best_schedule_cost)}});
 }
 
 Reply decode_reply(const std::string& bytes) {
   const Json json = Json::from_msgpack(bytes);
   return {json.at("number"),        json.at("kind"),     json.at("message"),
           row_from(json.at("row")), json.at("warnings"), inputs_from(json.at("inputs")),
-          json.at("case"),          json.at("currency")};
+          json.at("case"),          json.at("currency"), number_at(json, "/best_schedule_cost")};
 }
 
 void write_start(const Job& job) {
@@ -221,7 +226,9 @@ std::string experiment_json(const Plan& plan, size_t finished_runs) {
                      {"pipeline", cell.pipeline},
                      {"case", cell.case_name},
                      {"values", cell.values},
-                     {"currency", cell.currency}});
+                     {"currency", cell.currency},
+                     {"best_schedule_cost", json_of(cell.best_schedule_cost)},
+                     {"lower_bound", json_of(cell.lower_bound)}});
   }
   return text_of({{"format", stored_format::experiment},
                   {"name", plan.name},

@@ -88,6 +88,7 @@ struct Reply {
   std::vector<Input> inputs;
   std::string case_path;
   std::string currency;
+  std::optional<double> best_schedule_cost;
 };
 
 // Between processes of one program. The decoders throw if the bytes are cut short.

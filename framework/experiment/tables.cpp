@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "report/experiment_costs.hpp"
 #include "support/output_files.hpp"
 #include "support/text.hpp"
 
@@ -126,6 +127,17 @@ void add_figures(Line& line, const Statistic& statistic, std::initializer_list<i
   }
 }
 
+/// The mean cost over that of the best schedule, and its gap to the lower bound.
+void add_comparisons(Line& line, const Cell& cell, const Statistic& cost) {
+  const double mean = cost.figures()[0].value_or(report::unknown);
+  const double best = cell.best_schedule_cost.value_or(report::unknown);
+  const double bound = cell.lower_bound.value_or(report::unknown);
+  for (const double share :
+       {report::study::share_of(best, mean - best), report::study::share_of(mean, mean - bound)}) {
+    line.push_back(std::isnan(share) ? "-" : fmt::format("{:.2f}%", 100 * share));
+  }
+}
+
 }  // namespace
 
 std::string runs_csv(const Plan& plan, const Rows& rows) {
@@ -195,6 +207,11 @@ std::string summary_text(const Plan& plan, const Rows& rows) {
   if (has_shares) {
     results[0].emplace_back("Survives");
   }
+  const bool has_known_costs = std::ranges::any_of(
+      plan.cells, [](const Cell& cell) { return cell.best_schedule_cost || cell.lower_bound; });
+  if (has_known_costs) {
+    results[0].insert(results[0].end(), {"Over best", "Gap to bound"});
+  }
   for (const char* title : {"Setup", "Oracle", "MILP", "Learner", "Sampler", "Wall", "CPU"}) {
     times[0].insert(times[0].end(), {title, "std"});
   }
@@ -208,6 +225,9 @@ std::string summary_text(const Plan& plan, const Rows& rows) {
     add_figures(result, summary.of[quantity("samples_to_first_feasible")], {1, 1, 0, 0});
     if (has_shares) {
       add_figures(result, summary.of[share], {4});
+    }
+    if (has_known_costs) {
+      add_comparisons(result, cell, summary.of[quantity("cost")]);
     }
     for (const size_t part :
          {quantity("setup_seconds"), quantity("oracle_seconds"), quantity("milp_seconds"),

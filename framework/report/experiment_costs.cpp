@@ -35,20 +35,28 @@ bool is_same_cost(double first, double second) {
          same_cost_share * std::max({std::abs(first), std::abs(second), min_reference_cost});
 }
 
+double share_of(double cost, double amount) {
+  return std::abs(cost) >= min_reference_cost ? amount / std::abs(cost) : unknown;
+}
+
 Gaps gaps_of(const Cell& cell) {
   const double best = cell.best_known_cost;
   Gaps gaps;
   Values excesses;
+  Values gaps_to_bound;
   for (const double cost : cell.sorted(&Run::cost)) {
     gaps.runs_at_best += is_same_cost(cost, best) ? 1 : 0;
     excesses.push_back(cost - best);
+    gaps_to_bound.push_back(share_of(cost, cost - cell.lower_bound));
   }
   gaps.mean_excess = mean_of(excesses);
-  if (const double scale = std::abs(best); scale >= min_reference_cost) {
-    gaps.mean = gaps.mean_excess / scale;
-    gaps.min = quantile(excesses, 0) / scale;
-    gaps.median = quantile(excesses, 0.5) / scale;
-    gaps.largest = quantile(excesses, 1) / scale;
+  gaps.mean = share_of(best, gaps.mean_excess);
+  gaps.min = share_of(best, quantile(excesses, 0));
+  gaps.median = share_of(best, quantile(excesses, 0.5));
+  gaps.largest = share_of(best, quantile(excesses, 1));
+  gaps.mean_to_bound = mean_of(gaps_to_bound);
+  if (!std::isnan(gaps.mean_to_bound)) {
+    gaps.largest_to_bound = std::ranges::max(gaps_to_bound);
   }
   return gaps;
 }

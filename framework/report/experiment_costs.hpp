@@ -11,6 +11,9 @@ inline constexpr double min_reference_cost = 0.01;
 /// Whether two costs differ by no more than the solvers' tolerances.
 [[nodiscard]] bool is_same_cost(double first, double second);
 
+/// amount / |cost|; unknown if the cost is too near to 0.
+[[nodiscard]] double share_of(double cost, double amount);
+
 /// Over the feasible runs. A gap is (cost - best) / |best|.
 struct Gaps {
   size_t runs_at_best = 0;
@@ -19,6 +22,9 @@ struct Gaps {
   double min = unknown;
   double median = unknown;
   double largest = unknown;
+  // Of (cost - lower bound) / |cost|.
+  double mean_to_bound = unknown;
+  double largest_to_bound = unknown;
 };
 [[nodiscard]] Gaps gaps_of(const Cell& cell);
 

@@ -91,12 +91,19 @@ std::string as_percent(double share) {
 void add_gaps(Page& page, const CaseGroup& group) {
   TextTable table{{"Pipeline", "Best known", "Reached by", "Mean excess", "Mean gap", "Median gap",
                    "Largest gap"}};
+  TextTable known{{"Pipeline", "Best schedule", "Lower bound", "Mean gap to the bound",
+                   "Largest gap to the bound"}};
   for (const Cell& cell : group.cells) {
     const Gaps gaps = gaps_of(cell);
     table.rows.push_back({cell.label, fixed(cell.best_known_cost, 2),
                           fmt::format("{} of {}", gaps.runs_at_best, cell.runs.size()),
                           fixed(gaps.mean_excess, 2), as_percent(gaps.mean),
                           as_percent(gaps.median), as_percent(gaps.largest)});
+    if (!std::isnan(cell.best_schedule_cost) || !std::isnan(cell.lower_bound)) {
+      known.rows.push_back({cell.label, fixed(cell.best_schedule_cost, 2),
+                            fixed(cell.lower_bound, 2), as_percent(gaps.mean_to_bound),
+                            as_percent(gaps.largest_to_bound)});
+    }
   }
   page.subheading("Gap to the best");
   page.paragraph(fmt::format(
@@ -105,6 +112,13 @@ void add_gaps(Page& page, const CaseGroup& group) {
       "share of the best cost. A best cost of about 0 gives no gaps.",
       group.currency));
   page.table(table);
+  if (!known.rows.empty()) {
+    page.paragraph(
+        "The experiment's file adds what was known before. Its best schedule has passed an audit "
+        "with the pipeline's oracles, and counts towards the best known cost. Its lower bound is "
+        "taken as stated. The gap to that bound is a share of the run's cost.");
+    page.table(known);
+  }
 }
 
 std::string finding_in_words(const PairedTest& test) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <tuple>
 
 #include "series/csv_table.hpp"
 #include "support/input_files.hpp"
@@ -116,10 +117,29 @@ void complete_identities(CaseGroup& group, const std::vector<std::string>& swept
   }
 }
 
+void take_known_costs(Study& study) {
+  using Key = std::tuple<std::string, std::string, std::vector<std::string>>;
+  std::map<Key, const ExperimentOutline::Cell*> planned;
+  for (const ExperimentOutline::Cell& cell : study.outline.cells) {
+    planned[{cell.case_name, cell.pipeline, cell.values}] = &cell;
+  }
+  for (CaseGroup& group : study.cases) {
+    for (Cell& cell : group.cells) {
+      if (const auto found = planned.find({group.label, cell.pipeline, cell.values});
+          found != planned.end()) {
+        cell.best_schedule_cost = found->second->best_schedule_cost;
+        cell.lower_bound = found->second->lower_bound;
+      }
+    }
+  }
+}
+
 void find_best_known_costs(CaseGroup& group) {
   std::map<std::pair<std::string, std::string>, Range> costs;
   for (const Cell& cell : group.cells) {
-    costs[{cell.case_identity, cell.oracle_identity}].add(cell.sorted(&Run::cost));
+    costs[{cell.case_identity, cell.oracle_identity}]
+        .add(cell.sorted(&Run::cost))
+        .add(cell.best_schedule_cost);
   }
   for (Cell& cell : group.cells) {
     cell.best_known_cost = costs[{cell.case_identity, cell.oracle_identity}].low;
@@ -142,6 +162,7 @@ Values Cell::sorted(double Run::*quantity) const {
 Study read_study(const std::string& directory) {
   Study study{.outline = read_experiment_outline(fs::path(directory) / "experiment.json")};
   study.cases = read_runs(directory, study.outline.swept);
+  take_known_costs(study);
   for (CaseGroup& group : study.cases) {
     for (Cell& cell : group.cells) {
       read_results(directory, group, cell);

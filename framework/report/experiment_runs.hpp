@@ -44,7 +44,9 @@ struct Cell {
   // As in StoredResult. Together they tell which problem its runs solve.
   std::string case_identity = {};
   std::string oracle_identity = {};
-  double best_known_cost = unknown;  ///< of any run on the same problem
+  double best_known_cost = unknown;     ///< of any run or best schedule of the same problem
+  double best_schedule_cost = unknown;  ///< of the one that the experiment names, if it passed
+  double lower_bound = unknown;         ///< as the experiment states it
 
   /// The known values of its runs.
   [[nodiscard]] Values sorted(double Run::*quantity) const;

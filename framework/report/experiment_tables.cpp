@@ -43,13 +43,16 @@ std::string table_of_cells(const Study& study, std::string_view columns, auto&& 
 std::string gaps_csv(const Study& study) {
   return table_of_cells(
       study,
-      "runs,feasible,runs_at_best,best_known_cost,excess_mean,gap_mean,gap_min,gap_median,gap_max",
+      "runs,feasible,runs_at_best,best_known_cost,excess_mean,gap_mean,gap_min,gap_median,gap_max,"
+      "best_schedule_cost,lower_bound,bound_gap_mean,bound_gap_max",
       [](const std::string& names, const Cell& cell) {
         const Gaps gaps = gaps_of(cell);
-        return fmt::format("{},{},{},{}{}\n", names, cell.runs.size(),
-                           cell.sorted(&Run::cost).size(), gaps.runs_at_best,
-                           number_cells({cell.best_known_cost, gaps.mean_excess, gaps.mean,
-                                         gaps.min, gaps.median, gaps.largest}));
+        return fmt::format(
+            "{},{},{},{}{}\n", names, cell.runs.size(), cell.sorted(&Run::cost).size(),
+            gaps.runs_at_best,
+            number_cells({cell.best_known_cost, gaps.mean_excess, gaps.mean, gaps.min, gaps.median,
+                          gaps.largest, cell.best_schedule_cost, cell.lower_bound,
+                          gaps.mean_to_bound, gaps.largest_to_bound}));
       });
 }
 

@@ -156,11 +156,29 @@ struct RunSummary {
 
 /// What a report takes from experiment.json.
 struct ExperimentOutline {
+  struct Cell {
+    std::string pipeline;
+    std::string case_name;
+    std::vector<std::string> values;
+    double best_schedule_cost = unknown;
+    double lower_bound = unknown;
+
+    static void fields(auto&& field) {
+      field("pipeline", &Cell::pipeline);
+      field("case", &Cell::case_name);
+      field("values", &Cell::values);
+      field("best_schedule_cost", &Cell::best_schedule_cost);
+      field("lower_bound", &Cell::lower_bound);
+    }
+  };
+
+  std::vector<Cell> cells;
   std::vector<std::string> swept;
   int runs_planned = 0;
   int runs_finished = 0;
 
   static void fields(auto&& field) {
+    field("cells", &ExperimentOutline::cells);
     field("swept", &ExperimentOutline::swept);
     field("runs_planned", &ExperimentOutline::runs_planned);
     field("runs_finished", &ExperimentOutline::runs_finished);

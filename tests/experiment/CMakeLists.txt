@@ -1,6 +1,6 @@
 add_suite(experiment)
 # In Python, for SciPy and NumPy as peers.
-add_python_tests(experiment comparisons)
+add_python_tests(experiment comparisons known_costs)
 
 gridbrace_add_plugin(fated plugins/fated.c)
 add_library(faulty_mpi MODULE plugins/faulty_mpi.c)

@@ -119,7 +119,8 @@ def experiment(
         out: A folder that keeps every run's files, and from which a later call resumes.
         pipelines: Names, paths, or dicts such as
             `{"pipeline": "tree", "label": "mine", "set": {"learner": MyLearner}}`.
-        cases: Shipped names, paths, dicts or `Case` objects.
+        cases: Shipped names, paths, dicts or `Case` objects. To compare with what is known, give
+            `{"case": CASE, "best_schedule": "best.csv", "lower_bound": 2495.17}`.
         repeats: The number of seeds for each combination.
         sweep: The values to try for each dotted path, such as `{"search.effort": [1, 5]}`.
         jobs: How many runs work at once; one per core by default.
@@ -176,7 +177,9 @@ def _write_study(keys: Mapping[str, Any], inputs: InputFolder) -> str:
             return {**entry, "set": {path: setting(path, v) for path, v in entry["set"].items()}}
         return entry
 
-    def case_entry(number: int, case: CaseLike) -> str:
+    def case_entry(number: int, case: CaseLike) -> Any:
+        if isinstance(case, Mapping) and "case" in case:
+            return {**case, "case": case_entry(number, case["case"])}
         name = case.get("name") if isinstance(case, Mapping) else None
         stem = _documents.file_name_for(str(name)) if name else f"case-{number}"
         stem = f"{stem}-{number}" if stem in case_stems else stem
