@@ -88,6 +88,7 @@ nav:
       - proofs.md
       - power-flow.md
       - backends.md
+      - library.md
       - benchmarks.md
   - Plugins:
       - plugins.md

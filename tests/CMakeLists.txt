@@ -3,6 +3,14 @@ include(${doctest_DIR}/doctest.cmake)
 
 set(GRIDBRACE_TEST_SECONDS 900 CACHE STRING "After this long, a test counts as hung")
 
+# Warnings are errors in CI, and so is a skipped test.
+if(GRIDBRACE_WERROR)
+  set(test_properties FAIL_REGULAR_EXPRESSION "SKIPPED:")
+else()
+  set(test_properties SKIP_REGULAR_EXPRESSION "SKIPPED:")
+endif()
+list(APPEND test_properties TIMEOUT ${GRIDBRACE_TEST_SECONDS})
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
@@ -23,9 +31,7 @@ function(add_suite name)
   target_link_libraries(test_${name} PRIVATE test_support ${ARGN})
   target_compile_options(test_${name} PRIVATE -O0)
   set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
-  doctest_discover_tests(test_${name} TEST_PREFIX "${name}: "
-                         PROPERTIES SKIP_REGULAR_EXPRESSION "SKIPPED:"
-                                    TIMEOUT ${GRIDBRACE_TEST_SECONDS})
+  doctest_discover_tests(test_${name} TEST_PREFIX "${name}: " PROPERTIES ${test_properties})
 endfunction()
 
 # add_python_tests(NAME TOPIC...) gives CTest the calling folder's test_TOPIC.py.
@@ -34,8 +40,7 @@ function(add_python_tests name)
     add_test(NAME "${name}: ${topic}" COMMAND ${PROJECT_SOURCE_DIR}/.venv/bin/python -B
                                               ${CMAKE_CURRENT_SOURCE_DIR}/test_${topic}.py)
     set_tests_properties("${name}: ${topic}" PROPERTIES
-      ENVIRONMENT GRIDBRACE_BUILD=${PROJECT_BINARY_DIR}
-      SKIP_REGULAR_EXPRESSION "SKIPPED:" TIMEOUT ${GRIDBRACE_TEST_SECONDS})
+      ENVIRONMENT GRIDBRACE_BUILD=${PROJECT_BINARY_DIR} ${test_properties})
   endforeach()
 endfunction()
 

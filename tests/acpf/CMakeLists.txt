@@ -3,6 +3,7 @@ target_include_directories(acpf_rig PUBLIC rig)
 target_link_libraries(acpf_rig PUBLIC acpf_core)
 target_compile_options(acpf_rig PRIVATE -O1)
 
+list(APPEND test_properties FIXTURES_REQUIRED library)
 add_suite(acpf acpf_rig gridbrace_framework)
 
 add_executable(bench_acpf EXCLUDE_FROM_ALL bench/bench_acpf.cpp)

@@ -1,6 +1,8 @@
 // Results that other programs computed: a Python prototype of the physics, MATPOWER, pandapower.
 #include <doctest/doctest.h>
 
+#include <filesystem>
+#include <map>
 #include <sstream>
 
 #include "case/case_reader.hpp"
@@ -16,17 +18,8 @@ namespace {
 
 /// The rows of a CSV file below its header.
 std::vector<std::vector<std::string>> read_rows(const std::string& path) {
-  std::istringstream lines(test::read_file(path));
-  std::vector<std::vector<std::string>> rows;
-  std::string line;
-  std::getline(lines, line);
-  while (std::getline(lines, line)) {
-    std::istringstream cells(line);
-    rows.emplace_back();
-    for (std::string cell; std::getline(cells, cell, ',');) {
-      rows.back().push_back(cell);
-    }
-  }
+  auto rows = test::csv_rows(test::read_file(path));
+  rows.erase(rows.begin());
   return rows;
 }
 
@@ -51,12 +44,9 @@ struct Audit {
 };
 
 TEST_CASE("the stressed schedule has the expected voltages, frequencies and worst values") {
-  const std::string stem = test::shared_path("cases/baran33/expected/stressed");
-  if (test::skip_without(stem + ".state.csv")) {
-    return;
-  }
+  const std::string stem = test::source_path("tests/acpf/prototype/stressed");
   Audit audit(test::baran33_path("complete"), stem + ".schedule.csv");
-  const auto worst_rows = read_rows(stem + ".worst_with_output_limits.csv");
+  const auto worst_rows = read_rows(stem + ".worst.csv");
   REQUIRE(worst_rows.size() == 24);
   for (const auto& row : worst_rows) {
     CHECK(std::abs(audit.worst(std::stoi(row[0])) - std::stod(row[1])) < 1e-8);
@@ -78,65 +68,39 @@ TEST_CASE("the stressed schedule has the expected voltages, frequencies and wors
   }
 }
 
-TEST_CASE("the best known schedules hold in every scenario") {
-  const std::string cases = test::shared_path("cases/");
-  if (test::skip_without(cases)) {
-    return;
-  }
-  for (const auto& [case_file, schedule_file] :
-       {std::pair{"baran33/simplified.yaml", "baran33/expected/simplified.schedule.csv"},
-        {"baran33/operational.yaml", "baran33/expected/operational.schedule.csv"},
-        {"baran33/complete.yaml", "baran33/expected/complete.schedule.csv"},
-        {"feeder69/case.yaml", "feeder69/best.schedule.csv"},
-        {"feeder141/case.yaml", "feeder141/best.schedule.csv"}}) {
-    Audit audit(cases + case_file, cases + schedule_file);
-    CHECK(audit.oracle.obstacles().empty());
-    for (int step = 0; step < audit.oracle.study().data.steps; ++step) {
-      CHECK(audit.worst(step) <= GB_TOLERANCE);
+TEST_CASE("no case of the library has an obstacle, since each has a feasible schedule") {
+  size_t cases = 0;
+  for (const auto& file : std::filesystem::directory_iterator(test::build_path("library/cases"))) {
+    if (file.path().extension() == ".yaml") {
+      CAPTURE(file.path().string());
+      InputFiles files;
+      CHECK(Oracle(read_case(file.path(), {}, files).data).obstacles().empty());
+      ++cases;
     }
   }
+  CHECK(cases == 20);
 }
 
-TEST_CASE("no case of the suite has an obstacle, since each has a feasible schedule") {
-  const std::string folder = test::shared_path("cases/suite/");
-  if (test::skip_without(folder)) {
-    return;
-  }
-  for (const auto& row : read_rows(folder + "best.csv")) {
-    CAPTURE(row[0]);
+TEST_CASE("plain flows have MATPOWER's lowest voltages") {
+  // From runpf of MATPOWER 8.1. tests/readers/matpower_peer.py checks every bus.
+  const std::map<std::string, double> lowest_pu{
+      {"case14", 1.010000},  {"case18", 1.026771},       {"case33bw", 0.913090},
+      {"case69", 0.909188},  {"case85", 0.873890},       {"case118", 0.943000},
+      {"case141", 0.927862}, {"case533mt_hi", 0.958748}, {"case1354pegase", 0.981907}};
+  for (const auto& expected : lowest_pu) {
+    CAPTURE(expected.first);
     InputFiles files;
-    CHECK(Oracle(read_case(folder + row[0] + ".yaml", {}, files).data).obstacles().empty());
-  }
-}
-
-TEST_CASE("plain flows match MATPOWER") {
-  const std::string folder = test::shared_path("networks/matpower/");
-  if (test::skip_without(folder)) {
-    return;
-  }
-  for (const std::string name : {"case14", "case18", "case33bw", "case69", "case85", "case118",
-                                 "case141", "case533mt_hi", "case1354pegase"}) {
-    CAPTURE(name);
-    InputFiles files;
-    Network network = read_network(folder + name + ".m", files);
-    const std::vector<BusLabel> labels = std::move(network.labels);
+    Network network =
+        read_network(test::package_path("matpower/data/" + expected.first + ".m"), files);
     network.labels.clear();  // so that the stored solution cannot help
     std::vector<double> vm_pu(network.buses.size());
     std::vector<double> va_deg(network.buses.size());
     REQUIRE(plain_flow(network, vm_pu, va_deg));
-    const auto rows = read_rows(folder + name + ".solution.csv");
-    REQUIRE(rows.size() == labels.size());
-    for (size_t i = 0; i < rows.size(); ++i) {
-      CHECK(std::abs(vm_pu[labels[i].bus] - std::stod(rows[i][1])) < 1e-9);
-      CHECK(std::abs(va_deg[labels[i].bus] - std::stod(rows[i][2])) < 1e-7);
-    }
+    CHECK(std::abs(std::ranges::min(vm_pu) - expected.second) < 5e-7);
   }
 }
 
 TEST_CASE("pandapower finds the same island voltages and no slack power") {
-  if (test::skip_without(test::python_path())) {
-    return;
-  }
   InputFiles files;
   const Case data = read_case(test::baran33_path("complete"), {}, files).data;
   Oracle oracle(data);

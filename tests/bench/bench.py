@@ -5,6 +5,8 @@ import importlib
 import sys
 from pathlib import Path
 
+import library
+
 
 def summaries():
     files = sorted(Path(__file__).parent.glob("bench_*.py"))
@@ -15,6 +17,7 @@ def summaries():
 
 
 def run(name, options):
+    library.prepare()
     return importlib.import_module(f"bench_{name}").main(options) or 0
 
 

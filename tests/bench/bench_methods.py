@@ -3,7 +3,8 @@
 import argparse
 import subprocess
 
-from runs import CASES, PROGRAM, percent_over_best, print_head, print_row, run
+from library import REFERENCE, percent_over_best
+from runs import PROGRAM, print_head, print_row, run
 
 PIPELINES = ("default", "sensitivity", "tree", "oblique")
 
@@ -15,7 +16,7 @@ def backends():
 
 def main(argv):
     parser = argparse.ArgumentParser(prog="./dev bench methods", description=__doc__)
-    parser.add_argument("--case", choices=CASES, default="simplified")
+    parser.add_argument("--case", choices=REFERENCE, default="simplified")
     parser.add_argument("--max-seconds", type=float, default=60, help="for each run")
     options = parser.parse_args(argv)
 
@@ -24,7 +25,7 @@ def main(argv):
     for pipeline in PIPELINES:
         for backend in backends():
             settings = [f"milp.plugin={backend}", f"stop.max_seconds={options.max_seconds}"]
-            done = run(pipeline, CASES[options.case], settings)
+            done = run(pipeline, REFERENCE[options.case], settings)
             excess = f"{percent_over_best(done.cost, options.case):+.2f}%" if done.cost else "none"
             figures = (excess, done.step_evaluations, f"{done.seconds:.2f}")
             print_row(pipeline, backend, *figures, done.result["stop_reason"])

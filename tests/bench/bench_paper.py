@@ -3,7 +3,8 @@
 import argparse
 import statistics
 
-from runs import BARAN33, Run, percent_over_best, print_head, print_row, run, verdict
+from library import percent_over_best
+from runs import BARAN33, Run, print_head, print_row, run, verdict
 
 # How far above the best known cost a method may end on average, in percent.
 TARGET_PERCENT = {("sensitivity", "simplified"): 1.0} | {("tree", case): 3.5 for case in BARAN33}

@@ -4,15 +4,13 @@ Times are in yardsticks, as in the benchmark `suite`, and count the proof alone.
 """
 
 import argparse
-import json
 import math
 import statistics
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 
-from bench_suite import REFERENCE_COST, YARDSTICK, case_paths, judge, suite_rows, yardstick_seconds
-from runs import BARAN33, RunFailed, execute, print_head, run, verdict
+from bench_suite import judge, yardstick_seconds
+from library import LIBRARY, SUITE
+from runs import BARAN33, RunFailed, print_head, prove, run, verdict
 
 # The largest gap, as a share of the cost, and the yardsticks in which to prove it.
 REFERENCE_TARGETS = dict.fromkeys(BARAN33, (0.001, 0.5)) | {
@@ -21,7 +19,6 @@ REFERENCE_TARGETS = dict.fromkeys(BARAN33, (0.001, 0.5)) | {
 }
 SUITE_TARGET = (0.01, 2)  # its gap is a share of a case's scale
 MEDIAN_FAMILIES = ("plain", "units", "battery", "offgrid", "solar", "shedding")
-KNOWN_COST_ROUNDING = 0.005
 
 
 @dataclass
@@ -32,34 +29,27 @@ class Figures:
     cells: tuple = ()
 
 
-def measure(case, target, scale, options, yardstick):
-    """Runs the case, and proves its schedule. Without a scale, the cost serves as one."""
+def measure(case, target, options, yardstick):
+    """Runs the case, and proves its schedule."""
     gap, budget = target
-    path = case_paths()[case]
-    done = run("default", path, threads=options.threads)
+    entry = LIBRARY[case]
+    done = run("default", entry.path, threads=options.threads)
     if done.cost is None:
         raise RunFailed("the run found no schedule")
-    asked = min(1, gap * scale / abs(done.cost)) if scale else gap
-    with tempfile.TemporaryDirectory() as folder:
-        schedule = Path(folder, "schedule.csv")
-        schedule.write_bytes(done.schedule)
-        words = ["prove", path, schedule, "--json", "--out", Path(folder, "cheaper.csv")]
-        words += ["--gap", asked, "--max-seconds", budget * yardstick, "--threads", options.threads]
-        output, usage = execute(words)
-    proof = json.loads(output)
-    cost = (proof["cheaper"] or proof)["cost"]
-    bound = -math.inf if proof["lower_bound"] is None else proof["lower_bound"]
-    proved = (cost - bound) / (scale or abs(cost))
+    scale = entry.scale(done) if case in SUITE else abs(done.cost)
+    asked = min(1, gap * scale / abs(done.cost))
+    proof = prove(entry.path, done.schedule, asked, budget * yardstick, options.threads)
+    proved, seconds = (proof.cost - proof.bound) / scale, proof.result["seconds"]
     cells = (
-        *(f"{done.cost:.2f}", f"{cost:.2f}" if proof["cheaper"] else "", f"{bound:.2f}"),
-        *(f"{proved:.3%}", f"{proof['seconds'] / yardstick:.3f}", budget),
-        *(f"{usage.ru_utime + usage.ru_stime:.1f}", f"{usage.ru_maxrss / 1024:.0f}"),
-        *(proof["regions"], proof["stop_reason"]),
+        *(f"{done.cost:.2f}", f"{proof.cost:.2f}" if proof.result["cheaper"] else ""),
+        *(f"{proof.bound:.2f}", f"{proved:.3%}", f"{seconds:.1f}", f"{seconds / yardstick:.3f}"),
+        *(budget, f"{proof.cpu_seconds:.1f}", f"{proof.peak_mb:.0f}"),
+        *(proof.result["regions"], proof.result["stop_reason"]),
     )
-    return Figures(cost, bound, proved, cells)
+    return Figures(proof.cost, proof.bound, proved, cells)
 
 
-TITLES = ("Case", "Run's cost", "Proof's cost", "Bound", "Gap", "Yardsticks", "Budget")
+TITLES = ("Case", "Run's cost", "Proof's cost", "Bound", "Gap", "Seconds", "Yardsticks", "Budget")
 TITLES += ("CPU seconds", "Peak MB", "Regions", "Stopped by", "Target")
 
 
@@ -75,29 +65,29 @@ def reference(options, yardstick):
     if cases:
         print_head(*TITLES)
     for case in cases:
-        found = measure_or_explain(case, REFERENCE_TARGETS[case], None, options, yardstick)
+        found = measure_or_explain(case, REFERENCE_TARGETS[case], options, yardstick)
         yield judge(
             *(case, *found.cells),
             gap=found.gap <= REFERENCE_TARGETS[case][0],
-            valid_bound=found.bound <= REFERENCE_COST[case] + KNOWN_COST_ROUNDING,
+            valid_bound=found.bound <= LIBRARY[case].best_cost,
         )
 
 
 def suite(options, yardstick):
-    rows = {case: row for case, row in suite_rows().items() if case in options.cases}
-    if rows:
+    cases = [case for case in SUITE if case in options.cases]
+    if cases:
         print("Gaps are shares of the case's scale. Each row only needs a valid bound.\n")
         print_head(*TITLES)
     gaps = {}
-    for case, row in rows.items():
-        found = measure_or_explain(case, SUITE_TARGET, float(row["scale"]), options, yardstick)
+    for case in cases:
+        found = measure_or_explain(case, SUITE_TARGET, options, yardstick)
         gaps[case] = found.gap
         yield judge(
             *(case, *found.cells),
             result=math.isfinite(found.cost),
-            valid_bound=found.bound <= float(row["best_cost"]) + KNOWN_COST_ROUNDING,
+            valid_bound=found.bound <= LIBRARY[case].best_cost,
         )
-    due = [case for case in suite_rows() if case.rpartition("-")[0] in MEDIAN_FAMILIES]
+    due = [case for case in SUITE if case.rpartition("-")[0] in MEDIAN_FAMILIES]
     if counted := [gaps[case] for case in due if case in gaps]:
         median = statistics.median(counted)
         print(
@@ -111,13 +101,10 @@ def suite(options, yardstick):
 def main(argv):
     parser = argparse.ArgumentParser(prog="./dev bench proof", description=__doc__)
     add = parser.add_argument
-    add("--cases", nargs="+", choices=case_paths(), default=[*case_paths()], metavar="CASE")
+    add("--cases", nargs="+", choices=LIBRARY, default=[*LIBRARY], metavar="CASE")
     add("--yardstick", type=float, metavar="SECONDS", help="take this instead of measuring it")
     add("--threads", type=int, default=2)
     options = parser.parse_args(argv)
-    if not options.yardstick and not YARDSTICK.exists():
-        print(f"{YARDSTICK} is missing, so nothing is checked. --yardstick runs the shipped cases.")
-        return 0
     yardstick = yardstick_seconds(options.yardstick)
     met = []
     for part in (reference, suite):

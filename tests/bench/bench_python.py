@@ -9,7 +9,8 @@ import tempfile
 import time
 
 import numpy as np
-from runs import CASES, PROGRAM, print_head, print_row, verdict
+from library import REFERENCE
+from runs import PROGRAM, print_head, print_row, verdict
 
 sys.path.insert(0, str(PROGRAM.parents[1] / "python"))
 import gridbrace  # noqa: E402
@@ -69,7 +70,7 @@ class Stopwatch(gridbrace.Sampler):
 
 def microseconds_per_point(oracle, batch_size):
     stopwatch = Stopwatch(batch_size)
-    gridbrace.run(CASES["simplified"], "economic", oracle=oracle, sampler=stopwatch, threads=1)
+    gridbrace.run(REFERENCE["simplified"], "economic", oracle=oracle, sampler=stopwatch, threads=1)
     return stopwatch.microseconds
 
 
@@ -90,14 +91,14 @@ def main(arguments):
 
     are_met = []
     print_head("Case", "Command, s", "Python, s", "Ratio", f"At most {MAX_RATIO}")
-    for name, case in CASES.items():
+    for name, case in REFERENCE.items():
         command, package = measure_run(case, repeats)
         are_met.append(package <= MAX_RATIO * command)
         ratio = f"{package / command:.2f}"
         print_row(name, f"{command:.3f}", f"{package:.3f}", ratio, verdict(are_met[-1]))
 
     counter = ImportLimit()
-    gridbrace.run(CASES["complete"], oracle=["acpf", counter])
+    gridbrace.run(REFERENCE["complete"], oracle=["acpf", counter])
     usual_size = round(counter.points / counter.calls)
     print(f"\nThe default method on complete gives an oracle {usual_size} points a call.\n")
     print_head("Points a call", "C, µs a point", "Python, µs a point", "Added", "Under 5")

@@ -12,7 +12,8 @@ import math
 import tempfile
 from pathlib import Path
 
-from runs import BARAN33, SHARED, execute, print_head, print_row, run, verdict
+from library import LIBRARY
+from runs import execute, print_head, print_row, run, verdict
 
 CHECK_SEED = 7001
 MAX_MARGIN = 0.32
@@ -21,11 +22,7 @@ NO_DEVIATIONS = "case.scenarios.deviations=null"
 
 
 def path_of(case):
-    return (
-        Path(case)
-        if Path(case).exists()
-        else BARAN33.get(case, SHARED / f"cases/suite/{case}.yaml")
-    )
+    return LIBRARY[case].path if case in LIBRARY else Path(case)
 
 
 def survival(path, schedule, options):
@@ -122,6 +119,5 @@ def main(argv):
         "Plain runs",
         "Verdict",
     )
-    cases = [case for case in options.cases if path_of(case).exists()]
-    results = [met for case in cases for met in measure(case, options)]
-    return 0 if results and all(results) else 1
+    results = [met for case in options.cases for met in measure(case, options)]
+    return 0 if all(results) else 1

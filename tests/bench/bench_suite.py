@@ -1,10 +1,11 @@
 """The default pipeline against its targets for cost, time, memory, growth and samples.
 
-Times are in yardsticks: the time that CBC takes, in the same run, to solve one fixed MILP.
+Times are in yardsticks: the time that CBC takes, in the same run, to solve one fixed MILP. That
+is yardstick.lp.gz: the 33-bus case `complete`, with cuts from a prototype of the default method.
 """
 
 import argparse
-import csv
+import gzip
 import statistics
 import subprocess
 import tempfile
@@ -13,23 +14,22 @@ from functools import cache
 from pathlib import Path
 
 from larger_cases import FACTOR, with_more_scenarios, with_more_steps
-from runs import BARAN33, CASES, FEEDERS, SHARED, RunFailed, print_head, print_row, run, verdict
+from library import LIBRARY, REFERENCE, SUITE
+from runs import BARAN33, RunFailed, print_head, print_row, run, verdict
 
-SUITE = SHARED / "cases/suite"
-YARDSTICK = SHARED / "cases/baran33/expected/complete.cuts.lp"
+YARDSTICK = Path(__file__).with_name("yardstick.lp.gz")
 THREADS = 2
 MOST_MB = 1000
 MOST_EXCESS = 0.002  # of a suite case's scale
 FIRST_FEASIBLE_SHARE = 0.1  # of its time budget
 PATIENCE = 2  # a run is stopped at this many budgets
 
-# The lowest costs that any method had found by release 1.0. They are not proved optimal.
-REFERENCE_COST = {
-    "simplified": 2682.31,
-    "operational": 2832.03,
-    "complete": 2772.04,
-    "feeder69": 2587.19,
-    "feeder141": 13745.11,
+SUITE_YARDSTICKS = dict.fromkeys(SUITE, 0.1) | {
+    "quarter-1": 0.5,
+    "quarter-2": 0.5,
+    "simbench_lv-2": 0.5,
+    "simbench_mv-1": 0.5,
+    "town-1": 2,
 }
 REFERENCE_YARDSTICKS = {"complete": 0.01, "feeder141": 0.05}
 MOST_REFERENCE_EXCESS = 0.0005
@@ -43,26 +43,16 @@ MOST_SHARE_OF_TREE = 1 / 3
 
 
 @cache
-def suite_rows():
-    if not (SUITE / "best.csv").exists():
-        return {}
-    with (SUITE / "best.csv").open() as file:
-        return {row["case"]: row for row in csv.DictReader(file)}
-
-
-def case_paths():
-    return CASES | {case: SUITE / f"{case}.yaml" for case in suite_rows()}
-
-
-@cache
 def yardstick_seconds(given):
     if given:
         print(f"The yardstick is {given:g} s, as given and not measured.\n")
         return given
     print("Measuring the yardstick, which takes minutes.", flush=True)
-    began = time.perf_counter()
-    subprocess.run(["cbc", YARDSTICK, "solve"], capture_output=True, check=True)
-    seconds = time.perf_counter() - began
+    with tempfile.NamedTemporaryFile(suffix=".lp") as file:
+        Path(file.name).write_bytes(gzip.decompress(YARDSTICK.read_bytes()))
+        began = time.perf_counter()
+        subprocess.run(["cbc", file.name, "solve"], capture_output=True, check=True)
+        seconds = time.perf_counter() - began
     print(f"The yardstick is {seconds:.1f} s.\n")
     return seconds
 
@@ -88,18 +78,24 @@ def judge(*cells, **targets):
     return not missed
 
 
-def judge_suite_run(row, seed, yardstick):
-    budget = float(row["time_budget"])
+def judge_suite_run(case, seed, yardstick):
+    entry, budget = LIBRARY[case], SUITE_YARDSTICKS[case]
     limit = f"stop.max_seconds={PATIENCE * budget * yardstick}"
     try:
-        done = run("default", case_paths()[row["case"]], [limit], seed, THREADS)
+        done = run("default", entry.path, [limit], seed, THREADS)
     except RunFailed as failure:
-        return judge(row["case"], seed, *[""] * 5, " ".join(str(failure).split()), feasible=False)
-    excess = (cost_of(done) - float(row["best_cost"])) / float(row["scale"])
+        return judge(case, seed, *[""] * 7, " ".join(str(failure).split()), feasible=False)
+    excess = (cost_of(done) - entry.best_cost) / entry.scale(done)
     total, first = done.seconds / yardstick, first_feasible_seconds(done) / yardstick
     return judge(
-        *(row["case"], seed, f"{excess:+.3%}", f"{total:.3f}", f"{first:.4f}", budget),
-        *(f"{done.peak_mb:.0f}", done.result["stop_reason"]),
+        *(case, seed, f"{cost_of(done):.2f}", f"{excess:+.3%}", f"{done.seconds:.2f}"),
+        *(
+            f"{first * yardstick:.2f}",
+            f"{total:.3f}",
+            budget,
+            f"{done.peak_mb:.0f}",
+            done.result["stop_reason"],
+        ),
         cost=excess <= MOST_EXCESS,
         time=total <= budget,
         first_feasible=first <= FIRST_FEASIBLE_SHARE * budget,
@@ -109,34 +105,35 @@ def judge_suite_run(row, seed, yardstick):
 
 
 def suite(options):
-    rows = [row for case, row in suite_rows().items() if case in options.cases]
-    if not rows:
+    cases = [case for case in SUITE if case in options.cases]
+    if not cases:
         return
     yardstick = yardstick_seconds(options.yardstick)
-    times = ("Yardsticks", "To first feasible", "Budget")
-    print_head("Case", "Seed", "Excess", *times, "Peak MB", "Stopped by", "Target")
-    for row in rows:
+    times = ("Seconds", "To first feasible", "Yardsticks", "Budget")
+    print_head("Case", "Seed", "Cost", "Excess", *times, "Peak MB", "Stopped by", "Target")
+    for case in cases:
         for seed in range(1, options.seeds + 1):
-            yield judge_suite_run(row, seed, yardstick)
+            yield judge_suite_run(case, seed, yardstick)
 
 
 def reference(options):
-    cases = [case for case in CASES if case in options.cases]
+    cases = [case for case in REFERENCE if case in options.cases]
     if not cases:
         return
-    is_timed = options.yardstick or YARDSTICK.exists()
-    yardstick = yardstick_seconds(options.yardstick) if is_timed else None
+    yardstick = yardstick_seconds(options.yardstick)
     titles = ("Highest cost", "Over best known", "Step evaluations", "Seconds", "Yardsticks")
     print_head("Case", *titles, "Budget", "Target")
     for case in cases:
-        runs = [run("default", CASES[case], (), seed + 1, THREADS) for seed in range(options.seeds)]
+        runs = [
+            run("default", REFERENCE[case], (), seed + 1, THREADS) for seed in range(options.seeds)
+        ]
         cost = max(map(cost_of, runs))
-        excess = cost / REFERENCE_COST[case] - 1
+        excess = cost / LIBRARY[case].best_cost - 1
         seconds = statistics.median(done.seconds for done in runs)
-        budget = REFERENCE_YARDSTICKS.get(case) if yardstick else None
+        budget = REFERENCE_YARDSTICKS.get(case)
         yield judge(
             *(case, f"{cost:.2f}", f"{excess:+.3%}", max(done.step_evaluations for done in runs)),
-            *(f"{seconds:.2f}", f"{seconds / yardstick:.4f}" if yardstick else "", budget or ""),
+            *(f"{seconds:.2f}", f"{seconds / yardstick:.4f}", budget or ""),
             cost=excess <= MOST_REFERENCE_EXCESS,
             time=not budget or seconds <= budget * yardstick,
         )
@@ -152,14 +149,14 @@ def growth(options):
         titles = ("Seconds before", "After", "Ratio", "Change in daily cost", "Peak MB")
         print_head("Case", f"{FACTOR} times the", *titles, "Target")
     for case in cases:
-        small = quickest(case_paths()[case])
+        small = quickest(LIBRARY[case].path)
         limit = f"stop.max_seconds={PATIENCE * MOST_GROWTH * small.seconds}"
         for what, enlarge, days in (
             ("steps", with_more_steps, FACTOR),
             ("scenarios", with_more_scenarios, 1),
         ):
             with tempfile.TemporaryDirectory() as folder:
-                large = quickest(enlarge(case_paths()[case], Path(folder)), [limit])
+                large = quickest(enlarge(LIBRARY[case].path, Path(folder)), [limit])
             ratio = large.seconds / small.seconds
             change = cost_of(large) / days / cost_of(small) - 1
             yield judge(
@@ -178,12 +175,12 @@ def samples(options):
     if cases:
         print_head("Case", "Over best known", "Without gradients", "Tree", "Share", "Target")
     for case in cases:
-        ours = run("default", CASES[case], ["oracle.gradients=false"])
+        ours = run("default", REFERENCE[case], ["oracle.gradients=false"])
         # With the paper's window, tree samples least.
         seeds = range(1, options.seeds + 1)
-        trees = [run("tree", CASES[case], ["sampler.window=10"], seed) for seed in seeds]
+        trees = [run("tree", REFERENCE[case], ["sampler.window=10"], seed) for seed in seeds]
         tree = statistics.mean(done.step_evaluations for done in trees)
-        excess = cost_of(ours) / REFERENCE_COST[case] - 1
+        excess = cost_of(ours) / LIBRARY[case].best_cost - 1
         share = ours.step_evaluations / tree
         yield judge(
             *(case, f"{excess:+.3%}", ours.step_evaluations, f"{tree:.0f}", f"{share:.2f}"),
@@ -196,15 +193,10 @@ PARTS = {part.__name__: part for part in (suite, reference, growth, samples)}
 
 
 def main(argv):
-    if not suite_rows():
-        print(
-            f"{SUITE} is missing. So the suite, {' and '.join(FEEDERS)} are NOT checked, nor is "
-            "any time in yardsticks. Only the shipped 33-bus cases run.\n"
-        )
     parser = argparse.ArgumentParser(prog="./dev bench suite", description=__doc__)
     add = parser.add_argument
     add("--parts", nargs="+", choices=PARTS, default=[*PARTS])
-    add("--cases", nargs="+", choices=case_paths(), default=[*case_paths()], metavar="CASE")
+    add("--cases", nargs="+", choices=LIBRARY, default=[*LIBRARY], metavar="CASE")
     add("--seeds", type=int, default=3, help="run seeds 1 to this")
     add("--repeats", type=int, default=3, help="growth takes the quickest of so many runs")
     add("--yardstick", type=float, metavar="SECONDS", help="take this instead of measuring it")

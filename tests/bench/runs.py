@@ -1,6 +1,7 @@
-"""Runs the program for a benchmark, and knows the reference cases."""
+"""Runs the program for a benchmark, and prints tables."""
 
 import json
+import math
 import os
 import subprocess
 import tempfile
@@ -8,22 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-SHARED = ROOT.parent / "shared"
-PROGRAM = Path(os.environ.get("GRIDBRACE_BUILD", ROOT / "build")).resolve() / "bin/gridbrace"
+BUILD = Path(os.environ.get("GRIDBRACE_BUILD", ROOT / "build")).resolve()
+PROGRAM = BUILD / "bin/gridbrace"
 
 BARAN33 = {
     name: ROOT / f"configs/cases/baran33/{name}.yaml"
     for name in ("simplified", "operational", "complete")
-}
-FEEDERS = {name: SHARED / f"cases/{name}/case.yaml" for name in ("feeder69", "feeder141")}
-CASES = BARAN33 | {name: path for name, path in FEEDERS.items() if path.exists()}
-# The cheapest feasible schedules that a separate implementation found; not proved optimal.
-BEST_KNOWN_COST = {
-    "simplified": 2682.31,
-    "operational": 2832.35,
-    "complete": 2777.88,
-    "feeder69": 2587.29,
-    "feeder141": 13794.30,
 }
 
 
@@ -80,8 +71,34 @@ def run(pipeline, case_path, settings=(), seed=1, threads=None):
         )
 
 
-def percent_over_best(cost, case):
-    return 100 * (cost / BEST_KNOWN_COST[case] - 1)
+@dataclass
+class Proof:
+    result: dict
+    schedule: bytes  # the cheapest, be it the given one or the proof's own
+    cpu_seconds: float
+    peak_mb: float
+
+    @property
+    def cost(self):
+        return (self.result["cheaper"] or self.result)["cost"]
+
+    @property
+    def bound(self):
+        return -math.inf if self.result["lower_bound"] is None else self.result["lower_bound"]
+
+
+def prove(case_path, schedule, gap, max_seconds, threads):
+    with tempfile.TemporaryDirectory() as folder:
+        given, cheaper = Path(folder, "given.csv"), Path(folder, "cheaper.csv")
+        given.write_bytes(schedule)
+        command = ["prove", case_path, given, "--json", "--out", cheaper, "--gap", gap]
+        output, usage = execute([*command, "--max-seconds", max_seconds, "--threads", threads])
+        return Proof(
+            json.loads(output),
+            cheaper.read_bytes() if cheaper.exists() else schedule,
+            usage.ru_utime + usage.ru_stime,
+            usage.ru_maxrss / 1024,
+        )
 
 
 def print_row(*cells):

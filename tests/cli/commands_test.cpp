@@ -60,21 +60,16 @@ TEST_CASE("economic reaches the linear optimum and reports what it violates") {
   }
 }
 
-TEST_CASE("check passes the best known schedules at their costs") {
-  if (skip_without(shared_path("cases"))) {
-    return;
-  }
-  const auto expect = [](const std::string& grid_case, const std::string& schedule, double cost) {
-    const Outcome outcome =
-        Scratch().gridbrace({"check", grid_case, shared_path(schedule), "--json"});
-    CHECK_MESSAGE(outcome.status == 0, schedule);
+TEST_CASE("check passes the schedules of a separate implementation at their costs") {
+  const auto expect = [](const std::string& name, double cost) {
+    const std::string schedule = source_path("tests/acpf/prototype/" + name + ".schedule.csv");
+    const Outcome outcome = Scratch().gridbrace({"check", baran33_path(name), schedule, "--json"});
+    CHECK_MESSAGE(outcome.status == 0, name);
     CHECK(std::abs(Json::parse(outcome.out)["cost"].get<double>() - cost) < 0.006);
   };
-  expect(baran33_path("simplified"), "cases/baran33/expected/simplified.schedule.csv", 2682.31);
-  expect(baran33_path("operational"), "cases/baran33/expected/operational.schedule.csv", 2832.35);
-  expect(baran33_path("complete"), "cases/baran33/expected/complete.schedule.csv", 2777.88);
-  expect(shared_path("cases/feeder69/case.yaml"), "cases/feeder69/best.schedule.csv", 2587.29);
-  expect(shared_path("cases/feeder141/case.yaml"), "cases/feeder141/best.schedule.csv", 13794.30);
+  expect("simplified", 2682.31);
+  expect("operational", 2832.35);
+  expect("complete", 2777.88);
 }
 
 TEST_CASE("a run's recorded pipeline repeats it, on any number of threads") {

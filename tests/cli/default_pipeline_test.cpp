@@ -1,5 +1,7 @@
 #include <doctest/doctest.h>
 
+#include <algorithm>
+
 #include "support/paths.hpp"
 #include "support/scratch.hpp"
 
@@ -20,6 +22,18 @@ double figure(const Outcome& outcome, const std::string& label) {
   const size_t at = outcome.out.find(label);
   REQUIRE_MESSAGE(at != std::string::npos, outcome.out, outcome.err);
   return std::stod(outcome.out.substr(at + label.size()));
+}
+
+/// By column of a schedule.csv, with 0 for all but those named NAME.on. Generators begin off.
+std::vector<int> starts_by_generator(const std::string& csv) {
+  const auto rows = csv_rows(csv);
+  std::vector<int> starts(rows.at(0).size());
+  for (size_t column = 0; column < starts.size(); ++column) {
+    for (size_t row = 1; row < rows.size() && rows[0][column].ends_with(".on"); ++row) {
+      starts[column] += rows[row].at(column) == "1" && rows[row - 1][column] != "1" ? 1 : 0;
+    }
+  }
+  return starts;
 }
 
 }  // namespace
@@ -55,12 +69,20 @@ TEST_CASE("default reaches the linear optimum where no grid constraint binds") {
 }
 
 TEST_CASE("default keeps the generators' start limits") {
-  const Scratch scratch;
-  std::vector<std::string> settings;
+  // The prices make it worth running every generator in every other step.
+  const std::string prices = "[300, 0, 300, 0, 300, 0]";
+  std::vector<std::string> settings{"case.horizon.steps=6", "case.grid.buy_price=" + prices,
+                                    "case.grid.sell_price=" + prices};
+  const auto max_starts = [&] {
+    const Scratch scratch;
+    REQUIRE(run(scratch, "default", "simplified", settings).status == 0);
+    return std::ranges::max(starts_by_generator(scratch.read("out/schedule.csv")));
+  };
+  CHECK(max_starts() == 3);
   for (const std::string unit : {"DG1", "DG2", "DG3", "DG4"}) {
-    settings.push_back("case.generators." + unit + ".max_starts=1");
+    settings.push_back("case.generators." + unit + ".max_starts=2");
   }
-  CHECK(figure(run(scratch, "default", "simplified", settings), "Cost:") >= 2682.3);
+  CHECK(max_starts() == 2);
 }
 
 TEST_CASE("default satisfies an oracle that couples steps, beside the power flow") {

@@ -17,8 +17,8 @@ from pathlib import Path
 from pages import BLOCK, BUILD, PAGES, ROOT, expecting_status
 
 FULL = "--full" in sys.argv
-# test_tutorial.py, tests/kit, tests/process and tests/python follow these, and check their results.
-FOLLOWED_ELSEWHERE = re.compile(r"/tutorials/|/(external-oracles|python-plugins)\.md$")
+# Other tests follow these pages, and check their results.
+FOLLOWED_ELSEWHERE = re.compile(r"/tutorials/|/(external-oracles|library|python-plugins)\.md$")
 SHORT_STUDY = f"""extends: '{ROOT}/configs/experiments/paper.yaml'
 repeats: 1
 sweep: {{case.horizon.steps: [3], case.generators.DG3.min_output_mw: [0]}}

@@ -9,10 +9,6 @@
 namespace gridbrace::test {
 namespace {
 
-bool is_built(const std::string& backend) {
-  return std::filesystem::exists(build_path("lib/gridbrace/plugins/" + backend + ".so"));
-}
-
 Outcome run_short(const std::string& pipeline, const std::vector<std::string>& settings) {
   std::vector<std::string> words{"run", pipeline, "--case", baran33_path("simplified")};
   words.insert(words.end(), {"--set", "case.horizon.steps=3"});
@@ -25,16 +21,17 @@ Outcome run_short(const std::string& pipeline, const std::vector<std::string>& s
 }  // namespace
 
 TEST_CASE("every shipped pipeline runs on every backend") {
-  for (const auto& file : std::filesystem::directory_iterator(source_path("configs/pipelines"))) {
-    const std::string pipeline = file.path().stem();
-    for (const std::string backend : {"cbc", "highs"}) {
-      if (is_built(backend)) {
-        const Outcome outcome =
-            run_short(pipeline, {"milp.plugin=" + backend, "stop.first_feasible=true"});
-        // The economic schedule breaks the grid's limits on any backend.
-        CHECK_MESSAGE(outcome.status == (pipeline == "economic" ? 1 : 0), pipeline, " on ", backend,
-                      ": ", outcome.err);
-      }
+  for (const std::string backend : {"cbc", "highs"}) {
+    if (skip_without(build_path("lib/gridbrace/plugins/" + backend + ".so"))) {
+      continue;
+    }
+    for (const auto& file : std::filesystem::directory_iterator(source_path("configs/pipelines"))) {
+      const std::string pipeline = file.path().stem();
+      const Outcome outcome =
+          run_short(pipeline, {"milp.plugin=" + backend, "stop.first_feasible=true"});
+      // The economic schedule breaks the grid's limits on any backend.
+      CHECK_MESSAGE(outcome.status == (pipeline == "economic" ? 1 : 0), pipeline, " on ", backend,
+                    ": ", outcome.err);
     }
   }
 }

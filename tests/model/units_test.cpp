@@ -312,9 +312,6 @@ TEST_CASE("random mixes of the generator's keys, curtailment and reserve reach t
 }
 
 TEST_CASE("without an oracle, costs equal PyPSA's on random cases") {
-  if (skip_without(python_path())) {
-    return;
-  }
   const Outcome peer = Scratch().run({python_path(), source_path("tests/model/pypsa_peer.py"),
                                       build_path("bin/gridbrace"), "2", "2"});
   INFO(peer.out, peer.err);

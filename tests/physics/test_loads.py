@@ -10,9 +10,8 @@ from random import Random
 from statistics import NormalDist
 
 import pandapower as pp
-from program import HERE, PROGRAM, WithProgram
+from program import PROGRAM, WithProgram
 
-FAULT = HERE.parents[2] / "shared/faults/networks/voltage_dependent.json"
 SHARES = [f"const_{kind}_{power}_percent" for power in "pq" for kind in "zi"]
 
 
@@ -79,9 +78,14 @@ class Loads(WithProgram):
         for ours, theirs in zip(found, expected, strict=True):
             self.assertAlmostEqual(ours, theirs, delta=1e-8)
 
-    @unittest.skipUnless(FAULT.exists(), "needs ../shared")
-    def test_the_reference_network(self):
-        self.assertAlmostEqual(self.flow(FAULT)[2], 0.97559, delta=5e-6)
+    def test_a_load_that_is_30_percent_a_constant_impedance(self):
+        net = pp.create_empty_network()
+        pp.create_buses(net, 3, 10)
+        pp.create_ext_grid(net, 0)
+        pp.create_lines_from_parameters(net, [0, 1], [1, 2], 3, 0.4, 0.3, 0, 0.4)
+        pp.create_load(net, 2, 1, const_z_p_percent=30)
+        self.write(net)
+        self.assertAlmostEqual(self.flow(self.folder / "net.json")[2], 0.97559, delta=5e-6)
 
     def test_a_plain_flow_equals_pandapower_s_where_each_load_has_its_own_bus(self):
         for seed in range(3):

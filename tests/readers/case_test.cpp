@@ -28,22 +28,6 @@ TEST_CASE("the complete 33-bus case inherits through two files") {
   CHECK(times[13] == "13:00");
 }
 
-TEST_CASE("the reference feeders and their schedules load") {
-  if (skip_without(shared_path("cases"))) {
-    return;
-  }
-  for (const auto& [name, buses, hours] :
-       {std::tuple{"feeder69", 69U, 0.25}, std::tuple{"feeder141", 141U, 1.0}}) {
-    InputFiles files;
-    const std::string folder = shared_path("cases/") + name;
-    const Case data = read_case(folder + "/case.yaml", {}, files).data;
-    CHECK(data.network.buses.size() == buses);
-    CHECK(data.step_hours == hours);
-    CHECK(read_schedule(folder + "/best.schedule.csv", data, files).size() ==
-          data.steps * Layout(data).width);
-  }
-}
-
 TEST_CASE("optional keys take their defaults") {
   const Scratch scratch;
   const Case data = read_small_case(scratch, "").data;

@@ -194,21 +194,19 @@ TEST_CASE("what init writes runs as it is, and is never overwritten") {
 }
 
 TEST_CASE("a pandapower network is scheduled with ENTSO-E prices over a 25-hour day") {
-  if (skip_without(shared_path("networks")) || skip_without(shared_path("timeseries"))) {
-    return;
-  }
   const Scratch scratch;
-  REQUIRE(scratch.gridbrace({"init", shared_path("networks/pandapower/case33bw.json")}).status ==
-          0);
+  const std::string network =
+      package_path("pandapower/networks/power_system_test_case_jsons/case33bw.json");
+  REQUIRE(scratch.gridbrace({"init", network}).status == 0);
   scratch.write("day.yaml", fmt::format(R"(extends: case.yaml
 horizon: {{steps: 25, start: 2022-10-30 00:00, timezone: Europe/Paris}}
 profiles: '{}'
 grid: {{buy_price: Day-ahead Price}}
 loads: {{all: {{profile: 0.7}}}}
 )",
-                                        shared_path("timeseries/entsoe_day_ahead_fr_2022.csv")));
+                                        source_path("tests/readers/portals/entsoe.csv")));
   CHECK(
-      contains(scratch.gridbrace({"inspect", "day.yaml"}).out, "3,2022-10-30 02:00+01:00,100.15,"));
+      contains(scratch.gridbrace({"inspect", "day.yaml"}).out, "3,2022-10-30 02:00+01:00,83.75,"));
   REQUIRE(
       scratch.gridbrace({"run", "pipeline.yaml", "--case", "day.yaml", "--out", "out"}).status ==
       0);

@@ -1,5 +1,6 @@
-"""Checks `gridbrace flow` on MATPOWER's own cases: matpower_peer.py PROGRAM FOLDER
+"""Checks `gridbrace flow` on MATPOWER's own cases: matpower_peer.py PROGRAM [--all]
 
+The cases are those of the package `matpower`, up to about 3,000 buses unless --all is given.
 Each file is read again here, knowing only the three unit conversions that MATPOWER 8.1's cases
 use. One Newton step from the printed voltages then measures how far they are from a solution.
 """
@@ -9,13 +10,14 @@ import math
 import re
 import subprocess
 import sys
-from pathlib import Path
+from importlib import metadata
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 TOLERANCE_PU = 1e-7
+MAX_QUICK_BYTES = 500_000
 
 
 def number(text):
@@ -74,9 +76,12 @@ def distance_pu(path, printed):
     return abs(np.r_[step, fixed]).max()
 
 
-def main(program, folder):
+def main(program, *options):
+    folder = metadata.distribution("matpower").locate_file("matpower/data")
     distances = []
-    for path in sorted(Path(folder).glob("case*.m")):
+    for path in sorted(folder.glob("case*.m")):
+        if path.stat().st_size > MAX_QUICK_BYTES and "--all" not in options:
+            continue
         done = subprocess.run([program, "flow", path], capture_output=True, text=True)
         distances.append(distance_pu(path, done.stdout) if done.returncode == 0 else math.inf)
         print(f"{path.name}: {distances[-1]:.1e} pu {done.stderr}".strip(), flush=True)

@@ -223,12 +223,8 @@ TEST_CASE("init rounds no output past its rating") {
 }
 
 TEST_CASE("after init, each part of mv_oberrhein has a connection and a backup of its own") {
-  const std::string network = shared_path("networks/pandapower/mv_oberrhein.json");
-  if (skip_without(network)) {
-    return;
-  }
   const OneStep study("");
-  const Case data = study.started(network);
+  const Case data = study.started(package_path("pandapower/networks/mv_oberrhein.json"));
   REQUIRE(data.parts.size() == 2);
   CHECK(data.connections.size() == 2);
   // The loads that pandapower's topology search finds from each external grid, at a profile of 0.4.
@@ -237,9 +233,6 @@ TEST_CASE("after init, each part of mv_oberrhein has a connection and a backup o
 }
 
 TEST_CASE("the loadings of transformers, lines and switches are pandapower's") {
-  if (skip_without(python_path())) {
-    return;
-  }
   const Outcome outcome = Scratch().run(
       {python_path(), source_path("tests/readers/ratings_peer.py"), build_path("bin/gridbrace")});
   INFO(outcome.out, outcome.err);

@@ -1,11 +1,12 @@
 """Compares `gridbrace flow` with pandapower: pandapower_peer.py PROGRAM [--all] [FOLDER]...
 
-It takes the CIGRE networks, seeded networks that hold every supported element, and any JSON files
-in the folders. --all takes every example network.
+It takes the CIGRE networks, seeded networks that hold every supported element, files as pandapower
+ships them or once saved them, and any JSON files in the folders. --all takes every example network.
 """
 
 import inspect
 import io
+import json
 import logging
 import random
 import subprocess
@@ -123,6 +124,23 @@ def networks(everything):
     return found
 
 
+def save_as_version_2(net, path):
+    """The whole network is a JSON string, and taps have no type."""
+    old = pp.pandapowerNet(net)
+    old.trafo = net.trafo.drop(columns="tap_changer_type").assign(tap_phase_shifter=False)
+    old.trafo3w = net.trafo3w.drop(columns="tap_changer_type")
+    old.version = "2.0.1"
+    del old["format_version"]
+    document = json.loads(pp.to_json(old))
+    Path(path).write_text(json.dumps(document | {"_object": json.dumps(document["_object"])}))
+
+
+def tapped_multivoltage():
+    net = examples.example_multivoltage()
+    net.trafo.loc[0, "tap_pos"] = -2
+    return net
+
+
 def distance_pu(program, path, net):
     """The largest distance between complex voltages; infinite if only one side has a value."""
     done = subprocess.run([program, "flow", path], capture_output=True, text=True)
@@ -140,14 +158,17 @@ def main(program, *arguments):
     warnings.simplefilter("ignore")
     logging.disable(logging.CRITICAL)
     paths = [path for folder in arguments for path in sorted(Path(folder).glob("*.json"))]
+    shipped = Path(examples.__file__).parent
+    paths += [shipped / "mv_oberrhein.json", shipped / "power_system_test_case_jsons/case33bw.json"]
     files = {str(path): partial(pp.from_json, str(path)) for path in paths}
     distances = []
     with tempfile.TemporaryDirectory() as folder:
-        for name, make in (files | networks("--all" in arguments)).items():
+        old = {"version_2": tapped_multivoltage}
+        for name, make in (files | old | networks("--all" in arguments)).items():
             net = make()
             path = name if name in files else str(Path(folder) / "net.json")
             if name not in files:
-                pp.to_json(net, path)
+                (save_as_version_2 if name in old else pp.to_json)(net, path)
             try:
                 pp.runpp(net, numba=False, tolerance_mva=1e-9, max_iteration=30)
             except pp.LoadflowNotConverged:

@@ -146,12 +146,9 @@ TEST_CASE("a case never drops the units of its network silently, and init takes 
 }
 
 TEST_CASE("flows agree with pandapower") {
-  if (skip_without(python_path())) {
-    return;
-  }
   const Outcome outcome =
       Scratch().run({python_path(), source_path("tests/readers/pandapower_peer.py"),
-                     build_path("bin/gridbrace"), shared_path("networks/pandapower")});
+                     build_path("bin/gridbrace")});
   INFO(outcome.out, outcome.err);
   CHECK(outcome.status == 0);
 }

@@ -182,25 +182,20 @@ TEST_CASE("the order of day and month is never guessed") {
   CHECK(series(unclear + "01/13/2024 00:00;9\n", day) == Series{1});
 }
 
-TEST_CASE("the four portal exports load unedited") {
-  if (skip_without(shared_path("timeseries"))) {
-    return;
-  }
+TEST_CASE("files in the layouts of four portals load unedited") {
   const auto read = [](const std::string& file, const char* horizon, const char* options) {
-    return read_file_series(shared_path("timeseries/" + file), horizon, options);
+    return read_file_series(source_path("tests/readers/portals/" + file), horizon, options);
   };
-  const Series prices = read("entsoe_day_ahead_fr_2022.csv",
-                             "steps: 25, start: 2022-10-30 00:00, timezone: Europe/Paris",
-                             "column: 'Day-ahead Price [EUR/MWh]'");
-  CHECK(Series(prices.begin(), prices.begin() + 5) ==
-        Series{103.20, 100.55, 100.25, 100.15, 98.41});
-  CHECK(read("smard_load_de_2024.csv",
-             "steps: 23, start: 2024-03-31 00:00, timezone: Europe/Berlin",
-             "column: Netzlast")[1] == 8741.8125);
-  CHECK(read("pvgis_hourly_glasgow_2023.csv", "steps: 2160, start: 2023-01-01 00:00",
-             "column: T2m")[1] == 1.39);
-  const char* berlin = "steps: 300, start: 2019-10-20 02:00, timezone: Europe/Berlin";
-  const Series sun = read("ninja_pv_germany_2019.csv", berlin, "column: electricity");
-  CHECK(sun[7] == 0.058);
-  CHECK(sun == read("ninja_pv_germany_2019.csv", berlin, "column: electricity, timezone: UTC"));
+  const Series prices =
+      read("entsoe.csv", "steps: 25, start: 2022-10-30 00:00, timezone: Europe/Paris",
+           "column: 'Day-ahead Price [EUR/MWh]'");
+  CHECK(Series(prices.begin(), prices.begin() + 5) == Series{80, 81.25, 82.5, 83.75, 85});
+  CHECK(read("smard.csv", "steps: 3, start: 2024-03-31 00:00, timezone: Europe/Berlin",
+             "column: Netzlast") == Series{9001.75, 9005.75, 9009.75});
+  CHECK(read("pvgis.csv", "steps: 3, start: 2023-01-01 00:00", "column: T2m") ==
+        Series{2.5, -0.25, 1});
+  const char* berlin = "steps: 4, start: 2019-10-27 01:00, timezone: Europe/Berlin";
+  CHECK(read("ninja.csv", berlin, "column: electricity") == Series{0.1, 0.2, 0.3, 0.4});
+  CHECK(read("ninja.csv", berlin, "column: electricity, timezone: UTC") ==
+        Series{0.1, 0.2, 0.3, 0.4});
 }

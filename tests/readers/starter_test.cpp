@@ -102,9 +102,6 @@ TEST_CASE("init takes a day, and refuses what is none") {
 }
 
 TEST_CASE("pandapower confirms the voltages of what init writes for CIGRE MV and for profiles") {
-  if (skip_without(python_path())) {
-    return;
-  }
   const Outcome outcome = Scratch().run(
       {python_path(), source_path("tests/readers/starter_peer.py"), build_path("bin/gridbrace")});
   INFO(outcome.out, outcome.err);

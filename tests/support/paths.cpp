@@ -2,6 +2,7 @@
 
 #include <cstdio>
 #include <filesystem>
+#include <stdexcept>
 
 namespace gridbrace::test {
 
@@ -9,8 +10,15 @@ std::string source_path(const std::string& relative) { return SOURCE_DIR "/" + r
 
 std::string build_path(const std::string& relative) { return BINARY_DIR "/" + relative; }
 
-std::string shared_path(const std::string& relative) {
-  return std::filesystem::path(source_path("../shared/" + relative)).lexically_normal();
+std::string package_path(const std::string& relative) {
+  // The folder's name holds the version of Python.
+  for (const auto& entry : std::filesystem::directory_iterator(source_path(".venv/lib"))) {
+    if (const auto path = entry.path() / "site-packages" / relative;
+        std::filesystem::exists(path)) {
+      return path;
+    }
+  }
+  throw std::runtime_error(relative + " is not in .venv. Run ./dev test, which installs it.");
 }
 
 std::string python_path() { return source_path(".venv/bin/python"); }

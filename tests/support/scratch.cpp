@@ -72,4 +72,17 @@ std::string read_file(const std::string& path) {
   return bytes.str();
 }
 
+std::vector<std::vector<std::string>> csv_rows(const std::string& text) {
+  std::istringstream lines(text);
+  std::vector<std::vector<std::string>> rows;
+  for (std::string line; std::getline(lines, line);) {
+    std::istringstream cells(line);
+    rows.emplace_back();
+    for (std::string cell; std::getline(cells, cell, ',');) {
+      rows.back().push_back(cell);
+    }
+  }
+  return rows;
+}
+
 }  // namespace gridbrace::test

@@ -36,6 +36,9 @@ class Scratch {
 
 [[nodiscard]] std::string read_file(const std::string& path);
 
+/// The cells of each line, for a CSV text without quotes.
+[[nodiscard]] std::vector<std::vector<std::string>> csv_rows(const std::string& text);
+
 [[nodiscard]] inline bool contains(const std::string& text, const std::string& part) {
   return text.find(part) != std::string::npos;
 }

@@ -1,0 +1,55 @@
+# Any unit may fail together with the main grid, and loads may be shed.
+format: gridbrace-case/1
+name: shedding-1
+horizon: {steps: 24, step_minutes: 60}
+network: ../networks/case141.m
+ignore_network_units: true
+grid:
+  bus: 1
+  max_buy_mw: 15.809
+  max_sell_mw: 15.809
+  buy_price: [66.88, 64.08, 62.9, 61.37, 61.95, 66.53, 80.98, 104.07, 118.07, 116.23, 113.25, 108.69, 103.33, 97.63, 94.86, 95.45, 100.01, 111.82, 126.46, 107.06, 94.34, 79.43, 74.92, 68.79]
+  sell_price: [56.88, 54.08, 52.9, 51.37, 51.95, 56.53, 70.98, 94.07, 108.07, 106.23, 103.25, 98.69, 93.33, 87.63, 84.86, 85.45, 90.01, 101.82, 116.46, 97.06, 84.34, 69.43, 64.92, 58.79]
+loads:
+  commerce:
+    buses: [79, 80, 113, 84, 65, 112, 132, 37, 35, 51, 105, 52, 110, 128, 72, 34]
+    profile: [0.191, 0.164, 0.151, 0.155, 0.186, 0.208, 0.251, 0.36, 0.588, 0.715, 0.725, 0.746, 0.686, 0.573, 0.539, 0.594, 0.627, 0.637, 0.525, 0.364, 0.298, 0.261, 0.237, 0.222]
+  households:
+    buses: rest
+    profile: [0.205, 0.151, 0.139, 0.135, 0.137, 0.164, 0.316, 0.454, 0.468, 0.432, 0.408, 0.415, 0.459, 0.454, 0.405, 0.368, 0.369, 0.452, 0.583, 0.657, 0.59, 0.495, 0.409, 0.303]
+    sheddable: true
+    priority: 1
+generators:
+  G1: {bus: 15, min_mw: 0.792, max_mw: 2.694, cost_per_mwh: 165.594}
+  G2: {bus: 55, min_mw: 0.634, max_mw: 2.793, cost_per_mwh: 151.374}
+  G3: {bus: 44, min_mw: 0.62, max_mw: 2.279, cost_per_mwh: 173.898}
+  G4: {bus: 92, min_mw: 0.411, max_mw: 2.472, cost_per_mwh: 176.65}
+  G5: {bus: 7, min_mw: 0.32, max_mw: 1.807, cost_per_mwh: 155.941}
+  G6: {bus: 130, min_mw: 0.42, max_mw: 2.575, cost_per_mwh: 132.098}
+storages:
+  B1: {bus: 100, max_charge_mw: 1.448, max_discharge_mw: 1.448, rating_mva: 1.665, capacity_mwh: 2.756, efficiency: 0.9, initial_mwh: 1.378}
+  B2: {bus: 79, max_charge_mw: 2.014, max_discharge_mw: 2.014, rating_mva: 2.316, capacity_mwh: 5.692, efficiency: 0.9, initial_mwh: 2.846}
+renewables:
+  R1:
+    bus: 112
+    peak_mw: 1.218
+    rating_mva: 1.364
+    profile: [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.003, 0.018, 0.04, 0.058, 0.065, 0.056, 0.037, 0.016, 0.003, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+  R2:
+    bus: 86
+    peak_mw: 0.952
+    rating_mva: 1.066
+    profile: [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.003, 0.018, 0.04, 0.058, 0.065, 0.056, 0.037, 0.016, 0.003, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+  R3:
+    bus: 74
+    peak_mw: 1.272
+    rating_mva: 1.425
+    profile: [0.077, 0.067, 0.061, 0.055, 0.05, 0.046, 0.042, 0.037, 0.033, 0.027, 0.024, 0.021, 0.018, 0.016, 0.014, 0.013, 0.014, 0.014, 0.015, 0.013, 0.012, 0.009, 0.007, 0.006]
+scenarios:
+  deviations:
+    shortage: {load: 1.1, renewables: 0.9}
+    surplus: {load: 0.9, renewables: 1.1}
+  outages:
+    none: {}
+    main_grid: {grid: true, shedding: true}
+    unit: {grid: true, each: unit, shedding: true}
