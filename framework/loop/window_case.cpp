@@ -11,13 +11,14 @@ namespace {
 
 /// Lets a requirement's row take any value of its end condition, at a cost of 1 for each unit by
 /// which it misses its present bounds.
-void soften(Model& rows, int32_t row, const EndCondition& condition) {
+void soften(SchedulingModel& model, int32_t row, const EndCondition& condition) {
+  Model& rows = model.milp;
   Terms terms = internal::terms_of(rows, row);
-  terms.push_back({rows.add_column({.cost = 1}), 1});
-  terms.push_back({rows.add_column({.cost = 1}), -1});
+  terms.push_back({model.add_column({condition.requirement, "shortfall"}, {.cost = 1}), 1});
+  terms.push_back({model.add_column({condition.requirement, "excess"}, {.cost = 1}), -1});
   const double lower = std::exchange(rows.row_lower[row], condition.min);
   const double upper = std::exchange(rows.row_upper[row], condition.max);
-  rows.add_row(lower, std::move(terms), upper);
+  model.add_row({condition.requirement, "elastic"}, GB_NO_STEP, lower, std::move(terms), upper);
 }
 
 }  // namespace
@@ -85,7 +86,7 @@ bool relax_end_conditions(const Handover& handover, const PluginChoice& milp, do
     const auto found =
         std::ranges::find(model.requirements, condition.requirement, &Requirement::name);
     if (found != model.requirements.end()) {
-      soften(rows, found->row, condition);
+      soften(model, found->row, condition);
       softened.emplace_back(found->row, &condition);
     }
   }

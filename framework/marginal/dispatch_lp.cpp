@@ -76,12 +76,13 @@ class DispatchSearch {
       is_complete = is_complete && (milp_.column_is_integer[j] == 0 || !std::isnan(values[j]));
     }
     if (!is_complete) {
-      Model near = milp_;
+      SchedulingModel near = lp_.model;
       for (size_t entry = 0; entry < schedule.size(); ++entry) {
-        near.add_row(schedule[entry] - closeness, columns_of(entry), schedule[entry] + closeness);
+        near.add_row({"schedule", "closeness"}, static_cast<int32_t>(entry / layout_.width),
+                     schedule[entry] - closeness, columns_of(entry), schedule[entry] + closeness);
       }
       const Solution found =
-          solver_.solve_part({near, lp_.model.names}, values, {.relative_gap = 1});
+          solver_.solve_part({near.milp, near.names}, values, {.relative_gap = 1});
       if (!found.found()) {
         return false;
       }

@@ -30,6 +30,7 @@ void Lagrangian::try_prices(Branch& branch, std::vector<double> prices, const Bo
 
 void Lagrangian::try_dispatch(Branch& branch) {
   Model dispatch = decomposition_.milp;
+  ModelNames names = decomposition_.names;
   std::ranges::fill(dispatch.column_is_integer, 0);
   for (size_t step = 0; step < trees_.size(); ++step) {
     const auto heaviest = std::ranges::max_element(branch.proposals[step], {}, &Proposal::weight);
@@ -37,14 +38,13 @@ void Lagrangian::try_dispatch(Branch& branch) {
       continue;
     }
     if (const auto leaf = trees_[step].covering_leaf(heaviest->entries->values)) {
-      trees_[step].region(*leaf).impose_on(dispatch);
+      trees_[step].region(*leaf).impose_on(dispatch, names);
     }
   }
   dispatch_basis_.columns.resize(dispatch.costs.size(), GB_AT_LOWER);
   dispatch_basis_.rows.resize(decomposition_.milp.row_lower.size(), GB_BASIC);
   dispatch_basis_.rows.resize(dispatch.row_lower.size(), GB_BASIC);
-  const Solution solution =
-      solver_.solve(dispatch.raw(), {}, dispatch_basis_.raw(), &decomposition_.names);
+  const Solution solution = solver_.solve(dispatch.raw(), {}, dispatch_basis_.raw(), &names);
   if (!solution.found()) {
     return;
   }

@@ -185,24 +185,24 @@ void Region::each_row(auto&& visit) const {
   }
 }
 
-void Region::impose_on(Model& milp) const {
+void Region::impose_on(Model& milp, ModelNames& names) const {
   for (size_t place = 0; const int32_t column : block_->columns) {
     milp.column_lower[column] = columns_.lower[place];
     milp.column_upper[column] = columns_.upper[place++];
   }
-  const auto add = [&](const DenseRow& row) {
+  const auto add = [&](const DenseRow& row, Label label) {
     Terms terms;
     for (size_t place = 0; const int32_t column : block_->columns) {
       const double coefficient = row.coefficients[place++];
       terms.push_back({column, std::abs(coefficient) > min_coefficient ? coefficient : 0});
     }
-    milp.add_at_most(std::move(terms), row.upper);
+    names.name_row(milp.add_at_most(std::move(terms), row.upper), label, block_->step);
   };
   for (const auto& split_row : split_rows_) {
-    add(split_row->row);
+    add(split_row->row, {"proof", "split"});
   }
   for (const KeptCut& kept : cuts_) {
-    add(kept.shared->row);
+    add(kept.shared->row, {"oracles", "cut"});
   }
 }
 

@@ -45,7 +45,7 @@ class Region {
   [[nodiscard]] std::vector<size_t> open_commitments() const;
   /// Restricts its step of the MILP to it. Tiny coefficients are dropped, so no proof may rest on
   /// the result.
-  void impose_on(Model& milp) const;
+  void impose_on(Model& milp, ModelNames& names) const;
   [[nodiscard]] RegionArrays arrays() const;
   /// The scenarios of the cuts on which its last bound, or its being empty, rests.
   [[nodiscard]] std::vector<std::string> binding_scenarios() const;

@@ -29,7 +29,8 @@ std::vector<int32_t> worst_violated(std::span<const gb_constraint> constraints,
 
 /// Returns how many tangents it has added, or nothing if a violation has none.
 std::optional<size_t> add_tangents(const SchedulingModel& scheduling, const Schedule& schedule,
-                                   OracleSet& oracles, double margin, Model& dispatch) {
+                                   OracleSet& oracles, double margin, Model& dispatch,
+                                   ModelNames& names) {
   const Features& features = *scheduling.features;
   const size_t width = features.layout().width;
   std::vector<Question> questions;
@@ -64,7 +65,8 @@ std::optional<size_t> add_tangents(const SchedulingModel& scheduling, const Sche
       if (!std::isfinite(upper)) {
         return std::nullopt;
       }
-      dispatch.add_at_most(std::move(terms), upper);
+      names.name_row(dispatch.add_at_most(std::move(terms), upper), {"oracles", "tangent"},
+                     questions[step].step);
     }
   }
   return selected.size();
@@ -76,21 +78,22 @@ std::optional<Audit> repair(const SchedulingModel& scheduling, const std::deque<
                             std::span<const double> values, OracleSet& oracles, Solver& solver,
                             double cost_to_beat) {
   Model dispatch = scheduling.milp;
+  ModelNames names = scheduling.names;
   for (const StepTree& tree : trees) {
     // The leaf's cuts spare most tangents.
     if (const auto leaf = tree.find_leaf(0, Decomposition::restrict_to(tree.block(), values))) {
-      tree.region(*leaf).impose_on(dispatch);
+      tree.region(*leaf).impose_on(dispatch, names);
     }
   }
   const std::vector<double> fixed = integers_of(dispatch, values);
   double margin = first_repair_margin;
   for (int round = 0; round < repair_rounds; ++round, margin *= repair_margin_growth) {
-    const Solution solution = solver.solve_part({dispatch, scheduling.names}, fixed, {});
+    const Solution solution = solver.solve_part({dispatch, names}, fixed, {});
     if (!solution.found() || solution.objective >= cost_to_beat) {
       break;
     }
     const Schedule schedule = scheduling.decode(solution.values);
-    const auto added = add_tangents(scheduling, schedule, oracles, margin, dispatch);
+    const auto added = add_tangents(scheduling, schedule, oracles, margin, dispatch, names);
     if (!added) {
       break;
     }

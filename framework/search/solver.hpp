@@ -14,7 +14,7 @@ inline constexpr Limits elastic_limits{.relative_gap = 0.01, .max_nodes = 2000};
 
 /// A borrowed model with its names, if it has any.
 struct NamedModel {
-  NamedModel(const Model& unnamed) : milp(unnamed) {}  // NOLINT(google-explicit-constructor)
+  NamedModel(const Model& unnamed) : milp(unnamed) {}
   NamedModel(const Model& model, const ModelNames& its_names) : milp(model), names(&its_names) {}
 
   const Model& milp;

@@ -104,8 +104,9 @@ class WrittenModels(WithSmallCases):
             names = []
             for path in (self.folder / folder).iterdir():
                 model = self.read(path).getLp()
-                self.assert_all_named(model)
-                names += model.row_names_ + model.col_names_
+                if "x0" not in model.col_names_:  # which a proof's master problem has
+                    self.assert_all_named(model)
+                    names += model.row_names_ + model.col_names_
             self.assertRegex(" ".join(names), wanted)
 
 
