@@ -5,7 +5,7 @@ namespace gridbrace {
 namespace {
 
 /// A generator's starts and stops: counted up to each step, or else one column of each per step.
-struct Switches {
+struct Transitions {
   std::vector<StartStop> columns;
   bool cumulative = false;
 
@@ -65,14 +65,15 @@ class GeneratorRows : public RowWriter {
         unit.start_fuel > 0 || std::ranges::count(case_.constraint_terms, unit.name + ".start",
                                                   &ConstraintTerm::quantity) > 0;
     if (unit.start_cost > 0 || names_starts || up_steps > 1 || down_steps > 1 || ramps) {
-      const Switches switches = add_switches(key, unit, on_columns, std::max(up_steps, down_steps));
-      add_minimum_time(key + ".min_up_minutes", true, up_steps, switches, on_columns);
-      add_minimum_time(key + ".min_down_minutes", false, down_steps, switches, on_columns);
+      const Transitions transitions =
+          add_transitions(key, unit, on_columns, std::max(up_steps, down_steps));
+      add_minimum_time(key + ".min_up_minutes", true, up_steps, transitions, on_columns);
+      add_minimum_time(key + ".min_down_minutes", false, down_steps, transitions, on_columns);
       if (ramps) {
-        add_ramps(key + ".ramp_mw_per_hour", g, switches);
+        add_ramps(key + ".ramp_mw_per_hour", g, transitions);
       }
       for (int32_t step = 0; step < case_.steps && names_starts; ++step) {
-        switches.append(named.starts.emplace_back(), &StartStop::starts, step, 1, 1);
+        transitions.append(named.starts.emplace_back(), &StartStop::starts, step, 1, 1);
       }
     } else if (limits_starts(unit)) {
       add_start_counts(key, unit, unit.initially_on, on_columns);
@@ -149,23 +150,23 @@ class GeneratorRows : public RowWriter {
 
   /// Starts and stops, with their cost. StartStop tie each step to all before it, so they are used
   /// only for start limits on a short horizon, or where sums over `span_steps` would be too long.
-  Switches add_switches(const std::string& key, const Generator& unit,
-                        const std::vector<int32_t>& on, int span_steps) {
+  Transitions add_transitions(const std::string& key, const Generator& unit,
+                              const std::vector<int32_t>& on, int span_steps) {
     constexpr int short_horizon = 48;
     constexpr int max_summed_steps = 100;
     if ((limits_starts(unit) && case_.steps <= short_horizon) || span_steps > max_summed_steps) {
-      Switches counted{add_start_counts(key, unit, unit.initially_on, on), true};
+      Transitions counted{add_start_counts(key, unit, unit.initially_on, on), true};
       milp_.costs[counted.columns.back().starts] = unit.start_cost;
       for (const auto [starts, stops] : counted.columns) {
         model_.spanning_columns.insert(model_.spanning_columns.end(), {starts, stops});
       }
       return counted;
     }
-    Switches switches;
+    Transitions transitions;
     int32_t was_on = constant(unit.initially_on ? 1 : 0);
     for (int32_t step = 0; step < case_.steps; ++step) {
       // Both may be continuous: these rows make them whole when the states are.
-      const auto [start, stop] = switches.columns.emplace_back(
+      const auto [start, stop] = transitions.columns.emplace_back(
           StartStop{model_.add_column({key, "start"}, {0, 1, unit.start_cost, false, step}),
                     model_.add_column({key, "stop"}, {0, 1, 0, false, step})});
       model_.add_equal({key, "change_of_state"}, step,
@@ -175,25 +176,25 @@ class GeneratorRows : public RowWriter {
       was_on = on[step];
     }
     Terms total;
-    switches.append(total, &StartStop::starts, case_.steps - 1, case_.steps, 1);
+    transitions.append(total, &StartStop::starts, case_.steps - 1, case_.steps, 1);
     require_starts(key, unit, total);
-    return switches;
+    return transitions;
   }
 
   /// Rajan and Takriti's rows: a unit that started within its minimum up time runs, and one that
   /// stopped within its minimum down time does not. They look back, so they hold to the last step.
-  void add_minimum_time(const std::string& name, bool up, int length, const Switches& switches,
-                        const std::vector<int32_t>& on) {
+  void add_minimum_time(const std::string& name, bool up, int length,
+                        const Transitions& transitions, const std::vector<int32_t>& on) {
     for (int32_t step = 1; length > 1 && step < case_.steps; ++step) {
       Terms terms{{on[step], up ? -1.0 : 1.0}};
-      switches.append(terms, up ? &StartStop::starts : &StartStop::stops, step, length, 1);
+      transitions.append(terms, up ? &StartStop::starts : &StartStop::stops, step, length, 1);
       require(name, step, -infinity, std::move(terms), up ? 0 : 1);
     }
   }
 
   /// The two-period rows of Damci-Kurt, Kucukyavuz, Rajan and Atamturk, for a unit that may start
   /// to, and stop from, any output. A fall is a rise with the two steps swapped.
-  void add_ramps(const std::string& name, size_t g, const Switches& switches) {
+  void add_ramps(const std::string& name, size_t g, const Transitions& transitions) {
     const Generator& unit = case_.generators[g];
     const double reach_mw = unit.min_mw + unit.ramp_mw_per_hour * case_.step_hours;
     const auto state = [&](int32_t step) {
@@ -203,7 +204,7 @@ class GeneratorRows : public RowWriter {
     for (int32_t step = has_history ? 0 : 1; step < case_.steps; ++step) {
       const auto limit = [&](State low, State high, int32_t StartStop::*exemption) {
         Terms terms{{high.power, 1}, {low.power, -1}, {high.on, -reach_mw}, {low.on, unit.min_mw}};
-        switches.append(terms, exemption, step, 1, reach_mw - unit.max_mw);
+        transitions.append(terms, exemption, step, 1, reach_mw - unit.max_mw);
         require(name, step, -infinity, std::move(terms), 0);
       };
       const State before = state(step - 1);

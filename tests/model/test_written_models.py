@@ -94,10 +94,12 @@ class WrittenModels(WithSmallCases):
         self.assertAlmostEqual(highs.getObjectiveValue(), result["cost"], places=4)
 
     def test_lessons_and_conflicts_are_named_too(self):
-        units = {"G": generator(0.1, 3, cost_per_mwh=90, rating_mva=4)}
+        # With one generator, presolving would turn each row of a lesson into a bound.
+        running = generator(0.1, 3, cost_per_mwh=90, rating_mva=4, min_output_mw=0.1)
+        units = {"G": running, "H": running}
         case = small_case([1, 2], [50, 50], generators=units, grid={"rating_mva": 1.5})
         run = ("run", "sensitivity", "--case", self.write(case), "--out", "out")
-        self.call(*run, "--set", "milp.write_models=taught")
+        self.call(*run, "--set", "milp.write_models=taught", statuses=(0,))
         case["constraints"] = {"more": "G.mw >= 2", "less": "sum(G.mw) <= 1"}
         self.solve(case, "--set", "milp.write_models=conflict")
         for folder, wanted in (("taught", r"lesson1\.row\d+\(1\)"), ("conflict", r"\.shortfall")):
