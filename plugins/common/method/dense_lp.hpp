@@ -1,9 +1,12 @@
-/// Solves linear programs of a few dense rows, whose columns all have finite bounds.
+/// Solves linear programs of a few dense rows.
 ///
-/// Pricing solves hundreds of thousands of these, and a backend spends far longer on setting one up
-/// than on solving it. This is the dual simplex method on a dense tableau, with the bound-flipping
-/// ratio test. Finite bounds make the
-/// all-slack basis dual feasible, so it needs no first phase.
+/// Pricing solves hundreds of thousands of these, and a backend takes far longer to set one up than
+/// to solve it. This is the dual simplex method on a dense tableau, with the bound-flipping ratio
+/// test. Each column must have a finite bound on its cheaper side. The all-slack basis is then dual
+/// feasible, so there is no first phase.
+///
+/// internal::CheckedLp is the same method with the perturbed costs and checked bounds that proofs
+/// need, but pricing with it was slower and sent the search to a worse local optimum on one case.
 #pragma once
 
 #include <span>
