@@ -261,8 +261,9 @@ std::optional<MarginalCosts> marginal_costs_of_run(const Pipeline& pipeline, con
     return std::nullopt;
   }
   const double max_seconds = std::max(min_run_seconds, run_time_share * result.seconds.total);
-  const double seconds_per_step =
-      result.seconds.oracle / std::max(1.0, static_cast<double>(result.samples.step_evaluations));
+  // A run without oracles counts no evaluations, but its oracle time still covers all steps.
+  const int64_t evaluations = std::max<int64_t>(grid_case.steps, result.samples.step_evaluations);
+  const double seconds_per_step = result.seconds.oracle / static_cast<double>(evaluations);
   std::string reason = "they would take long beside this run";
   try {
     if (2 * result.seconds.setup + usual_tangent_rounds * grid_case.steps * seconds_per_step <

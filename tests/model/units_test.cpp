@@ -3,6 +3,7 @@
 
 #include "case/case_reader.hpp"
 #include "enumeration.hpp"
+#include "marginal/marginal_costs.hpp"
 #include "oracle/gradients.hpp"
 #include "oracle/oracle_set.hpp"
 #include "search/master.hpp"
@@ -309,6 +310,18 @@ TEST_CASE("random mixes of the generator's keys, curtailment and reserve reach t
   }
   CHECK(infeasible > 2);
   CHECK(infeasible < 30);
+}
+
+TEST_CASE("a short pause in a run without oracles does not cost it its marginal costs") {
+  Case grid_case = empty_case(96);
+  grid_case.load_mw = Series(96, 1);
+  RunResult result = solve_exactly(grid_case);
+  REQUIRE(result.samples.step_evaluations == 0);
+  result.seconds = {.oracle = 0.05, .total = 0.1};
+  InputFiles files;
+  const Pipeline pipeline =
+      read_pipeline(find_pipeline("economic"), {parse_override("oracle=null")}, files);
+  CHECK(marginal_costs_of_run(pipeline, grid_case, result).has_value());
 }
 
 TEST_CASE("without an oracle, costs equal PyPSA's on random cases") {
