@@ -50,6 +50,11 @@ class Run(WithDisc):
         self.assertIsNone(result["cut_short"])
         self.assertIn("found by the proof", summary)
 
+    def test_no_window_stays_failed_once_the_proof_has_found_a_schedule(self):
+        result, _ = self.run_pipeline(*ONE_ROUND, *PROVED, "--set", "rolling.window=1")
+        self.assertEqual((result["status"], result["stop_reason"]), ("feasible", "last_window"))
+        self.assertEqual({window["status"] for window in result["windows"]}, {"feasible"})
+
     def test_the_proof_may_find_the_only_feasible_schedule(self):
         result, _ = self.run_pipeline(*ONE_ROUND, *PROVED)
         self.assertEqual((result["status"], result["diagnosis"]), ("feasible", []))
