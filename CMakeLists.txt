@@ -35,7 +35,7 @@ foreach(folder configs sdk)
        ${PROJECT_BINARY_DIR}/${GRIDBRACE_DATA_DIR}/${folder} SYMBOLIC)
 endforeach()
 install(DIRECTORY configs docs DESTINATION ${GRIDBRACE_DATA_DIR})
-install(FILES LICENSE README.md DESTINATION ${GRIDBRACE_DATA_DIR})
+install(FILES CHANGELOG.md LICENSE README.md DESTINATION ${GRIDBRACE_DATA_DIR})
 
 include(sdk/cmake/dependencies.cmake)
 
