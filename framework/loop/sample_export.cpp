@@ -88,9 +88,9 @@ void SampleExport::add_row(const Sample& sample, size_t at, size_t step) {
   const ConstraintColumns::Row& row =
       columns_->row_of(sample.step_answers[at]->values,
                        is_schedule ? sample.horizon_answer->values : std::span<double>(), step);
-  fmt::format_to(std::back_inserter(unwritten_), "{},{},{},{},{:d}", sample_number_, iteration_,
-                 sample.origin == GB_FROM_MILP ? "milp" : "sampler", first_step_ + step,
-                 row.violation == 0);
+  unwritten_ += fmt::format("{},{},{},{},{:d}", sample_number_, iteration_,
+                            sample.origin == GB_FROM_MILP ? "milp" : "sampler", first_step_ + step,
+                            row.violation == 0);
   add_cell(is_schedule ? sample.step_costs[step] : sample.cost);
   add_cell(row.violation);
   if (is_schedule) {

@@ -41,7 +41,7 @@ Pen nth_pen(size_t index) {
 }
 
 void Path::add(char command, double x, double y) {
-  fmt::format_to(std::back_inserter(data_), "{}{} {}", command, rounded(x), rounded(y));
+  data_ += fmt::format("{}{} {}", command, rounded(x), rounded(y));
 }
 
 Path& Path::move(double x, double y) {

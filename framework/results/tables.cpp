@@ -17,7 +17,7 @@ double tidy(double value) { return std::round(value * 1e10) / 1e10 + 0.0; }
 /// Appends a cell for each number. A flow without solution has nan, whatever sign its NaN has.
 void append_cells(std::string& csv, std::initializer_list<double> numbers) {
   for (const double number : numbers) {
-    fmt::format_to(std::back_inserter(csv), ",{}", std::isnan(number) ? NAN : tidy(number));
+    csv += fmt::format(",{}", std::isnan(number) ? NAN : tidy(number));
   }
 }
 
