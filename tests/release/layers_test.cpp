@@ -92,7 +92,10 @@ TEST_CASE("the SDK's headers need only the standard library") {
   for (const fs::path& file : sources_in("sdk/include")) {
     for (const std::string& name : includes_of(file)) {
       INFO(file.string(), " includes ", name);
-      CHECK((is_in("sdk/include", name) || !contains(name, "/")));
+      // Starting a process takes the C library's headers. No public header includes this one.
+      const bool is_system = file.filename() == "child_process.hpp" && name.starts_with("sys/");
+      CHECK((is_in("sdk/include", name) || !contains(name, "/") || is_system));
+      CHECK(!name.ends_with("child_process.hpp"));
       CHECK(name != "glpk.h");
     }
   }
