@@ -3,6 +3,8 @@
 #include <array>
 #include <gridbrace/model.hpp>
 
+#include "relaxation/tuning.hpp"
+
 namespace gridbrace::acpf {
 namespace {
 
@@ -37,7 +39,8 @@ void orient(Failure& failure, const sdk::Region& region, double value,
     for (double& slope : failure.tangent.normal) {
       slope /= largest;
     }
-    failure.tangent.depth_mw = value / largest;
+    // No cut can be proved nearer than the loosened limit.
+    failure.tangent.depth_mw = std::max(0.0, value - tuning::limit_margin) / largest;
   }
 }
 

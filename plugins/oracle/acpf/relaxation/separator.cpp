@@ -228,11 +228,23 @@ class CutFinder {
     return attempt;
   }
 
+  /// From the trial point, in the column in which they differ most.
+  [[nodiscard]] double distance_mw(std::span<const double> point) const {
+    double distance = 0;
+    for (size_t column = 0; column < point.size(); ++column) {
+      distance = std::max(distance, std::abs(point[column] - trial_.point[column]));
+    }
+    return distance;
+  }
+
   /// Where the feasible points are not convex, some lie beyond the tangent, far from the trial
-  /// point. The plane is then tilted to pass them.
+  /// point. The plane is then tilted to pass them. If no tilt gives a cut, the host is advised to
+  /// split off the farthest such point. A tilted plane may fail at the trial point itself, which no
+  /// split could help.
   void cut_along_tangent(PartModel& model, const Failure& failure) {
     const bool is_deep = failure.tangent.depth_mw > 2 * trial_.tolerance_mw;
     Plane plane = failure.tangent;
+    std::vector<double> farthest(trial_.point.begin(), trial_.point.end());
     for (int tilts = 0; !separator_.is_cancelled(); ++tilts) {
       const bool may_tilt = is_deep && tilts < tuning::max_tilts;
       const double useless_mw = std::max(may_tilt ? tuning::tilt_below * plane.depth_mw : 0,
@@ -242,6 +254,9 @@ class CutFinder {
           attempt.obstacle.empty()) {
         return;
       }
+      if (distance_mw(attempt.obstacle) > distance_mw(farthest)) {
+        farthest = attempt.obstacle;
+      }
       std::optional<Plane> next;
       if (may_tilt && attempt.obstacle_depth_mw < plane.depth_mw) {
         next = tilted(plane, failure.tangent, region_, trial_, attempt.obstacle,
@@ -249,7 +264,7 @@ class CutFinder {
       }
       if (!next) {
         if (is_deep) {
-          found_.advice.push_back({std::move(attempt.obstacle), name_of(failure.place)});
+          found_.advice.push_back({std::move(farthest), name_of(failure.place)});
         }
         return;
       }
