@@ -348,6 +348,13 @@ void read_scenarios(const Node& root, CaseContext& context, Case& grid_case) {
       reader.read(node);
       check_count(*section, deviations.size(), grid_case.outages.size());
     }
+    if (grid_case.grid.connected && !grid_case.outages.empty() &&
+        std::ranges::all_of(grid_case.outages, &Outage::grid)) {
+      log(LogLevel::warning,
+          fmt::format("{}: every outage loses the main grid, so no power flow checks a schedule "
+                      "while it is connected. Add \"none: {{}}\" to the outages.",
+                      section->at("outages").where.text()));
+    }
   }
   if (grid_case.outages.empty()) {
     grid_case.outages.push_back({.name = "none"});

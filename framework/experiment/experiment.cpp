@@ -284,7 +284,9 @@ Outcome run_experiment(const Options& options) {
     return Outcome::interrupted;
   }
   demand_unchanged_inputs(plan);
-  warn_of_refuted_bounds(plan, rows);
+  if (drop_refuted_bounds(plan, rows)) {
+    folder->write_tables(plan, rows);
+  }
   try {
     write_report(folder->path());
   } catch (const std::exception& failure) {

@@ -33,9 +33,10 @@ std::optional<double> audit_best_schedule(const RunInputs& inputs, const std::st
   return std::nullopt;
 }
 
-void warn_of_refuted_bounds(const Plan& plan, const Rows& rows) {
+bool drop_refuted_bounds(Plan& plan, const Rows& rows) {
+  bool has_dropped = false;
   for (size_t index = 0; index < plan.cells.size(); ++index) {
-    const Cell& cell = plan.cells[index];
+    Cell& cell = plan.cells[index];
     double cheapest = cell.best_schedule_cost.value_or(infinity);
     for (size_t seed = 1; seed <= plan.repeats; ++seed) {
       if (const std::optional<Row>& row = rows[plan.run_of(index, seed)]) {
@@ -48,8 +49,11 @@ void warn_of_refuted_bounds(const Plan& plan, const Rows& rows) {
           fmt::format("the lower_bound of {} does not hold for {}: a feasible schedule costs "
                       "{:.9g}. Check that it was proved for this case and these oracles.",
                       bound, plan.title_of(cell), cheapest));
+      cell.lower_bound.reset();
+      has_dropped = true;
     }
   }
+  return has_dropped;
 }
 
 }  // namespace gridbrace::experiment

@@ -14,7 +14,8 @@ namespace gridbrace::experiment {
 [[nodiscard]] std::optional<double> audit_best_schedule(const RunInputs& inputs,
                                                         const std::string& path);
 
-/// Warns of each cell in which a feasible schedule costs less than the stated lower bound.
-void warn_of_refuted_bounds(const Plan& plan, const Rows& rows);
+/// Removes each stated lower bound that a feasible schedule of its cell undercuts, with a warning.
+/// Returns whether there was one.
+bool drop_refuted_bounds(Plan& plan, const Rows& rows);
 
 }  // namespace gridbrace::experiment

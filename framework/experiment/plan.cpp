@@ -130,6 +130,26 @@ std::vector<Entry> read_entries(const Node& list, auto&& read, std::string_view 
   return entries;
 }
 
+/// Keeps the cases that the list names by their labels.
+void keep_only(const Node& list, std::vector<Entry>& cases) {
+  std::set<std::string> labels;
+  for (const Entry& entry : cases) {
+    labels.insert(entry.label);
+  }
+  labels.erase("");  // the pipelines' own case
+  std::set<std::string> chosen;
+  for (const Node& item : items_of(list)) {
+    const std::string name = item.as_text();
+    if (!labels.contains(name)) {
+      throw InputError(item.where, fmt::format("{} is not among the cases.", in_quotes(name)),
+                       labels.empty() ? "List it under \"cases\"."
+                                      : suggest(name, std::vector(labels.begin(), labels.end())));
+    }
+    chosen.insert(name);
+  }
+  std::erase_if(cases, [&](const Entry& entry) { return !chosen.contains(entry.label); });
+}
+
 void check_axis(const Node& axis) {
   check_path(axis);
   if (axis.is_map()) {
@@ -270,7 +290,8 @@ Plan read_plan(const std::string& name_or_path) {
   const std::string path = find_document(name_or_path, "experiment");
   InputFiles files;
   const Node root = load_document(path, "gridbrace-experiment/1", files);
-  root.allow_keys({"format", "name", "pipelines", "cases", "repeats", "sweep", "watch"});
+  root.allow_keys(
+      {"format", "name", "pipelines", "cases", "only_cases", "repeats", "sweep", "watch"});
   Plan plan{.name = root.text_or("name", fs::path(path).stem().string()),
             .repeats = static_cast<size_t>(root.integer_or("repeats", 1, {1}))};
   const Node* sweep = root.find("sweep");
@@ -285,9 +306,12 @@ Plan read_plan(const std::string& name_or_path) {
       root.at("pipelines"), [&](const Node& item) { return read_pipeline_entry(item, plan.swept); },
       "Remove one, or tell them apart: {pipeline: NAME, label: TEXT, set: {PATH: VALUE}}.");
   const Node* case_list = root.find("cases");
-  const std::vector<Entry> cases = case_list != nullptr
-                                       ? read_entries(*case_list, read_case_entry, "Remove one.")
-                                       : std::vector<Entry>(1);
+  std::vector<Entry> cases = case_list != nullptr
+                                 ? read_entries(*case_list, read_case_entry, "Remove one.")
+                                 : std::vector<Entry>(1);
+  if (const Node* chosen = root.find("only_cases")) {
+    keep_only(*chosen, cases);
+  }
   std::vector<std::string> watched_paths;
   if (const Node* watched = root.find("watch")) {
     for (const Node& item : watched->as_list()) {

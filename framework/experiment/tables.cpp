@@ -237,8 +237,12 @@ std::string summary_text(const Plan& plan, const Rows& rows) {
     }
   }
   return fmt::format(
-      "Mean cost, and mean samples to the first feasible schedule\n{}\nMean seconds per run\n{}",
-      aligned(results, head.size()), aligned(times, head.size()));
+      "Mean cost, and mean samples to the first feasible schedule\n{}{}\nMean seconds per run\n{}",
+      aligned(results, head.size()),
+      has_known_costs
+          ? "Over best is a share of the best schedule's cost, and the gap of the mean cost.\n"
+          : "",
+      aligned(times, head.size()));
 }
 
 }  // namespace gridbrace::experiment

@@ -30,7 +30,7 @@ double success_percent(const Cell& cell) {
 
 TextTable statistics_of(const CaseGroup& group) {
   TextTable table{
-      {"Pipeline", "Runs", "Success", "Mean", "Deviation", "Minimum", "Maximum", "Mean time (s)"}};
+      {"Pipeline", "Runs", "Success", "Mean", "Std. dev.", "Minimum", "Maximum", "Mean time (s)"}};
   for (const Cell& cell : group.cells) {
     const Values costs = cell.sorted(&Run::cost);
     table.rows.push_back({cell.label, std::to_string(cell.runs.size()),
@@ -114,9 +114,10 @@ void add_gaps(Page& page, const CaseGroup& group) {
   page.table(table);
   if (!known.rows.empty()) {
     page.paragraph(
-        "The experiment's file adds what was known before. Its best schedule has passed an audit "
-        "with the pipeline's oracles, and counts towards the best known cost. Its lower bound is "
-        "taken as stated. The gap to that bound is a share of the run's cost.");
+        "The experiment's file adds what was known before. A best schedule is shown only if it "
+        "passed an audit with the pipeline's oracles, and then counts towards the best known cost. "
+        "A lower bound is shown as stated, unless a feasible schedule undercut it. The gap to that "
+        "bound is a share of the run's cost.");
     page.table(known);
   }
 }

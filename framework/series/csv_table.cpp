@@ -389,10 +389,16 @@ size_t CsvTable::column(std::string_view name, const Location& named_at) const {
       known.push_back(candidate.substr(0, 200));
     }
   }
+  std::string remedy = suggest(name, known);
+  if (name.ends_with(".csv") || name.ends_with(".xlsx")) {
+    remedy = fmt::format("To read that file, write {{file: {}, column: NAME}}.", name);
+  } else if (known.size() == 1 && parse_number(known[0])) {
+    remedy = "Add a first line that names the column.";
+  }
   throw InputError(named_at,
                    fmt::format("{} has no column {} in its header (line {}).", file_,
                                in_quotes(name), header_line_),
-                   suggest(name, known));
+                   remedy);
 }
 
 void CsvTable::check_width(size_t row) const {

@@ -63,6 +63,7 @@ class KnownCosts(InFolder):
         done, gaps = self.study(best_schedule="best.csv", lower_bound=OPTIMUM + 1)
         self.assertIn("1 finished before", done.stderr)
         self.assertIn("does not hold for default on case", done.stderr)
+        self.assertTrue(gaps[["lower_bound", "bound_gap_mean"]].isna().all(axis=None))
         self.assertAlmostEqual(gaps["best_schedule_cost"][0], OPTIMUM)
 
     def test_a_cell_that_changes_the_case_uses_neither(self):

@@ -1,6 +1,5 @@
 """The benchmark library: its schedules, its bounds, its page in the manual, and preparing it."""
 
-import json
 import re
 import subprocess
 import sys
@@ -8,7 +7,6 @@ import unittest
 from pathlib import Path
 
 import pandas as pd
-import yaml
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "bench"))
 from library import LIBRARY, PREPARED, SOURCE  # noqa: E402
@@ -38,22 +36,22 @@ class Library(InFolder):
         self.assertEqual({path.stem for path in SOURCE.glob("best/*.csv")}, set(LIBRARY))
         self.assertLess({path.stem for path in SOURCE.glob("cases/*.yaml")}, set(LIBRARY))
 
-    def test_the_manual_s_comparison_on_one_case(self):
+    def test_the_manual_s_comparison(self):
         (self.folder / "build").symlink_to(PREPARED.parent)
         (self.folder / "compare.yaml").write_text(re.search(r"```yaml\n(.*?)```", PAGE, re.S)[1])
-        (item,) = [
-            item | {key: str(PREPARED / item[key]) for key in ("case", "best_schedule")}
-            for item in yaml.safe_load((PREPARED / "experiment.yaml").read_text())["cases"]
-            if "solar-1" in item["case"]
-        ]
-        short = {"extends": "compare.yaml", "cases": [item], "sweep": {"stop.max_iterations": [3]}}
-        (self.folder / "short.yaml").write_text(json.dumps(short))
-        self.gridbrace("experiment", "short.yaml", "--out", "out", "--jobs", 1)
+        self.gridbrace("experiment", "compare.yaml", "--out", "out", "--jobs", 1)
         gaps = pd.read_csv(self.folder / "out/gaps.csv", float_precision="round_trip")
-        self.assertEqual(list(gaps["pipeline"]), ["default", "tree"])
-        self.assertEqual(set(gaps["best_schedule_cost"]), {LIBRARY["solar-1"].best_cost})
-        self.assertEqual(set(gaps["lower_bound"]), {LIBRARY["solar-1"].lower_bound})
-        self.assertGreater(gaps["bound_gap_mean"][0], 0)
+        self.assertEqual(list(gaps["case"]), ["simplified"] * 2 + ["solar-1"] * 2)
+        for row in gaps.itertuples():
+            self.assertEqual(row.best_schedule_cost, LIBRARY[row.case].best_cost)
+            self.assertEqual(row.lower_bound, LIBRARY[row.case].lower_bound)
+            self.assertTrue(row.pipeline != "default" or 0 < row.bound_gap_mean < 0.002)
+
+    def test_a_case_that_is_not_in_the_library_is_refused(self):
+        study = f"extends: {PREPARED}/experiment.yaml\nonly_cases: [solar1]\n"
+        (self.folder / "study.yaml").write_text(study)
+        done = self.gridbrace("experiment", "study.yaml", "--out", "out", status=2)
+        self.assertRegex(done.stderr, r'study.yaml:2: "solar1" is not among(.|\n)*solar-1')
 
     def test_preparing_leaves_a_folder_with_other_files_alone(self):
         (self.folder / "experiment.yaml").write_text("mine")

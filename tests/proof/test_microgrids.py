@@ -5,6 +5,8 @@ PROOF_SEEDS=1-100 tries those seeds, and PROOF_SECONDS gives each proof more tim
 
 import json
 import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -17,6 +19,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "microgrids"))
 from generate import generate, seed_range
 from microgrid import PROGRAM, check
 
+ROOT = Path(__file__).resolve().parents[2]
 SEEDS = seed_range(os.environ["PROOF_SEEDS"]) if "PROOF_SEEDS" in os.environ else (2, 4, 6, 9)
 SECONDS = os.environ.get("PROOF_SECONDS", "1")
 ROUNDING = 1e-7
@@ -118,6 +121,25 @@ class Microgrids(unittest.TestCase):
                     case, _ = grid.write(Path(name), "case")
                     self.try_case(f"seed {seed} with equipment", case, None, Path(name, "run"))
         self.assert_a_bound_rose()
+
+
+class BatteryAtTheEnd(unittest.TestCase):
+    """Charging lowers the battery's own voltage, so its droop gives reactive power that lifts the
+    feeder. The feasible points of a step are then far from convex."""
+
+    def test_the_gap_closes(self):
+        tutorial = (ROOT / "docs/tutorials/first-schedule.md").read_text()
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            shutil.copytree(ROOT / "configs/cases/baran33", folder, dirs_exist_ok=True)
+            for file, text in re.findall(r"(?s)`(\w+\.yaml)`:\n\n```yaml\n(.*?)```", tutorial):
+                (folder / file).write_text(text)
+            for bus in (16, 17, 18):
+                command = [PROGRAM, "run", "default", "--case", "resilient.yaml", "--json"]
+                command += ["--set", f"case.storages.battery.bus={bus}", "--out", f"bus{bus}"]
+                command += ["--set", "stop.proved_gap=0.001", "--threads", "1"]
+                done = subprocess.run(command, cwd=folder, capture_output=True, check=True)
+                self.assertLessEqual(json.loads(done.stdout)["proved_gap"], 0.001, bus)
 
 
 if __name__ == "__main__":

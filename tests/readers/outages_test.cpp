@@ -135,3 +135,14 @@ TEST_CASE("waived steps may overlap, and are limited in number") {
                               "  waived_steps: {a: [" + repeated("[0, 99999], ", 501) + "]}";
   check_refused([&] { return read_small_case(scratch, waivers); }, {"limit of 50000000 steps"});
 }
+
+TEST_CASE("a case that is never checked with the main grid connected draws a warning") {
+  const auto warns = [](const std::string& outages) {
+    const Scratch scratch;
+    scratch.write("small.m", small_network);
+    scratch.write("case.yaml", small_case + "scenarios: {outages: {" + outages + "}}\n");
+    return contains(scratch.gridbrace({"inspect", "case.yaml"}).err, "every outage loses");
+  };
+  CHECK(warns("blackout: {grid: true}"));
+  CHECK_FALSE(warns("none: {}, blackout: {grid: true}"));
+}

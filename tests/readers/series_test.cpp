@@ -182,6 +182,15 @@ TEST_CASE("the order of day and month is never guessed") {
   CHECK(series(unclear + "01/13/2024 00:00;9\n", day) == Series{1});
 }
 
+TEST_CASE("a file without a header, or a file's name given as a column, gets its own remedy") {
+  check_refused([] { return series("50\n60\n70\n"); }, {"Add a first line"});
+  const Scratch scratch;
+  scratch.write("p.csv", "price\n1\n2\n3\n");
+  check_refused(
+      [&] { return read_small_case(scratch, "profiles: p.csv\ngrid: {buy_price: q.csv}"); },
+      {"{file: q.csv, column: NAME}"});
+}
+
 TEST_CASE("files in the layouts of four portals load unedited") {
   const auto read = [](const std::string& file, const char* horizon, const char* options) {
     return read_file_series(source_path("tests/readers/portals/" + file), horizon, options);

@@ -319,7 +319,7 @@ class Pages(InFolder):
         economic, tree = self.ask("tableWith", "Success")
         self.assertEqual((economic["Success"], tree["Success"]), ("0%", "100%"))
         self.assert_close(
-            [number(tree[head]) for head in ("Mean", "Deviation", "Minimum", "Maximum")],
+            [number(tree[head]) for head in ("Mean", "Std. dev.", "Minimum", "Maximum")],
             [statistics.mean(costs), statistics.stdev(costs), min(costs), max(costs)],
             0.0051,
         )
