@@ -17,7 +17,7 @@ def backends():
 def main(argv):
     parser = argparse.ArgumentParser(prog="./dev bench methods", description=__doc__)
     parser.add_argument("--case", choices=REFERENCE, default="simplified")
-    parser.add_argument("--max-seconds", type=float, default=60, help="for each run")
+    parser.add_argument("--max-seconds", type=float, default=20, help="for each run")
     options = parser.parse_args(argv)
 
     titles = ("Over best known", "Step evaluations", "Seconds", "Stopped by")

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from runs import BARAN33, PROGRAM, ROOT, print_head, print_row, run, verdict
 
-MOST_MICROSECONDS = 5
+MAX_MICROSECONDS = 5
 LARGEST_RATIO = 0.6
 CASE = BARAN33["simplified"]
 # The sample, the oracle's option takes_steps, and the sampler's changed_steps.
@@ -65,8 +65,8 @@ def measure_overhead(folder, repeats):
         ]
         print_row(name, *(f"{time:.2f}" for time in times))
         worst = list(map(max, worst, times))
-    print(f"\nUnder {MOST_MICROSECONDS} µs per sample: {verdict(max(worst) < MOST_MICROSECONDS)}\n")
-    return max(worst) < MOST_MICROSECONDS
+    print(f"\nUnder {MAX_MICROSECONDS} µs per sample: {verdict(max(worst) < MAX_MICROSECONDS)}\n")
+    return max(worst) < MAX_MICROSECONDS
 
 
 def measure_workers(folder, sleep_seconds):

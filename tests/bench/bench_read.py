@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 from runs import PROGRAM, ROOT
 
 ROWS_PER_YEAR = 365 * 96
-MOST_GROWTH = 15  # for ten times the rows; quadratic growth would give 100
+MAX_GROWTH = 15  # for ten times the rows; quadratic growth would give 100
 
 
 def write_case(folder, rows):
@@ -58,4 +58,4 @@ def main(argv):
             print(f"{years:>5}{rows:>10}{seconds:>9.3f}{mib:>10.1f}{seconds / rows * 1e6:>9.2f}")
     time, memory = (ten / one for one, ten in zip(results[1], results[10], strict=True))
     print(f"Ten times the rows: {time:.1f} times the time, {memory:.1f} times the memory.")
-    return 0 if max(time, memory) <= MOST_GROWTH else 1
+    return 0 if max(time, memory) <= MAX_GROWTH else 1

@@ -17,11 +17,14 @@ from causes import CAUSES  # noqa: E402
 from generate import generate, seed_range  # noqa: E402
 from judging import BRACKET, judge  # noqa: E402
 
+# Microgrids of 10 to 24 buses and 6 to 8 steps. Judging a remedy takes many plain runs.
+SMALL_SEEDS = (9, 12, 13, 20, 27, 36, 37)
+
 
 def parse(argv):
     parser = argparse.ArgumentParser(prog="./dev bench remedies", description=__doc__)
     add = parser.add_argument
-    add("--seeds", nargs="+", type=seed_range, default=[range(1, 21)], help="such as 7 or 1-100")
+    add("--seeds", nargs="+", type=seed_range, default=[SMALL_SEEDS], help="such as 7 or 1-100")
     add("--causes", nargs="+", choices=CAUSES, default=list(CAUSES))
     add("--all-sizes", action="store_true", help="bisect every remedy, not only the planted one")
     add("--jobs", type=int, default=2, help="runs side by side, each on one thread")

@@ -5,7 +5,7 @@ import argparse
 from runs import BARAN33, print_head, print_row, run, verdict
 
 PARTS = ("setup", "oracle", "milp", "learner", "sampler")
-MOST_MB = 200
+MAX_MB = 200
 
 
 def main(argv):
@@ -21,5 +21,5 @@ def main(argv):
             shares = (f"{done.result['seconds'][part] / done.seconds:.0%}" for part in PARTS)
             print_row(pipeline, case, f"{done.seconds:.2f}", *shares, f"{done.peak_mb:.0f}")
             peak_mb = max(peak_mb, done.peak_mb)
-    print(f"\nUnder {MOST_MB} MB: {verdict(peak_mb < MOST_MB)}")
-    return 0 if peak_mb < MOST_MB else 1
+    print(f"\nUnder {MAX_MB} MB: {verdict(peak_mb < MAX_MB)}")
+    return 0 if peak_mb < MAX_MB else 1

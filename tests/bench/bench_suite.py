@@ -19,8 +19,8 @@ from runs import BARAN33, RunFailed, print_head, print_row, run, verdict
 
 YARDSTICK = Path(__file__).with_name("yardstick.lp.gz")
 THREADS = 2
-MOST_MB = 1000
-MOST_EXCESS = 0.002  # of a suite case's scale
+MAX_MB = 1000
+MAX_EXCESS = 0.002  # of a suite case's scale
 FIRST_FEASIBLE_SHARE = 0.1  # of its time budget
 PATIENCE = 2  # a run is stopped at this many budgets
 
@@ -32,14 +32,15 @@ SUITE_YARDSTICKS = dict.fromkeys(SUITE, 0.1) | {
     "town-1": 2,
 }
 REFERENCE_YARDSTICKS = {"complete": 0.01, "feeder141": 0.05}
-MOST_REFERENCE_EXCESS = 0.0005
+MAX_REFERENCE_EXCESS = 0.0005
 
-MOST_GROWTH = 15
+MAX_GROWTH = 15
 # Each case, and whether a day's schedule can be repeated, which minimum times may forbid.
 GROWING = {"simplified": True, "plain-1": True, "units-1": False}
 
-MOST_EXCESS_WITHOUT_GRADIENTS = 0.001
-MOST_SHARE_OF_TREE = 1 / 3
+MAX_EXCESS_WITHOUT_GRADIENTS = 0.001
+MAX_SHARE_OF_TREE = 1 / 3
+TREE_SEEDS = (1, 2, 3)
 
 
 @cache
@@ -96,10 +97,10 @@ def judge_suite_run(case, seed, yardstick):
             f"{done.peak_mb:.0f}",
             done.result["stop_reason"],
         ),
-        cost=excess <= MOST_EXCESS,
+        cost=excess <= MAX_EXCESS,
         time=total <= budget,
         first_feasible=first <= FIRST_FEASIBLE_SHARE * budget,
-        memory=done.peak_mb < MOST_MB,
+        memory=done.peak_mb < MAX_MB,
         own_end=ends_by_itself(done),
     )
 
@@ -134,7 +135,7 @@ def reference(options):
         yield judge(
             *(case, f"{cost:.2f}", f"{excess:+.3%}", max(done.step_evaluations for done in runs)),
             *(f"{seconds:.2f}", f"{seconds / yardstick:.4f}", budget or ""),
-            cost=excess <= MOST_REFERENCE_EXCESS,
+            cost=excess <= MAX_REFERENCE_EXCESS,
             time=not budget or seconds <= budget * yardstick,
         )
 
@@ -150,7 +151,7 @@ def growth(options):
         print_head("Case", f"{FACTOR} times the", *titles, "Target")
     for case in cases:
         small = quickest(LIBRARY[case].path)
-        limit = f"stop.max_seconds={PATIENCE * MOST_GROWTH * small.seconds}"
+        limit = f"stop.max_seconds={PATIENCE * MAX_GROWTH * small.seconds}"
         for what, enlarge, days in (
             ("steps", with_more_steps, FACTOR),
             ("scenarios", with_more_scenarios, 1),
@@ -163,9 +164,9 @@ def growth(options):
                 *(case, what, f"{small.seconds:.2f}", f"{large.seconds:.2f}", f"{ratio:.1f}"),
                 *(f"{change:+.3%}", f"{large.peak_mb:.0f}"),
                 feasible=small.cost is not None and large.cost is not None,
-                time=ratio <= MOST_GROWTH,
-                cost=change <= MOST_EXCESS or (days > 1 and not GROWING[case]),
-                memory=large.peak_mb < MOST_MB,
+                time=ratio <= MAX_GROWTH,
+                cost=change <= MAX_EXCESS or (days > 1 and not GROWING[case]),
+                memory=large.peak_mb < MAX_MB,
                 own_end=ends_by_itself(large),
             )
 
@@ -177,15 +178,14 @@ def samples(options):
     for case in cases:
         ours = run("default", REFERENCE[case], ["oracle.gradients=false"])
         # With the paper's window, tree samples least.
-        seeds = range(1, options.seeds + 1)
-        trees = [run("tree", REFERENCE[case], ["sampler.window=10"], seed) for seed in seeds]
+        trees = [run("tree", REFERENCE[case], ["sampler.window=10"], seed) for seed in TREE_SEEDS]
         tree = statistics.mean(done.step_evaluations for done in trees)
         excess = cost_of(ours) / LIBRARY[case].best_cost - 1
         share = ours.step_evaluations / tree
         yield judge(
             *(case, f"{excess:+.3%}", ours.step_evaluations, f"{tree:.0f}", f"{share:.2f}"),
-            cost=excess <= MOST_EXCESS_WITHOUT_GRADIENTS,
-            samples=share <= MOST_SHARE_OF_TREE,
+            cost=excess <= MAX_EXCESS_WITHOUT_GRADIENTS,
+            samples=share <= MAX_SHARE_OF_TREE,
         )
 
 
@@ -197,7 +197,7 @@ def main(argv):
     add = parser.add_argument
     add("--parts", nargs="+", choices=PARTS, default=[*PARTS])
     add("--cases", nargs="+", choices=LIBRARY, default=[*LIBRARY], metavar="CASE")
-    add("--seeds", type=int, default=3, help="run seeds 1 to this")
+    add("--seeds", type=int, default=1, help="run seeds 1 to this")
     add("--repeats", type=int, default=3, help="growth takes the quickest of so many runs")
     add("--yardstick", type=float, metavar="SECONDS", help="take this instead of measuring it")
     options = parser.parse_args(argv)

@@ -10,7 +10,7 @@ import re
 from library import LIBRARY, SOURCE, prepare
 from runs import ROOT, prove, run
 
-LEAST_SAVING = 0.005
+MIN_SAVING = 0.005
 
 
 def replace_once(path, pattern, text):
@@ -23,10 +23,10 @@ def replace_once(path, pattern, text):
 def renew(entry, options):
     cost, schedule = entry.best_cost, entry.best_schedule.read_bytes()
     done = run(options.pipeline, entry.path, threads=options.threads)
-    if done.cost is not None and done.cost < cost - LEAST_SAVING:
+    if done.cost is not None and done.cost < cost - MIN_SAVING:
         cost, schedule = done.cost, done.schedule
     proof = prove(entry.path, schedule, options.gap, options.max_seconds, options.threads)
-    if proof.cost < cost - LEAST_SAVING:
+    if proof.cost < cost - MIN_SAVING:
         cost, schedule = proof.cost, proof.schedule
     bound = max(entry.lower_bound, math.floor(100 * max(proof.bound, entry.lower_bound)) / 100)
     if bound > cost:

@@ -47,7 +47,7 @@ class Faults(WithProgram):
         self.assertEqual((warning["kind"], warning["steps"]), ("frequency", [0]))
         self.assertAlmostEqual(warning["value"], 1.7, delta=1e-3)
         self.assertIn(warning["message"], summary)
-        self.assertIn("+1.7 Hz", (self.folder / "out/report.html").read_text())
+        self.assertIn("1.7 Hz above nominal", (self.folder / "out/report.html").read_text())
 
         limited = changes(GRID_CODE, "case.limits.max_df_hz=2")
         audit = self.check(case("engine_absorbs"), "out/schedule.csv", *limited)
