@@ -206,7 +206,7 @@ class Pass {
       round.step_evaluations += result_.samples.step_evaluations;
       round.seconds += began_seconds;
       round.window_first_step = range.first;
-      result_.iterations.push_back(std::move(round));
+      result_.iterations.push_back(round);
     }
     if (range.end == whole_.steps && run.samples.to_first_feasible) {
       result_.samples.to_first_feasible = samples_ + *run.samples.to_first_feasible;
