@@ -108,7 +108,12 @@ CheckOutcome check_schedule(const CheckArguments& arguments, RunInputs& inputs) 
 int check(const CheckArguments& arguments) {
   RunInputs inputs = read_run_inputs(arguments.pipeline, arguments.case_path,
                                      parse_overrides(arguments.assignments));
+  std::optional<OutputGuard> guard;
+  if (arguments.json) {
+    guard.emplace();
+  }
   const auto [audit, risks] = check_schedule(arguments, inputs);
+  guard.reset();
   if (arguments.json) {
     fmt::print("{}", audit_json(audit, risks));
   } else {

@@ -168,6 +168,9 @@ class CommandLine {
                               : outcome == experiment::Outcome::interrupted ? exit_interrupted
                                                                             : exit_failure;
                      });
+    command.footer(
+        "Exit status: 0 every run has a verdict, feasible or not; 2 bad or changed input;\n"
+        "3 some runs failed, or a plugin cannot be loaded; 130 interrupted.");
     command
         .add_option("FILE", experiment_.file, "An experiment file, or a shipped name such as paper")
         ->required();

@@ -2,7 +2,7 @@
 
 import unittest
 
-from proving import DISC, LINEAR_OPTIMUM, OPTIMUM, PLAIN_DISC, WithDisc, disc
+from proving import DISC, IDLE_COST, LINEAR_OPTIMUM, OPTIMUM, PLAIN_DISC, WithDisc, disc
 
 MALFORMED = {
     "nan": "without finite values",
@@ -58,6 +58,7 @@ class InProofs(WithDisc):
     def test_what_a_plugin_prints_stays_out_of_the_json(self):
         self.use_oracles(disc(fault="chatter"))
         self.assert_meets_optimum(self.prove("idle.csv")["lower_bound"])
+        self.assertEqual(self.cost_if_feasible("idle.csv"), IDLE_COST)
 
 
 class InPluginsTest(WithDisc):

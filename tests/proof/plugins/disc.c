@@ -38,6 +38,8 @@ static gb_status create(const gb_setup* setup, void** self, gb_error* error) {
   return GB_OK;
 }
 
+static int has(const disc* unit, const char* fault) { return strcmp(unit->fault, fault) == 0; }
+
 static gb_status describe(void* self, gb_oracle_info* info, gb_error* error) {
   static const gb_constraint constraint = {"disc", "generators", "", GB_NO_STEP, 0};
   (void)self;
@@ -60,6 +62,9 @@ static double offset_of(const disc* unit, const double* point, double* offset) {
 }
 
 static gb_status evaluate(void* self, const gb_points* points, double* values, gb_error* error) {
+  if (has(self, "chatter")) {
+    printf("a value\n");
+  }
   const disc* unit = self;
   double offset[most_columns];
   (void)error;
@@ -70,8 +75,6 @@ static gb_status evaluate(void* self, const gb_points* points, double* values, g
 }
 
 #ifndef WITHOUT_RELAXATION
-static int has(const disc* unit, const char* fault) { return strcmp(unit->fault, fault) == 0; }
-
 static gb_status separate(void* self, const gb_region* region, const gb_trial* trial,
                           const gb_cut_sink* sink, gb_error* error) {
   const disc* unit = self;
