@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import subprocess
 import sys
 from pathlib import Path
 
@@ -16,21 +17,18 @@ def summaries():
     }
 
 
-def run(name, options):
-    library.prepare()
-    return importlib.import_module(f"bench_{name}").main(options) or 0
-
-
 def main(arguments):
     known = summaries()
     if not arguments:
         statuses = []
         for name, summary in known.items():
             print(f"\n== {name}: {summary.splitlines()[0]}\n", flush=True)
-            statuses.append(run(name, []))
-        return max(statuses)
+            # A child's peak memory starts at its parent's, which the peers' imports would raise.
+            statuses.append(subprocess.run([sys.executable, __file__, name]).returncode)
+        return 1 if any(statuses) else 0
     if arguments[0] in known:
-        return run(arguments[0], arguments[1:])
+        library.prepare()
+        return importlib.import_module(f"bench_{arguments[0]}").main(arguments[1:]) or 0
     print(__doc__, end="\n\n")
     for name, summary in known.items():
         print(f"  {name:<12}{summary.splitlines()[0]}")
