@@ -129,6 +129,32 @@ void drop_confirming_trials(const Problem& problem, std::vector<Trial>& trials,
   trials = std::move(kept);
 }
 
+/// Adds the point with one coordinate at a time at a bound, wherever the cuts rule that out.
+void add_trials_at_bounds(const Problem& problem, Disjunct& disjunct, const Point& point,
+                          std::vector<Trial>& trials) {
+  Box columns;
+  problem.blocks[disjunct.step()].narrow(disjunct.commitment(), columns);
+  const Box box = problem.coordinate_box(disjunct.step(), columns);
+  std::vector<int32_t> cut_constraints;
+  for (const Cut& cut : disjunct.cuts()) {
+    if (cut.constraint != Cut::bisection) {
+      cut_constraints.push_back(cut.constraint);
+    }
+  }
+  for (size_t j = 0; j < point.size(); ++j) {
+    for (const double bound : {box.lower[j], box.upper[j]}) {
+      Point moved = point;
+      moved[j] = std::lerp(bound, point[j], tuning::search_inward_share);
+      if (disjunct.miss_at(moved) > tuning::trusted_distance) {
+        trials.push_back({.disjunct = &disjunct,
+                          .entries = problem.entries_of(disjunct.commitment(), moved),
+                          .watched = cut_constraints,
+                          .watches_near_constraints = true});
+      }
+    }
+  }
+}
+
 }  // namespace
 
 bool test_cuts(const sdk::Master& master, State& state, ColumnGeneration& relaxation,
@@ -173,6 +199,41 @@ bool test_cuts(const sdk::Master& master, State& state, ColumnGeneration& relaxa
     linearizer.linearize(trials, evaluator);
     has_refuted = has_refuted || std::ranges::any_of(trials, &Trial::has_loosened);
   }
+}
+
+std::vector<Disjunct> find_far_sides(State& state, ColumnGeneration& relaxation,
+                                     Linearizer& linearizer, size_t max_count,
+                                     const sdk::Evaluator& evaluator) {
+  const EvaluatedCandidate& incumbent = *state.incumbent;
+  std::vector<Trial> trials;
+  for (size_t step = 0; step < state.problem.steps(); ++step) {
+    add_trials_at_bounds(state.problem, *incumbent.disjuncts[step],
+                         state.point_of(step, incumbent.values), trials);
+  }
+  drop_confirming_trials(state.problem, trials, evaluator);
+  std::deque<Disjunct> sides;
+  for (Trial& trial : trials) {
+    trial.disjunct = &sides.emplace_back(*trial.disjunct);
+    trial.disjunct->forget();
+  }
+  linearizer.linearize(trials, evaluator);
+
+  const auto merit_of = [&](const Disjunct& disjunct) {
+    StepSearch& search = relaxation.search(disjunct.step());
+    return search.pricer().price(disjunct.commitment(), disjunct.cuts(), search.prices()).merit();
+  };
+  std::vector<std::pair<double, size_t>> rises;
+  for (size_t i = 0; i < sides.size(); ++i) {
+    if (const double merit = merit_of(sides[i]); merit < infinity) {
+      rises.emplace_back(merit - merit_of(*incumbent.disjuncts[sides[i].step()]), i);
+    }
+  }
+  std::ranges::sort(rises);
+  std::vector<Disjunct> best;
+  for (const auto& [rise, i] : std::span(rises).first(std::min(max_count, rises.size()))) {
+    best.push_back(std::move(sides[i]));
+  }
+  return best;
 }
 
 void renew_cuts(State& state, Linearizer& linearizer, const sdk::Evaluator& evaluator) {

@@ -18,6 +18,14 @@ bool test_cuts(const sdk::Master& master, State& state, ColumnGeneration& relaxa
                Linearizer& linearizer, size_t per_step, bool is_cautious,
                const sdk::Evaluator& evaluator);
 
+/// A concave constraint can split a disjunct in two, as where a storage may charge or discharge at
+/// full power, but not idle. Its cuts then describe only the incumbent's side. This returns copies
+/// of the incumbent's disjuncts whose cuts are tangents on another side, the cheapest at the
+/// relaxation's prices first.
+[[nodiscard]] std::vector<Disjunct> find_far_sides(State& state, ColumnGeneration& relaxation,
+                                                   Linearizer& linearizer, size_t max_count,
+                                                   const sdk::Evaluator& evaluator);
+
 /// Replaces the cuts of the incumbent's disjuncts by tangents at the incumbent. Cuts that were
 /// taken elsewhere and moved back can hold it at a point that is not even a local optimum.
 void renew_cuts(State& state, Linearizer& linearizer, const sdk::Evaluator& evaluator);

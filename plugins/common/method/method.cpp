@@ -157,6 +157,28 @@ void Method::test_cuts_if_due(const sdk::Evaluator& evaluator) {
   }
 }
 
+bool Method::try_far_sides(const sdk::Evaluator& evaluator) {
+  if (!state_.has_feasible() || !relaxation_.has_prices() || !setup_.gradients_are_cheap() ||
+      stopping_.is_large() || ++far_side_passes_ > tuning::max_far_side_passes) {
+    return false;
+  }
+  const Quality before(*state_.incumbent);
+  const auto max_count = static_cast<size_t>(master_.effort() * tuning::far_sides_per_pass);
+  for (Disjunct& side : find_far_sides(state_, relaxation_, *linearizer_, max_count, evaluator)) {
+    Candidate candidate = *state_.incumbent;
+    Disjunct* pooled = std::exchange(candidate.disjuncts[side.step()], &side);
+    // The old dispatch would hold the step's mode binaries on the old side.
+    for (const int32_t j : state_.problem.blocks[side.step()].columns) {
+      candidate.values[j] = 0;
+    }
+    if (try_candidate(candidate, DispatchGoal::cheapest, evaluator)) {
+      *pooled = std::move(side);
+      state_.incumbent->disjuncts[pooled->step()] = pooled;
+    }
+  }
+  return stopping_.has_gained_since(before);
+}
+
 /// Rounding ignores the incumbent, so it finds something new only when the relaxation has moved.
 void Method::round_if_moved(const sdk::Evaluator& evaluator) {
   const bool has_moved =
@@ -237,7 +259,8 @@ void Method::improve(const sdk::Evaluator& evaluator) {
   }
   // The bound rests on the cuts, so a small case first tests them more widely.
   const bool is_bound_trusted = !stopping_.is_small() || !setup_.gradients_are_cheap();
-  has_converged_ = (is_gap_closed() && is_bound_trusted) || stopping_.should_stop();
+  has_converged_ = ((is_gap_closed() && is_bound_trusted) || stopping_.should_stop()) &&
+                   !try_far_sides(evaluator);
 }
 
 void Method::play_round(const gb_round& round, const sdk::Evaluator& evaluator) {

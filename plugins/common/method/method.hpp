@@ -48,6 +48,8 @@ class Method {
   void improve_by_columns(const sdk::Evaluator& evaluator);
   void improve_by_lifted_cuts(const sdk::Evaluator& evaluator);
   void test_cuts_if_due(const sdk::Evaluator& evaluator);
+  /// Moves one step at a time to a far side of its disjunct. Returns whether that has paid.
+  bool try_far_sides(const sdk::Evaluator& evaluator);
   void round_if_moved(const sdk::Evaluator& evaluator);
   void improve_while_it_pays(size_t max_passes, auto&& search, const sdk::Evaluator& evaluator);
   /// Merges the candidates into one and dispatches that. Steps that fail are repaired.
@@ -70,6 +72,7 @@ class Method {
   double adopted_cost_ = infinity;
   double rounded_objective_ = infinity;  ///< of the last relaxation that was rounded
   int round_ = 0;
+  int far_side_passes_ = 0;
   bool cuts_raised_cost_ = false;
   bool are_cuts_worth_testing_ = true;
   bool has_converged_ = false;

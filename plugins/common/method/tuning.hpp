@@ -97,6 +97,10 @@ constexpr size_t tested_disjuncts = 2;
 constexpr size_t tested_constraints = 2;
 /// A cut is refuted where its constraint is below this share of what it predicts.
 constexpr double refuting_share = 0.9;
+/// A pass dispatches this many far sides of the incumbent's disjuncts, and a run has at most this
+/// many passes.
+constexpr double far_sides_per_pass = 12;
+constexpr int max_far_side_passes = 3;
 
 // The search of a step's commitments
 
