@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 #include "case/sections.hpp"
@@ -267,26 +268,46 @@ void read_waiver(const Node& entry, size_t& total, Case& grid_case) {
   }
 }
 
-/// Waiving every outage in a step leaves even the intact grid unjudged there.
-void warn_of_unjudged_step(const Node& waivers, const Case& grid_case) {
-  std::vector<bool> is_checked(grid_case.steps);
+/// The first step that none of the chosen outages threatens, or else the number of steps.
+int first_step_without(const Case& grid_case, auto&& is_chosen) {
+  // The changes in their count, since steps times outages can be too many to visit.
+  std::vector<int> changes(grid_case.steps + 1);
+  const auto add = [&](int first_step, int end_step, int count) {
+    changes[std::min(first_step, grid_case.steps)] += count;
+    changes[std::clamp(end_step, std::min(first_step, grid_case.steps), grid_case.steps)] -= count;
+  };
   for (const Outage& outage : grid_case.outages) {
-    for (const int step : outage.waived_steps) {
-      if (is_checked[step]) {
-        continue;
-      }
-      is_checked[step] = true;
-      if (std::ranges::none_of(grid_case.outages,
-                               [step](const Outage& o) { return o.threatens(step); })) {
-        log(LogLevel::warning,
-            fmt::format(
-                "{}: no outage is left in step {}, so no power flow judges it. Add \"none: {{}}\" "
-                "to the outages, and do not waive it.",
-                waivers.where.text(), step));
-        return;
+    if (is_chosen(outage)) {
+      add(outage.first_step, outage.end_step, 1);
+      for (const int step : outage.waived_steps) {
+        add(std::max(step, outage.first_step), std::min(step + 1, outage.end_step), -1);
       }
     }
   }
+  std::partial_sum(changes.begin(), changes.end(), changes.begin());
+  return static_cast<int>(std::ranges::find(changes, 0) - changes.begin());
+}
+
+/// Outages replace the undisturbed state, so their windows and waivers may leave it unchecked.
+void warn_of_unchecked_step(const Node& section, const Case& grid_case) {
+  const size_t connections = connections_of(grid_case).size();
+  const int without_any = first_step_without(grid_case, [](const Outage&) { return true; });
+  const int without_grid = first_step_without(grid_case, [&](const Outage& outage) {
+    return connections == 0 || (!outage.grid && outage.connections.size() < connections);
+  });
+  if (without_grid == grid_case.steps) {
+    return;
+  }
+  const std::string finding =
+      without_any < grid_case.steps
+          ? fmt::format("no outage is left in step {}, so no power flow checks it", without_any)
+          : fmt::format(
+                "every outage loses the main grid in step {}, so no power flow checks "
+                "that step with the grid connected",
+                without_grid);
+  log(LogLevel::warning,
+      fmt::format("{}: {}. Add \"none: {{}}\" to the outages, and do not waive it.",
+                  section.where.text(), finding));
 }
 
 /// The numbers of the buses in [2, 3] or "switch 2-3", if an item of `lines` has either form.
@@ -348,23 +369,17 @@ void read_scenarios(const Node& root, CaseContext& context, Case& grid_case) {
       reader.read(node);
       check_count(*section, deviations.size(), grid_case.outages.size());
     }
-    if (grid_case.grid.connected && !grid_case.outages.empty() &&
-        std::ranges::all_of(grid_case.outages, &Outage::grid)) {
-      log(LogLevel::warning,
-          fmt::format("{}: every outage loses the main grid, so no power flow checks a schedule "
-                      "while it is connected. Add \"none: {{}}\" to the outages.",
-                      section->at("outages").where.text()));
-    }
   }
   if (grid_case.outages.empty()) {
     grid_case.outages.push_back({.name = "none"});
   }
-  const Node* section = root.find("scenarios");
-  if (const Node* waivers = section != nullptr ? section->find("waived_steps") : nullptr) {
-    for (size_t total = 0; const Node& entry : waivers->as_map()) {
-      read_waiver(entry, total, grid_case);
+  if (const Node* section = root.find("scenarios")) {
+    if (const Node* waivers = section->find("waived_steps")) {
+      for (size_t total = 0; const Node& entry : waivers->as_map()) {
+        read_waiver(entry, total, grid_case);
+      }
     }
-    warn_of_unjudged_step(*waivers, grid_case);
+    warn_of_unchecked_step(*section, grid_case);
   }
 }
 

@@ -136,13 +136,20 @@ TEST_CASE("waived steps may overlap, and are limited in number") {
   check_refused([&] { return read_small_case(scratch, waivers); }, {"limit of 50000000 steps"});
 }
 
-TEST_CASE("a case that is never checked with the main grid connected draws a warning") {
-  const auto warns = [](const std::string& outages) {
+TEST_CASE("a step that is not checked with the main grid connected draws a warning") {
+  const auto warning = [](const std::string& outages, const std::string& waivers = "") {
     const Scratch scratch;
     scratch.write("small.m", small_network);
-    scratch.write("case.yaml", small_case + "scenarios: {outages: {" + outages + "}}\n");
-    return contains(scratch.gridbrace({"inspect", "case.yaml"}).err, "every outage loses");
+    scratch.write("case.yaml",
+                  small_case + "scenarios: {outages: {" + outages + "}" + waivers + "}\n");
+    return scratch.gridbrace({"inspect", "case.yaml"}).err;
   };
-  CHECK(warns("blackout: {grid: true}"));
-  CHECK_FALSE(warns("none: {}, blackout: {grid: true}"));
+  const std::string blackout = "blackout: {grid: true}";
+  CHECK(contains(warning(blackout), "every outage loses the main grid in step 0"));
+  CHECK(contains(warning(blackout + ", none: {last_step: 1}"), "main grid in step 2"));
+  CHECK(contains(warning(blackout + ", none: {}", ", waived_steps: {none: [1]}"), "in step 1"));
+  CHECK(contains(warning("early: {last_step: 0}, late: {first_step: 2}"), "left in step 1"));
+  CHECK(warning(blackout + ", none: {}").empty());
+  CHECK(warning("early: {last_step: 0}, late: {first_step: 1}", ", waived_steps: {late: [0]}")
+            .empty());
 }
