@@ -390,9 +390,7 @@ size_t CsvTable::column(std::string_view name, const Location& named_at) const {
     }
   }
   std::string remedy = suggest(name, known);
-  if (name.ends_with(".csv") || name.ends_with(".xlsx")) {
-    remedy = fmt::format("To read that file, write {{file: {}, column: NAME}}.", name);
-  } else if (known.size() == 1 && parse_number(known[0])) {
+  if (known.size() == 1 && parse_number(known[0])) {
     remedy = "Add a first line that names the column.";
   }
   throw InputError(named_at,

@@ -31,6 +31,12 @@ void demand_column(const CsvTable& table, const TableRequest& request) {
   if (table.find(request.column)) {
     return;
   }
+  if (request.column.ends_with(".csv") || request.column.ends_with(".xlsx")) {
+    throw InputError(
+        request.column_at,
+        fmt::format("{} has no column {}.", table.file(), in_quotes(request.column)),
+        fmt::format("To read that file, write {{file: {}, column: NAME}}.", request.column));
+  }
   if (lists_times_of_day(table.names()) ||
       std::ranges::any_of(table.titles(), lists_times_of_day)) {
     throw InputError(request.column_at,
