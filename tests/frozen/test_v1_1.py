@@ -135,6 +135,11 @@ class Stored(InStudy):
         for row in finished_rows:
             self.assertIn(row, self.read("experiment/runs.csv"))
 
+    def test_an_experiment_runs_only_the_cases_that_it_picks(self):
+        self.gridbrace("experiment", "picked.yaml", "--out", "picked")
+        rows = self.read("picked/runs.csv").splitlines()[1:]
+        self.assertEqual([row.split(",")[1] for row in rows], ["units"])
+
 
 if __name__ == "__main__":
     unittest.main()
