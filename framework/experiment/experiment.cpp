@@ -13,6 +13,7 @@
 #include "experiment/known_costs.hpp"
 #include "experiment/study_folder.hpp"
 #include "experiment/worker_pool.hpp"
+#include "report/markup.hpp"
 #include "report/report.hpp"
 #include "support/log.hpp"
 #include "support/output_files.hpp"
@@ -198,9 +199,9 @@ std::optional<Reply> make_runs(WorkerPool& workers, const Plan& plan, const Stud
       due.push_back(run);
     }
   }
-  log(LogLevel::info,
-      fmt::format("{} runs: {} finished before, {} to do, {} at a time", rows.size(),
-                  rows.size() - due.size(), due.size(), workers.slots()));
+  log(LogLevel::info, fmt::format("{}: {} finished before, {} to do, {} at a time",
+                                  report::counted(rows.size(), "run"), rows.size() - due.size(),
+                                  due.size(), workers.slots()));
   if (!due.empty()) {
     remove_report(folder.path());  // it would show other rows than the tables
   }
@@ -284,7 +285,7 @@ Outcome run_experiment(const Options& options) {
     return Outcome::interrupted;
   }
   demand_unchanged_inputs(plan);
-  if (drop_refuted_bounds(plan, rows)) {
+  if (drop_refuted_bounds(plan, rows, folder->path())) {
     folder->write_tables(plan, rows);
   }
   try {

@@ -14,8 +14,8 @@ namespace gridbrace::experiment {
 [[nodiscard]] std::optional<double> audit_best_schedule(const RunInputs& inputs,
                                                         const std::string& path);
 
-/// Removes each stated lower bound that a feasible schedule of its cell undercuts, with a warning.
-/// Returns whether there was one.
-bool drop_refuted_bounds(Plan& plan, const Rows& rows);
+/// Removes each stated lower bound that a feasible schedule undercuts, with a warning, from all
+/// cells of that case with the same oracles. Returns whether there was one.
+bool drop_refuted_bounds(Plan& plan, const Rows& rows, const std::string& folder);
 
 }  // namespace gridbrace::experiment

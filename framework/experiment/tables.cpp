@@ -6,6 +6,7 @@
 #include <cmath>
 #include <limits>
 
+#include "loop/outcomes.hpp"
 #include "report/experiment_costs.hpp"
 #include "support/output_files.hpp"
 #include "support/text.hpp"
@@ -138,6 +139,23 @@ void add_comparisons(Line& line, const Cell& cell, const Statistic& cost) {
   }
 }
 
+/// A line for each reason that ended runs before their search had, so that their costs are not
+/// taken for a method's best.
+std::string cut_short_lines(const Rows& rows) {
+  std::string lines;
+  for (const StopReason reason :
+       {StopReason::max_seconds, StopReason::milp_limit, StopReason::plugin_failure}) {
+    const auto count = std::ranges::count_if(rows, [&](const std::optional<Row>& row) {
+      return row && !row->failed() && row->stop_reason == name_of(reason);
+    });
+    if (count > 0) {
+      lines += fmt::format("{} cut short {} of {} runs. See stop_reason in runs.csv.\n",
+                           name_of(reason), count, rows.size());
+    }
+  }
+  return lines;
+}
+
 }  // namespace
 
 std::string runs_csv(const Plan& plan, const Rows& rows) {
@@ -237,12 +255,13 @@ std::string summary_text(const Plan& plan, const Rows& rows) {
     }
   }
   return fmt::format(
-      "Mean cost, and mean samples to the first feasible schedule\n{}{}\nMean seconds per run\n{}",
+      "Mean cost, and mean samples to the first feasible schedule\n{}{}{}\nMean seconds per "
+      "run\n{}",
       aligned(results, head.size()),
       has_known_costs
-          ? "Over best is a share of the best schedule's cost, and the gap of the mean cost.\n"
+          ? "Over best = (cost - best) / |best|. Gap to bound = (cost - bound) / |cost|.\n"
           : "",
-      aligned(times, head.size()));
+      cut_short_lines(rows), aligned(times, head.size()));
 }
 
 }  // namespace gridbrace::experiment

@@ -66,6 +66,17 @@ class KnownCosts(InFolder):
         self.assertTrue(gaps[["lower_bound", "bound_gap_mean"]].isna().all(axis=None))
         self.assertAlmostEqual(gaps["best_schedule_cost"][0], OPTIMUM)
 
+    def test_a_false_bound_goes_for_all_pipelines_with_the_same_oracles(self):
+        def pipeline(label, **settings):
+            return {"pipeline": "default", "label": label, "set": settings}
+
+        hasty = pipeline("hasty", **{"stop.max_seconds": 1e-9})
+        other = pipeline("other", **{"stop.max_seconds": 1e-9, "oracle.solver": "klu"})
+        done, gaps = self.study(pipelines=[hasty, "default", other], lower_bound=OPTIMUM + 1)
+        self.assertEqual(list(gaps["feasible"]), [0, 1, 0])
+        self.assertEqual(list(gaps["lower_bound"].isna()), [True, True, False])
+        self.assertIn("max_seconds cut short 2 of 3 runs", done.stdout)
+
     def test_a_cell_that_changes_the_case_uses_neither(self):
         self.write_schedule(0.1)
         changed = {"pipeline": "default", "label": "safe", "set": {"case.scenarios": None}}
