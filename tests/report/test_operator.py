@@ -225,8 +225,13 @@ class RandomErrors(Operator):
                 "run", "default", "--case", BARAN33, "--out", "out", "--threads", threads
             )
             risks.append(read_json(self.folder / "out/report.json")["risk"])
-        self.assertEqual(risks[0], risks[1])
-        self.assertGreater(risks[0]["draws"], 0)
+        for risk, other_threads in zip(risks, (2, 1), strict=True):
+            flags = f"--monte-carlo {risk['draws']} --json --threads {other_threads}"
+            again = json.loads(self.shell(risk["command"].replace("--monte-carlo 1000", flags)))
+            self.assertEqual(again["monte_carlo"]["all_outages"]["survived"], risk["survived"])
+        # The clock cuts the draws short in a very slow build, such as a sanitizer's.
+        if not any(risk["shortfall"] for risk in risks):
+            self.assertEqual(risks[0], risks[1])
 
     def test_a_slow_oracle_gets_no_draws_and_vouches_for_no_outage_that_it_does_not_name(self):
         (self.folder / "worker.py").write_text(
