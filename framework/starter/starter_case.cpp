@@ -79,6 +79,9 @@ struct Candidate {
   Witness witness;
 };
 
+/// Stands for a file name in the errors of a case that is not written yet.
+constexpr const char* draft_name = "<draft>";
+
 class Designer {
  public:
   Designer(const NetworkFile& file, std::string network_path)
@@ -105,9 +108,22 @@ class Designer {
   [[nodiscard]] Case resolve(const Plan& plan) const {
     const QuietScope quiet;  // the warnings come when the case is used
     InputFiles files;
-    return resolve_case(parse_yaml(case_text(file_, plan, network_path_), {"init"}, "/"), files, {},
-                        &file_)
-        .data;
+    try {
+      Node draft = parse_yaml(case_text(file_, plan, network_path_), {draft_name}, "/");
+      return resolve_case(std::move(draft), files, {}, &file_).data;
+    } catch (const InputError& failure) {
+      // The user never sees the draft, so neither its lines nor a remedy for it would help.
+      const std::string_view message = failure.what();
+      if (!message.starts_with(fmt::format("{}:", draft_name))) {
+        throw;
+      }
+      const std::string_view cause = message.substr(message.find(": ") + 2);
+      throw InputError({display_path(network_path_)}, cause.substr(0, cause.find('\n')),
+                       file_.profiles != nullptr
+                           ? "init needs a whole day. Choose one with --start, or write the case "
+                             "by hand."
+                           : "Correct the network, or write the case by hand.");
+    }
   }
 
   [[nodiscard]] Candidate evaluate(Plan plan) const {

@@ -101,6 +101,14 @@ TEST_CASE("init takes a day, and refuses what is none") {
   CHECK(contains(refused.err, "--start: \"01/02/2025\" is not a clear date"));
 }
 
+TEST_CASE("init blames the network's file for profiles that do not cover the day") {
+  const std::string network = source_path("tests/frozen/v1.1/study/village.json");
+  const Outcome outcome = Scratch().gridbrace({"init", network, "--out", "mine"});
+  CHECK(outcome.status == 2);
+  CHECK(contains(outcome.err, "village.json: the network's profiles have no row for 2016-06-01"));
+  CHECK(contains(outcome.err, "--start"));
+}
+
 TEST_CASE("pandapower confirms the voltages of what init writes for CIGRE MV and for profiles") {
   const Outcome outcome = Scratch().run(
       {python_path(), source_path("tests/readers/starter_peer.py"), build_path("bin/gridbrace")});
