@@ -131,10 +131,7 @@ void drop_confirming_trials(const Problem& problem, std::vector<Trial>& trials,
 
 /// Adds the point with one coordinate at a time at a bound, wherever the cuts rule that out.
 void add_trials_at_bounds(const Problem& problem, Disjunct& disjunct, const Point& point,
-                          std::vector<Trial>& trials) {
-  Box columns;
-  problem.blocks[disjunct.step()].narrow(disjunct.commitment(), columns);
-  const Box box = problem.coordinate_box(disjunct.step(), columns);
+                          const Box& box, std::vector<Trial>& trials) {
   std::vector<int32_t> cut_constraints;
   for (const Cut& cut : disjunct.cuts()) {
     if (cut.constraint != Cut::bisection) {
@@ -207,8 +204,9 @@ std::vector<Disjunct> find_far_sides(State& state, ColumnGeneration& relaxation,
   const EvaluatedCandidate& incumbent = *state.incumbent;
   std::vector<Trial> trials;
   for (size_t step = 0; step < state.problem.steps(); ++step) {
-    add_trials_at_bounds(state.problem, *incumbent.disjuncts[step],
-                         state.point_of(step, incumbent.values), trials);
+    Disjunct& disjunct = *incumbent.disjuncts[step];
+    add_trials_at_bounds(state.problem, disjunct, state.point_of(step, incumbent.values),
+                         linearizer.box_of(disjunct), trials);
   }
   drop_confirming_trials(state.problem, trials, evaluator);
   std::deque<Disjunct> sides;

@@ -34,6 +34,8 @@ class Linearizer {
   void linearize(std::span<Trial> trials, const sdk::Evaluator& evaluator);
   /// Takes in a sample of a single step that someone else asked for.
   void observe(const gb_sample& sample);
+  /// The bounds of a disjunct's coordinates.
+  [[nodiscard]] Box box_of(const Disjunct& disjunct) const;
 
  protected:
   virtual void linearize_batch(std::span<Trial> trials, const sdk::Evaluator& evaluator) = 0;
@@ -50,8 +52,6 @@ class Linearizer {
   [[nodiscard]] std::vector<int32_t> record_solved(Trial& trial, const Point& point,
                                                    const double* values,
                                                    double tolerated_overstatement) const;
-  /// The bounds of a disjunct's coordinates.
-  [[nodiscard]] Box box_of(const Disjunct& disjunct) const;
   void add_cuts_to(Disjunct& disjunct, std::vector<Cut> cuts) const;
   /// Adds the tangents of a sample that has gradients.
   void add_tangents(Disjunct& disjunct, const gb_sample& sample) const;
