@@ -226,6 +226,7 @@ class RandomErrors(Operator):
             )
             risks.append(read_json(self.folder / "out/report.json")["risk"])
         for risk, other_threads in zip(risks, (2, 1), strict=True):
+            self.assertGreater(risk["draws"], 0)
             flags = f"--monte-carlo {risk['draws']} --json --threads {other_threads}"
             again = json.loads(self.shell(risk["command"].replace("--monte-carlo 1000", flags)))
             self.assertEqual(again["monte_carlo"]["all_outages"]["survived"], risk["survived"])
